@@ -4,71 +4,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from pseudomcf.config.base import Column, Columns, Label, Labels, Section, Where, as_list
-from pseudomcf.config.sources import Source
-from pseudomcf.config.text import plain_label
+from pseudomcf.config.base import Column, Columns, Label, Labels, Section, Where
+from pseudomcf.config.records import Records
+from pseudomcf.config.sources import EventSource, Source, TimedSource
 
-Weight = Annotated[float | Column, Field(union_mode="left_to_right")]
 Positive = Annotated[float, Field(gt=0)]
 Days = Annotated[float, Field(ge=0)]
-
-
-class TimedSource(Source):
-    time: Column
-
-    def columns(self) -> list[str]:
-        return [*super().columns(), self.time]
-
-
-class EventSource(TimedSource):
-    weight: Weight = 1.0
-
-    @model_validator(mode="after")
-    def _weight_not_negative(self) -> Self:
-        if isinstance(self.weight, float) and self.weight < 0:
-            raise ValueError("`weight` cannot be negative")
-        return self
-
-    def columns(self) -> list[str]:
-        return super().columns() + ([self.weight] if isinstance(self.weight, str) else [])
-
-
-class Records(EventSource):
-    status: Column
-    event: Labels
-    terminal: Labels
-    censored: Labels
-
-    @model_validator(mode="before")
-    @classmethod
-    def _default_codes(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            return given
-        codes = {
-            kind: [plain_label(str(code)) for code in as_list(given.get(kind, []))]
-            for kind in ("event", "terminal", "censored")
-        }
-        if str(given.get("status")).strip().upper() == "CNSR" and "event" not in given:
-            raise ValueError("in CNSR, 0 is an event: set `event: [0]` and `censored: [1]`")
-        # Where 0 is an event (ADaM's CNSR), 2 is a reason for censoring and must not pass for a death.
-        no_default_death = "0" in codes["event"] or "2" in codes["censored"]
-        defaults = {
-            "event": [] if "1" in codes["censored"] else ["1"],
-            "terminal": [] if no_default_death else ["2"],
-            "censored": [] if "0" in codes["event"] + codes["terminal"] else ["0"],
-        }
-        return defaults | given
-
-    @model_validator(mode="after")
-    def _codes_distinct(self) -> Self:
-        if not self.event:
-            raise ValueError("`event` needs at least one code")
-        if both := set(map(plain_label, self.censored)) & set(map(plain_label, self.event + self.terminal)):
-            raise ValueError(f"code {min(both)} cannot mean both censored and an event")
-        return self
-
-    def columns(self) -> list[str]:
-        return [*super().columns(), self.status]
 
 
 class Step(Section):

@@ -12,6 +12,7 @@ from pseudomcf.units import TimeUnit
 ONLY_ARM = "All"
 
 
+Weight = Annotated[float | Column, Field(union_mode="left_to_right")]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 PartialDates = Literal["refuse", "first", "middle", "last"]
 
@@ -55,6 +56,26 @@ class Source(Section):
     def columns(self) -> list[str]:
         """The columns that the settings name, apart from the subject's."""
         return list(self.where)
+
+
+class TimedSource(Source):
+    time: Column
+
+    def columns(self) -> list[str]:
+        return [*super().columns(), self.time]
+
+
+class EventSource(TimedSource):
+    weight: Weight = 1.0
+
+    @model_validator(mode="after")
+    def _weight_not_negative(self) -> Self:
+        if isinstance(self.weight, float) and self.weight < 0:
+            raise ValueError("`weight` cannot be negative")
+        return self
+
+    def columns(self) -> list[str]:
+        return super().columns() + ([self.weight] if isinstance(self.weight, str) else [])
 
 
 class Flag(Section):

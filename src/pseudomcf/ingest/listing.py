@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.arrays import Flags, Floats, Indices
-from pseudomcf.config.endpoints import EventSource, TimedSource
+from pseudomcf.config.sources import EventSource, TimedSource
 from pseudomcf.config.text import fold
 from pseudomcf.errors import DataError
 from pseudomcf.ingest.cells import Cells

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.arrays import Flags, Floats
-from pseudomcf.config.endpoints import Component, Relapses, TimedSource
+from pseudomcf.config.endpoints import Component, Relapses
+from pseudomcf.config.sources import TimedSource
 from pseudomcf.ingest.listing import Listing, Roster, open_listing
 from pseudomcf.ingest.rows import Files
 from pseudomcf.ingest.tables import OCCURRENCES, RELAPSES

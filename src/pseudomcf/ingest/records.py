@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.arrays import Flags, Floats
-from pseudomcf.config.endpoints import Records
+from pseudomcf.config.records import Records
 from pseudomcf.ingest.cells import Cells
 from pseudomcf.ingest.listing import Listing, Roster, open_listing
 from pseudomcf.ingest.rows import Files

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pseudomcf.config.endpoints import Component, Endpoint, EventSource, Progression, Records
+from pseudomcf.config.endpoints import Component, Endpoint, Progression
+from pseudomcf.config.records import Records
+from pseudomcf.config.sources import EventSource
 from pseudomcf.config.study import Study
 from pseudomcf.report.model import Paragraph
 from pseudomcf.report.numbers import counted, plain
