@@ -3,8 +3,9 @@ import pytest
 
 from pseudomcf.report.model import Table, find
 from pseudomcf.simulate.catalogue import selected
+from pseudomcf.simulate.further import EFFECT, Check, study_of
 from pseudomcf.simulate.studies.marginal import draw_stratified
-from pseudomcf.simulate.study import Chunk, load_study
+from pseudomcf.simulate.study import Chunk, Scenario, load_study
 
 
 def tables_of(name, replicates):
@@ -31,3 +32,20 @@ def test_a_study_counts_its_trials_and_has_a_section(name):
     assert (tables["summary"].replicates == 2).all()
     (table,) = find([load_study(name).section(tables)], Table)
     assert len(table.rows) == len(tables["summary"])
+
+
+def test_several_scenarios_are_summarised_and_shown_apart():
+    def checks(scenario, rng):
+        yield Check("size", scenario.subjects == 20, 1.0, scenario.subjects)
+
+    scenarios = [
+        Scenario({"tau": 3, "kind": kind, "sites": n}, EFFECT, n, n) for kind, n in [("a", 20), ("b", 30)]
+    ]
+    study = study_of(checks, scenarios, "Two", "Lead.", cost=1)
+    tables = study.tables(lambda index: study.run("two", Chunk(index, 0, scenarios[index].replicates), 1))
+    (table,) = find([study.section(tables)], Table)
+    assert [(row.group, row.cells[2], row.cells[4]) for row in table.rows] == [
+        ("a, sites 20", "19.000", "100.0"),
+        ("b, sites 30", "29.000", "0.0"),
+    ]
+    assert table.notes[0].startswith("20 to 30 trials.")

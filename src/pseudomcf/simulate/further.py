@@ -1,6 +1,6 @@
 """What the studies of the further analyses share. Each analyses one trial at a time, as a run does."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from typing import Any, NamedTuple
 
@@ -59,12 +59,12 @@ def true_effects(model: TrialModel, estimand: Estimand, tau: float) -> dict[str,
 
 def study_of(
     checks: Callable[[Scenario, np.random.Generator], Iterator[Check]],
-    scenario: Scenario,
+    scenario: Scenario | Sequence[Scenario],
     heading: str,
     lead: str,
     cost: float,
 ) -> Study:
-    """`checks` simulates and analyses one trial."""
+    """`checks` simulates and analyses one trial. Scenarios have the same labels, with other values."""
 
     def replicate(scenario: Scenario, count: int, rng: np.random.Generator) -> pd.DataFrame:
         return pd.DataFrame(
@@ -74,7 +74,8 @@ def study_of(
         )
 
     section = partial(checks_section, heading, lead)
-    return Study([scenario], replicate, _summary, section, chunk_size=50, quick_replicates=5, cost=cost)
+    scenarios = [scenario] if isinstance(scenario, Scenario) else scenario
+    return Study(scenarios, replicate, _summary, section, chunk_size=50, quick_replicates=5, cost=cost)
 
 
 def _summary(_: Scenario, rows: pd.DataFrame) -> Tables:

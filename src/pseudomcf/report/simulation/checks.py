@@ -6,17 +6,21 @@ import pandas as pd
 
 from pseudomcf.report.model import Column, Paragraph, Row, Section, Table
 from pseudomcf.report.numbers import fixed
+from pseudomcf.report.simulation.words import phrase
 
 
 def checks_section(heading: str, lead: str, tables: Mapping[str, pd.DataFrame]) -> Section:
+    """Rows are grouped by the labels in which their scenarios differ."""
     data = tables["summary"]
+    labels = [name for name in data.columns[: list(data).index("quantity")] if data[name].nunique() > 1]
     rows = [
         Row(
             [
                 row["quantity"],
                 *(fixed(row[name], 3) for name in ("truth", "bias", "bias_se")),
                 fixed(100 * row["coverage"], 1),
-            ]
+            ],
+            ", ".join(phrase(label, row[label]) for label in labels),
         )
         for row in data.to_dict("records")
     ]
@@ -24,8 +28,9 @@ def checks_section(heading: str, lead: str, tables: Mapping[str, pd.DataFrame]) 
         Column("Quantity", numeric=False),
         *map(Column, ["Truth", "Bias", "SE of bias", "Coverage, %"]),
     ]
+    trials = " to ".join(map(str, data["replicates"].agg(["min", "max"]).unique()))
     notes = [
-        f"{data['replicates'].max()} trials. Intervals are at 95%. For a test of a true hypothesis, "
+        f"{trials} trials. Intervals are at 95%. For a test of a true hypothesis, "
         "coverage is the share of trials in which it did not reject at 5%."
     ]
     table = Table(

@@ -37,4 +37,5 @@ def value(column: str, given: Any) -> str:
 
 def phrase(column: str, given: Any) -> str:
     """A value that stands without its column's title."""
-    return _PHRASES.get(column, "{}").format(value(column, given))
+    usual = "{}" if isinstance(given, str) else f"{column.replace('_', ' ')} {{}}"
+    return _PHRASES.get(column, usual).format(value(column, given))
