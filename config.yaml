@@ -44,13 +44,17 @@ endpoints:
         value: AVAL
         progression: timed
         ceiling: 300
-    confirmation: {days: 84, impute_withdrawn: true}
+    confirmation: &confirmation
+      days: 84
+      follow_up: confirmable        # at risk only while an onset could still be confirmed
+      terminal_within: 92           # the longest planned gap between visits: 12 weeks, each visit ± 4 days
+      impute_withdrawn: true        # biased if ratings are noisy: see docs/endpoints.md
 
   # After each event the onset value becomes the reference, so a component can count again.
   ccdp12_repeated:
     label: Repeated 12-week composite progression
     components: *scales
-    confirmation: {days: 84, impute_withdrawn: true, repeat: true}
+    confirmation: {<<: *confirmation, repeat: true}
 
 analysis:
   tau: [3, 2]                       # the first is the primary one

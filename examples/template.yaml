@@ -32,7 +32,11 @@ endpoints:
   #     infection: {path: adae.xpt, time: ASTDT, where: {AESER: Y}}
   #     death: {time: DTHDT, weight: 2}
   #     edss: {path: adms.xpt, time: ADT, value: AVAL, where: {PARAMCD: EDSS}, progression: edss}
-  #   confirmation: {days: 84, repeat: false}
+  #   confirmation:
+  #     days: 84
+  #     follow_up: confirmable      # at risk only while an onset could still be confirmed
+  #     terminal_within: 98         # your longest planned gap between visits, in days
+  #     repeat: false
 
 analysis:
   tau: [2]                          # truncation times; the first is the primary one

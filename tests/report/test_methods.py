@@ -49,6 +49,8 @@ def test_default_progression_rules():
         ({"confirmation": {"days": 161}}, "at least 161 days later"),
         ({"confirmation": {"repeat": True}}, "onset value becomes the reference"),
         ({"confirmation": {"impute_withdrawn": True}}, "withdrew (EOSSTT is OUT)"),
+        ({"confirmation": {"follow_up": "confirmable"}}, "84 days before the last assessment that may"),
+        ({"confirmation": {"terminal_within": 98}}, "more than 98 days after the last assessment is not"),
         ({"confirmation": {"after_end": False}}, "are not used"),
         ({"confirmation": {"visits": {"SCHED": "Y"}}}, "where SCHED is Y may confirm"),
         ({"confirmation": {"relapses": RELAPSES}}, "0 to 45 days after a relapse"),
@@ -73,6 +75,17 @@ def test_default_progression_rules():
 def test_a_setting_is_told_only_when_it_is_in_force(settings, phrase):
     assert phrase in text_of(**settings)
     assert phrase not in text_of()
+
+
+def test_the_horizon_and_its_exceptions_are_told():
+    rule = {"days": 161, "follow_up": "confirmable", "terminal_within": 42, "impute_withdrawn": True}
+    text = text_of(confirmation=rule, cutoff="2014-06-30")
+    assert "Nobody is followed past 203 days before the cut-off; a later terminal event is censored" in text
+    assert "withdrew needs no confirmation, and is censored at their last assessment" in text
+    assert "however long" not in text
+    assert "however long" in text_of(confirmation={"terminal_within": "unlimited"})
+    assert "Nobody" not in text_of(confirmation=rule)
+    assert "Nobody" not in text_of(confirmation=rule | {"follow_up": None}, cutoff="2014-06-30")
 
 
 def test_records_give_their_codes():

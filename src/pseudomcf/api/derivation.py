@@ -27,6 +27,7 @@ from pseudomcf.config.study import Study
 from pseudomcf.derive.assessments import Days, Relapses, Rows, find_baselines, find_progressions
 from pseudomcf.derive.endpoint import derive_endpoint
 from pseudomcf.derive.progression import UNCONFIRMED
+from pseudomcf.derive.unset import review_unset_follow_up
 from pseudomcf.errors import ConfigError, DataError
 from pseudomcf.ingest.study import ingest_study
 from pseudomcf.review import combine
@@ -135,10 +136,10 @@ def load_trial(
     name = next(iter(study.endpoints)) if endpoint is None else endpoint
     require_choice("endpoint", name, list(study.endpoints))
     data = ingest_study(study.model_copy(update={"endpoints": {name: study.endpoints[name]}}), path.parent)
-    follow_up, events, review = derive_endpoint(
-        name, study.endpoints[name], data.endpoints[name], data.subjects.table, study.origin
-    )
-    warn_of(combine([data.subjects.review, data.covariates.review, review]))
+    given = (name, study.endpoints[name], data.endpoints[name], data.subjects.table, study.origin)
+    follow_up, events, review = derive_endpoint(*given)
+    unset = review_unset_follow_up(*given, (study.analysis.estimand, study.analysis.tau[0]))
+    warn_of(combine([data.subjects.review, data.covariates.review, review, unset]))
     exits = follow_up.assign(status=np.where(follow_up["terminal"], TERMINAL, CENSORED), weight=0.0)
     records = pd.concat([events.assign(status=EVENT), exits])[
         ["subject", "time", "status", "weight", "component"]

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, field_validator, model_validator
 
 from pseudomcf.config.base import Column, Columns, Label, Labels, Section, Where
 from pseudomcf.config.records import Records
@@ -111,12 +111,30 @@ class Relapses(TimedSource):
 
 
 class Confirmation(Section):
+    """Unset, `follow_up` acts as `last_assessment` and `terminal_within` as `unlimited`, but may warn."""
+
     days: Days = 84.0
+    follow_up: Literal["last_assessment", "confirmable"] | None = None
+    terminal_within: Days | Literal["unlimited"] | None = None
     repeat: bool = False
     impute_withdrawn: bool = False
     after_end: bool = True
     visits: Where = Field(default_factory=dict)
     relapses: Relapses | None = None
+
+    @field_validator("terminal_within", mode="wrap")
+    @classmethod
+    def _days_or_unlimited(cls, given: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+        try:
+            if not isinstance(given, bool):
+                return validate(given)
+        except ValidationError:
+            pass
+        raise ValueError("give the longest planned gap between visits, in days, or `unlimited`")
+
+    @property
+    def longest_gap(self) -> float | None:
+        return None if self.terminal_within == "unlimited" else self.terminal_within
 
 
 class Endpoint(Section):
@@ -130,8 +148,9 @@ class Endpoint(Section):
     def _one_kind(self) -> Self:
         if (self.records is not None) == bool(self.components):
             raise ValueError("give either `records` or `components`")
-        # A dumped config spells out every default, which asks for nothing.
-        written = 0 < len(self.confirmation.model_fields_set) < len(Confirmation.model_fields)
+        # A config dumped by any release spells out defaults, down to no `relapses`, which asks for nothing.
+        given = self.confirmation.model_fields_set
+        written = bool(given) and "relapses" not in given
         if (written or self.confirmation != Confirmation()) and not self.has_progression:
             raise ValueError("`confirmation` needs a component with a `progression`")
         return self

@@ -88,7 +88,7 @@ def find_progressions(
     subject, day = days.subject[later], days.day[later]
     may_confirm = days.confirms[later]
     if relapses is not None:
-        may_confirm = may_confirm & ~_follows_relapse(subject, day, relapses)
+        may_confirm = may_confirm & ~follows_relapse(subject, day, relapses)
     visits = Visits(subject, day, days.value[later], may_confirm)
     imputable = withdrew & confirmation.impute_withdrawn
     found = find_onsets(visits, baselines.value, imputable, rule, confirmation.days, confirmation.repeat)
@@ -106,7 +106,7 @@ def find_progressions(
     return pd.DataFrame(events).sort_values("onset", ignore_index=True)
 
 
-def _follows_relapse(subject: Indices, day: Floats, relapses: Relapses) -> Flags:
+def follows_relapse(subject: Indices, day: Floats, relapses: Relapses) -> Flags:
     """Whether each visit falls 0 to `window` days after one of its subject's relapses."""
     owner, when = np.concatenate([relapses.subject, subject]), np.concatenate([relapses.day, day])
     order = np.lexsort((when, owner))  # stable, so a relapse precedes a visit of the same day

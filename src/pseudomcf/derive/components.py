@@ -7,7 +7,7 @@ import pandas as pd
 
 from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.derive.cutoff import review_later_rows, rows_at_cutoff, subjects_at_cutoff
-from pseudomcf.derive.follow_up import component_follow_up, is_after
+from pseudomcf.derive.exits import component_follow_up, is_after
 from pseudomcf.derive.same_day import merge_days
 from pseudomcf.derive.scales import scale_events
 from pseudomcf.derive.tables import Derived, as_events
@@ -21,31 +21,20 @@ _DEATH = re.compile(r"(?<![a-z])(death|died|dth)", re.IGNORECASE)
 def derive_components(
     endpoint: Endpoint, data: EndpointData, subjects: pd.DataFrame, origin: float
 ) -> Derived:
-    subjects, reviews = subjects_at_cutoff(subjects)
-    known = {}
-    for what, rows in (
-        ("Events", data.occurrences),
-        ("Assessments", data.assessments),
-        ("Relapses", data.relapses),
-    ):
-        known[what], later = rows_at_cutoff(rows, subjects)
-        reviews.append(review_later_rows(later, what))
-    assessments = known["Assessments"]
-    follow_up, ended = component_follow_up(
-        subjects, assessments if endpoint.has_progression else None, origin
-    )
+    data, subjects, reviews = known_at_cutoff(data, subjects)
+    follow_up, unshortened, ended = component_follow_up(endpoint, data, subjects, origin)
     reviews += ended
 
-    found = [as_events(known["Events"])]
+    found = [as_events(data.occurrences)]
     for name, component in endpoint.components.items():
         if component.progression:
-            own = assessments[assessments["component"] == name]
+            own = data.assessments[data.assessments["component"] == name]
             events, review = scale_events(
-                name, component, endpoint.confirmation, own, known["Relapses"], subjects
+                name, component, endpoint.confirmation, own, data.relapses, subjects
             )
             found.append(events)
             reviews += review
-    events, left_out = _during_follow_up(pd.concat(found, ignore_index=True), follow_up)
+    events, left_out = _during_follow_up(pd.concat(found, ignore_index=True), follow_up, unshortened)
     events, merged = merge_days(events, endpoint)
     message = "Progressions that withdrawal left unconfirmed were counted as events."
     imputed = findings("imputed_progression", "note", message, events[events["imputed"]])
@@ -53,16 +42,36 @@ def derive_components(
     return Derived(follow_up, events, combine([*reviews, *left_out, merged, imputed, deaths]))
 
 
+def known_at_cutoff(
+    data: EndpointData, subjects: pd.DataFrame
+) -> tuple[EndpointData, pd.DataFrame, list[pd.DataFrame]]:
+    """The rows and the subjects as they stood at the cut-off, and the review of that."""
+    subjects, reviews = subjects_at_cutoff(subjects)
+    known = {}
+    for table, what in {
+        "occurrences": "Events",
+        "assessments": "Assessments",
+        "relapses": "Relapses",
+    }.items():
+        known[table], later = rows_at_cutoff(getattr(data, table), subjects)
+        reviews.append(review_later_rows(later, what))
+    return data._replace(**known), subjects, reviews
+
+
 def _during_follow_up(
-    events: pd.DataFrame, follow_up: pd.DataFrame
+    events: pd.DataFrame, follow_up: pd.DataFrame, unshortened: pd.Series
 ) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
     early, late = events["day"] < 0, is_after(events, follow_up["time"])
     kept = events[~early & ~late]
     # An event at the last instant may exceed it by rounding, when the two came in different units.
     kept = kept.assign(time=np.minimum(kept["time"], follow_up["time"].reindex(kept["subject"]).to_numpy()))
+    # What the settings leave out on purpose is no sign of a wrong column.
+    meant = late & ~is_after(events, unshortened)
+    message = "Events were left out because `follow_up` or `terminal_within` ended follow-up before them."
     return kept, [
         *_review_left_out("event_before_start", "before time zero", events, early),
-        *_review_left_out("event_after_follow_up", "after the end of follow-up", events, late),
+        *_review_left_out("event_after_follow_up", "after the end of follow-up", events, late & ~meant),
+        findings("event_after_shortened_follow_up", "note", message, events[meant]),
     ]
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 from pseudomcf.arrays import Indices
 from pseudomcf.config.endpoints import Component, Confirmation
 from pseudomcf.derive.assessments import Baselines, Days, Relapses, Rows, find_baselines, find_progressions
-from pseudomcf.derive.follow_up import is_after
+from pseudomcf.derive.exits import is_after
 from pseudomcf.derive.progression import UNCONFIRMED
 from pseudomcf.derive.tables import as_events, list_rows
 from pseudomcf.review import findings

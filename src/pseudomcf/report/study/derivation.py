@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pseudomcf.config.endpoints import Component, Endpoint, Progression
+from pseudomcf.config.endpoints import Component, Confirmation, Endpoint, Progression
 from pseudomcf.config.records import Records
 from pseudomcf.config.sources import EventSource
 from pseudomcf.config.study import Study
@@ -131,7 +131,13 @@ def _follow_up(study: Study, endpoint: Endpoint) -> Iterator[str]:
     end, terminal = study.subjects.end, study.subjects.terminal
     until = f" on or before {end}" if end else ""
     censoring = f"at {end}"
-    if endpoint.has_progression:
+    rule = endpoint.confirmation
+    if rule.follow_up == "confirmable":
+        censoring = (
+            f"{counted(rule.days, 'day')} before the last assessment that may confirm, since no later onset "
+            f"could be confirmed (not before the start{f', nor after {end}' if end else ''})"
+        )
+    elif endpoint.has_progression:
         censoring = f"at the last assessment with a value{until} (at the start, if none follows baseline)"
     if terminal is None:
         yield f"Follow-up is censored {censoring}; no terminal event is defined."
@@ -143,4 +149,21 @@ def _follow_up(study: Study, endpoint: Endpoint) -> Iterator[str]:
     else:
         columns = f"the earliest of {listed(terminal.time)}" if len(terminal.time) > 1 else terminal.time[0]
         yield f"Follow-up ends at a terminal event ({columns}){until}, and is otherwise censored {censoring}."
+    yield from _shortening(study, rule) if endpoint.has_progression else []
     yield "Events before time zero or after follow-up are left out."
+
+
+def _shortening(study: Study, rule: Confirmation) -> Iterator[str]:
+    if study.subjects.terminal and rule.longest_gap is None:
+        yield "A terminal event counts however long after the last assessment it comes."
+    elif study.subjects.terminal and rule.longest_gap is not None:
+        yield (
+            f"A terminal event more than {counted(rule.longest_gap, 'day')} after the last assessment is not "
+            "counted, and the subject is censored as a survivor would be."
+        )
+    if rule.follow_up == "confirmable" and rule.impute_withdrawn:
+        yield "A subject who withdrew needs no confirmation, and is censored at their last assessment."
+    if rule.follow_up == "confirmable" and study.cutoff:
+        lag = counted(rule.days + (rule.longest_gap or 0), "day")
+        deaths = "; a later terminal event is censored there" if study.subjects.terminal else ""
+        yield f"Nobody is followed past {lag} before the cut-off{deaths}."
