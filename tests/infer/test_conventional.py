@@ -1,7 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support.further import THREE_ARMS, without_events
+from statsmodels.discrete.discrete_model import NegativeBinomial
+from statsmodels.duration.hazard_regression import PHReg
+from support.further import THREE_ARMS, of_subjects, without_events
 from support.trials import four_subjects, records_of
 
 import pseudomcf
@@ -63,5 +65,53 @@ def test_a_model_that_diverges_is_left_out_and_named():
     """Every first event of one arm precedes all of the other's, so the hazard ratio is infinite."""
     records = records_of(*((i, 1 + i, 1) for i in range(6)), *((i, 9 + i, 0) for i in range(6)))
     subjects = pd.DataFrame({"subject": range(6), "arm": ["low"] * 3 + ["control"] * 3})
-    with pytest.warns(UserWarning, match="unadjusted Cox model has no finite result"):
+    with pytest.warns(
+        UserWarning, match="unadjusted Cox model has no finite .* not bound the ratio of arm low"
+    ):
         assert "cox" not in effects(records, subjects).index.get_level_values("method")
+
+
+def rare_covariate():
+    """Four subjects of 200 have 25 times the rate. An undamped Newton step from 0 overshoots."""
+    rng = np.random.default_rng(2)
+    subjects = pd.DataFrame({"subject": range(200), "arm": ["control", "low"] * 100})
+    subjects["severe"] = 1.0 * (subjects.subject < 4)
+    owner = np.repeat(range(200), rng.poisson(25**subjects.severe * rng.gamma(2, 0.5, 200)))
+    events = [(i, rng.uniform(0, 2), 1) for i in owner]
+    return records_of(*events, *((i, 2.0, 0) for i in range(200))), subjects
+
+
+def test_a_rare_strong_covariate():
+    """All are followed alike, so LWYY's ratio is Poisson's: of the totals, as the arms are balanced."""
+    records, subjects = rare_covariate()
+    found = effects(records, subjects, covariates=["severe"]).loc["low"].xs("adjusted", level="model")
+    by_subject = records.groupby("subject")
+    counts, matrix = by_subject.status.sum(), np.column_stack([subjects.arm == "low", subjects.severe])
+    cox = PHReg(by_subject.time.min(), matrix, counts > 0).fit(start_params=[0, 3])
+    binomial = NegativeBinomial(counts, np.column_stack([matrix, np.ones(200)]))
+    binomial = binomial.fit([0, 3, 0, 0.5], "newton", disp=False).params
+    assert found.loc["cox", ["log", "log_se"]].tolist() == pytest.approx([cox.params[0], cox.bse[0]])
+    assert found.estimate["lwyy"] == pytest.approx(counts[1::2].sum() / counts[::2].sum())
+    assert found.loc["negative_binomial", ["log", "dispersion"]].tolist() == pytest.approx(
+        binomial.iloc[[0, -1]].tolist()
+    )
+
+
+@pytest.mark.parametrize("column", ["flag", "outlier"])
+def test_subjects_whose_fitted_risk_vanishes_are_as_good_as_absent(column):
+    """A level without events has an infinite coefficient, and an outlier a log risk thousands below 0."""
+    flag = SUBJECTS.index < 9
+    subjects = SUBJECTS.assign(flag=1.0 * flag, outlier=SUBJECTS.age.mask(flag, -99999))
+    records = without_events(RECORDS, SUBJECTS[flag])
+    covariates = ["age", "flag"] if column == "flag" else ["outlier"]
+    found = effects(records, subjects, covariates=covariates, strata="sex")
+    absent = effects(*of_subjects(records, subjects[~flag]), covariates=["age"], strata="sex")
+    pd.testing.assert_frame_equal(*(one.xs("adjusted", level="model") for one in (found, absent)), rtol=1e-6)
+
+
+def test_strata_that_are_the_arms_are_named_as_the_cause():
+    with pytest.warns(UserWarning, match="left out") as caught:
+        assert effects(subjects=SUBJECTS.assign(centre=SUBJECTS.arm), strata="centre").empty
+    messages = [str(one.message) for one in caught]
+    assert sum("the strata determine the arm" in text for text in messages) == 3
+    assert sum("at risk in the same stratum" in text for text in messages) == 2

@@ -6,14 +6,24 @@ from support.trials import four_subjects, random_trial
 
 from pseudomcf.api.subjects import trial_from_frames
 from pseudomcf.infer.describe import baseline_table, component_table, exposure_table
-from pseudomcf.infer.diagnostics import censoring_curves, censoring_test, concordance, log_rank
+from pseudomcf.infer.diagnostics import censoring_curves, censoring_test, concordance
+from pseudomcf.infer.log_rank import log_rank
 
 
 def test_log_rank_agrees_with_statsmodels():
     rng = np.random.default_rng(3)
     group, observed = rng.integers(0, 3, 80), rng.random(80) < 0.7
     time = rng.integers(1, 9 + group).astype(float)
-    assert log_rank(time, observed, group) == pytest.approx((survdiff(time, observed, group)[0], 2))
+    assert log_rank(time, observed, group)[:2] == pytest.approx((survdiff(time, observed, group)[0], 2))
+
+
+def test_stratified_log_rank_agrees_with_statsmodels():
+    rng = np.random.default_rng(4)
+    group, stratum, observed = rng.integers(0, 3, 80), rng.integers(0, 4, 80), rng.random(80) < 0.7
+    time = rng.integers(1, 5 + group + stratum).astype(float)
+    statistic, p_value = survdiff(time, observed, group, strata=stratum)
+    assert log_rank(time, observed, group, stratum) == pytest.approx((statistic, 2, p_value))
+    assert log_rank(time, observed, group, group) == (0, 0, 1)
 
 
 def test_pooling_is_unsafe_only_if_censoring_differs_and_arms_are_pooled():
@@ -33,6 +43,7 @@ def test_censoring_curve():
     assert dict(zip(curve.time, curve.uncensored, strict=True)) == pytest.approx(
         {0: 1, 1: 3 / 4, 3: 3 / 8, 4: 0}
     )
+    assert curve.censored.tolist() == [0, 1, 1, 1]
 
 
 def test_concordance():

@@ -1,7 +1,7 @@
 """A stratified Cox model with Breslow's ties, from running sums: it reweights, and gives score residuals."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -9,9 +9,7 @@ import numpy as np
 from pseudomcf.arrays import Floats, Indices, sum_by
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.counting import reciprocal
-
-_MOST_ITERATIONS = 40
-_WIDEST_LOG_RISK = 25.0  # beyond it, running sums of the risks lose their digits
+from pseudomcf.estimate.newton import inverse, maximise
 
 
 @dataclass(frozen=True)
@@ -38,18 +36,23 @@ class RiskSets:
         return np.searchsorted(self.keys, self.offset[subject] + time)
 
     def by_slot(self, values: Floats, first: Indices, end: Indices) -> Floats:
-        """In each slot, the sum of the values whose range first:end holds it."""
-        length = len(self.keys) + 1
-        return np.cumsum((sum_by(end, values, length) - sum_by(first, values, length))[:0:-1])[::-1]
+        """In each slot, the sum of the values whose range first:end holds it. A range starts its group."""
+        ending = sum_by(end * (end > first), values, len(self.keys) + 1)[1:]
+        return np.concatenate([np.cumsum(part[::-1])[::-1] for part in _by_group(ending, first)])
 
     def at_risk(self, values: Floats) -> Floats:
         return self.by_slot(values, self.first, self.end)
 
 
 def over_slots(values: Floats, first: Indices, end: Indices) -> Floats:
-    """The sums of `values` (K, ...) over each range first:end."""
-    running = np.concatenate([np.zeros((1, *values.shape[1:])), np.cumsum(values, axis=0)])
-    return np.asarray(running[end] - running[first])
+    """The sums of `values` (K, ...) over each range first:end. A range starts its group."""
+    parts = [np.cumsum(part, axis=0) for part in _by_group(values, first)]
+    return np.asarray(np.concatenate([np.zeros((1, *values.shape[1:])), *parts])[end * (end > first)])
+
+
+def _by_group(values: Floats, first: Indices) -> list[Floats]:
+    """Sums start afresh in each group, or one group's large risks would take the digits of another's."""
+    return np.split(values, np.flatnonzero(np.bincount(first)))
 
 
 @dataclass(frozen=True)
@@ -94,10 +97,10 @@ class Cox:
     @cached_property
     def log_likelihood(self) -> float:
         own = self.multiplicity * (self.covariates @ self.coefficients)
-        counted = self.share > 0
+        counted = self.failures > 0
         return float(own[self.sets.failing].sum() + self.failures[counted] @ np.log(self.share[counted]))
 
-    @property
+    @cached_property
     def information(self) -> Floats:
         total = (self.covariates.T * (self.multiplicity * self.expected)) @ self.covariates
         return np.asarray(total - (self.means.T * self.failures) @ self.means)
@@ -106,6 +109,10 @@ class Cox:
     def score(self) -> Floats:
         observed = sum_by(self.sets.failing, None, len(self.risk))
         return np.asarray((self.multiplicity * (observed - self.expected)) @ self.covariates)
+
+    @property
+    def covariance(self) -> Floats:
+        return inverse(self.information, self.failures.sum())
 
     def martingale(self, integrand: Floats) -> Floats:
         """For each subject, `integrand` (K,) summed over their failures, less what the model expects."""
@@ -119,28 +126,24 @@ class Cox:
         scores = self.covariates.T * residual
         for column, mean in enumerate(self.means.T):
             scores[column] -= self.martingale(mean)
-        return np.asarray(np.linalg.solve(self.information, scores))
+        return np.asarray(self.covariance @ scores)
 
 
-def fit_cox(sets: RiskSets, covariates: Floats, multiplicity: Floats) -> Cox:
-    """Newton's method with step halving. `covariates` should be centred, and of about unit spread."""
-    model = Cox(sets, covariates, multiplicity, np.zeros(covariates.shape[1]))
+def fit_cox(sets: RiskSets, covariates: Floats, multiplicity: Floats, *, finite: bool = True) -> Cox:
+    """`covariates` should be centred, and of about unit spread.
+
+    With `finite` false, coefficients may be undetermined or on their way to infinity. Those have huge
+    variances, and the others are at their limits.
+    """
+    at = partial(Cox, sets, covariates, multiplicity)
+    start = at(np.zeros(covariates.shape[1]))
     if not covariates.shape[1]:
-        return model
-    for _ in range(_MOST_ITERATIONS):
-        information = model.information
-        if np.linalg.eigvalsh(information)[0] < 1e-9 * max(model.failures.sum(), 1):
-            break
-        step = np.linalg.solve(information, model.score)
-        if np.abs(step).max() < 1e-9:
-            return model
-        step = step / max(1.0, np.ptp(covariates @ step) / 10)
-        floor = model.log_likelihood - 1e-10 * (1 + abs(model.log_likelihood))
-        while (
-            moved := Cox(sets, covariates, multiplicity, model.coefficients + step)
-        ).log_likelihood < floor:
-            step = step / 2
-        model = moved
-        if np.ptp(covariates @ model.coefficients) > _WIDEST_LOG_RISK:
-            break
-    raise AnalysisError("The Cox model has no finite, unique solution.")
+        return start
+    failures = float(start.failures.sum())
+    model = maximise(at, start, covariates, failures)
+    if finite and (
+        np.linalg.eigvalsh(model.information)[0] < 1e-9 * max(failures, 1)
+        or np.abs(model.covariance @ model.score).max() > 1e-5
+    ):
+        raise AnalysisError("The Cox model has no finite, unique solution.")
+    return model

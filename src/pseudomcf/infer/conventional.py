@@ -1,22 +1,21 @@
 """The analyses that readers know: time to first event, and rate ratios. They use all of follow-up."""
 
-import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
+from itertools import compress, product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pseudomcf.arrays import Flags, Floats, Indices, sum_by
+from pseudomcf.arrays import Flags, Floats, Indices
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.infer.comparison import Model
 from pseudomcf.infer.design import Design, without_redundant
 from pseudomcf.infer.intervals import ratio_row
-from pseudomcf.infer.rate_models import Rates, log_rank_test, negative_binomial, proportional_rates
+from pseudomcf.infer.log_rank import log_rank
+from pseudomcf.infer.rate_models import Rates, negative_binomial, proportional_rates
 from pseudomcf.infer.strata import strata_design, stratum_codes
 from pseudomcf.infer.survival import kaplan_meier_table
 from pseudomcf.infer.trial import Trial
@@ -25,7 +24,7 @@ from pseudomcf.review import combine, finding
 _COLUMNS = dict.fromkeys(["arm", "method", "model"], "str")
 _COLUMNS |= dict.fromkeys(["estimate", "se", "lower", "upper", "p_value", "log_se", "dispersion"], "float64")
 _COLUMNS |= {"chi_square": "float64"}
-_LARGEST_LOG_SE = 20.0  # a coefficient on its way to infinity has a far larger one
+_TITLES = {"cox": "Cox", "lwyy": "Lin-Wei-Yang-Ying", "negative_binomial": "negative binomial"}
 
 
 def conventional_tables(trial: Trial, model: Model) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
@@ -37,23 +36,16 @@ def conventional_tables(trial: Trial, model: Model) -> tuple[dict[str, pd.DataFr
     first = replace(trial, cohort=_to_first_event(counted.cohort))
     stratum = stratum_codes(trial, model.strata)[0]
     rows: list[dict[str, Any]] = []
-    problems: list[str] = []
-    for code, arm in enumerate(trial.arms[1:], start=1):
-        with _attempt(f"The log-rank test of arm {arm}", problems):
-            treated = np.select([trial.arm == code, trial.arm == 0], [1, 0], -1)
-            statistic, p_value = log_rank_test(first.cohort, treated, stratum)
-            _require(np.isfinite(statistic))
-            labels = {"arm": arm, "method": "log_rank", "model": "unadjusted"}
-            rows.append(labels | {"chi_square": statistic, "p_value": p_value})
+    reviews: list[pd.DataFrame] = []
     if len(trial.arms) > 1:
-        rows += _ratios(counted, first.cohort, model, stratum, problems)
+        rows += _log_rank_tests(first, stratum, reviews)
+        rows += _ratios(counted, first.cohort, model, stratum, reviews)
     rows.sort(key=lambda row: trial.arms.index(row["arm"]))
     tables = {
         "conventional": pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS),
         "first_events": _first_events(counted, first.cohort),
         "first_event_curves": kaplan_meier_table(first, model.confidence),
     }
-    reviews = [finding("conventional_not_estimable", "warning", problem) for problem in problems]
     if unseen := int((trial.cohort.exit_time == 0).sum()) * (len(trial.arms) > 1):
         message = f"Subjects without follow-up ({unseen}) are not in the negative binomial model."
         reviews.append(finding("conventional_no_follow_up", "note", message))
@@ -92,68 +84,71 @@ def _first_events(trial: Trial, first: Cohort) -> pd.DataFrame:
     )
 
 
+def _left_out(message: str) -> pd.DataFrame:
+    return finding("conventional_not_estimable", "warning", message)
+
+
+def _log_rank_tests(first: Trial, stratum: Indices, reviews: list[pd.DataFrame]) -> Iterator[dict[str, Any]]:
+    time, failed = first.cohort.exit_time, first.cohort.terminal
+    for code, arm in enumerate(first.arms[1:], start=1):
+        pair = np.isin(first.arm, [0, code])
+        test = log_rank(time[pair], failed[pair], np.sign(first.arm[pair]), stratum[pair])
+        if test.df:
+            labels = {"arm": arm, "method": "log_rank", "model": "unadjusted"}
+            yield labels | {"chi_square": test.statistic, "p_value": test.p_value}
+        else:
+            message = (
+                f"The log-rank test of arm {arm} is left out: no first event occurs while both it and arm "
+                f"{first.arms[0]} are at risk{' in the same stratum' * bool(stratum.any())}, except where "
+                "all who are at risk have one at once."
+            )
+            reviews.append(_left_out(message))
+
+
 def _ratios(
-    trial: Trial, first: Cohort, model: Model, stratum: Indices, problems: list[str]
+    trial: Trial, first: Cohort, model: Model, stratum: Indices, reviews: list[pd.DataFrame]
 ) -> Iterator[dict[str, Any]]:
     if empty := [arm for code, arm in enumerate(trial.arms) if not first.terminal[trial.arm == code].any()]:
-        problems.append(f"Arm {empty[0]} has no events, so no hazard ratio or rate ratio is given.")
+        reviews.append(_left_out(f"Arm {empty[0]} has no events, so no hazard ratio or rate ratio is given."))
         return
-    strata, arms = strata_design(trial, model.strata), len(trial.arms)
-    methods: dict[str, tuple[str, Callable[[Floats, Floats], Rates]]] = {
-        "cox": ("Cox", lambda matrix, _: proportional_rates(first, matrix, stratum, robust=False)),
-        "lwyy": (
-            "Lin-Wei-Yang-Ying",
-            lambda matrix, _: proportional_rates(trial.cohort, matrix, stratum, True),
-        ),
-        "negative_binomial": ("negative binomial", partial(_count_model, trial.cohort)),
+    strata, compared = strata_design(trial, model.strata), trial.arms[1:]
+    fits: dict[str, Callable[[Floats], Rates]] = {
+        "cox": lambda matrix: proportional_rates(first, matrix, stratum, robust=False),
+        "lwyy": lambda matrix: proportional_rates(trial.cohort, matrix, stratum, robust=True),
+        "negative_binomial": lambda matrix: negative_binomial(trial.cohort, matrix, strata.matrix),
     }
-    designs = replace(model, standardize=True).designs(trial)
-    for method, (title, fit) in methods.items():
-        for name, design in designs.items():
-            with _attempt(f"The {name} {title} model", problems):
-                baseline, effects = _split(design, strata, arms)
-                rates = fit(effects, baseline)
-                _require(bool((rates.se[: arms - 1] < _LARGEST_LOG_SE).all()))
-                _require(bool((np.abs(rates.coefficients[: arms - 1]) < 10).all()))
-                yield from [
-                    {"arm": arm, "method": method, "model": name, "dispersion": rates.dispersion}
-                    | ratio_row(rates.coefficients[code], rates.se[code], model.confidence)
-                    for code, arm in enumerate(trial.arms[1:])
-                ]
+    designs = {name: _effects(one, strata) for name, one in model.designs(trial).items()}
+    for (method, fit), (name, design) in product(fits.items(), designs.items()):
+        title = f"{name} {_TITLES[method]} model"
+        try:
+            if [term.kind for term in design.terms].count("arm") < len(compared):
+                raise AnalysisError("the strata determine the arm, so none of them compares the arms.")
+            rates = fit(design.matrix)
+            _require_arms(rates, design, compared)
+        except AnalysisError as error:
+            reviews.append(_left_out(f"The {title} has no finite result and is left out: {error}"))
+            continue
+        if rates.unbounded.any():
+            message = (
+                f"In the {title}, {', '.join(compress(design.names, rates.unbounded))} has no finite, unique "
+                "coefficient, as when a level has no events. The arms' ratios are finite, and are given."
+            )
+            reviews.append(finding("conventional_infinite_coefficient", "note", message))
+        for code, arm in enumerate(compared):
+            labels = {"arm": arm, "method": method, "model": name, "dispersion": rates.dispersion}
+            yield labels | ratio_row(rates.coefficients[code], rates.se[code], model.confidence)
 
 
-def _split(design: Design, strata: Design, arms: int) -> tuple[Floats, Floats]:
-    """The intercept and strata, and then the arms and those covariates that the strata do not determine."""
-    baseline = Design(design.matrix[:, :1], design.terms[:1]) + strata
-    kept = without_redundant(baseline + Design(design.matrix[:, 1:], design.terms[1:]))
-    start = len(baseline.terms)
-    _require(kept.terms[start : start + arms - 1] == design.terms[1:arms])
-    return baseline.matrix, kept.matrix[:, start:]
+def _effects(design: Design, strata: Design) -> Design:
+    """The arms and then the covariates, without those that the strata determine."""
+    kept = without_redundant(strata + Design(design.matrix[:, 1:], design.terms[1:]))
+    return Design(kept.matrix[:, len(strata.terms) :], kept.terms[len(strata.terms) :])
 
 
-def _count_model(cohort: Cohort, effects: Floats, baseline: Floats) -> Rates:
-    seen = cohort.exit_time > 0
-    counts = sum_by(cohort.event_subject, None, cohort.size)
-    return negative_binomial(counts[seen], cohort.exit_time[seen], np.hstack([effects, baseline])[seen])
-
-
-def _require(estimable: bool) -> None:
-    if not estimable:
-        raise AnalysisError("No finite estimate.")
-
-
-@contextmanager
-def _attempt(what: str, problems: list[str]) -> Iterator[None]:
-    """statsmodels reports a failure by a warning as often as by an exception."""
-    from statsmodels.tools.sm_exceptions import ModelWarning
-
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("error", ModelWarning)
-            warnings.simplefilter("error", RuntimeWarning)
-            yield
-    except (ValueError, ModelWarning, RuntimeWarning):
-        problems.append(
-            f"{what} has no finite result and is left out. The usual cause is an arm, a stratum or a "
-            "covariate's level with few or no events."
-        )
+def _require_arms(rates: Rates, design: Design, compared: list[str]) -> None:
+    if not (lost := list(compress(compared, rates.unbounded))):
+        return
+    cause = f"the data do not bound the ratio of arm {lost[0]}"
+    if others := list(compress(design.names[len(compared) :], rates.unbounded[len(compared) :])):
+        raise AnalysisError(f"{cause}, nor the effect of {', '.join(others)}. List fewer `covariates`.")
+    raise AnalysisError(f"{cause}. One arm has no event that the model can compare with the other arm.")

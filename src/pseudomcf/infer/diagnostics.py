@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
-from pseudomcf.arrays import Flags, Floats, Indices, sum_by
-from pseudomcf.estimate.counting import reciprocal
+from pseudomcf.arrays import Floats, sum_by
+from pseudomcf.estimate.censoring import censored_before
+from pseudomcf.infer.log_rank import log_rank
 from pseudomcf.infer.trial import Group, Target, Trial, group_pseudo_values, stack
 from pseudomcf.review import combine, finding
 
@@ -52,7 +52,7 @@ def _histogram(approximate: Floats, exact: Floats) -> pd.DataFrame:
 
 
 def censoring_curves(trial: Trial) -> pd.DataFrame:
-    """Each arm's Kaplan-Meier estimate of staying uncensored; terminal events leave the risk set."""
+    """Each arm's Kaplan-Meier estimate of staying uncensored, and the number censored at each time."""
     blocks = []
     for arm, group in zip(trial.arms, trial.by_arm, strict=True):
         cohort = group.cohort
@@ -60,35 +60,17 @@ def censoring_curves(trial: Trial) -> pd.DataFrame:
         shown = (censored > 0) | (cohort.times == cohort.times[-1])
         uncensored = np.cumprod(1 - censored * group.table.share)
         curve = {"time": np.append(0.0, cohort.times[shown]), "uncensored": np.append(1.0, uncensored[shown])}
-        blocks.append(pd.DataFrame({"arm": arm} | curve))
+        counts = {"censored": np.append(0, censored[shown].astype(np.int64))}
+        blocks.append(pd.DataFrame({"arm": arm} | curve | counts))
     return pd.concat(blocks, ignore_index=True)
 
 
 def censoring_test(trial: Trial, groups: Sequence[Group], tau: float) -> pd.DataFrame:
     """The log-rank test that censoring before tau, the only censoring that matters, is alike in all arms."""
     pooled = any(np.ptp(trial.arm[group.members]) > 0 for group in groups)
-    time = trial.cohort.exit_time
-    statistic, df = log_rank(time, ~trial.cohort.terminal & (time < tau), trial.arm)
-    p_value = float(special.chdtrc(df, statistic)) if df else 1.0
-    row = {"tau": tau, "statistic": statistic, "df": df, "p_value": p_value}
-    return pd.DataFrame([row | {"pooled": pooled, "unsafe": pooled and p_value < POOLING_ALPHA}])
-
-
-def log_rank(time: Floats, observed: Flags, group: Indices) -> tuple[float, int]:
-    """The chi-square statistic and its degrees of freedom; `group` is numbered from 0."""
-    times, index = np.unique(time, return_inverse=True)
-    groups = int(group.max()) + 1
-    leaving = sum_by(index * groups + group, None, len(times) * groups).reshape(-1, groups)
-    at_risk = np.cumsum(leaving[::-1], axis=0)[::-1]
-    total, failures = at_risk.sum(axis=1), sum_by(index[observed], None, len(times))
-    share = at_risk / total[:, None]
-    excess = sum_by(group[observed], None, groups) - failures @ share
-    spread = failures * (total - failures) * reciprocal(total - 1)
-    covariance = (np.diag(spread @ share) - (share.T * spread) @ share)[1:, 1:]
-    if not covariance.any():
-        return 0.0, 0
-    solution, _, rank, _ = np.linalg.lstsq(covariance, excess[1:], rcond=1e-10)
-    return float(excess[1:] @ solution), int(rank)
+    test = log_rank(trial.cohort.exit_time, censored_before(trial.cohort, tau), trial.arm)
+    unsafe = pooled and test.p_value < POOLING_ALPHA
+    return pd.DataFrame([{"tau": tau, **test._asdict(), "pooled": pooled, "unsafe": unsafe}])
 
 
 def review_estimates(arms: pd.DataFrame, test: pd.DataFrame) -> pd.DataFrame:

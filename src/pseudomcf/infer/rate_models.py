@@ -1,100 +1,144 @@
-"""Cox, Lin-Wei-Yang-Ying and negative binomial fits, by statsmodels, which is slow to import."""
+"""Cox, Lin-Wei-Yang-Ying and negative binomial fits. Their design matrices have no intercept."""
 
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from pseudomcf.arrays import Floats, Indices
+from pseudomcf.arrays import Flags, Floats, Indices, sum_by
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.cohort import Cohort
-from pseudomcf.estimate.cox import Cox, RiskSets
+from pseudomcf.estimate.cox import RiskSets, fit_cox
+from pseudomcf.estimate.newton import inverse, maximise
 
-_NOT_AT_RISK = -60.0  # an offset that makes a row's risk vanish beside any other
 _DISPERSIONS = (1e-6, 1e4)
+_SEARCH_STEP = 0.75  # in log dispersion
+# Of the log ratio over a column's whole range. A coefficient on its way to infinity has a far larger one.
+_LARGEST_SE = 100.0
 
 
 class Rates(NamedTuple):
     coefficients: Floats
     se: Floats
+    unbounded: Flags  # the coefficients that are infinite or undetermined; the others are at their limits
     dispersion: float = np.nan
 
 
 def proportional_rates(cohort: Cohort, matrix: Floats, stratum: Indices, robust: bool) -> Rates:
-    """The partial likelihood of the cohort's events, with Breslow's ties; `matrix` has no intercept.
+    """The partial likelihood of the cohort's events, with Breslow's ties. A subject is at risk until exit."""
+    # Events between two exits share a risk set, so they can share a slot.
+    exits = np.bincount(cohort.exit_index) > 0
+    rank: Indices = np.cumsum(exits) - exits
+    sets = RiskSets.build(stratum, rank[cohort.exit_index], cohort.event_subject, rank[cohort.event_index])
+    scaled, spread = _scaled(matrix)
+    model = fit_cox(sets, scaled, np.ones(cohort.size), finite=False)
+    model_se = np.sqrt(np.diag(model.covariance))
+    se = np.linalg.norm(model.influence(), axis=1) if robust else model_se
+    return Rates(model.coefficients / spread, se / spread, model_se > _LARGEST_SE)
 
-    A subject is one row at risk until their exit, and each event a row that fails but adds no risk. Unlike
-    (start, stop] rows, that allows events at time 0 and several at one time.
+
+def _scaled(matrix: Floats) -> tuple[Floats, Floats]:
+    """Columns of median 0 and range 1, and what each was divided by."""
+    columns = np.asfortranarray(matrix)
+    spread = np.where((ranges := np.ptp(columns, axis=0)) > 0, ranges, 1.0)
+    return (columns - np.median(columns, axis=0)) / spread, spread
+
+
+@dataclass(frozen=True)
+class _Counts:
+    """Counts with variance mean + dispersion * mean², at given coefficients. Dispersion 0 is Poisson's."""
+
+    counts: Floats
+    exposure: Floats
+    matrix: Floats
+    coefficients: Floats
+    dispersion: float = 0.0
+
+    @cached_property
+    def mean(self) -> Floats:
+        return self.exposure * np.exp(self.matrix @ self.coefficients)
+
+    @cached_property
+    def log_likelihood(self) -> float:
+        """The terms that depend on the coefficients."""
+        own = self.counts @ self.matrix @ self.coefficients
+        if not self.dispersion:
+            return float(own - self.mean.sum())
+        return float(own - (self.counts + 1 / self.dispersion) @ np.log1p(self.dispersion * self.mean))
+
+    @property
+    def score(self) -> Floats:
+        return np.asarray((self.counts - self.mean) / (1 + self.dispersion * self.mean) @ self.matrix)
+
+    @property
+    def information(self) -> Floats:
+        return self.information_at(self.counts)
+
+    def information_at(self, counts: Floats) -> Floats:
+        weight = self.mean * (1 + self.dispersion * counts) / (1 + self.dispersion * self.mean) ** 2
+        return np.asarray((self.matrix.T * weight) @ self.matrix)
+
+    @cached_property
+    def _above(self) -> Floats:
+        """How many counts exceed 0, 1, 2, ... They turn the likelihood's gamma functions into sums."""
+        return len(self.counts) - np.cumsum(np.bincount(self.counts.astype(np.intp)), dtype=float)
+
+    @property
+    def profile(self) -> float:
+        """The log-likelihood with the terms that depend on the dispersion alone."""
+        steps = np.arange(len(self._above))
+        return self.log_likelihood + float(self._above @ np.log1p(self.dispersion * steps))
+
+    @property
+    def dispersion_score(self) -> float:
+        """The slope of `profile` in log dispersion."""
+        size, mean = 1 / self.dispersion, self.mean
+        terms = np.log1p(mean / size) + (self.counts - mean) / (size + mean)
+        return float(size * (terms.sum() - (self._above / (size + np.arange(len(self._above)))).sum()))
+
+    def fitted(self, dispersion: float) -> "_Counts":
+        def at(coefficients: Floats) -> _Counts:
+            return replace(self, coefficients=coefficients, dispersion=dispersion)
+
+        return maximise(at, at(self.coefficients), self.matrix, self.counts.sum())
+
+
+def negative_binomial(cohort: Cohort, matrix: Floats, strata: Floats) -> Rates:
+    """Maximum likelihood for the counts of those with follow-up. `strata` holds further indicators."""
+    seen = cohort.exit_time > 0
+    counts, time = sum_by(cohort.event_subject, None, cohort.size)[seen], cohort.exit_time[seen]
+    if not counts.any():
+        raise AnalysisError("no subject with follow-up has an event.")
+    scaled, spread = _scaled(matrix[seen])
+    full = np.asfortranarray(np.column_stack([scaled, strata[seen], np.ones(len(time))]))
+    start = _Counts(counts, time * counts.sum() / time.sum(), full, np.zeros(full.shape[1]))
+    model = _with_dispersion(start.fitted(0.0))
+    se = np.sqrt(np.diag(inverse(model.information_at(model.mean), counts.sum())))[: len(spread)]
+    return Rates(model.coefficients[: len(spread)] / spread, se / spread, se > _LARGEST_SE, model.dispersion)
+
+
+def _with_dispersion(poisson: _Counts) -> _Counts:
+    """The peak of the profile likelihood, or Poisson's model if that is no worse.
+
+    A fall from dispersion 0 does not settle it: with an influential subject, a higher peak may follow.
     """
-    from statsmodels.duration.hazard_regression import PHReg
+    from scipy.optimize import brentq  # slow to import
 
-    exits, events = np.unique(cohort.exit_index), len(cohort.event_subject)
-    # Events between two exits share a risk set, and statsmodels loops over the distinct times.
-    last, time = np.searchsorted(exits, cohort.exit_index), np.searchsorted(exits, cohort.event_index)
-    rows = np.concatenate([np.arange(cohort.size), cohort.event_subject])
-    failed = np.repeat([0.0, 1.0], [cohort.size, events])
-    centred = matrix - matrix.mean(axis=0)
-    model = PHReg(
-        np.concatenate([last, time]) + 1.0,
-        centred[rows],
-        failed,
-        strata=stratum[rows],
-        offset=_NOT_AT_RISK * failed,
-        ties="breslow",
-    )
-    fitted = model.fit(maxiter=30, tol=1e-7)
-    if not robust:
-        return Rates(fitted.params, fitted.bse)
-    # statsmodels' own score residuals take quadratic time, and are NaN for subjects in no risk set.
-    sets = RiskSets.build(stratum, last, cohort.event_subject, time)
-    influence = Cox(sets, centred, np.ones(cohort.size), fitted.params).influence()
-    return Rates(fitted.params, np.linalg.norm(influence, axis=1))
+    model = poisson
 
+    @cache
+    def slope(log_dispersion: float) -> float:
+        nonlocal model
+        model = model.fitted(float(np.exp(log_dispersion)))
+        return model.dispersion_score
 
-def negative_binomial(counts: Floats, follow_up: Floats, matrix: Floats) -> Rates:
-    """Maximum likelihood with variance mean + dispersion * mean²; `matrix` has the intercept.
-
-    Profiling the dispersion copes with counts that vary no more than Poisson's, for which it is 0.
-    """
-    from scipy.optimize import brentq
-    from scipy.special import digamma
-    from statsmodels.genmod import families
-    from statsmodels.genmod.generalized_linear_model import GLM
-
-    poisson = GLM(counts, matrix, families.Poisson(), exposure=follow_up).fit(tol=1e-10)
-    if ((counts - poisson.mu) ** 2 - counts).sum() <= 0:
-        return Rates(poisson.params, poisson.bse, 0.0)
-
-    def given(dispersion: float) -> Rates:
-        family = families.NegativeBinomial(alpha=dispersion)
-        fitted = GLM(counts, matrix, family, exposure=follow_up).fit(poisson.params, tol=1e-11)
-        return Rates(fitted.params, fitted.bse, dispersion)
-
-    def score(log_dispersion: float) -> float:
-        """The slope of the profile log-likelihood."""
-        mean = follow_up * np.exp(matrix @ given(float(np.exp(log_dispersion))).coefficients)
-        size = np.exp(-log_dispersion)
-        terms = (
-            digamma(size) - digamma(counts + size) + np.log1p(mean / size) + (counts - mean) / (size + mean)
-        )
-        return float(size * terms.sum())
-
-    high = 0.0
-    while score(high) > 0:
-        if (high := high + 1.5) > np.log(_DISPERSIONS[1]):
-            raise AnalysisError("The dispersion has no finite estimate.")
-    low = high - 1.5
-    while score(low) < 0:
-        if (low := low - 1.5) < np.log(_DISPERSIONS[0]):
-            return Rates(poisson.params, poisson.bse, 0.0)
-    return given(float(np.exp(brentq(score, low, high, xtol=1e-9))))
-
-
-def log_rank_test(cohort: Cohort, treated: Indices, stratum: Indices) -> tuple[float, float]:
-    """The chi-square and p-value of the time to a terminal event, between subjects with `treated` 1 and 0."""
-    from statsmodels.duration.survfunc import survdiff
-
-    used = treated >= 0
-    statistic, p_value = survdiff(
-        cohort.exit_time[used], cohort.terminal[used].astype(int), treated[used], strata=stratum[used]
-    )
-    return float(statistic), float(p_value)
+    high = 1.0
+    while slope(high) > 0:
+        if (high := high + 1) > np.log(_DISPERSIONS[1]):
+            raise AnalysisError(f"its dispersion exceeds {_DISPERSIONS[1]:g}: few subjects have any events.")
+    while slope(high - _SEARCH_STEP) < 0:
+        if (high := high - _SEARCH_STEP) < np.log(_DISPERSIONS[0]):
+            return poisson
+    root = brentq(slope, high - _SEARCH_STEP, high, xtol=1e-9)
+    return max(poisson, model.fitted(float(np.exp(root))), key=lambda one: one.profile)
