@@ -1,10 +1,11 @@
-"""The headline, on a trial small enough to work out."""
+"""The headline and the words on censoring, on a trial small enough to work out."""
 
 import pandas as pd
 import pytest
 from support.reports import results_of, study_of
 from support.trials import records_of
 
+from pseudomcf.report.study import censoring
 from pseudomcf.report.study.primary import blocks, sentences
 
 
@@ -78,3 +79,19 @@ def test_a_sentence_an_arm_and_a_caution_if_one_has_no_events(tmp_path, last, ca
     warnings = [block.text for block in shown if getattr(block, "style", "") == "warning"]
     assert len(warnings) == cautions
     assert all("no events before 3 years in the high arm" in text for text in warnings)
+
+
+def test_censoring_says_how_many_left_and_what_is_assumed(tmp_path):
+    """Leaving at tau, or by death, is not leaving early."""
+    records, subjects = complete_trial(counts=((2, 4, 6, 1), (1, 2, 3, 1)))
+    exits = {"control0": (1.5, 2), "control1": (2.0, 0), "active0": (1.5, 0), "active1": (2.5, 0)}
+    for subject, row in exits.items():
+        records.loc[(records.subject == subject) & (records.status == 0), ["time", "status"]] = row
+    results = results_of(tmp_path, study_of({"tau": [2, 3], "within": ["arm"]}), records, subjects)
+    text = censoring.section(results).blocks[0].text
+    assert text.startswith(
+        "Before 2 years, follow-up ended without a terminal event for 0 of 4 subjects (0.0%) in the control "
+        "arm and 1 of 4 subjects (25.0%) in the active arm. Before 3 years, follow-up ended without a "
+        "terminal event for 1 of 4 subjects (25.0%) in the control arm and 2 of 4 subjects (50.0%) in the"
+    )
+    assert "at the same rates as the subjects with the same arm who stayed" in text

@@ -1,10 +1,13 @@
-"""Censoring by arm, and whether pseudo-values may be pooled over the arms."""
+"""Censoring by arm, what is assumed of it, and whether pseudo-values may be pooled over the arms."""
 
+from pseudomcf.labels import ARM
 from pseudomcf.report.model import Block, Figure, Paragraph, Section
 from pseudomcf.report.numbers import fixed, p_phrase
 from pseudomcf.report.plots.curves import Curve, Curves
 from pseudomcf.report.study.curves import tau_marks, time_axis
 from pseudomcf.report.study.results import Results
+from pseudomcf.report.study.wording import listed
+from pseudomcf.units import SAME_TIME
 
 
 def section(results: Results) -> Section:
@@ -16,14 +19,44 @@ def section(results: Results) -> Section:
     scale = "Probability uncensored"
     plot = Curves(curves, *time_axis(results), scale, tau_marks(results), height=1.7, ceiling=1.02)
     caption = "Kaplan-Meier estimate of staying uncensored. A terminal event is not a censoring."
-    blocks: list[Block] = [Figure("censoring", caption, plot)]
+    blocks: list[Block] = [_assumption(results), Figure("censoring", caption, plot)]
     if len(curves) == 1:
         return Section("Censoring", blocks)
+    blocks.insert(1, _verdict(results))
     methods = (
         "A log-rank test compared the arms' censoring before the largest truncation time. It is a check on "
         "pooling, and does not change the analysis."
     )
-    return Section("Censoring", [_verdict(results), *blocks], [Paragraph(methods, "Censoring.")])
+    return Section("Censoring", blocks, [Paragraph(methods, "Censoring.")])
+
+
+def _assumption(results: Results) -> Paragraph:
+    """How many left early, and what is assumed of them."""
+    steps, analysis = results.tables["censoring_curves"], results.analysis
+
+    def left_before(tau: float) -> str:
+        left = steps[steps["time"] * SAME_TIME < tau].groupby("arm")["censored"].sum()
+        return listed(
+            f"{left[arm]} of {size} subjects ({fixed(100 * left[arm] / size, 1)}%)"
+            + f" in {results.arm_phrase(arm)}" * (len(results.arms) > 1)
+            for arm, size in results.sizes.items()
+        )
+
+    last = max(analysis.tau)
+    if not steps.loc[steps["time"] * SAME_TIME < last, "censored"].any():
+        return Paragraph(f"Nobody was censored before {results.at(last).time}.")
+    counts = " ".join(
+        f"Before {results.at(tau).time}, follow-up ended without a terminal event for {left_before(tau)}."
+        for tau in dict.fromkeys([results.tau, last])
+    )
+    weighted_by = [ARM, *analysis.censoring_covariates] if analysis.censoring_covariates else []
+    alike = dict.fromkeys([*analysis.within, *weighted_by])
+    peers = f" with the same {listed(map(results.label, alike))}" if alike else ""
+    return Paragraph(
+        f"{counts} The analysis assumes that they went on to have events, and terminal events, at the same "
+        f"rates as the subjects{peers} who stayed. The data cannot confirm this. If subjects left because "
+        "they were doing worse, or better, the estimates are biased, and the more so the more of them left."
+    )
 
 
 def _verdict(results: Results) -> Paragraph:
@@ -46,6 +79,6 @@ def _verdict(results: Results) -> Paragraph:
             "gives no reason against pooling them for the pseudo-values."
         )
     return Paragraph(
-        f"The pseudo-values do not pool the arms, so a difference between the arms' censoring {before} "
-        f"({evidence}) does not bias them."
+        f"The pseudo-values do not pool the arms, so they do not also assume that censoring {before} is "
+        f"alike in the arms ({evidence})."
     )
