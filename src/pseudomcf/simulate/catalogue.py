@@ -18,6 +18,7 @@ STUDIES = {
     "subgroups": "further",
     "over_time": "further",
     "components": "further",
+    "false_alarms": "further",
 }
 CHOICES = list(dict.fromkeys([*STUDIES, *STUDIES.values(), "all"]))
 

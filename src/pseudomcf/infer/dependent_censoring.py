@@ -1,0 +1,94 @@
+"""Whether censoring depends on a baseline column, among subjects of the same arm.
+
+Each level's censorings are set against the number expected, as in a log-rank test, but by binomial tails:
+the chi-square approximation raises false alarms in rare levels, and in the far tail that many columns need.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from pseudomcf.arrays import Flags, Floats, Indices, sum_by
+from pseudomcf.estimate.censoring import censored_before, censoring_sets
+from pseudomcf.estimate.cox import fit_cox
+from pseudomcf.infer.design import MISSING_LEVEL, as_labels
+from pseudomcf.infer.outcomes import Outcomes
+from pseudomcf.labels import ARM
+
+_MOST_NUMERIC_LEVELS = 5
+
+
+class Dependence(NamedTuple):
+    """The level of a column whose censoring departs most from that of the others."""
+
+    column: str
+    level: str  # completes "subjects with"
+    arm: str | None  # None for all arms together
+    censored: int
+    expected: float
+    p_value: float  # Bonferroni's, over all the columns, levels and arms examined
+    most_censored: Flags  # (n,) that level or, if it has too few censorings, the level with most in excess
+
+
+def dependences(outcomes: Outcomes, columns: Sequence[str], tau: float) -> Iterator[Dependence]:
+    """One for each column that varies, and that neither `within` nor the censoring weights allow for."""
+    trial, scheme = outcomes.trial, outcomes.scheme
+    allowed_for = {ARM, *scheme.within, *scheme.censoring_covariates}
+    open_columns = [name for name in dict.fromkeys(columns) if name not in allowed_for]
+    examined = [name for name in open_columns if trial.baseline[name].nunique(dropna=False) > 1]
+    censored = censored_before(trial.cohort, tau)
+    if not examined or not censored.any():
+        return
+    observed, expected = censored.astype(np.float64), _expected(outcomes, tau)
+    arms: list[str | None] = [None, *trial.arms] if len(trial.arms) > 1 else [None]
+    for name in examined:
+        codes, levels = _levels(name, trial.baseline[name])
+        seen, due = (_totals(one, trial.arm, codes)[: len(arms)] for one in (observed, expected))
+        p_values = _binomial_p_values(seen, due)
+        row = int(p_values.min(axis=1).argmin())
+        worst = int(((seen - due) / np.sqrt(due + 1e-9))[row].argmax())
+        # Two levels make one comparison, which is told of the level that loses more.
+        level = worst if len(levels) == 2 else int(p_values[row].argmin())
+        tests = len(examined) * len(arms) * (1 if len(levels) == 2 else len(levels))
+        p_value = min(1.0, tests * float(p_values[row, level]))
+        most = codes == (level if seen[row, level] > due[row, level] else worst)
+        yield Dependence(
+            name, levels[level], arms[row], int(seen[row, level]), due[row, level], p_value, most
+        )
+
+
+def _expected(outcomes: Outcomes, tau: float) -> Floats:
+    """Each subject's cumulative hazard of censoring at their exit, under what the analysis assumes."""
+    if outcomes.scheme.censoring_covariates:
+        return outcomes.weights(tau).model.expected
+    trial = outcomes.trial
+    sets = censoring_sets(trial.cohort, trial.codes([ARM, *outcomes.scheme.within]), tau)
+    return fit_cox(sets, np.empty((trial.cohort.size, 0)), np.ones(trial.cohort.size)).expected
+
+
+def _levels(name: str, values: pd.Series) -> tuple[Indices, list[str]]:
+    """A measurement has two levels, its lowest and its highest third. Subjects in neither have code -1."""
+    if pd.api.types.is_numeric_dtype(values) and values.nunique() > _MOST_NUMERIC_LEVELS:
+        numbers = values.to_numpy(dtype=float, na_value=np.nan)
+        low, high = np.nanquantile(numbers, [1 / 3, 2 / 3])
+        lowest = (numbers <= low) & (numbers < np.nanmax(numbers))
+        return np.select([lowest, numbers >= high], [0, 1], -1), [f"low {name}", f"high {name}"]
+    codes, levels = pd.factorize(values, sort=True, use_na_sentinel=False)
+    return codes, [f"{name} {level}" for level in as_labels(pd.Series(levels)).fillna(MISSING_LEVEL).tolist()]
+
+
+def _totals(values: Floats, arm: Indices, codes: Indices) -> Floats:
+    """A column for each level; a row for all arms together, and then one for each."""
+    arms, width = int(arm.max()) + 1, int(codes.max()) + 2
+    by_arm = sum_by(arm * width + codes + 1, values, arms * width).reshape(arms, width)[:, 1:]
+    return np.vstack([by_arm.sum(axis=0), by_arm])
+
+
+def _binomial_p_values(seen: Floats, due: Floats) -> Floats:
+    """Twice the smaller tail of each count, as a share of its row's."""
+    total = seen.sum(axis=1, keepdims=True).astype(int)
+    share = due / np.maximum(due.sum(axis=1, keepdims=True), 1e-300)
+    return np.asarray(2 * np.minimum(special.bdtr(seen, total, share), special.bdtrc(seen - 1, total, share)))
