@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+import statsmodels.api as sm
+from scipy import stats
 from support import literal
 from support.trials import random_trial, records_of
 
@@ -51,6 +53,33 @@ def test_augmentation_follows_its_definition_in_any_unit(unit):
     ]
     found = compare(subjects=SUBJECTS.assign(age=SUBJECTS.age * unit), covariates=["age", "sex"])
     assert found.loc["augmentation", ["estimate", "se"]].tolist() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("scale", ["difference", "ratio"])
+def test_augmentation_hc3_inflates_the_residuals_of_a_regression_of_the_influence(scale):
+    """With arms of 20 and 13, and a collinear term that costs no degree of freedom in this pair of arms."""
+    subjects = SUBJECTS.assign(arm=SUBJECTS.arm.mask((SUBJECTS.index < 14) & (SUBJECTS.arm == "active"), "x"))
+    subjects["dose"] = (subjects.arm == "x") * subjects.index
+    pair = subjects[subjects.arm != "x"]
+    values = pseudomcf.pseudo_values(RECORDS, 3, within=subjects.set_index("subject").arm)[pair.subject]
+    by_arm = values.groupby(pair.arm.to_numpy())
+    mean, size = by_arm.transform("mean").to_numpy(), by_arm.transform("size").to_numpy()
+    influence = (values.to_numpy() - mean) / (mean if scale == "ratio" else 1)
+    matrix = np.column_stack([pair.arm == "active", pair.arm == "control", pair.age, pair.sex == "M"])
+    fitted = sm.OLS(influence / size, matrix / size[:, None]).fit()
+    se = np.linalg.norm(fitted.get_influence().resid_press)
+
+    found = compare(subjects=subjects, covariates=["age", "sex", "dose"], scale=scale, variance="mean")
+    plain, row = (found[found.arm == "active"].loc[name] for name in ("augmentation", "augmentation_hc3"))
+    assert row.estimate == plain.estimate
+    limits = np.log([row.lower, row.upper]) if scale == "ratio" else [row.lower, row.upper]
+    assert np.ptp(limits) / 2 == pytest.approx(stats.t.isf(0.025, 33 - 2 - 2) * se)
+
+
+def test_augmentation_hc3_has_no_row_where_one_subject_of_the_pair_has_a_level():
+    subjects = SUBJECTS.assign(arm=np.resize(["control", "active", "x"], 40))
+    found = compare(subjects=subjects.assign(rare=subjects.index.isin([1, 2, 5])), covariates=["rare"])
+    assert found.loc[["augmentation_hc3"], "arm"].tolist() == ["x"]
 
 
 @pytest.mark.parametrize(("scale", "expected"), [("difference", ONE - ZERO), ("ratio", ONE / ZERO)])

@@ -21,6 +21,7 @@ BASE = {"tau": 2, "reference": "control"}
         {},
         {"method": "jackknife", "within": ["arm", "sex"]},
         {"censoring_covariates": ["age"], "within": ["sex"]},
+        {"censoring_covariates": ["age"], "censoring_model": "by_arm", "variance": "mean"},
     ],
 )
 def test_reweighting_equals_analysing_the_copied_and_relabelled_subjects(options, scale):
@@ -33,6 +34,7 @@ def test_reweighting_equals_analysing_the_copied_and_relabelled_subjects(options
     found = Replicator(outcomes, target, model)(arm, rows).values
     literal = copied(RECORDS, SUBJECTS.assign(arm=np.array(trial.arms)[arm]), rows)
     expected = pseudomcf.compare(*literal, reference="control", **options, **settings)
+    expected = expected[expected.method != "augmentation_hc3"]  # it has the estimate of augmentation
     assert len(expected) == 12
     for row in expected.itertuples():
         value = found[trial.arms.index(row.arm), row.method, scale.replace("ratio", "log_ratio")]

@@ -1,12 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
-from support.further import THREE_ARMS
+from support.further import THREE_ARMS, of_subjects
 from support.trials import records_of
 
 import pseudomcf
 from pseudomcf.api.subjects import trial_from_frames
-from pseudomcf.estimate.censoring import CensoringWeights
 from pseudomcf.estimate.cox import Cox
 from pseudomcf.estimate.estimands import time_kernel
 from pseudomcf.infer.outcomes import Outcomes, Scheme
@@ -72,7 +73,7 @@ def test_the_influence_through_the_weights_is_their_derivative(cap):
     def moved(subject, step):
         counts = np.ones(150) + step * (np.arange(150) == subject)
         again = Cox(model.sets, model.covariates, counts, model.coefficients)
-        return combination @ CensoringWeights(trial.cohort, again, weights.cap).pseudo_values(kernel)
+        return combination @ replace(weights, model=again).pseudo_values(kernel)
 
     numeric = [(moved(i, 1e-5) - moved(i, -1e-5)) / 2e-5 for i in range(150)]
     found = weights.influence(kernel, combination[None])[0]
@@ -103,3 +104,30 @@ def test_a_level_in_which_nobody_is_censored_is_refused():
     complete = RECORDS.groupby("subject").time.max().to_numpy() >= 3
     with pytest.raises(pseudomcf.AnalysisError, match="no finite, unique solution in the terms complete"):
         weigh(subjects=SUBJECTS.assign(complete=complete), censoring_covariates="complete")
+
+
+def test_by_arm_the_censoring_model_is_that_of_r_in_each_arm():
+    model = weigh(censoring_covariates=["age", "sex"], censoring_model="by_arm")["censoring_model"]
+    found = model.set_index(["arm", "term"]).loc[["control", "high", "low"], ["estimate", "se"]]
+    expected = [
+        *[0.03336049068, 0.0389898553, -0.53332020135, 0.5403793615],
+        *[0.09992051463, 0.0509681207, -0.86522297670, 0.5716010188],
+        *[0.05697518178, 0.0381803256, 1.37112364442, 0.8037593568],
+    ]
+    assert found.to_numpy().ravel() == pytest.approx(expected)
+
+
+@pytest.mark.filterwarnings("ignore:.*weights of the uncensored")
+def test_by_arm_each_arm_is_weighted_as_if_alone():
+    """Arm high has no censoring before tau, and arm low lacks the first level of site."""
+    end = RECORDS[RECORDS.status != 1].set_index("subject").loc[SUBJECTS.subject]
+    censored = ((end.status == 0) & (end.time < 3)).to_numpy()
+    left_out = (SUBJECTS.arm == "high") & censored | (SUBJECTS.arm == "low") & (SUBJECTS.site == 2)
+    options = {"censoring_covariates": ["age", "site"], "categorical": ["site"]}
+    subjects = SUBJECTS[~left_out]
+    together = weigh(*of_subjects(RECORDS, subjects), censoring_model="by_arm", **options)
+    assert together["censoring_model"].arm.value_counts().to_dict() == {"control": 3, "low": 2}
+    for arm, own in subjects.groupby("arm"):
+        alone = weigh(*of_subjects(RECORDS, own), **options)["weighted_arms"]
+        found = together["weighted_arms"][together["weighted_arms"].arm == arm]
+        assert found[["estimate", "se"]].to_numpy() == pytest.approx(alone[["estimate", "se"]].to_numpy())

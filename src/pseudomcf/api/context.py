@@ -9,6 +9,7 @@ from pseudomcf.api.subjects import first_arm
 from pseudomcf.errors import ConfigError
 from pseudomcf.infer.conventional import conventional_tables
 from pseudomcf.infer.marginal import pseudo_value_table
+from pseudomcf.infer.outcomes import CensoringModel
 from pseudomcf.infer.settings import model_of
 from pseudomcf.infer.survival import survival_tables
 from pseudomcf.infer.trial import require_follow_up, targets
@@ -21,6 +22,7 @@ def censoring_weights(
     *,
     tau: float | Sequence[float],
     censoring_covariates: Sequence[str],
+    censoring_model: CensoringModel | None = None,
     max_censoring_weight: float | None = None,
     categorical: Sequence[str] = (),
     missing: Missing = "refuse",
@@ -32,9 +34,16 @@ def censoring_weights(
     `regress` would take the weights as known. `compare` and `coefficients`, given `censoring_covariates`,
     count their estimation.
     """
-    options = {"censoring_covariates": censoring_covariates, "max_censoring_weight": max_censoring_weight}
-    others = {"categorical": categorical, "missing": missing, "within": within, "confidence": confidence}
-    analysis, outcomes, _, _ = prepare(records, subjects, first_arm(subjects), options | others, tau=tau)
+    options = {
+        "censoring_covariates": censoring_covariates,
+        "censoring_model": censoring_model,
+        "max_censoring_weight": max_censoring_weight,
+        "categorical": categorical,
+        "missing": missing,
+        "within": within,
+        "confidence": confidence,
+    }
+    analysis, outcomes, _, _ = prepare(records, subjects, first_arm(subjects), options, tau=tau)
     if not analysis.censoring_covariates:
         raise ConfigError("censoring_covariates must name at least one column of subjects.")
     tables = weighting_tables(outcomes, analysis.tau, confidence)

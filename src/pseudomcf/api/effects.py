@@ -1,7 +1,7 @@
 """The treatment effect resampled, and broken down by subgroup, time and component.
 
 `options` are these arguments of `compare`: estimand, covariates, categorical, missing, method, within,
-censoring_covariates, max_censoring_weight, se and confidence.
+censoring_covariates, censoring_model, max_censoring_weight, variance, se and confidence.
 """
 
 import sys

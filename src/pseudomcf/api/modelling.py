@@ -13,7 +13,10 @@ from pseudomcf.errors import DataError
 from pseudomcf.estimate.estimands import Estimand
 from pseudomcf.estimate.pseudo import Method
 from pseudomcf.infer.comparison import compare_methods
+from pseudomcf.infer.defaults import review_variance
 from pseudomcf.infer.design import arm_design, covariate_design
+from pseudomcf.infer.log_link import VARIANCES, Variance
+from pseudomcf.infer.outcomes import CensoringModel
 from pseudomcf.infer.regression import SE_TYPES, Link, SeType, fit
 from pseudomcf.infer.strata import review_strata, strata_table
 from pseudomcf.infer.weights import review_weights, weights_table
@@ -30,6 +33,7 @@ def regress(
     standardize: bool = True,
     missing: Missing = "refuse",
     link: Link = "identity",
+    variance: Variance | None = None,
     se: SeType = "hc3",
     confidence: float = 0.95,
 ) -> pd.DataFrame:
@@ -39,6 +43,8 @@ def regress(
     a config, but nobody is dropped. Columns: term, se_type, estimate, se, lower, upper, p_value, df.
     """
     require_choice("link", link, ["identity", "log"])
+    if variance is not None:
+        require_choice("variance", variance, VARIANCES)
     require_choice("se", se, SE_TYPES)
     require_confidence(confidence)
     if not isinstance(pseudo_values, pd.Series) or pseudo_values.index.has_duplicates:
@@ -53,7 +59,10 @@ def regress(
     table = aligned(subjects, pseudo_values.index)
     baseline = baseline_columns(table, as_names(covariates), as_names(categorical), [], missing)
     design = arm_design(*arm_codes(table, reference)) + covariate_design(baseline, standardize)
-    return fit(outcome, design.matrix, design.names, link).table(confidence, [se])
+    fitted = fit(outcome, design.matrix, design.names, link, variance)
+    if link == "log" and variance is None:
+        warn_of(review_variance({"": outcome}, design))
+    return fitted.table(confidence, [se])
 
 
 def compare(
@@ -72,7 +81,9 @@ def compare(
     strata: Sequence[str] = (),
     marginal: bool = False,
     censoring_covariates: Sequence[str] = (),
+    censoring_model: CensoringModel | None = None,
     max_censoring_weight: float | None = None,
+    variance: Variance | None = None,
     se: SeType = "hc3",
     confidence: float = 0.95,
 ) -> pd.DataFrame:
@@ -80,7 +91,9 @@ def compare(
 
     The regressions use the identity link for a difference and the log link for a ratio. `strata` adds the
     method "stratified", and `marginal` the method "marginal". `censoring_covariates` weights the
-    pseudo-values, and so the regressions, but no other method.
+    pseudo-values, and so the regressions, but no other method. `variance` is the log link's working
+    variance, "constant" or "mean"; `censoring_model` is "common" or "by_arm". Left unset, each is its first
+    value, with a warning if the other would matter.
     Columns: estimand, tau, arm, method, se_type, estimate, se, lower, upper, p_value; log_se for a ratio.
     """
     options: Options = {
@@ -91,7 +104,9 @@ def compare(
         "method": method,
         "within": within,
         "censoring_covariates": censoring_covariates,
+        "censoring_model": censoring_model,
         "max_censoring_weight": max_censoring_weight,
+        "variance": variance,
         "se": se,
         "confidence": confidence,
     }

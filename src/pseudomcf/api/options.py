@@ -13,7 +13,9 @@ from pseudomcf.errors import ConfigError
 from pseudomcf.estimate.estimands import ESTIMANDS, Estimand
 from pseudomcf.estimate.pseudo import METHODS, Method
 from pseudomcf.infer.comparison import Model
-from pseudomcf.infer.outcomes import Outcomes
+from pseudomcf.infer.defaults import review_defaults
+from pseudomcf.infer.log_link import VARIANCES, Variance
+from pseudomcf.infer.outcomes import CENSORING_MODELS, CensoringModel, Outcomes
 from pseudomcf.infer.regression import SE_TYPES, SeType
 from pseudomcf.infer.settings import model_of, scheme_of
 from pseudomcf.infer.trial import Target, Trial, targets
@@ -23,6 +25,7 @@ Scale = Literal["difference", "ratio"]
 Missing = Literal["refuse", "impute"]
 
 _CHOICES = {"estimand": ESTIMANDS, "method": METHODS, "se": SE_TYPES}
+_UNSET_CHOICES = {"variance": VARIANCES, "censoring_model": CENSORING_MODELS}
 _NAMES = ("covariates", "categorical", "within", "censoring_covariates", "strata", "subgroups")
 _CONFIG_KEYS = {"link": " The log link is scale='ratio'.", "pseudo_values": " It is called method."}
 
@@ -35,7 +38,9 @@ class Options(TypedDict, total=False):
     method: Method
     within: Sequence[str]
     censoring_covariates: Sequence[str]
+    censoring_model: CensoringModel | None
     max_censoring_weight: float | None
+    variance: Variance | None
     se: SeType
     confidence: float
 
@@ -63,7 +68,9 @@ def prepare(
     outcomes = Outcomes(trial_for(records, subjects, reference, analysis), scheme_of(values))
     wanted = targets(analysis.tau, [analysis.estimand])
     outcomes.require(wanted)
-    return Prepared(analysis, outcomes, model_of(values), wanted)
+    model = model_of(values)
+    warn_of(review_defaults(outcomes, wanted, model))
+    return Prepared(analysis, outcomes, model, wanted)
 
 
 def checked_analysis(tau: Any, scale: Scale = "difference", **settings: Any) -> Analysis:
@@ -71,6 +78,9 @@ def checked_analysis(tau: Any, scale: Scale = "difference", **settings: Any) -> 
     require_choice("scale", scale, ["difference", "ratio"])
     for name in _CHOICES.keys() & settings.keys():
         require_choice(name, settings[name], _CHOICES[name])
+    for name, choices in _UNSET_CHOICES.items():
+        if settings.get(name) is not None:
+            require_choice(name, settings[name], choices)
     require_missing_rule(settings.get("missing", "refuse"))
     require_confidence(settings.get("confidence", 0.95))
     settings |= {name: as_names(settings[name]) for name in _NAMES if name in settings}

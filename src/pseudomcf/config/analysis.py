@@ -36,12 +36,14 @@ class Analysis(Section):
     pseudo_values: Literal["influence", "jackknife"] = "influence"
     within: Columns = Field(default_factory=list)
     link: Literal["identity", "log"] = "identity"
+    variance: Literal["constant", "mean"] | None = None  # None is "constant", with a warning if that matters
     se: Literal["model", "hc0", "hc1", "hc2", "hc3"] = "hc3"
     confidence: Annotated[float, Field(ge=0.5, lt=1)] = 0.95
 
     strata: Columns = Field(default_factory=list)
     marginal: bool = False
     censoring_covariates: Columns = Field(default_factory=list)
+    censoring_model: Literal["common", "by_arm"] | None = None  # None is "common", likewise
     max_censoring_weight: Annotated[float, Field(gt=1)] | None = None
     subgroups: Columns = Field(default_factory=list)
     shrinkage_scale: Annotated[float, Field(gt=0)] = 0.5

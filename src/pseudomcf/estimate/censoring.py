@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -24,10 +25,51 @@ def censoring_sets(cohort: Cohort, group: Indices, tau: float) -> RiskSets:
 
 
 @dataclass(frozen=True)
+class CensoringTerms:
+    """The columns of the Cox model: the covariates once for each block of subjects, and 0 outside it.
+
+    No baseline hazard may span two blocks. Then one fit of these columns is a fit to each block by itself.
+    """
+
+    matrix: Floats  # (n, q), centred and scaled within the block
+    block: Indices  # (q,)
+    covariate: Indices  # (q,)
+    spread: Floats  # (q,) by which the covariate was divided
+
+    @classmethod
+    def of(cls, covariates: Floats, blocks: Indices, sets: RiskSets, counts: Floats | None = None) -> Self:
+        """A block in which nobody is censored has nothing to model: it gets no columns, and weights of 1."""
+        counted = np.ones(len(blocks), dtype=bool) if counts is None else counts > 0
+        columns, labels, spreads = [np.empty((len(blocks), 0))], [], []
+        for block in np.unique(blocks[sets.failing[counted[sets.failing]]]):
+            members = blocks == block
+            for covariate in _distinguishable(covariates, members & counted, counted):
+                values = covariates[:, covariate]
+                spreads.append(values[members].std())
+                columns.append(np.where(members, (values - values[members].mean()) / spreads[-1], 0.0))
+                labels.append((block, covariate))
+        pairs = np.array(labels, dtype=np.intp).reshape(-1, 2)
+        return cls(np.column_stack(columns), pairs[:, 0], pairs[:, 1], np.array(spreads))
+
+
+def _distinguishable(covariates: Floats, members: Flags, everyone: Flags) -> list[int]:
+    """An arm may lack a level that the trial has. It then needs fewer columns to span the same model."""
+    if (members == everyone).all():
+        return list(range(covariates.shape[1]))
+    own = (covariates[members] - covariates[members].mean(axis=0)) / covariates.std(axis=0)
+    kept: list[int] = []
+    for column in range(own.shape[1]):
+        if np.linalg.matrix_rank(own[:, [*kept, column]], tol=1e-8 * np.sqrt(len(own))) > len(kept):
+            kept.append(column)
+    return kept
+
+
+@dataclass(frozen=True)
 class CensoringWeights:
     """The weight of subject i at t is 1 / G(t- | Z_i), but at most `cap`."""
 
     cohort: Cohort
+    terms: CensoringTerms
     model: Cox
     cap: float = np.inf
 
@@ -36,14 +78,12 @@ class CensoringWeights:
         cls,
         cohort: Cohort,
         sets: RiskSets,
-        covariates: Floats,
+        terms: CensoringTerms,
         cap: float,
         multiplicity: Floats | None = None,
     ) -> "CensoringWeights":
         counts = np.ones(cohort.size) if multiplicity is None else multiplicity
-        # Where nobody is censored there is nothing to model, and every weight is 1.
-        used = covariates if counts[sets.failing].any() else covariates[:, :0]
-        return cls(cohort, fit_cox(sets, used, counts), cap)
+        return cls(cohort, terms, fit_cox(sets, terms.matrix, counts), cap)
 
     @cached_property
     def _lost(self) -> Floats:
@@ -77,13 +117,13 @@ class CensoringWeights:
         end = self.model.sets.before(everyone, 2 * self.cohort.exit_index)
         return _exp(self._log_weight(everyone, end))
 
-    def _terms(self, kernel: Floats) -> Floats:
+    def _weighted_events(self, kernel: Floats) -> Floats:
         weight = np.minimum(_exp(self._event_log_weight), self.cap)
         return kernel[self.cohort.event_index] * self.cohort.event_weight * weight
 
     def pseudo_values(self, kernel: Floats) -> Floats:
         """Each subject's weighted events: the pseudo-value of their mean, with the weights held fixed."""
-        return sum_by(self.cohort.event_subject, self._terms(kernel), self.cohort.size)
+        return sum_by(self.cohort.event_subject, self._weighted_events(kernel), self.cohort.size)
 
     def influence(self, kernel: Floats, combinations: Floats) -> Floats:
         """How far each subject moves `combinations @ pseudo_values` through the baseline hazards, (k, n).
@@ -92,10 +132,10 @@ class CensoringWeights:
         to a limit that heavy-tailed weights approach so slowly that intervals cover too little.
         """
         model, sets, subject = self.model, self.model.sets, self.cohort.event_subject
-        terms = self._terms(kernel) * (self._event_log_weight < np.log(self.cap))
+        events = self._weighted_events(kernel) * (self._event_log_weight < np.log(self.cap))
         result = np.empty_like(combinations)
         for row, combination in enumerate(combinations):
-            by_event = terms * (combination * model.risk)[subject]
+            by_event = events * (combination * model.risk)[subject]
             per_hazard = sets.by_slot(by_event, sets.first[subject], self._event_end) / (1 - self._lost)
             result[row] = model.martingale(per_hazard * model.share)
         return result

@@ -12,6 +12,7 @@ from pseudomcf.errors import AnalysisError
 from pseudomcf.infer.contrasts import ArmEstimate, augmented_difference, difference
 from pseudomcf.infer.design import Design, Term, arm_design, covariate_design
 from pseudomcf.infer.intervals import ratio_row, wald_row
+from pseudomcf.infer.log_link import Variance
 from pseudomcf.infer.outcomes import Outcome
 from pseudomcf.infer.regression import SE_TYPES, Fit, Link, SeType
 from pseudomcf.infer.standardization import arm_means, marginal_covariates, marginal_design, mean_covariance
@@ -35,6 +36,10 @@ class Model:
     confidence: float = 0.95
     strata: tuple[str, ...] = ()
     marginal: bool = False
+    variance: Variance | None = None  # None is "constant", with a warning if that matters
+
+    def fit(self, outcome: Outcome, design: Design, name: str, target: Target) -> Fit:
+        return outcome.fit(design, self.link, name, target, self.variance)
 
     def covariate_design(self, trial: Trial) -> Design:
         return covariate_design(trial.baseline[list(self.covariates)], self.standardize)
@@ -74,8 +79,8 @@ def compare_methods(
         outcome = given if isinstance(given, Outcome) else Outcome(given)
         arms = [group.estimate(target) for group in trial.by_arm]
         if model.link == "log":
-            _require_events_in_each_arm(trial, arms, target)
-        fits = {name: outcome.fit(design, model.link, name, target) for name, design in designs.items()}
+            _require_logarithms(trial, arms, outcome, target)
+        fits = {name: model.fit(outcome, design, name, target) for name, design in designs.items()}
         tables = {name: one.table(model.confidence) for name, one in fits.items()}
         coefficients[target] = pd.concat(tables, names=["model"]).reset_index("model").assign(link=model.link)
         effects[target] = [
@@ -94,12 +99,17 @@ def compare_methods(
     }
 
 
-def _require_events_in_each_arm(trial: Trial, arms: list[ArmEstimate], target: Target) -> None:
-    for name, arm in zip(trial.arms, arms, strict=True):
+def _require_logarithms(trial: Trial, arms: list[ArmEstimate], outcome: Outcome, target: Target) -> None:
+    for name, arm, total in zip(trial.arms, arms, np.bincount(trial.arm, outcome.values), strict=True):
         if arm.value == 0:
             raise AnalysisError(
                 f"Arm {name} has no events before tau = {target[1]:g}, so its logarithm does not exist; "
                 "use `link: identity`."
+            )
+        if total <= 0:
+            raise AnalysisError(
+                f"Arm {name} has so few events that its pooled pseudo-values of the {target[0].upper()} at "
+                f"{target[1]:g} have no positive mean, and so no logarithm; set `within: [arm]`."
             )
 
 
@@ -115,11 +125,14 @@ def _nonparametric_effects(trial: Trial, arms: list[ArmEstimate], covariates: De
     matrices = [covariates.matrix[group.members] for group in trial.by_arm]
     for name, treated, matrix in zip(trial.arms[1:], arms[1:], matrices[1:], strict=True):
         for scale, pair in _pairs(treated, arms[0]).items():
-            methods = {"nonparametric": difference(*pair)}
+            value, se = difference(*pair)
+            yield Effect(name, "nonparametric", scale, value, {INFLUENCE_SE: se})
             if covariates.terms:
-                methods["augmentation"] = augmented_difference(*pair, matrix, matrices[0])
-            for method, (value, se) in methods.items():
-                yield Effect(name, method, scale, value, {INFLUENCE_SE: se})
+                augmented = augmented_difference(*pair, matrix, matrices[0])
+                yield Effect(name, "augmentation", scale, augmented.value, {INFLUENCE_SE: augmented.se})
+                if augmented.hc3_se is not None:
+                    errors = {INFLUENCE_SE: augmented.hc3_se}
+                    yield Effect(name, "augmentation_hc3", scale, augmented.value, errors, augmented.df)
 
 
 def _stratified_effects(trial: Trial, arms: list[ArmEstimate]) -> Iterator[Effect]:

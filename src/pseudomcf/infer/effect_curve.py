@@ -11,7 +11,7 @@ from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.estimands import Estimand
 from pseudomcf.infer.comparison import Model
 from pseudomcf.infer.intervals import critical_value, effect_columns
-from pseudomcf.infer.outcomes import Outcomes, contributions, robust
+from pseudomcf.infer.outcomes import Outcomes, robust
 from pseudomcf.infer.trial import Trial, require_contrast
 from pseudomcf.review import combine, finding
 
@@ -31,7 +31,7 @@ def effect_curve_table(
     times, estimates, parts, left_out = [], [], [], []
     for tau in _grid(trial, taus):
         try:
-            fitted = outcomes.at((estimand, tau)).fit(design, model.link, name, (estimand, tau))
+            fitted = model.fit(outcomes.at((estimand, tau)), design, name, (estimand, tau))
         except AnalysisError as error:
             if tau in taus:
                 raise
@@ -39,7 +39,7 @@ def effect_curve_table(
             continue
         times.append(tau)
         estimates.append(fitted.estimate[treated])
-        parts.append(contributions(fitted, se_type)[treated].copy())
+        parts.append(fitted.contributions(se_type)[treated].copy())
 
     blocks, df, ratio = [], len(trial.arm) - len(design.terms), model.link == "log"
     for arm, effect, own in zip(trial.arms[1:], np.array(estimates).T, np.stack(parts, 1), strict=True):

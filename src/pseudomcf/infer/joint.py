@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pseudomcf.arrays import Floats
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.estimands import Estimand
 from pseudomcf.infer.comparison import Model
 from pseudomcf.infer.design import Design
 from pseudomcf.infer.intervals import joint_test, wald
-from pseudomcf.infer.outcomes import LEVERAGE_POWER, Outcome, Outcomes, contributions, robust
-from pseudomcf.infer.regression import fit
+from pseudomcf.infer.outcomes import Outcome, Outcomes, robust
+from pseudomcf.infer.regression import fit, inflation
 
 _TESTS = {"estimand": "str", "arm": "str", "hypothesis": "str", "statistic": "float64", "df": "int64"}
 _TESTS |= {"p_value": "float64"}
@@ -26,9 +25,9 @@ def joint_tables(
     trial = outcomes.trial
     name, design = model.reported(trial)
     by_tau = {tau: outcomes.at((estimand, tau)) for tau in taus}
-    fits = [outcome.fit(design, model.link, name, (estimand, tau)) for tau, outcome in by_tau.items()]
+    fits = [model.fit(outcome, design, name, (estimand, tau)) for tau, outcome in by_tau.items()]
     estimates = np.array([one.estimate for one in fits])
-    parts = np.stack([contributions(one, robust(model.se))[: len(trial.arms)] for one in fits], axis=1)
+    parts = np.stack([one.contributions(robust(model.se))[: len(trial.arms)] for one in fits], axis=1)
     hypotheses = {"no_effect": np.eye(len(taus)), "constant_effect": np.diff(np.eye(len(taus)), axis=0)}
     tests: list[dict[str, Any]] = []
     for code, arm in enumerate(trial.arms[1:], start=1):
@@ -50,25 +49,24 @@ def _common_fit(by_tau: dict[float, Outcome], design: Design, model: Model) -> p
     names = [*design.names, *(f"tau[{tau:.12g}]" for tau in list(by_tau)[1:])]
     values = np.concatenate([outcome.values for outcome in by_tau.values()])
     try:
-        fitted = fit(values, matrix, names, model.link)
+        fitted = fit(values, matrix, names, model.link, model.variance)
     except AnalysisError as error:
         raise AnalysisError(f"In the joint fit: {error}") from error
     gradient = matrix * (values - fitted.residual)[:, None] if model.link == "log" else matrix
+    # Each subject's block H (T, T) of the hat matrix is symmetric once the outcomes have unit variance.
+    spread, df = np.sqrt(fitted.working_variance).reshape(times, size), size - len(design.terms)
     sensitivity = fitted.sensitivity.reshape(-1, times, size)
-    leverage = np.einsum("snp,ptn->nst", gradient.reshape(times, size, -1), sensitivity)
-    residual = _inflated(fitted.residual.reshape(times, size).T, leverage, LEVERAGE_POWER[se_type])
-    parts = np.einsum("ptn,nt->pn", sensitivity, residual)
+    hat = np.einsum(
+        "snp,ptn->nst", gradient.reshape(times, size, -1) / spread[..., None], sensitivity * spread
+    )
+    # Along the axes of H, (I - H)^-1 or its root acts on each residual by itself.
+    leverage, axes = np.linalg.eigh(hat)
+    factor = inflation(se_type, leverage, size, df)
+    rotated = np.einsum("nst,sn->nt", axes, fitted.residual.reshape(times, size) / spread) * factor
+    parts = np.einsum("ptn,tn->pn", sensitivity, np.einsum("nst,nt->sn", axes, rotated) * spread)
     for position, outcome in enumerate(by_tau.values()):
         if outcome.through_weights:
-            parts += outcome.through_weights(sensitivity[:, position])
-    df = size - len(design.terms)
-    se = np.linalg.norm(parts, axis=1) * (np.sqrt(size / df) if se_type == "hc1" else 1.0)
+            parts += outcome.through_weights(sensitivity[:, position]) * (factor if se_type == "hc1" else 1.0)
+    se = np.linalg.norm(parts, axis=1)
     columns = {"term": names, "se_type": se_type} | wald(fitted.estimate, se, model.confidence, df)
     return pd.DataFrame(columns).assign(df=df, link=model.link)
-
-
-def _inflated(residual: Floats, leverage: Floats, power: float) -> Floats:
-    """(I - H)^-power r for each subject's residuals r (n, T) and block H (n, T, T) of the hat matrix."""
-    values, vectors = np.linalg.eigh(leverage)
-    rotated = np.einsum("nst,ns->nt", vectors, residual) / (1 - values) ** power
-    return np.asarray(np.einsum("nst,nt->ns", vectors, rotated))

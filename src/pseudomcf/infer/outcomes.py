@@ -1,24 +1,25 @@
 """The pseudo-values that the regressions are fitted to, plain or weighted for censoring."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pseudomcf.arrays import Floats
+from pseudomcf.arrays import Floats, Indices
 from pseudomcf.errors import AnalysisError
-from pseudomcf.estimate.censoring import CensoringWeights, censoring_sets
+from pseudomcf.estimate.censoring import CensoringTerms, CensoringWeights, censoring_sets
 from pseudomcf.estimate.estimands import time_kernel
 from pseudomcf.estimate.pseudo import Method
 from pseudomcf.infer.design import Design, covariate_design
+from pseudomcf.infer.log_link import Variance
 from pseudomcf.infer.regression import Fit, Link, SeType, fit
 from pseudomcf.infer.trial import Group, Target, Trial, group_pseudo_values, require_events, require_follow_up
 from pseudomcf.labels import ARM
 
-# The power of 1 - leverage by which each robust standard error divides a residual.
-LEVERAGE_POWER: dict[SeType, float] = {"hc0": 0.0, "hc1": 0.0, "hc2": 0.5, "hc3": 1.0}
+CensoringModel = Literal["common", "by_arm"]
+CENSORING_MODELS: tuple[CensoringModel, ...] = ("common", "by_arm")
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Scheme:
     within: tuple[str, ...] = ()
     censoring_covariates: tuple[str, ...] = ()
     max_weight: float | None = None
+    censoring_model: CensoringModel | None = None  # None is "common", with a warning if that matters
 
     @property
     def grouping(self) -> list[str]:
@@ -38,31 +40,6 @@ class Scheme:
     @property
     def cap(self) -> float:
         return self.max_weight or np.inf
-
-
-@dataclass(frozen=True)
-class WeightedFit(Fit):
-    """A fit whose robust errors count the estimation of the baseline hazards of censoring."""
-
-    through_weights: Floats  # (p, n)
-
-    def covariance(self, se_type: SeType) -> Floats:
-        if se_type == "model":
-            return super().covariance(se_type)
-        parts = contributions(self, se_type)
-        return parts @ parts.T
-
-    def se(self, se_type: SeType) -> Floats:
-        errors = np.sqrt(np.diag(self.covariance(se_type)))
-        return np.where(errors < 1e-10 * errors.max(), 0.0, errors)
-
-
-def contributions(fitted: Fit, se_type: SeType) -> Floats:
-    """Each subject's part in each estimate's error, shape (p, n); its square is the robust covariance."""
-    parts = fitted.sensitivity * (fitted.residual / (1 - fitted.leverage) ** LEVERAGE_POWER[se_type])
-    if isinstance(fitted, WeightedFit):
-        parts = parts + fitted.through_weights
-    return parts * np.sqrt(len(fitted.residual) / fitted.df) if se_type == "hc1" else parts
 
 
 def robust(se_type: SeType) -> SeType:
@@ -76,17 +53,18 @@ class Outcome(NamedTuple):
     values: Floats
     through_weights: Callable[[Floats], Floats] | None = None
 
-    def fit(self, design: Design, link: Link, name: str, target: Target) -> Fit:
+    def fit(
+        self, design: Design, link: Link, name: str, target: Target, variance: Variance | None = None
+    ) -> Fit:
         """`name` and `target` say which model it is, should it fail."""
         try:
-            plain = fit(self.values, design.matrix, design.names, link)
+            plain = fit(self.values, design.matrix, design.names, link, variance)
         except AnalysisError as error:
             place = f"In the {name} model of the {target[0].upper()} at {target[1]:g}"
             raise AnalysisError(f"{place}: {error}") from error
         if self.through_weights is None:
             return plain
-        shared = {one.name: getattr(plain, one.name) for one in fields(plain)}
-        return WeightedFit(**shared, through_weights=self.through_weights(plain.sensitivity))
+        return replace(plain, through_weights=self.through_weights(plain.sensitivity))
 
 
 @dataclass(frozen=True)
@@ -108,10 +86,9 @@ class Outcomes:
         names = [name for name in self.scheme.censoring_covariates if name not in self.scheme.grouping]
         return covariate_design(self.trial.baseline[names], standardize=False)
 
-    @cached_property
-    def censoring_matrix(self) -> Floats:
-        matrix = self.censoring_design.matrix
-        return np.asarray((matrix - matrix.mean(axis=0)) / matrix.std(axis=0))
+    def censoring_blocks(self, arm: Indices) -> Indices:
+        """Subjects in one block share the coefficients of the censoring model."""
+        return arm if self.scheme.censoring_model == "by_arm" else np.zeros_like(arm)
 
     def require(self, wanted: list[Target]) -> None:
         """Refuse targets that the data do not reach."""
@@ -120,16 +97,20 @@ class Outcomes:
 
     def weights(self, tau: float) -> CensoringWeights:
         if tau not in self._weights:
-            cohort, matrix = self.trial.cohort, self.censoring_matrix
+            cohort, blocks = self.trial.cohort, self.censoring_blocks(self.trial.arm)
             sets = censoring_sets(cohort, self.trial.codes(self.scheme.grouping), tau)
+            terms = CensoringTerms.of(self.censoring_design.matrix, blocks, sets)
             try:
-                self._weights[tau] = CensoringWeights.fit(cohort, sets, matrix, self.scheme.cap)
+                self._weights[tau] = CensoringWeights.fit(cohort, sets, terms, self.scheme.cap)
             except AnalysisError as error:
+                where, remedy = "", ""
+                if blocks.any():
+                    where, remedy = " within some arm", " Or set `censoring_model: common`."
                 raise AnalysisError(
                     f"The Cox model of the {len(sets.failing)} censorings before tau = {tau:g} has no "
-                    f"finite, unique solution in the terms {', '.join(self.censoring_design.names)}. The "
-                    "usual causes are collinear terms and a level in which nobody is censored: merge levels, "
-                    "or list fewer `censoring_covariates`."
+                    f"finite, unique solution in the terms {', '.join(self.censoring_design.names)}{where}. "
+                    "The usual causes are collinear terms and a level in which nobody is censored: merge "
+                    f"levels, or list fewer `censoring_covariates`.{remedy}"
                 ) from error
         return self._weights[tau]
 

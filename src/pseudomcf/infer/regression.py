@@ -1,4 +1,4 @@
-"""The estimating equation for pseudo-values, with unit working variance."""
+"""The estimating equation for pseudo-values, and its standard errors."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,13 +10,21 @@ import pandas as pd
 from pseudomcf.arrays import Floats
 from pseudomcf.errors import AnalysisError
 from pseudomcf.infer.intervals import wald
+from pseudomcf.infer.log_link import Variance, solve_log_link, unstable
 
 Link = Literal["identity", "log"]
 SeType = Literal["model", "hc0", "hc1", "hc2", "hc3"]
 SE_TYPES: tuple[SeType, ...] = ("model", "hc0", "hc1", "hc2", "hc3")
 
 _COLLINEAR = 1e-7
-_MOST_ITERATIONS = 200
+FULL_LEVERAGE = 1 - 1e-9
+
+
+def inflation(se_type: SeType, leverage: Floats, subjects: int, df: int) -> Floats | float:
+    """The factor by which a robust standard error enlarges each residual."""
+    if se_type == "hc1":
+        return float(np.sqrt(subjects / df))
+    return (1 - leverage) ** -{"hc0": 0.0, "hc2": 0.5, "hc3": 1.0}[se_type]
 
 
 @dataclass(frozen=True)
@@ -27,21 +35,30 @@ class Fit:
     estimate: Floats  # (p,)
     residual: Floats  # (n,)
     leverage: Floats  # (n,)
-    sensitivity: Floats  # (p, n): (D'D)^-1 D', how the estimate moves with each outcome
+    sensitivity: Floats  # (p, n): (D'V^-1 D)^-1 D'V^-1, how the estimate moves with each outcome
+    working_variance: Floats  # (n,): the diagonal of V
+    through_weights: Floats | None = None  # (p, n): each subject's pull through any censoring weights
 
     @property
     def df(self) -> int:
         return int(self.residual.shape[-1] - self.estimate.shape[-1])
 
+    def contributions(self, se_type: SeType) -> Floats:
+        """Each subject's part in each estimate's error, shape (p, n); its square is the robust covariance."""
+        factor = inflation(se_type, self.leverage, self.residual.shape[-1], self.df)
+        parts = self.sensitivity * (self.residual * factor)[..., None, :]
+        if self.through_weights is None:
+            return parts
+        # Leverage shrinks residuals only, but HC1's factor is for the whole covariance.
+        return parts + self.through_weights * (factor if se_type == "hc1" else 1.0)
+
     def covariance(self, se_type: SeType) -> Floats:
-        variance = self.residual**2
         if se_type == "model":
-            variance = variance.sum(axis=-1, keepdims=True) / self.df
-        elif se_type == "hc1":
-            variance = variance * variance.shape[-1] / self.df
-        elif se_type != "hc0":
-            variance = variance / (1 - self.leverage) ** (1 if se_type == "hc2" else 2)
-        return (self.sensitivity * variance[..., None, :]) @ self.sensitivity.mT
+            dispersion = (self.residual**2 / self.working_variance).sum(axis=-1, keepdims=True) / self.df
+            parts = self.sensitivity * np.sqrt(dispersion * self.working_variance)[..., None, :]
+        else:
+            parts = self.contributions(se_type)
+        return np.asarray(parts @ parts.mT)
 
     def se(self, se_type: SeType) -> Floats:
         robust = np.sqrt(np.linalg.diagonal(self.covariance(se_type)))
@@ -57,28 +74,46 @@ class Fit:
         return pd.concat(map(pd.DataFrame, blocks), ignore_index=True).assign(df=self.df)
 
 
-def fit(outcome: Floats, matrix: Floats, names: Sequence[str], link: Link = "identity") -> Fit:
+def fit(
+    outcome: Floats,
+    matrix: Floats,
+    names: Sequence[str],
+    link: Link = "identity",
+    variance: Variance | None = None,
+) -> Fit:
     """Regress `outcome` (n,) on `matrix` (n, p), whose first column is the intercept.
 
     With the identity link both may have leading axes, which broadcast: many outcomes and trials at once.
+    The working variance is constant, unless the link is log and `variance` is "mean".
     """
     q, r = require_estimable(matrix, names)
+    working_variance = np.ones(matrix.shape[-2])
     if link == "identity":
         estimate = np.linalg.solve(r, q.mT @ outcome[..., None])[..., 0]
         fitted = (matrix @ estimate[..., None])[..., 0]
+        sensitivity = np.linalg.solve(r, q.mT)
     else:
-        estimate = np.linalg.solve(r, _solve_log_link(outcome, q))
+        estimate = np.linalg.solve(r, solve_log_link(outcome, q, variance or "constant"))
         fitted = np.exp(matrix @ estimate)
-        gradient = matrix * fitted[:, None]
-        q, r = np.linalg.qr(gradient)
-        _refuse_full_leverage(q, r, gradient, names)
+        if variance == "mean":
+            working_variance = fitted
+        q, r = np.linalg.qr(matrix * (fitted / np.sqrt(working_variance))[:, None])
+        if _leverage(q).max() > FULL_LEVERAGE:
+            raise unstable("rests on one subject (leverage 1)", variance or "constant")
+        sensitivity = np.linalg.solve(r, q.T) / np.sqrt(working_variance)
     residual = outcome - fitted
     if (np.abs(residual).max(axis=-1) <= 1e-11 * np.abs(outcome).max(axis=-1)).any():
         raise AnalysisError(
             "The model fits every pseudo-value exactly, so no standard error can be estimated."
         )
-    sensitivity = np.linalg.solve(r, q.mT).astype(np.float64)
-    return Fit(names, estimate.astype(np.float64), residual, _leverage(q), sensitivity)
+    return Fit(
+        names,
+        estimate.astype(np.float64),
+        residual,
+        _leverage(q),
+        sensitivity.astype(np.float64),
+        working_variance,
+    )
 
 
 def require_estimable(matrix: Floats, names: Sequence[str]) -> tuple[Floats, Floats]:
@@ -113,7 +148,7 @@ def _refuse_collinear(r: Floats, names: Sequence[str]) -> None:
 
 
 def _refuse_full_leverage(q: Floats, r: Floats, matrix: Floats, names: Sequence[str]) -> None:
-    alone = np.argwhere(_leverage(q) > 1 - 1e-9)
+    alone = np.argwhere(_leverage(q) > FULL_LEVERAGE)
     if alone.size:
         trial = tuple(alone[0, :-1])
         part = np.abs(np.linalg.solve(r[trial], q[*alone[0]])) * np.linalg.norm(matrix[trial], axis=0)
@@ -122,33 +157,3 @@ def _refuse_full_leverage(q: Floats, r: Floats, matrix: Floats, names: Sequence[
             f"One subject alone determines {terms} (leverage 1), so robust standard errors do not exist. "
             "The usual cause is an arm or a level with one subject: merge the level, or remove the covariate."
         )
-
-
-def _solve_log_link(outcome: Floats, basis: Floats) -> Floats:
-    """Least squares for exp(basis @ coefficients); `basis` is orthonormal and spans the constant."""
-    if outcome.mean() <= 0:
-        raise AnalysisError("The log link needs a positive mean pseudo-value; use `link: identity`.")
-    coefficients: Floats = basis.sum(axis=0) * np.log(outcome.mean())
-
-    def loss(candidate: Floats) -> float:
-        with np.errstate(over="ignore"):
-            return float(((outcome - np.exp(basis @ candidate)) ** 2).sum())
-
-    for _ in range(_MOST_ITERATIONS):
-        mean = np.exp(basis @ coefficients)
-        curvature = (basis.T * (mean * (2 * mean - outcome))) @ basis
-        if np.linalg.eigvalsh(curvature)[0] <= 0:  # Newton's step need not descend here; Gauss-Newton's does.
-            curvature = (basis.T * mean**2) @ basis
-        if np.linalg.cond(curvature) > 1e13:
-            break
-        step = np.linalg.solve(curvature, basis.T @ (mean * (outcome - mean)))
-        if np.abs(basis @ step).max() < 1e-9:
-            return coefficients + step
-        acceptable = loss(coefficients) * (1 + 1e-12)
-        while loss(coefficients + step) > acceptable:
-            step /= 2
-        coefficients = coefficients + step
-    raise AnalysisError(
-        "The log-link fit did not converge: the fitted mean of some subjects heads for 0, as when an arm or "
-        "a level has no events before tau. Merge such levels, or use `link: identity`."
-    )

@@ -8,7 +8,7 @@ import numpy as np
 
 from pseudomcf.arrays import Floats, Indices
 from pseudomcf.errors import AnalysisError
-from pseudomcf.estimate.censoring import CensoringWeights, censoring_sets
+from pseudomcf.estimate.censoring import CensoringTerms, CensoringWeights, censoring_sets
 from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.estimate.counting import RiskTable, risk_table
 from pseudomcf.estimate.estimands import point_estimate, time_kernel
@@ -16,8 +16,9 @@ from pseudomcf.estimate.pseudo import influence, pseudo_values
 from pseudomcf.infer.comparison import Model
 from pseudomcf.infer.contrasts import ArmEstimate, augmented_difference
 from pseudomcf.infer.design import Design, arm_design, covariate_design, without_redundant
+from pseudomcf.infer.log_link import Variance
 from pseudomcf.infer.outcomes import Outcomes
-from pseudomcf.infer.regression import fit
+from pseudomcf.infer.regression import Link, fit
 from pseudomcf.infer.standardization import arm_means, marginal_covariates, marginal_design
 from pseudomcf.infer.strata import Strata, strata_design, stratum_codes
 from pseudomcf.infer.trial import Target
@@ -118,8 +119,11 @@ class Replicator:
             if not scheme.censoring_covariates:
                 values[members] = pseudo_values(cohort, table, self.kernel, scheme.method)[members]
         if scheme.censoring_covariates:
-            sets, matrix = censoring_sets(cohort, group, self.tau), self.outcomes.censoring_matrix
-            weights = CensoringWeights.fit(cohort, sets, matrix, scheme.cap, sample.multiplicity)
+            sets, blocks = censoring_sets(cohort, group, self.tau), self.outcomes.censoring_blocks(sample.arm)
+            terms = CensoringTerms.of(
+                self.outcomes.censoring_design.matrix, blocks, sets, sample.multiplicity
+            )
+            weights = CensoringWeights.fit(cohort, sets, terms, scheme.cap, sample.multiplicity)
             values = weights.pseudo_values(self.kernel)
         return values[sample.rows]
 
@@ -137,16 +141,20 @@ class Replicator:
         yield from (item for item in _contrasts("unadjusted", means.tolist()) if item[0][2] in shown)
         if self.covariates.terms and count > 1:
             design = arms + Design(self.covariates.matrix[rows], self.covariates.terms)
-            if (estimate := _coefficients(outcome, design, count, self.model.link == "log")) is not None:
+            if (
+                estimate := _coefficients(outcome, design, count, self.model.link, self.model.variance)
+            ) is not None:
                 yield from (((code, "adjusted", scale), float(estimate[code])) for code in range(1, count))
         if self.model.marginal:
             design = marginal_design(arms, Design(self.marginal.matrix[rows], self.marginal.terms))
-            if (estimate := _coefficients(outcome, design, count, False)) is not None:
+            if (estimate := _coefficients(outcome, design, count, "identity")) is not None:
                 contrasts = _contrasts("marginal", arm_means(estimate, count).tolist())
                 yield from (item for item in contrasts if item[0][2] != "estimate")
 
 
-def _coefficients(outcome: Floats, design: Design, arms: int, log: bool) -> Floats | None:
+def _coefficients(
+    outcome: Floats, design: Design, arms: int, link: Link, variance: Variance | None = None
+) -> Floats | None:
     """A resample may lack a covariate's level. That does no harm while the arms' terms stay estimable."""
     estimate, _, rank, _ = np.linalg.lstsq(design.matrix, outcome, rcond=1e-9)
     if rank < len(design.terms):
@@ -155,8 +163,10 @@ def _coefficients(outcome: Floats, design: Design, arms: int, log: bool) -> Floa
             return None
         design = without_redundant(design)
         estimate = np.linalg.lstsq(design.matrix, outcome)[0]
+    if link == "identity":
+        return np.asarray(estimate)
     try:
-        return fit(outcome, design.matrix, design.names, "log").estimate if log else np.asarray(estimate)
+        return fit(outcome, design.matrix, design.names, link, variance).estimate
     except AnalysisError:
         return None
 

@@ -13,8 +13,10 @@ def model_of(settings: Mapping[str, Any]) -> Model:
 
 
 def scheme_of(settings: Mapping[str, Any]) -> Scheme:
-    names = {"pseudo_values": "method", "max_censoring_weight": "max_weight"}
-    return Scheme(**_chosen(settings, names | {name: name for name in ("within", "censoring_covariates")}))
+    names = {name: name for name in ("within", "censoring_covariates", "censoring_model")}
+    return Scheme(
+        **_chosen(settings, names | {"pseudo_values": "method", "max_censoring_weight": "max_weight"})
+    )
 
 
 def _chosen(settings: Mapping[str, Any], names: Mapping[str, str]) -> dict[str, Any]:

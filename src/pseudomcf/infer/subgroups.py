@@ -90,7 +90,7 @@ def subgroup_tables(
             with_events = variable.with_events(trial, target)
             if model.link == "log":
                 _require_events(trial, variable, with_events, target)
-            fitted = outcome.fit(variable.design, model.link, f"{variable.name} subgroup", target)
+            fitted = model.fit(outcome, variable.design, f"{variable.name} subgroup", target)
             blocks = _effects(trial, variable, with_events, fitted, model, prior_scale)
             effects += [(target, block) for block in blocks]
             table = fitted.table(model.confidence, [model.se])

@@ -12,6 +12,7 @@ from pseudomcf.infer.outcomes import Outcomes
 from pseudomcf.infer.trial import Target, stack, targets
 from pseudomcf.review import combine, finding
 
+ALL_ARMS = "All arms"
 LARGE_WEIGHT = 20.0
 _BALANCE_TOLERANCE = 0.1
 
@@ -26,14 +27,14 @@ def weighting_tables(outcomes: Outcomes, taus: Sequence[float], confidence: floa
 
 def _model_table(outcomes: Outcomes, taus: Sequence[float], confidence: float) -> pd.DataFrame:
     """Log hazard ratios of censoring, per unit of each term as recorded."""
-    design, blocks = outcomes.censoring_design, []
+    names, blocks = np.array(outcomes.censoring_design.names, dtype=str), []
+    arms = np.array(outcomes.trial.arms if outcomes.scheme.censoring_model == "by_arm" else [ALL_ARMS])
     for tau in taus:
-        model = outcomes.weights(tau).model
-        fitted = len(model.coefficients)  # none where nobody is censored
-        spread = design.matrix.std(axis=0)[:fitted]
+        terms, model = outcomes.weights(tau).terms, outcomes.weights(tau).model
         se = np.sqrt(np.diag(np.linalg.inv(model.information)))
-        terms = {"tau": float(tau), "term": pd.Series(design.names[:fitted], dtype="str")}
-        blocks.append(pd.DataFrame(terms | wald(model.coefficients / spread, se / spread, confidence)))
+        labels = {"tau": float(tau), "arm": arms[terms.block], "term": names[terms.covariate]}
+        values = wald(model.coefficients / terms.spread, se / terms.spread, confidence)
+        blocks.append(pd.DataFrame(labels | values).astype({"arm": "str", "term": "str"}))
     return pd.concat(blocks, ignore_index=True)
 
 

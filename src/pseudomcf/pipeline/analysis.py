@@ -29,8 +29,8 @@ def add_analysis_jobs(
         return analysis.model_dump(mode="json", include=set(keys))
 
     trial = [*derived, covariates]
-    weighting = ("within", "censoring_covariates", "max_censoring_weight")
-    scheme, model = ("pseudo_values", *weighting), ("covariates", "standardize", "link", "se", "confidence")
+    scheme = ("pseudo_values", "within", "censoring_covariates", "censoring_model", "max_censoring_weight")
+    model = ("covariates", "standardize", "link", "variance", "se", "confidence")
     grouped = {*analysis.within, *analysis.censoring_covariates} - {ARM}
     estimate = add(
         "estimate",
@@ -41,7 +41,7 @@ def add_analysis_jobs(
     infer = add(
         "infer",
         "fit the models of",
-        settings(*model, "strata", "marginal", *(weighting if analysis.censoring_covariates else ())),
+        settings(*model, "strata", "marginal", "estimand", *scheme),
         {"trial": trial, "estimate": [estimate]},
     )
     jobs = [estimate, infer]

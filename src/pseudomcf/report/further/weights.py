@@ -45,11 +45,11 @@ def _weights(results: Results) -> Table:
 
 
 def _model(results: Results) -> Table:
-    data = results.tables["censoring_model"]
+    data, by_arm = results.tables["censoring_model"], results.analysis.censoring_model == "by_arm"
     rows = [
         Row(
             [results.label(row["term"]), *effect_cells(row, RATIO_DECIMALS)],
-            f"Up to {results.at(row['tau']).time}",
+            f"Up to {results.at(row['tau']).time}" + (f": {results.arm_label(row['arm'])}" if by_arm else ""),
         )
         for row in as_ratios(data).to_dict("records")
     ]
@@ -61,13 +61,16 @@ def _methods(results: Results) -> str:
     analysis = results.analysis
     groups = list(dict.fromkeys([ARM, *analysis.within]))
     terms = [name for name in analysis.censoring_covariates if name not in groups]
-    given = f"on {names(results, terms)}" if terms else "without covariates"
+    shared = "of each arm's own" if analysis.censoring_model == "by_arm" else "common to the arms"
+    given = (
+        f"on {names(results, terms)}, with coefficients {shared} and" if terms else "without covariates, with"
+    )
     limit = analysis.max_censoring_weight
     return (
         "Each event counts with the inverse of the subject's probability of being uncensored just before "
         "it, and a pseudo-value is the subject's weighted total. The probabilities are from a Cox model of "
-        f"censoring before the truncation time {given}, "
-        f"with a baseline hazard for each {' and '.join(map(results.label, groups))}. "
+        f"censoring before the truncation time {given} "
+        f"a baseline hazard for each {' and '.join(map(results.label, groups))}. "
         f"{f'Weights were truncated at {plain(limit)}' if limit else 'Weights were not truncated'}. Robust "
         "standard errors count the estimation of the baseline hazards, and take the Cox coefficients as "
         "known. Given these terms, censoring is assumed independent of the events, the terminal event and "

@@ -166,8 +166,16 @@ def _methods(results: Results) -> str:
             "Augmentation subtracts from that contrast its projection on the imbalance in the same "
             "covariates between the two arms. "
         )
-    return text + (
+    text += (
         "Their standard errors come from the influence function, and their intervals from the normal "
-        "distribution, on the logarithmic scale for ratios. A reduction in standard error is one minus the "
-        "ratio of two standard errors, as a percentage."
+        "distribution, on the logarithmic scale for ratios. "
+    )
+    if results.analysis.covariates:
+        text += (
+            "Augmentation with HC3 is for small trials, in which that interval is too short: it divides each "
+            "subject's residual influence by one minus their leverage, and uses t on the two arms' subjects "
+            "less 2 and less the number of covariate terms. "
+        )
+    return (
+        text + "A reduction in standard error is one minus the ratio of two standard errors, as a percentage."
     )

@@ -114,11 +114,11 @@ def _table(results: Results) -> Table:
 def _methods(results: Results) -> list[Paragraph]:
     analysis = results.analysis
     terms = ["an intercept", *(["arm"] if results.effects else []), *map(results.label, analysis.covariates)]
-    fit = "the identity link, which is least squares" if analysis.link == "identity" else "the log link"
-    text = [
-        f"The pseudo-values were regressed on {listed(terms)}, by an estimating equation with unit working "
-        f"variance and {fit}."
-    ]
+    fit = "unit working variance and the identity link, which is least squares"
+    if analysis.link == "log":
+        mean = "a working variance equal to the fitted mean (quasi-Poisson)"
+        fit = f"{mean if analysis.variance == 'mean' else 'unit working variance'} and the log link"
+    text = [f"The pseudo-values were regressed on {listed(terms)}, by an estimating equation with {fit}."]
     if results.effects:
         text.append(f"The reference is {results.arm_phrase(results.arms[0])}.")
     text += _coding(results)

@@ -6,6 +6,7 @@ from pathlib import PurePath
 METHODS = {
     "nonparametric": "Nonparametric",
     "augmentation": "Augmentation",
+    "augmentation_hc3": "Augmentation, HC3",
     "unadjusted": "Regression, unadjusted",
     "adjusted": "Regression, adjusted",
     "stratified": "Nonparametric, stratified",
