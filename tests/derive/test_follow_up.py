@@ -74,11 +74,11 @@ def reviewed(found, kind):
 
 
 def warned(config):
-    """The warnings of `load_trial` that ask for a setting."""
+    """The warnings of `load_trial` that compare estimates."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         pseudomcf.load_trial(config)
-    return [str(one.message) for one in caught if "under `confirmation`" in str(one.message)]
+    return [str(one.message) for one in caught if "against" in str(one.message)]
 
 
 def test_follow_up_ends_while_an_onset_could_be_confirmed(write):
@@ -189,7 +189,7 @@ def test_the_lag_warns_when_an_estimate_moves_by_over_two_percent(write):
 
 def test_the_lag_warns_when_no_onset_near_tau_could_be_confirmed(write):
     (message,) = warned(write(lagging(0), {}, analysis={"tau": 317}))
-    assert "lower tau: in some arm no onset after 316 could be confirmed" in message
+    assert "lower tau to 316 or less" in message
     assert warned(write(lagging(0), {}, analysis={"tau": 316})) == []
 
 
@@ -214,16 +214,93 @@ def test_a_late_death_that_moves_little_warns_unless_a_missed_visit_explains_it(
 
 
 def test_deaths_near_the_horizon_warn(write):
-    people = [
-        subject([90, 180, 270], death=300),
-        *[subject([90, 180, 270, 360])] * 3,
-        subject([*range(40, 401, 90)]),
-    ]
-    (message,) = warned(write(people, SAFE, cutoff=400, analysis={"tau": 310, "estimand": "mcf"}))
-    assert "the risk of a terminal event is 0.5, against 0." in message
+    """With a gap of 90 days the horizon would move from day 316 to 226, before the death."""
+    people = [subject([90, 180, 270], death=300), *[subject([90, 180, 270, 360])] * 3]
+    people += [subject([*range(40, 401, 90)], onset=220)]
+    analysis = {"tau": 220, "estimand": "mcf"}
+    assert warned(write(people, SAFE, cutoff=400, analysis=analysis)) == []
+    (message,) = warned(write(people, SAFE, cutoff=400, analysis=analysis | {"tau": 310}))
+    assert "lower tau to 226 or less" in message
+
+
+@pytest.mark.parametrize("cutoff", [None, 900])
+def test_deaths_after_the_survivors_are_censored_warn(write, cutoff):
+    """Visits end on day 360 for all, so on day 300 only the one who dies is still followed."""
+    people = [subject([90, 180, 270], death=300), *[subject([90, 180, 270, 360], end=360)] * 4]
+    rule = SAFE | {"terminal_within": 90}
+    (message,) = warned(write(people, rule, cutoff))
+    assert "terminal event by 300 is 1, against 0.2 with survivors followed" in message
+    assert warned(write(people, rule, cutoff, analysis={"tau": 276})) == []
+    (message,) = warned(write(people, {}, cutoff))
+    assert "MCF at 276 is 0, against 0 if" in message
 
 
 @pytest.mark.parametrize("rule", [SAFE, SAFE | {"terminal_within": 98}])
 def test_nothing_is_derived_again_without_cause(write, monkeypatch, rule):
     monkeypatch.delattr(unset, "derive_endpoint")
     assert warned(write(lagging(3), rule)) == []
+
+
+def test_arguments_of_load_trial_replace_the_settings(write):
+    config = write(
+        [subject([100, 200], death=400), subject([100, 500], left=True)], {"terminal_within": "unlimited"}
+    )
+    records, _ = pseudomcf.load_trial(config, follow_up="confirmable", terminal_within=np.int64(199))
+    assert records[["time", "status"]].to_numpy().tolist() == [[116, 0], [416, 0]]
+    with pytest.raises(pseudomcf.ConfigError, match="follow_up: Input should be 'last_assessment' or"):
+        pseudomcf.load_trial(config, follow_up="confirmed")
+
+
+def frames(people):
+    table = pd.DataFrame(people).rename(columns={"death": "terminal"}).rename_axis("subject").reset_index()
+    rows = [(i, *row) for i, own in enumerate(table.pop("rows")) for row in own]
+    return pd.DataFrame(rows, columns=["subject", "day", "value", "confirms"]), table[::-1]
+
+
+def test_confirmed_progression_gives_records_with_follow_up():
+    visits, subjects = frames(
+        [
+            subject([100, 184], onset=100),
+            subject([100], death=198),
+            subject([100], death=199),
+            subject([300, 400, 510], onset=400, end=520),
+            subject([100], onset=100, end=150),
+            subject([100, 200, 230], onset=100),
+        ]
+    )
+    records = pseudomcf.confirmed_progression(
+        visits,
+        follow_up="confirmable",
+        terminal_within=98,
+        subjects=subjects.assign(cutoff=490),
+        impute_withdrawn=[3, 4],
+        relapses=pd.DataFrame({"subject": [5], "day": [220]}),
+    )
+    records = records.sort_values("subject", kind="stable")
+    assert records[["subject", "time", "status"]].to_numpy().tolist() == [
+        [0, 100, 1], [0, 100, 0], [1, 198, 2], [2, 16, 0], [3, 308, 0], [4, 100, 1], [4, 100, 0],
+        [5, 100, 1], [5, 116, 0],
+    ]  # fmt: skip
+    assert pseudomcf.arm_estimates(records, tau=100).query(
+        "estimand == 'mcf'"
+    ).estimate.item() == pytest.approx(3 / 5)
+
+
+def test_confirmed_progression_warns_and_refuses():
+    visits, subjects = frames(
+        [subject([90, 180]), subject([90], death=300), subject([90], end=100, death=101)]
+    )
+    with pytest.warns(UserWarning, match="erminal events") as caught:
+        pseudomcf.confirmed_progression(visits, follow_up="last_assessment", subjects=subjects)
+    assert ["terminal_within=90" in str(one.message) for one in caught] == [False, True]
+    with pytest.raises(pseudomcf.ConfigError, match="follow_up is needed"):
+        pseudomcf.confirmed_progression(visits, terminal_within=98)
+    for wrong, cause in [
+        (subjects[1:], "must be listed in subjects"),
+        (pd.concat([subjects] * 2), "unique"),
+        (subjects[["subject"]], "none of the columns"),
+        (subjects.assign(end=-1), "not negative"),
+        (subjects.assign(end=START), "days since time zero"),
+    ]:
+        with pytest.raises(pseudomcf.DataError, match=cause):
+            pseudomcf.confirmed_progression(visits, follow_up="confirmable", subjects=wrong)

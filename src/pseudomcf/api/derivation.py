@@ -1,7 +1,8 @@
 """Events from visit data, and a configured trial as data frames."""
 
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal
 
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
+from pseudomcf.api.exits import as_records, exits_from, subject_index
 from pseudomcf.api.frames import (
     CENSORED,
     EVENT,
@@ -20,7 +22,7 @@ from pseudomcf.api.frames import (
     warn,
 )
 from pseudomcf.api.options import warn_of
-from pseudomcf.config.endpoints import Confirmation, Progression
+from pseudomcf.config.endpoints import Confirmation, Endpoint, FollowUpRule, Progression
 from pseudomcf.config.endpoints import Relapses as RelapseSettings
 from pseudomcf.config.loader import load_config
 from pseudomcf.config.study import Study
@@ -43,6 +45,9 @@ def confirmed_progression(
     impute_withdrawn: Collection[Any] = (),
     relapses: pd.DataFrame | None = None,
     relapse_days: float = 30,
+    follow_up: FollowUpRule | None = None,
+    terminal_within: float | Literal["unlimited"] | None = None,
+    subjects: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """Confirmed progression events on one scale.
 
@@ -50,43 +55,54 @@ def confirmed_progression(
     `progression` is "edss", "timed", or thresholds as in a config. `impute_withdrawn` lists the subjects who
     withdrew, whose last unconfirmed onset counts. `relapses` has the columns subject and day.
     Columns: subject, day, reference_value, onset_value, confirmation_day, imputed.
+
+    With `follow_up` ("confirmable" is the safe value) the result is `records` for the other functions: it
+    also has time (in days), status and each subject's closing row, and no event after that row. `subjects`
+    then has the column subject and any of end, terminal and cutoff, in days since time zero and empty where
+    there is none. `follow_up` and `terminal_within` are as under `confirmation` in a config.
     """
     require_choice("baseline", baseline, ["last", "mean"])
     if isinstance(impute_withdrawn, bool | str):
         raise ConfigError("impute_withdrawn must list the subjects who withdrew.")
-    try:
+    if follow_up is None and (subjects is not None or terminal_within is not None):
+        raise ConfigError("subjects and terminal_within shape follow-up, so follow_up is needed too.")
+    with _as_config_error():
         rule = Progression.model_validate(progression if isinstance(progression, str) else dict(progression))
-        window = RelapseSettings(time="day", days=relapse_days)
-        confirmation = Confirmation(days=days, repeat=repeat, impute_withdrawn=True, relapses=window)
-    except ValidationError as error:
-        raise ConfigError(
-            f"{'.'.join(map(str, e['loc'])) or 'progression'}: {e['msg']}" for e in error.errors()
-        ) from None
-    subjects, rows = _assessment_rows(visits, rule)
+        confirmation = Confirmation(
+            days=days,
+            follow_up=follow_up,
+            terminal_within=terminal_within,
+            repeat=repeat,
+            impute_withdrawn=True,
+            relapses=RelapseSettings(time="day", days=relapse_days),
+        )
+    names, rows = _assessment_rows(visits, rule, subjects)
     windows = None
     if relapses is not None:
         require_columns(relapses, "relapses", ["subject", "day"])
-        owner, day = subjects.get_indexer(pd.Index(relapses["subject"])), numbers(relapses, "relapses", "day")
+        owner, day = names.get_indexer(pd.Index(relapses["subject"])), numbers(relapses, "relapses", "day")
         refuse_rows(relapses, "relapses", "day", ~np.isfinite(day), "must be finite")
         refuse_rows(relapses, "relapses", "subject", owner < 0, "must be a subject of visits")
         windows = Relapses(owner, day, relapse_days)
-    if unknown := [subject for subject in impute_withdrawn if subject not in subjects]:
+    if unknown := [subject for subject in impute_withdrawn if subject not in names]:
         raise DataError(f"impute_withdrawn lists {unknown[0]!r}, who is not a subject of visits.")
+    withdrew = names.isin(list(impute_withdrawn))
+    if exits := follow_up and exits_from(subjects, withdrew):
+        known = ~(rows.day > exits.cutoff_time[rows.subject])
+        rows, withdrew = Rows._make(column[known] for column in rows), exits.withdrew
 
     merged = Days.merge(rows)
-    baselines = find_baselines(merged, len(subjects), baseline)
-    if len(lacking := subjects[np.isnan(baselines.value)]):
+    baselines = find_baselines(merged, len(names), baseline)
+    if len(lacking := names[np.isnan(baselines.value)]):
         warn(
-            f"{len(lacking)} of {len(subjects)} subjects, the first being {lacking.tolist()[0]!r}, have no "
+            f"{len(lacking)} of {len(names)} subjects, the first being {lacking.tolist()[0]!r}, have no "
             "value on or before day 0, and so can have no event. A study day is 1 more than `day`."
         )
-    found = find_progressions(
-        merged, baselines, subjects.isin(list(impute_withdrawn)), windows, rule, confirmation
-    )
+    found = find_progressions(merged, baselines, withdrew, windows, rule, confirmation)
     onset, confirming = found["onset"].to_numpy(), found["confirmation"].to_numpy()
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
-            "subject": subjects[found["subject"].to_numpy()],
+            "subject": found["subject"].to_numpy(),
             "day": merged.day[onset],
             "reference_value": found["reference_value"].to_numpy(),
             "onset_value": merged.value[onset],
@@ -94,14 +110,34 @@ def confirmed_progression(
             "imputed": confirming == UNCONFIRMED,
         }
     )
+    if exits:
+        table = as_records(table, merged, exits, windows, confirmation)
+    return table.assign(subject=names[table["subject"].to_numpy()])
 
 
-def _assessment_rows(visits: pd.DataFrame, rule: Progression) -> tuple[pd.Index, Rows]:
+@contextmanager
+def _as_config_error() -> Iterator[None]:
+    try:
+        yield
+    except ValidationError as error:
+        raise ConfigError(
+            f"{'.'.join(map(str, e['loc'])) or 'progression'}: {e['msg'].removeprefix('Value error, ')}"
+            for e in error.errors()
+        ) from None
+
+
+def _assessment_rows(
+    visits: pd.DataFrame, rule: Progression, subjects: pd.DataFrame | None
+) -> tuple[pd.Index, Rows]:
     require_columns(visits, "visits", ["subject", "day", "value"])
-    subject, subjects = pd.factorize(visits["subject"], sort=True)
+    subject, names = pd.factorize(visits["subject"], sort=True)
     day, value = numbers(visits, "visits", "day"), numbers(visits, "visits", "value")
     present = ~np.isnan(value)
     refuse_rows(visits, "visits", "subject", subject < 0, "must not be missing")
+    if subjects is not None:
+        seen, names = names, subject_index(subjects)
+        subject = names.get_indexer(pd.Index(seen))[subject]
+        refuse_rows(visits, "visits", "subject", subject < 0, "must be listed in subjects")
     refuse_rows(visits, "visits", "day", present & ~np.isfinite(day), "must be finite")
     refuse_rows(visits, "visits", "value", np.isinf(value), "must be finite")
     if rule.scale == "edss":
@@ -115,17 +151,23 @@ def _assessment_rows(visits: pd.DataFrame, rule: Progression) -> tuple[pd.Index,
         flag = numbers(visits, "visits", "confirms", "True or False")
         confirms = flag == 1
         refuse_rows(visits, "visits", "confirms", present & ~confirms & (flag != 0), "must be True or False")
-    return pd.Index(subjects), Rows(subject[present], day[present], value[present], confirms[present])
+    return pd.Index(names), Rows(subject[present], day[present], value[present], confirms[present])
 
 
 def load_trial(
-    config: str | os.PathLike[str], endpoint: str | None = None, *, cut: str | None = None
+    config: str | os.PathLike[str],
+    endpoint: str | None = None,
+    *,
+    cut: str | None = None,
+    follow_up: FollowUpRule | None = None,
+    terminal_within: float | Literal["unlimited"] | None = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Read a config's files and derive an endpoint (default: the first), writing nothing.
 
     Returns `records` (subject, time, status, weight, component) and `subjects` (subject, arm, and the
     baseline columns that the analysis uses), as the other functions take them. `cut` is needed if the config
-    has cuts. The data review's warnings are raised as UserWarning.
+    has cuts. `follow_up` and `terminal_within` replace those of the endpoint's `confirmation`. The data
+    review's warnings are raised as UserWarning.
     """
     path = Path(config)
     cuts = load_config(path, Study).by_cut()
@@ -135,14 +177,24 @@ def load_trial(
     study = cuts[cut or ""]
     name = next(iter(study.endpoints)) if endpoint is None else endpoint
     require_choice("endpoint", name, list(study.endpoints))
-    data = ingest_study(study.model_copy(update={"endpoints": {name: study.endpoints[name]}}), path.parent)
-    given = (name, study.endpoints[name], data.endpoints[name], data.subjects.table, study.origin)
-    follow_up, events, review = derive_endpoint(*given)
+    settings = _replaced(study.endpoints[name], follow_up=follow_up, terminal_within=terminal_within)
+    data = ingest_study(study.model_copy(update={"endpoints": {name: settings}}), path.parent)
+    given = (name, settings, data.endpoints[name], data.subjects.table, study.origin)
+    ends, events, review = derive_endpoint(*given)
     unset = review_unset_follow_up(*given, (study.analysis.estimand, study.analysis.tau[0]))
     warn_of(combine([data.subjects.review, data.covariates.review, review, unset]))
-    exits = follow_up.assign(status=np.where(follow_up["terminal"], TERMINAL, CENSORED), weight=0.0)
+    exits = ends.assign(status=np.where(ends["terminal"], TERMINAL, CENSORED), weight=0.0)
     records = pd.concat([events.assign(status=EVENT), exits])[
         ["subject", "time", "status", "weight", "component"]
     ]
-    subjects = follow_up[["subject", "arm"]].merge(data.covariates.table, on="subject")
+    subjects = ends[["subject", "arm"]].merge(data.covariates.table, on="subject")
     return records.sort_values(["subject", "time"], kind="stable", ignore_index=True), subjects
+
+
+def _replaced(endpoint: Endpoint, **confirmation: Any) -> Endpoint:
+    given = {key: value for key, value in confirmation.items() if value is not None}
+    if given and not endpoint.has_progression:
+        raise ConfigError(f"{next(iter(given))} needs an endpoint with a `progression` component.")
+    with _as_config_error():
+        rule = Confirmation.model_validate(dict(endpoint.confirmation) | given)
+    return endpoint.model_copy(update={"confirmation": rule})

@@ -10,6 +10,7 @@ from pseudomcf.config.sources import EventSource, Source, TimedSource
 
 Positive = Annotated[float, Field(gt=0)]
 Days = Annotated[float, Field(ge=0)]
+FollowUpRule = Literal["last_assessment", "confirmable"]
 
 
 class Step(Section):
@@ -114,7 +115,7 @@ class Confirmation(Section):
     """Unset, `follow_up` acts as `last_assessment` and `terminal_within` as `unlimited`, but may warn."""
 
     days: Days = 84.0
-    follow_up: Literal["last_assessment", "confirmable"] | None = None
+    follow_up: FollowUpRule | None = None
     terminal_within: Days | Literal["unlimited"] | None = None
     repeat: bool = False
     impute_withdrawn: bool = False

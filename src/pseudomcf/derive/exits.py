@@ -33,7 +33,7 @@ def component_follow_up(
     if endpoint.has_progression:
         rule = endpoint.confirmation
         found = visit_follow_up(
-            assessed_of(data, subjects, rule), exits, rule, _clock(data, subjects, origin)
+            assessed_of(data, subjects, rule), exits, rule, clock_of(data, subjects, origin)
         )
         unshortened = np.where(exits.died, time, np.nan_to_num(found.last_assessment, nan=origin))
         time, terminal = found.time, found.terminal
@@ -58,7 +58,7 @@ def assessed_of(data: EndpointData, subjects: pd.DataFrame, rule: Confirmation) 
     return Assessed(subject, day, rows["time"].to_numpy(), may_confirm)
 
 
-def _clock(data: EndpointData, subjects: pd.DataFrame, origin: float) -> Clock:
+def clock_of(data: EndpointData, subjects: pd.DataFrame, origin: float) -> Clock:
     """The tables give every time in days too, which shows their unit."""
     days, times = (
         np.concatenate([data.assessments[kind], subjects[f"terminal_{kind}"], subjects[f"cutoff_{kind}"]])

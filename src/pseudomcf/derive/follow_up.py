@@ -52,6 +52,7 @@ class FollowUp(NamedTuple):
     last_assessment: Floats  # after the start, and on or before the end
     unseen: Floats  # days from the last assessment to a terminal event, counted or not
     too_late: Flags  # a terminal event that `terminal_within` left out
+    horizon: Floats
 
 
 def visit_follow_up(assessed: Assessed, exits: Exits, rule: Confirmation, clock: Clock) -> FollowUp:
@@ -69,7 +70,8 @@ def visit_follow_up(assessed: Assessed, exits: Exits, rule: Confirmation, clock:
     too_late = unseen > (np.inf if rule.longest_gap is None else rule.longest_gap + DAY_ROUNDING)
     terminal = exits.died & ~too_late
     if rule.follow_up != "confirmable":
-        return FollowUp(np.where(terminal, exits.terminal_time, time), terminal, last, unseen, too_late)
+        time = np.where(terminal, exits.terminal_time, time)
+        return FollowUp(time, terminal, last, unseen, too_late, np.full(len(time), np.nan))
 
     gap = rule.longest_gap or 0.0
     confirming = latest(assessed.time, assessed.may_confirm & (in_study | rule.after_end))
@@ -79,4 +81,4 @@ def visit_follow_up(assessed: Assessed, exits: Exits, rule: Confirmation, clock:
     time = np.where(terminal, exits.terminal_time, time)
     # A death is known at once, while survivors are censored back in time: the horizon treats both alike.
     horizon = clock.shift(exits.cutoff_time, -rule.days - gap)
-    return FollowUp(np.fmin(time, horizon), terminal & ~(time > horizon), last, unseen, too_late)
+    return FollowUp(np.fmin(time, horizon), terminal & ~(time > horizon), last, unseen, too_late, horizon)

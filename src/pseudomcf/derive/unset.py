@@ -1,8 +1,9 @@
-"""Warn where leaving `confirmation.follow_up` or `terminal_within` unset biases the primary estimates."""
+"""Warn where `confirmation.follow_up` or `terminal_within` leaves a bias in the primary estimates."""
 
 import math
-from collections.abc import Callable
-from functools import cache
+from dataclasses import dataclass, replace
+from decimal import ROUND_DOWN, Context, Decimal
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +14,12 @@ from pseudomcf.arrays import Floats
 from pseudomcf.config.endpoints import Confirmation, Endpoint
 from pseudomcf.derive.components import known_at_cutoff
 from pseudomcf.derive.endpoint import derive_endpoint
-from pseudomcf.derive.exits import assessed_of, exits_of
+from pseudomcf.derive.exits import assessed_of, clock_of, exits_of
 from pseudomcf.derive.follow_up import Assessed, Clock, Exits, visit_follow_up
 from pseudomcf.derive.progression import DAY_ROUNDING, first_of_each
 from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.estimate.counting import risk_table
-from pseudomcf.estimate.estimands import Estimand, largest_tau, point_estimate, time_kernel
+from pseudomcf.estimate.estimands import Estimand, point_estimate, time_kernel
 from pseudomcf.estimate.survival import survival_at
 from pseudomcf.ingest.tables import EndpointData
 from pseudomcf.review import combine, finding, findings
@@ -28,19 +29,43 @@ _MATTERS = 0.02  # of an arm's estimate; for the risk of a terminal event, of al
 _BY_CHANCE = 0.01
 
 
-class _Arms(NamedTuple):
-    """What one choice of the settings gives, by arm."""
-
-    estimate: pd.Series
-    risk: pd.Series
-    largest_tau: float
-    terminal: pd.Series  # by subject
-
-
 class LateDeaths(NamedTuple):
     gap: int  # the days that 19 in 20 gaps between assessments do not exceed
     unseen: Floats  # for each subject, the days from the last assessment to a terminal event
     unexplained: bool  # whether they are too many or too late to be put down to missed visits
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """An endpoint under one choice of the settings, derived when first needed."""
+
+    name: str
+    endpoint: Endpoint
+    data: EndpointData
+    subjects: pd.DataFrame
+    origin: float
+
+    def under(self, **settings: object) -> "_Trial":
+        rule = self.endpoint.confirmation.model_copy(update=settings)
+        return replace(self, endpoint=self.endpoint.model_copy(update={"confirmation": rule}))
+
+    @cached_property
+    def cohort(self) -> Cohort:
+        follow_up, events, _ = derive_endpoint(
+            self.name, self.endpoint, self.data, self.subjects, self.origin
+        )
+        return Cohort.from_arrays(
+            follow_up["time"].to_numpy(float),
+            follow_up["terminal"].to_numpy(bool),
+            pd.Index(follow_up["subject"]).get_indexer(pd.Index(events["subject"])),
+            events["time"].to_numpy(float),
+            events["weight"].to_numpy(float),
+        )
+
+    def reach(self) -> float:
+        """The last time to which every arm has a survivor followed."""
+        times = pd.Series(self.cohort.exit_time).mask(self.cohort.terminal)
+        return float(times.groupby(self.subjects["arm"].to_numpy()).max().fillna(np.inf).min())
 
 
 def review_unset_follow_up(
@@ -52,63 +77,76 @@ def review_unset_follow_up(
     target: tuple[Estimand, float],
 ) -> pd.DataFrame:
     """Review rows. The arguments are those of `derive_endpoint`, then the primary estimand and tau."""
-    rule, reviews = endpoint.confirmation, []
-
-    @cache
-    def arms(**settings: object) -> _Arms:
-        changed = endpoint.model_copy(update={"confirmation": rule.model_copy(update=settings)})
-        follow_up, events, _ = derive_endpoint(name, changed, data, subjects, origin)
-        return _by_arm(follow_up, events, subjects["arm"], target)
-
+    rule, trial, reviews = endpoint.confirmation, _Trial(name, endpoint, data, subjects, origin), []
     if endpoint.has_progression and rule.follow_up is None:
-        reviews += _review_lag(arms(), arms(follow_up="confirmable"), rule, target)
-    if endpoint.has_progression and rule.terminal_within is None and subjects["terminal_time"].notna().any():
-        reviews += _review_deaths(arms, data, subjects, rule, target)
+        reviews += _review_lag(trial, target)
+    deaths = endpoint.has_progression and subjects["terminal_time"].notna().any()
+    if deaths and (rule.terminal_within is None or rule.follow_up == "confirmable"):
+        data, cut, _ = known_at_cutoff(data, subjects.set_index("subject"))
+        assessed, exits = assessed_of(data, cut, rule), exits_of(cut)
+        if rule.terminal_within is None:
+            reviews += _review_late_deaths(trial, assessed, exits, target)
+        if rule.follow_up == "confirmable":
+            reviews += _review_last_deaths(trial, assessed, exits, clock_of(data, cut, origin), target)
     return combine(reviews).assign(endpoint=name)
 
 
-def _review_lag(
-    now: _Arms, other: _Arms, rule: Confirmation, target: tuple[Estimand, float]
-) -> list[pd.DataFrame]:
-    unreached = other.largest_tau * SAME_TIME < target[1] <= now.largest_tau * SAME_TIME
-    if not (unreached or _moves(now, other)):
+def _review_lag(trial: _Trial, target: tuple[Estimand, float]) -> list[pd.DataFrame]:
+    other = trial.under(follow_up="confirmable")
+    both = _Comparison.within_reach(trial, other, target)
+    if not (both.moves or (both.lowered and target[1] <= trial.reach() * SAME_TIME)):
         return []
-    lower = (
-        f", and lower tau: in some arm no onset after {other.largest_tau:.6g} could be confirmed"
-        if unreached
-        else ""
-    )
     message = (
-        f"Subjects count as at risk up to their last assessment, though an onset takes {rule.days:g} days to "
-        f"confirm. {_both(target, now, other)} if follow-up ends while an onset could still be confirmed. "
-        f"Add `follow_up: confirmable` under `confirmation`{lower}. `follow_up: last_assessment` keeps the "
-        "present rule."
+        "Subjects count as at risk up to their last assessment, though an onset takes "
+        f"{trial.endpoint.confirmation.days:g} days to confirm. {both.estimates} if follow-up ends while an "
+        f"onset could still be confirmed. Add `follow_up: confirmable` under `confirmation`{both.lowered}. "
+        "`follow_up: last_assessment` keeps the present rule."
     )
     return [finding("follow_up_unset", "warning", message)]
 
 
-def _review_deaths(
-    arms: Callable[..., _Arms],
-    data: EndpointData,
-    subjects: pd.DataFrame,
-    rule: Confirmation,
-    target: tuple[Estimand, float],
+def _review_late_deaths(
+    trial: _Trial, assessed: Assessed, exits: Exits, target: tuple[Estimand, float]
 ) -> list[pd.DataFrame]:
-    data, cut, _ = known_at_cutoff(data, subjects.set_index("subject"))
-    late = late_deaths(assessed_of(data, cut, Confirmation()), exits_of(cut))
-    has_horizon = rule.follow_up == "confirmable" and cut["cutoff_day"].notna().any()
+    late = late_deaths(assessed, exits)
+    has_horizon = trial.endpoint.confirmation.follow_up == "confirmable" and (exits.cutoff_time >= 0).any()
     if late is None or not (has_horizon or (late.unseen > late.gap).any()):
         return []
-    now, other = arms(), arms(terminal_within=float(late.gap))
-    lost = (now.terminal & ~other.terminal).to_numpy()
-    matters = late.unexplained or _moves(now, other) or (abs(other.risk - now.risk) > _MATTERS).any()
+    other = trial.under(terminal_within=float(late.gap))
+    both = _Comparison.within_reach(trial, other, target)
+    # Past the other setting's reach there is nothing to compare with, and its deaths are all in doubt.
+    lost = trial.cohort.terminal & ~other.cohort.terminal
+    in_doubt = both.lowered and (lost & (trial.cohort.exit_time <= target[1])).any()
+    if not (late.unexplained or both.moves or both.risk_moves or in_doubt):
+        return []
     message = (
         "Terminal events were counted at times when a survivor would already have been censored. "
-        f"{_both(target, now, other)} without them; the risk of a terminal event is {_listed(now.risk)}, "
-        f"against {_listed(other.risk)}. Add `terminal_within: {late.gap}` under `confirmation`, or your own "
-        "longest planned gap between visits, in days. `terminal_within: unlimited` counts them all."
+        f"{both.estimates} without them. {both.risks}. Add `terminal_within: {late.gap}` under "
+        f"`confirmation`, or your own longest planned gap between visits, in days{both.lowered}. "
+        "`terminal_within: unlimited` counts them all."
     )
-    return [findings("terminal_within_unset", "warning", message, subjects[lost & matters])]
+    return [findings("terminal_within_unset", "warning", message, trial.subjects[lost])]
+
+
+def _review_last_deaths(
+    trial: _Trial, assessed: Assessed, exits: Exits, clock: Clock, target: tuple[Estimand, float]
+) -> list[pd.DataFrame]:
+    """The horizon guards a cut-off only. At any other common end, the dead stay at risk alone."""
+    found = visit_follow_up(assessed, exits, trial.endpoint.confirmation, clock)
+    left = ~found.terminal & ~(exits.end_time >= exits.cutoff_time)
+    seen = np.where(left, np.fmin(np.fmax(found.last_assessment, found.time), found.horizon), found.time)
+    none = np.empty(0, dtype=np.intp), np.empty(0), np.empty(0)
+    now, other = (
+        _by_arm(Cohort.from_arrays(time, found.terminal, *none), trial.subjects["arm"], target)
+        for time in (found.time, seen)
+    )
+    both = _Comparison(now, other, target)
+    message = (
+        f"`follow_up: confirmable` censors survivors early, while terminal events count on. {both.risks} "
+        "with survivors followed to their last assessment. If the trial closed on one day for all, set "
+        "`cutoff` to that day; otherwise lower tau."
+    )
+    return [finding("terminal_past_survivors", "warning", message)] if both.risk_moves else []
 
 
 def late_deaths(assessed: Assessed, exits: Exits) -> LateDeaths | None:
@@ -128,35 +166,52 @@ def late_deaths(assessed: Assessed, exits: Exits) -> LateDeaths | None:
     return LateDeaths(gap, unseen, bool((chance < _BY_CHANCE).any()))
 
 
-def _by_arm(
-    follow_up: pd.DataFrame, events: pd.DataFrame, arm: pd.Series, target: tuple[Estimand, float]
-) -> _Arms:
-    cohort = Cohort.from_arrays(
-        follow_up["time"].to_numpy(float),
-        follow_up["terminal"].to_numpy(bool),
-        pd.Index(follow_up["subject"]).get_indexer(pd.Index(events["subject"])),
-        events["time"].to_numpy(float),
-        events["weight"].to_numpy(float),
-    )
+class _Comparison(NamedTuple):
+    """The arms' estimates and risks as they are, and as they would be."""
+
+    now: pd.DataFrame
+    other: pd.DataFrame
+    target: tuple[Estimand, float]
+    lowered: str = ""  # the advice, if the other setting does not reach the tau that was asked for
+
+    @classmethod
+    def within_reach(cls, now: _Trial, other: _Trial, target: tuple[Estimand, float]) -> "_Comparison":
+        lowered, reach = "", other.reach() * SAME_TIME
+        if reach < target[1]:
+            target = target[0], float(Context(prec=4, rounding=ROUND_DOWN).create_decimal(Decimal(reach)))
+            lowered = (
+                f", and lower tau to {target[1]:g} or less: in some arm no survivor is then followed longer"
+            )
+        arms = (_by_arm(one.cohort, one.subjects["arm"], target) for one in (now, other))
+        return cls(next(arms), next(arms), target, lowered)
+
+    @property
+    def moves(self) -> bool:
+        return bool((abs(self.other - self.now)["estimate"] > _MATTERS * self.now["estimate"]).any())
+
+    @property
+    def risk_moves(self) -> bool:
+        return bool((abs(self.other - self.now)["risk"] > _MATTERS).any())
+
+    @property
+    def estimates(self) -> str:
+        return f"The {self.target[0].upper()} at {self.target[1]:g} is {self._both('estimate')}"
+
+    @property
+    def risks(self) -> str:
+        return f"The risk of a terminal event by {self.target[1]:g} is {self._both('risk')}"
+
+    def _both(self, column: str) -> str:
+        form = "{1:.4g} ({0})" if len(self.now) > 1 else "{1:.4g}"
+        sides = (side[column].items() for side in (self.now, self.other))
+        return ", against ".join(" and ".join(form.format(*arm) for arm in side) for side in sides)
+
+
+def _by_arm(cohort: Cohort, arm: pd.Series, target: tuple[Estimand, float]) -> pd.DataFrame:
     codes, names = pd.factorize(arm, sort=True)
     rows = []
     for _, own in cohort.split(codes):
         table = risk_table(own)
         estimate = point_estimate(table, time_kernel(own.times, *target))
-        rows.append((estimate, 1 - survival_at(own, table, target[1])[0], largest_tau(own)))
-    found = pd.DataFrame(rows, index=list(names))
-    return _Arms(found[0], found[1], found[2].min(), follow_up["terminal"])
-
-
-def _moves(now: _Arms, other: _Arms) -> bool:
-    return bool((abs(other.estimate - now.estimate) > _MATTERS * now.estimate).any())
-
-
-def _both(target: tuple[Estimand, float], now: _Arms, other: _Arms) -> str:
-    estimand, tau = target
-    return f"The {estimand.upper()} at {tau:g} is {_listed(now.estimate)}, against {_listed(other.estimate)}"
-
-
-def _listed(values: pd.Series) -> str:
-    named = len(values) > 1
-    return " and ".join(f"{value:.4g} ({arm})" if named else f"{value:.4g}" for arm, value in values.items())
+        rows.append((estimate, 1 - survival_at(own, table, target[1])[0]))
+    return pd.DataFrame(rows, index=list(names), columns=["estimate", "risk"])

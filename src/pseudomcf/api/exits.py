@@ -1,0 +1,65 @@
+"""The follow-up that `confirmed_progression` adds to its events. All times are in days."""
+
+import numpy as np
+import pandas as pd
+
+from pseudomcf.api.frames import CENSORED, EVENT, TERMINAL, numbers, refuse_rows, require_columns, warn
+from pseudomcf.arrays import Flags
+from pseudomcf.config.endpoints import Confirmation
+from pseudomcf.derive.assessments import Days, Relapses, follows_relapse
+from pseudomcf.derive.cutoff import subjects_at_cutoff
+from pseudomcf.derive.exits import exits_of
+from pseudomcf.derive.follow_up import Assessed, Clock, Exits, visit_follow_up
+from pseudomcf.derive.unset import late_deaths
+from pseudomcf.errors import DataError
+
+_DAYS = ("end", "terminal", "cutoff")
+
+
+def subject_index(subjects: pd.DataFrame) -> pd.Index:
+    require_columns(subjects, "subjects", ["subject"])
+    names = subjects["subject"]
+    wrong = (names.isna() | names.duplicated()).to_numpy()
+    refuse_rows(subjects, "subjects", "subject", wrong, "must be present and unique")
+    if not any(name in subjects for name in _DAYS):
+        raise DataError(f"subjects has none of the columns {', '.join(_DAYS)}.")
+    index: pd.Index = pd.Index(names)
+    return index
+
+
+def exits_from(subjects: pd.DataFrame | None, withdrew: Flags) -> Exits:
+    table = pd.DataFrame({"withdrew": withdrew})
+    for name in _DAYS:
+        day = np.full(len(withdrew), np.nan)
+        if subjects is not None and name in subjects and subjects[name].notna().any():
+            day = numbers(subjects, "subjects", name, "days since time zero")
+            refuse_rows(
+                subjects, "subjects", name, (day < 0) | np.isinf(day), "must be finite and not negative"
+            )
+        table[f"{name}_day"] = table[f"{name}_time"] = day
+    return exits_of(subjects_at_cutoff(table)[0])
+
+
+def as_records(
+    events: pd.DataFrame, days: Days, exits: Exits, relapses: Relapses | None, rule: Confirmation
+) -> pd.DataFrame:
+    """The events during follow-up, and a closing row for each subject. Subjects are numbered from 0."""
+    blocked = follows_relapse(days.subject, days.day, relapses) if relapses else np.False_
+    assessed = Assessed(days.subject, days.day, days.day, days.confirms & ~blocked)
+    found = visit_follow_up(assessed, exits, rule, Clock(event_times=np.unique(events["day"])))
+    if lost := int((~np.isnan(exits.terminal_time) & ~exits.died).sum()):
+        warn(f"Terminal events after `end` were left out, and those subjects censored ({lost} of them).")
+    late = late_deaths(assessed, exits) if rule.terminal_within is None and exits.died.any() else None
+    if late and late.unexplained:
+        warn(
+            "Terminal events were counted long after the last assessment, where a survivor would have been "
+            f"censored. Pass terminal_within={late.gap}, or your own longest planned gap between visits. "
+            "terminal_within='unlimited' counts them all."
+        )
+    kept = events[events["day"] <= found.time[events["subject"]]].assign(status=EVENT)
+    status = np.where(found.terminal, TERMINAL, CENSORED)
+    closing = pd.DataFrame(
+        {"subject": range(len(status)), "day": found.time, "imputed": False, "status": status}
+    )
+    records = pd.concat([kept, closing]).sort_values(["subject", "day"], kind="stable", ignore_index=True)
+    return records.assign(time=records["day"])
