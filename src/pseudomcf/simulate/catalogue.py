@@ -12,6 +12,8 @@ STUDIES = {
     "null": "paper",
     "power": "paper",
     "design": "all",
+    "confirmation_lag": "further",
+    "late_deaths": "further",
     "censoring_weights": "further",
     "resampling": "further",
     "marginal": "further",
