@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 from pseudomcf.report.model import Table, find
+from pseudomcf.report.simulation.checks import checks_table
+from pseudomcf.report.simulation.sections import study_section
 from pseudomcf.simulate.catalogue import selected
 from pseudomcf.simulate.further import EFFECT, Check, study_of
 from pseudomcf.simulate.studies.marginal import draw_stratified
@@ -30,7 +32,7 @@ def test_stratified_randomization_balances_the_arms_in_each_stratum():
 def test_a_study_counts_its_trials_and_has_a_section(name):
     tables = tables_of(name, 2)
     assert (tables["summary"].replicates == 2).all()
-    (table,) = find([load_study(name).section(tables)], Table)
+    (table,) = find([study_section(name, tables)], Table)
     assert len(table.rows) == len(tables["summary"])
 
 
@@ -43,7 +45,7 @@ def test_several_scenarios_are_summarised_and_shown_apart():
     ]
     study = study_of(checks, scenarios, "Two", "Lead.", cost=1)
     tables = study.tables(lambda index: study.run("two", Chunk(index, 0, scenarios[index].replicates), 1))
-    (table,) = find([study.section(tables)], Table)
+    table = checks_table(study.heading, tables["summary"])
     assert [(row.group, row.cells[2], row.cells[4]) for row in table.rows] == [
         ("a, sites 20", "19.000", "100.0"),
         ("b, sites 30", "29.000", "0.0"),

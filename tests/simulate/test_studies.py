@@ -7,6 +7,7 @@ from click.testing import CliRunner
 from pseudomcf.cli import main
 from pseudomcf.pipeline.simulation import plan_simulation
 from pseudomcf.report.model import Table, find
+from pseudomcf.report.simulation.sections import study_section
 from pseudomcf.simulate.catalogue import STUDIES, selected
 from pseudomcf.simulate.study import Chunk, load_study
 
@@ -21,7 +22,7 @@ def test_a_study_gives_complete_tables_and_a_section(name):
     tables = tables_of(name, replace(study, scenarios=[study.scenarios[0], study.scenarios[-1]]), 5)
     assert all(table.notna().all(axis=None) for table in tables.values())
     assert (tables["summary"]["replicates"] == 5).all()
-    assert all(table.rows for table in find([study.section(tables)], Table))
+    assert all(table.rows for table in find([study_section(name, tables)], Table))
 
 
 def test_table_1_is_near_the_papers():

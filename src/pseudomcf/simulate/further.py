@@ -1,7 +1,7 @@
 """What the studies of the further analyses share. Each analyses one trial at a time, as a run does."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cache, partial
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,6 @@ from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.estimate.estimands import Estimand
 from pseudomcf.infer.comparison import Model
 from pseudomcf.infer.trial import Target, Trial
-from pseudomcf.report.simulation.checks import checks_section
 from pseudomcf.simulate.generator import draw_trials
 from pseudomcf.simulate.paper import paper_model
 from pseudomcf.simulate.study import Scenario, Study, Tables
@@ -73,9 +72,8 @@ def study_of(
             for check in checks(scenario, rng)
         )
 
-    section = partial(checks_section, heading, lead)
     scenarios = [scenario] if isinstance(scenario, Scenario) else scenario
-    return Study(scenarios, replicate, _summary, section, chunk_size=50, quick_replicates=5, cost=cost)
+    return Study(scenarios, replicate, _summary, heading, lead, chunk_size=50, quick_replicates=5, cost=cost)
 
 
 def _summary(_: Scenario, rows: pd.DataFrame) -> Tables:

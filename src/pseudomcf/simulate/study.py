@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.config.simulation import TrialModel
-from pseudomcf.report.model import Section
 from pseudomcf.simulate.generator import Trials, batches
 
 Tables = Mapping[str, pd.DataFrame]
@@ -41,8 +40,9 @@ class Study:
     scenarios: Sequence[Scenario]
     replicate: Callable[[Scenario, int, np.random.Generator], pd.DataFrame]  # rows for so many trials
     summarise: Callable[[Scenario, pd.DataFrame], Tables]  # all of a scenario's rows, to tables by name
-    section: Callable[[Tables], Section]  # its part of the report
-    further_tables: Callable[[Tables], Tables] = lambda tables: {}  # from the tables of all scenarios
+    heading: str
+    lead: str = ""  # what it simulates, in plain text for the report
+    across_scenarios: Callable[[Tables], Tables] = lambda tables: {}  # more tables, from those of all
     chunk_size: int = 2000
     quick_replicates: int = 40
     cost: float = 1.0  # of a subject, against one in the paper's studies; it only sets how much a job gets
@@ -68,7 +68,7 @@ class Study:
             for name, table in self.summarise(scenario, rows_of(index)).items():
                 parts.setdefault(name, []).append(table.assign(**scenario.labels)[[*scenario.labels, *table]])
         tables = {name: pd.concat(part, ignore_index=True) for name, part in parts.items()}
-        return {**tables, **self.further_tables(tables)}
+        return {**tables, **self.across_scenarios(tables)}
 
 
 def load_study(name: str) -> Study:

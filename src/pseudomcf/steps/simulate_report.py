@@ -1,13 +1,13 @@
 from pseudomcf.report.model import Paragraph, find
 from pseudomcf.report.simulation.page import simulation_document
-from pseudomcf.simulate.study import load_study
+from pseudomcf.report.simulation.sections import study_section
 from pseudomcf.steps.documents import write_document
 from pseudomcf.steps.task import Task
 
 
 def run(task: Task) -> None:
     names, quick = task.settings["studies"], task.settings["quick"]
-    sections = {name: load_study(name).section(task.tables(name)) for name in names}
+    sections = {name: study_section(name, task.tables(name)) for name in names}
     images = {path.stem: path.read_bytes() for name in names for path in task.files(name, "*.svg")}
     document = simulation_document(list(sections.values()), task.settings["seed"], quick)
     write_document(task, document, images, rtf=False)

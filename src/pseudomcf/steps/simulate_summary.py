@@ -1,6 +1,7 @@
 import pandas as pd
 
 from pseudomcf.report.model import Figure, find
+from pseudomcf.report.simulation.sections import study_section
 from pseudomcf.simulate.study import load_study
 from pseudomcf.steps.documents import write_figures
 from pseudomcf.steps.task import Task
@@ -12,9 +13,9 @@ def run(task: Task) -> None:
             map(pd.read_parquet, task.files("trials", f"{scenario}-*.parquet")), ignore_index=True
         )
 
-    study = load_study(task.settings["study"])
-    tables = study.tables(rows_of)
+    name = task.settings["study"]
+    tables = load_study(name).tables(rows_of)
     task.write(tables)
-    section = study.section(tables)
+    section = study_section(name, tables)
     for key, image in write_figures(task, find([section], Figure), section.heading, synthetic=True).items():
         task.path(f"{key}.svg", public=False).write_bytes(image)

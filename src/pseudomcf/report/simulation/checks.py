@@ -1,17 +1,14 @@
-"""The section of a study that checks one of the further analyses."""
-
-from collections.abc import Mapping
+"""The table of a study that checks one of the further analyses."""
 
 import pandas as pd
 
-from pseudomcf.report.model import Column, Paragraph, Row, Section, Table
+from pseudomcf.report.model import Column, Row, Table
 from pseudomcf.report.numbers import fixed
 from pseudomcf.report.simulation.words import phrase
 
 
-def checks_section(heading: str, lead: str, tables: Mapping[str, pd.DataFrame]) -> Section:
+def checks_table(heading: str, data: pd.DataFrame) -> Table:
     """Rows are grouped by the labels in which their scenarios differ."""
-    data = tables["summary"]
     labels = [name for name in data.columns[: list(data).index("quantity")] if data[name].nunique() > 1]
     rows = [
         Row(
@@ -33,7 +30,6 @@ def checks_section(heading: str, lead: str, tables: Mapping[str, pd.DataFrame]) 
         f"{trials} trials. Intervals are at 95%. For a test of a true hypothesis, "
         "coverage is the share of trials in which it did not reject at 5%."
     ]
-    table = Table(
+    return Table(
         heading.lower().replace(" ", "_"), f"{heading}: bias and coverage", columns, rows, notes, data
     )
-    return Section(heading, [Paragraph(lead), table])

@@ -2,13 +2,11 @@
 
 import pandas as pd
 
-from pseudomcf.report.model import Paragraph, Section
-from pseudomcf.report.simulation.blocks import coefficient_blocks
-from pseudomcf.report.simulation.published import beside_published
 from pseudomcf.simulate.paper import all_terms, at_each_size, one_at_a_time, summary
 from pseudomcf.simulate.study import Study, Tables
 from pseudomcf.simulate.truth import ARM_TERM
 
+_LEAD = "Arm, covariate and their interaction act on the event rate, one at a time."
 _ROW = ["n_per_arm", "tau", "rate_ratio"]
 
 # Table 1 of the paper, by standard error and measure. Each list runs through the sizes, within a size through
@@ -32,7 +30,7 @@ _PUBLISHED = {
 # fmt: on
 
 
-def further_tables(tables: Tables) -> Tables:
+def table_1(tables: Tables) -> Tables:
     rows = tables["summary"].query("estimand == 'mcf' and parameter in ['none', 'arm']")
     rows = rows[rows["term"] == ARM_TERM].set_index(_ROW).sort_index()
     ours = pd.DataFrame(
@@ -50,14 +48,6 @@ def further_tables(tables: Tables) -> Tables:
     return {"table1": ours, "table1_comparison": beside}
 
 
-def section(tables: Tables) -> Section:
-    lead = Paragraph("Arm, covariate and their interaction act on the event rate, one at a time.")
-    blocks = [
-        lead,
-        *beside_published(tables["table1_comparison"]),
-        *coefficient_blocks("baseline", tables["summary"]),
-    ]
-    return Section("Effects on the event rate", blocks)
-
-
-STUDY = Study(at_each_size(one_at_a_time("events")), all_terms, summary, section, further_tables)
+STUDY = Study(
+    at_each_size(one_at_a_time("events")), all_terms, summary, "Effects on the event rate", _LEAD, table_1
+)

@@ -4,10 +4,6 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.estimate.pseudo import METHODS
-from pseudomcf.report.model import Figure, Paragraph, Section
-from pseudomcf.report.numbers import fixed
-from pseudomcf.report.simulation.blocks import measure_table
-from pseudomcf.report.simulation.panels import Panels
 from pseudomcf.simulate.analysis import batch_pseudo_values, groups, labelled_rows, mean_with_error
 from pseudomcf.simulate.paper import TARGETS, at_each_size, paper_model
 from pseudomcf.simulate.study import Scenario, Study, Tables
@@ -56,31 +52,11 @@ def overall(tables: Tables) -> Tables:
     return {"overall": pd.DataFrame(result)}
 
 
-def section(tables: Tables) -> Section:
-    both = tables["overall"].iloc[-1]
-    headline = Paragraph(
-        f"The lowest R squared of any stratum is {fixed(both['least_r_squared'], 4)}. The mean absolute "
-        f"difference is {fixed(both['mean_difference'], 4)}, or "
-        f"{fixed(100 * both['relative_difference'], 2)}% of the mean absolute jackknife value, "
-        f"{fixed(both['mean_size'], 2)}. The paper has 1.00, 0.01, 0.4% and 2.4.",
-        style="headline",
-    )
-    figures = [
-        Figure(
-            f"concordance-{key['estimand']}",
-            f"Pseudo-values of the {key['estimand'].upper()} by both methods, in the first trial of each "
-            f"size.",
-            Panels(part, "n_per_arm", "tau", "estimand", "jackknife", "influence", "scatter", "diagonal"),
-        )
-        for key, part in groups(tables["first_trial"], ["estimand"])
-    ]
-    measures = ["r_squared", "mean_difference", "mean_size"]
-    table = measure_table(
-        "concordance", "Agreement within a trial", tables["summary"], ["n_per_arm"], measures
-    )
-    return Section("Influence function against jackknife", [headline, *figures, table])
-
-
 STUDY = Study(
-    at_each_size([({}, paper_model())], 200), replicate, summarise, section, overall, quick_replicates=5
+    at_each_size([({}, paper_model())], 200),
+    replicate,
+    summarise,
+    "Influence function against jackknife",
+    across_scenarios=overall,
+    quick_replicates=5,
 )

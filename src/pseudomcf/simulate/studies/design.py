@@ -4,14 +4,12 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.estimate.estimands import ESTIMANDS
-from pseudomcf.report.model import Block, Figure, Paragraph, Section
-from pseudomcf.report.simulation.blocks import INTERVALS, measure_table
-from pseudomcf.report.simulation.panels import Panels
 from pseudomcf.simulate.analysis import KEYS, fit_batches, performance
 from pseudomcf.simulate.paper import paper_model
 from pseudomcf.simulate.study import Scenario, Study, Tables
 from pseudomcf.simulate.truth import ARM_TERM
 
+_LEAD = "Beyond the paper: 732 subjects, a rate ratio of 0.6 and tau 3. Pairs are active:control."
 _TARGETS = [(estimand, 3.0) for estimand in ESTIMANDS]
 
 
@@ -59,32 +57,4 @@ def summarise(scenario: Scenario, rows: pd.DataFrame) -> Tables:
     return {"summary": table}
 
 
-def section(tables: Tables) -> Section:
-    allocation = tables["summary"].query("question == 'allocation' and pseudo_values == 'pooled'")
-    censoring = tables["summary"].query("question == 'censoring' and se_type == 'hc3'")
-    coverage = Panels(allocation, "estimand", "frailty", "se_type", "allocation", "coverage", reference=0.95)
-    bias = Panels(
-        censoring, "estimand", "frailty", "pseudo_values", "dropout", "relative_bias", reference=0.0
-    )
-    labels, measures = ["frailty", "dropout", "pseudo_values"], ["relative_bias", "empirical_se", "coverage"]
-    blocks: list[Block] = [
-        Paragraph("Beyond the paper: 732 subjects, a rate ratio of 0.6 and tau 3. Pairs are active:control."),
-        Figure("design-allocation", f"Coverage of the treatment effect by allocation. {INTERVALS}", coverage),
-        measure_table(
-            "design-allocation", "Unequal allocation", allocation, ["frailty", "allocation"], ["coverage"]
-        ),
-        Figure(
-            "design-censoring", f"Bias as a share of the effect; above 0 exaggerates it. {INTERVALS}", bias
-        ),
-        measure_table(
-            "design-censoring",
-            "Dropout that differs by arm, with HC3 errors",
-            censoring.drop(columns="se_type"),
-            labels,
-            measures,
-        ),
-    ]
-    return Section("Unequal allocation and censoring", blocks)
-
-
-STUDY = Study(_SCENARIOS, replicate, summarise, section)
+STUDY = Study(_SCENARIOS, replicate, summarise, "Unequal allocation and censoring", _LEAD)

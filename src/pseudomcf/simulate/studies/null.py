@@ -3,13 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from pseudomcf.report.model import Figure, Paragraph, Section
-from pseudomcf.report.simulation.blocks import measure_table
-from pseudomcf.report.simulation.panels import Panels
-from pseudomcf.report.simulation.words import SE_NAMES
 from pseudomcf.simulate.analysis import KEYS, groups
 from pseudomcf.simulate.paper import arm_term, at_each_size, paper_model, summary
 from pseudomcf.simulate.study import Scenario, Study, Tables
+
+_LEAD = "Neither arm nor covariate acts on any rate."
 
 
 def summarise(scenario: Scenario, rows: pd.DataFrame) -> Tables:
@@ -32,22 +30,4 @@ def uniform_quantiles(p_values: pd.Series) -> pd.DataFrame:
     )
 
 
-def section(tables: Tables) -> Section:
-    figures = [
-        Figure(
-            f"null-{key['se_type']}",
-            f"Uniform quantile-quantile plots of the treatment effect's p-values, {SE_NAMES[key['se_type']]} "
-            "standard errors. Above the diagonal a test rejects too often.",
-            Panels(part, "estimand", "tau", "n_per_arm", "expected", "observed", "lines", "diagonal"),
-        )
-        for key, part in groups(tables["quantiles"], ["se_type"])
-    ]
-    table = measure_table(
-        "null", "Rejections at the two-sided 5% level", tables["summary"], ["n_per_arm"], ["rejection"]
-    )
-    return Section(
-        "Type I error", [Paragraph("Neither arm nor covariate acts on any rate."), *figures, table]
-    )
-
-
-STUDY = Study(at_each_size([({}, paper_model())], 100_000), arm_term, summarise, section)
+STUDY = Study(at_each_size([({}, paper_model())], 100_000), arm_term, summarise, "Type I error", _LEAD)

@@ -7,9 +7,6 @@ from pseudomcf.arrays import sum_by
 from pseudomcf.config.simulation import Rate
 from pseudomcf.estimate.estimands import time_kernel
 from pseudomcf.infer.regression import fit
-from pseudomcf.report.model import Paragraph, Section
-from pseudomcf.report.numbers import fixed
-from pseudomcf.report.simulation.blocks import measure_table
 from pseudomcf.simulate.analysis import design_matrix, groups, labelled_rows, mean_with_error
 from pseudomcf.simulate.paper import TARGETS
 from pseudomcf.simulate.study import Scenario, Study, Tables, load_study
@@ -59,23 +56,4 @@ def summarise(scenario: Scenario, rows: pd.DataFrame) -> Tables:
     return {"summary": pd.DataFrame(result)}
 
 
-def section(tables: Tables) -> Section:
-    rows = tables["summary"]
-    distance = rows["z"].abs()
-    headline = Paragraph(
-        f"Of {len(rows)} coefficients, {(distance < 2).sum()} lie within 2 Monte Carlo standard errors of "
-        f"the quadrature, where about 95% should. The farthest is {fixed(distance.max(), 1)} away.",
-        style="headline",
-    )
-    method = Paragraph(
-        "The paper takes as truth the mean coefficients of trials of 10,000 an arm without dropout. The "
-        "other studies here use quadrature, which has no Monte Carlo error."
-    )
-    labels, measures = ["study", "setting", "term"], ["quadrature", "monte_carlo", "z"]
-    return Section(
-        "Ground truth",
-        [headline, method, measure_table("truth", "True coefficients", rows, labels, measures, folded=True)],
-    )
-
-
-STUDY = Study(_scenarios(), replicate, summarise, section, quick_replicates=3, cost=0.5)
+STUDY = Study(_scenarios(), replicate, summarise, "Ground truth", quick_replicates=3, cost=0.5)

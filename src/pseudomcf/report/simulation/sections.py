@@ -1,0 +1,146 @@
+"""Each simulation study's section of the report, from its tables."""
+
+from collections.abc import Callable
+
+from pseudomcf.report.model import Block, Figure, Paragraph, Section
+from pseudomcf.report.numbers import fixed
+from pseudomcf.report.simulation.blocks import (
+    INTERVALS,
+    accuracy_figures,
+    coefficient_blocks,
+    measure_table,
+    performance_table,
+)
+from pseudomcf.report.simulation.checks import checks_table
+from pseudomcf.report.simulation.panels import Panels
+from pseudomcf.report.simulation.published import beside_published
+from pseudomcf.report.simulation.words import SE_NAMES
+from pseudomcf.simulate.analysis import groups
+from pseudomcf.simulate.study import Tables, load_study
+from pseudomcf.simulate.truth import ARM_TERM
+
+
+def study_section(name: str, tables: Tables) -> Section:
+    """A study made by `study_of` has a table of its checks, and needs nothing here."""
+    study = load_study(name)
+    blocks = _BLOCKS[name](tables) if name in _BLOCKS else [checks_table(study.heading, tables["summary"])]
+    return Section(study.heading, [Paragraph(study.lead), *blocks] if study.lead else blocks)
+
+
+def _concordance(tables: Tables) -> list[Block]:
+    both = tables["overall"].iloc[-1]
+    headline = Paragraph(
+        f"The lowest R squared of any stratum is {fixed(both['least_r_squared'], 4)}. The mean absolute "
+        f"difference is {fixed(both['mean_difference'], 4)}, or "
+        f"{fixed(100 * both['relative_difference'], 2)}% of the mean absolute jackknife value, "
+        f"{fixed(both['mean_size'], 2)}. The paper has 1.00, 0.01, 0.4% and 2.4.",
+        style="headline",
+    )
+    figures = [
+        Figure(
+            f"concordance-{key['estimand']}",
+            f"Pseudo-values of the {key['estimand'].upper()} by both methods, in the first trial of each "
+            f"size.",
+            Panels(part, "n_per_arm", "tau", "estimand", "jackknife", "influence", "scatter", "diagonal"),
+        )
+        for key, part in groups(tables["first_trial"], ["estimand"])
+    ]
+    measures = ["r_squared", "mean_difference", "mean_size"]
+    table = measure_table(
+        "concordance", "Agreement within a trial", tables["summary"], ["n_per_arm"], measures
+    )
+    return [headline, *figures, table]
+
+
+def _truth(tables: Tables) -> list[Block]:
+    rows = tables["summary"]
+    distance = rows["z"].abs()
+    headline = Paragraph(
+        f"Of {len(rows)} coefficients, {(distance < 2).sum()} lie within 2 Monte Carlo standard errors of "
+        f"the quadrature, where about 95% should. The farthest is {fixed(distance.max(), 1)} away.",
+        style="headline",
+    )
+    method = Paragraph(
+        "The paper takes as truth the mean coefficients of trials of 10,000 an arm without dropout. The "
+        "other studies here use quadrature, which has no Monte Carlo error."
+    )
+    labels, measures = ["study", "setting", "term"], ["quadrature", "monte_carlo", "z"]
+    return [
+        headline,
+        method,
+        measure_table("truth", "True coefficients", rows, labels, measures, folded=True),
+    ]
+
+
+def _baseline(tables: Tables) -> list[Block]:
+    return beside_published(tables["table1_comparison"]) + coefficient_blocks("baseline", tables["summary"])
+
+
+def _frailty(tables: Tables) -> list[Block]:
+    rows = tables["summary"][tables["summary"]["term"] == ARM_TERM]
+    figures = accuracy_figures("frailty", "the treatment effect", rows, "estimand", "frailty")
+    return [*figures, performance_table("frailty", rows)]
+
+
+def _null(tables: Tables) -> list[Block]:
+    figures = [
+        Figure(
+            f"null-{key['se_type']}",
+            f"Uniform quantile-quantile plots of the treatment effect's p-values, {SE_NAMES[key['se_type']]} "
+            "standard errors. Above the diagonal a test rejects too often.",
+            Panels(part, "estimand", "tau", "n_per_arm", "expected", "observed", "lines", "diagonal"),
+        )
+        for key, part in groups(tables["quantiles"], ["se_type"])
+    ]
+    table = measure_table(
+        "null", "Rejections at the two-sided 5% level", tables["summary"], ["n_per_arm"], ["rejection"]
+    )
+    return [*figures, table]
+
+
+def _power(tables: Tables) -> list[Block]:
+    rows = tables["summary"]
+    panels = Panels(
+        rows.query("se_type == 'model'"), "estimand", "tau", "n_per_arm", "rate_ratio", "rejection"
+    )
+    caption = f"Power of the two-sided 5% test of treatment, model-based standard errors. {INTERVALS}"
+    table = measure_table("power", "Power", rows, ["rate_ratio", "n_per_arm"], ["rejection"], folded=True)
+    return [Figure("power", caption, panels), table]
+
+
+def _design(tables: Tables) -> list[Block]:
+    allocation = tables["summary"].query("question == 'allocation' and pseudo_values == 'pooled'")
+    censoring = tables["summary"].query("question == 'censoring' and se_type == 'hc3'")
+    coverage = Panels(allocation, "estimand", "frailty", "se_type", "allocation", "coverage", reference=0.95)
+    bias = Panels(
+        censoring, "estimand", "frailty", "pseudo_values", "dropout", "relative_bias", reference=0.0
+    )
+    labels, measures = ["frailty", "dropout", "pseudo_values"], ["relative_bias", "empirical_se", "coverage"]
+    return [
+        Figure("design-allocation", f"Coverage of the treatment effect by allocation. {INTERVALS}", coverage),
+        measure_table(
+            "design-allocation", "Unequal allocation", allocation, ["frailty", "allocation"], ["coverage"]
+        ),
+        Figure(
+            "design-censoring", f"Bias as a share of the effect; above 0 exaggerates it. {INTERVALS}", bias
+        ),
+        measure_table(
+            "design-censoring",
+            "Dropout that differs by arm, with HC3 errors",
+            censoring.drop(columns="se_type"),
+            labels,
+            measures,
+        ),
+    ]
+
+
+_BLOCKS: dict[str, Callable[[Tables], list[Block]]] = {
+    "concordance": _concordance,
+    "truth": _truth,
+    "baseline": _baseline,
+    "frailty": _frailty,
+    "terminal": lambda tables: coefficient_blocks("terminal", tables["summary"]),
+    "null": _null,
+    "power": _power,
+    "design": _design,
+}
