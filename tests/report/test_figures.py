@@ -6,7 +6,8 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from pseudomcf.report.canvas import Canvas, draw_figure
+from pseudomcf.report.canvas import Canvas
+from pseudomcf.report.images import draw_figure
 from pseudomcf.report.model import SYNTHETIC, Figure
 from pseudomcf.report.plots.curves import Curve, Curves, time_ticks, visible_steps
 from pseudomcf.report.plots.forest import Estimate, Forest, ratio_ticks
@@ -14,7 +15,7 @@ from pseudomcf.report.plots.forest import Estimate, Forest, ratio_ticks
 LONG = "Placebo matched to the investigational product, twice daily with meals, for adults"
 DRAW = """
 import hashlib
-from pseudomcf.report.canvas import draw_figure
+from pseudomcf.report.images import draw_figure
 from pseudomcf.report.model import Figure
 from pseudomcf.report.plots.forest import Estimate, Forest
 plot = Forest([Estimate("τ", 1.0, 0.5, 2.0, 2, "Group")], "Ratio", "Values", ratio=True)
@@ -100,3 +101,9 @@ def test_ticks_are_round():
     assert time_ticks(0.35, "years") == [0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35]
     assert ratio_ticks(0.08, 12, 6) == pytest.approx([0.1, 0.2, 0.5, 1, 2, 5, 10])
     assert 1 in ratio_ticks(1e-20, 1e20, 5)
+
+
+def test_laying_out_a_document_does_not_load_matplotlib():
+    modules = "pseudomcf.report.simulation.sections, pseudomcf.report.study.contents"
+    code = f"import sys, {modules}; sys.exit('matplotlib' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, TypeVar
 
 import pandas as pd
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # it loads matplotlib
     from pseudomcf.report.canvas import Canvas
 
 SYNTHETIC = "Synthetic data: not results from real patients"

@@ -11,7 +11,7 @@ from pseudomcf.steps.task import Task
 
 def write_figures(task: Task, figures: Iterable[Figure], heading: str, synthetic: bool) -> dict[str, bytes]:
     """Publish figures/NAME.pdf and .png, and return the SVG for the page by each figure's key."""
-    from pseudomcf.report.canvas import draw_figure  # only jobs that draw load matplotlib
+    from pseudomcf.report.images import draw_figure  # only jobs that draw load matplotlib
 
     images, incomplete = {}, False
     for figure in figures:
