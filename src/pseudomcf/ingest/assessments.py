@@ -63,7 +63,7 @@ def _scores(cells: Cells, name: str, source: Component) -> Floats:
     scale = source.progression.scale if source.progression else None
     if cells.values.raw.kind == "number" and any(re.fullmatch(r"\.\w?", code) for code in source.unable):
         raise DataError(
-            f"{cells.rows.file.name}, column {cells.name}: `unable` lists a special missing value, and those "
+            f"{cells.file.name}, column {cells.name}: `unable` lists a special missing value, and those "
             "cannot be told apart in this format. Recode it as a number, such as 999."
         )
     unable = cells.values.equal_to(source.unable)[cells.codes]

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from pseudomcf.arrays import Flags, Indices
 from pseudomcf.errors import DataError
-from pseudomcf.ingest.cells import Cells, loosely
+from pseudomcf.ingest.cells import Cells
 from pseudomcf.ingest.log import Log, quoted
 from pseudomcf.ingest.rows import Rows
+from pseudomcf.ingest.values import loosely
 
 Conditions = Mapping[str, Sequence[str]]
 
@@ -105,7 +106,7 @@ def subject_rows(cells: Cells, owner: Indices, values: NDArray[Any], count: int,
         other = chosen[owner[differs.argmax()]]
         cells.refuse(
             differs,
-            f"row {cells.rows.numbers[other]} has {quoted(cells.text(other))}, and "
+            f"row {cells.row_numbers[other]} has {quoted(cells.text(other))}, and "
             + (cause or "a subject's rows must agree in this column"),
             "Correct the file, or choose the right rows with `where`.",
         )

@@ -192,7 +192,7 @@ def _arms(population: Population, name: str, reference: str) -> "pd.Categorical[
     found = cells.take(cells.is_one_of([reference])).levels()
     if not found:
         raise DataError(
-            f"{cells.rows.file.name}, column {name}: no analysed subject is in the reference arm "
+            f"{cells.file.name}, column {name}: no analysed subject is in the reference arm "
             f"{quoted(reference)}. Set `subjects.reference` to one of {cells.describe_levels()}."
         )
     others = sorted_levels(set(cells.levels()) - {found[0]})

@@ -39,19 +39,19 @@ def from_days(day: Floats, reading: Reading) -> Times:
 
 def read_times(cells: Cells, start: Floats) -> Times:
     """NaN where missing or refused. `start` is the start date of each row's subject, as a day number."""
-    intake = cells.rows.file.intake
+    intake = cells.file.intake
     message = "Times listed in `missing_values` were taken as missing."
     cells.review(cells.values.stated_missing[cells.codes], "coded_time", "warning", message)
     if cells.missing.all():
         return Times(*np.full((2, len(start)), np.nan))
     _check_not_a_flag(cells)
-    if _holds_numbers(cells) and not cells.rows.file.options.serial_dates:
+    if _holds_numbers(cells) and not cells.file.options.serial_dates:
         _refuse_possible_years(cells, start)
         return _from_numbers(cells)
     if not intake.subjects.start:
         read_dates(cells)
         raise DataError(
-            f"{cells.rows.file.name}, column {cells.name}: dates need a time zero. "
+            f"{cells.file.name}, column {cells.name}: dates need a time zero. "
             "Set `subjects.start` to the column with each subject's start date."
         )
     return from_days(read_dates(cells, start) - start, intake)
@@ -62,7 +62,7 @@ def _check_not_a_flag(cells: Cells) -> None:
     levels = {label.lower() for label in cells.values.labels[used[:3]]}
     advice = "Name a column of times; a flag goes in a `where`, as in `terminal: {where: {DTHFL: Y}}`."
     if levels <= {"y", "n", "yes", "no", "true", "false"}:
-        raise DataError(f"{cells.rows.file.name}, column {cells.name}: this is a flag, not a time. {advice}")
+        raise DataError(f"{cells.file.name}, column {cells.name}: this is a flag, not a time. {advice}")
     if levels <= {"0", "1"} and (~cells.missing).sum() > 1:
         cells.remark("flag_as_time", "warning", f"Every time is 0 or 1, as in a flag. {advice}")
 
@@ -98,13 +98,13 @@ def _dotted_months(cells: Cells) -> Flags:
 
 
 def _states_a_unit(cells: Cells) -> bool:
-    file = cells.rows.file
+    file = cells.file
     return bool(file.options.study_day or file.options.input_time_unit or file.intake.input_time_unit)
 
 
 def _refuse_possible_years(cells: Cells, start: Floats) -> None:
     """A sparse column of dates may hold nothing but partial ones, such as 2014."""
-    if _states_a_unit(cells) or not cells.rows.file.intake.subjects.start:
+    if _states_a_unit(cells) or not cells.file.intake.subjects.start:
         return
     number = cells.values.numbers.values[cells.codes]
     years_on = number - (1970 + start / DAYS_IN["years"])
@@ -115,7 +115,7 @@ def _refuse_possible_years(cells: Cells, start: Floats) -> None:
 
 
 def _from_numbers(cells: Cells) -> Times:
-    options, intake = cells.rows.file.options, cells.rows.file.intake
+    options, intake = cells.file.options, cells.file.intake
     number = cells.numbers()
     large, any_small = number >= _SMALLEST_SERIAL, bool((number < _SMALLEST_SERIAL).any())
     # A few small numbers prove nothing: 0 often stands for "no date".
@@ -148,7 +148,7 @@ def _from_numbers(cells: Cells) -> Times:
 
 def read_dates(cells: Cells, start: Floats | None = None) -> Floats:
     """Day numbers. A partial date is not imputed to before `start` if it can mean that day."""
-    options, present = cells.rows.file.options, ~cells.missing
+    options, present = cells.file.options, ~cells.missing
     dates = _parse(cells)
     first, last, unclear = dates.first[cells.codes], dates.last[cells.codes], dates.unclear[cells.codes]
     first = np.where(present, first, np.nan)
@@ -181,7 +181,7 @@ def read_dates(cells: Cells, start: Floats | None = None) -> Floats:
 
 
 def _parse(cells: Cells) -> Dates:
-    values, file = cells.values, cells.rows.file
+    values, file = cells.values, cells.file
     texts = np.where(values.missing, "", values.labels).tolist()
     dates = parse_dates(texts, file.options.date_order, file.table.sample)
     if origin := _SERIAL_ORIGINS.get(file.options.serial_dates or ""):

@@ -1,0 +1,78 @@
+"""A table as one source reads it: its columns by name, and what is said of it in the data review."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pseudomcf.arrays import Indices
+from pseudomcf.config.sources import Intake, Source
+from pseudomcf.config.text import fold, nearest
+from pseudomcf.errors import DataError
+from pseudomcf.ingest.formats.raw import RawColumn, RawTable
+from pseudomcf.ingest.log import Log, listing
+from pseudomcf.ingest.values import Values
+from pseudomcf.review import Severity, finding, findings
+
+
+@dataclass
+class File:
+    table: RawTable
+    options: Source
+    intake: Intake
+    log: Log
+    inherited: bool = False  # the source has no path of its own
+    _values: dict[int, Values] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        sheet = self.options.sheet
+        return f"{self.options.path}, sheet {sheet}" if sheet else str(self.options.path)
+
+    def positions(self, name: str) -> list[int]:
+        """Columns of exactly this name or, failing that, of this name in another case."""
+        names = self.table.names
+        alike = [i for i in self.table.columns if fold(names[i]) == fold(name)]
+        return [i for i in alike if names[i] == name] or alike
+
+    def values(self, name: str) -> Values:
+        found, names = self.positions(name), [name for name in self.table.names if name]
+        if len(found) > 1:
+            places = " and ".join(str(i + 1) for i in found)
+            raise DataError(f"{self.name}: columns {places} are all named {name}. Rename all but one.")
+        if not found:
+            raise DataError(
+                f"{self.name}: there is no column {name}.{self._hint(name, names)} "
+                f"The columns are {listing([name[:40] for name in names], 40)}."
+            )
+        if found[0] not in self._values:
+            self._values[found[0]] = self._interpret(self.table.columns[found[0]], name)
+        return self._values[found[0]]
+
+    def _interpret(self, raw: RawColumn, name: str) -> Values:
+        # Subject 999 is a subject even where 999 is a code for missing.
+        spared = {"missing_values": None} if fold(name) == fold(self.intake.subjects.id) else {}
+        return Values(raw, self.table, self.options.model_copy(update=spared))
+
+    def _hint(self, name: str, names: list[str]) -> str:
+        if "," in name:
+            return f" Several columns go in brackets: [{name}]."
+        hint = f" Did you mean {meant}?" if (meant := nearest(name, names)) else ""
+        return hint + " A source without `path` reads the subjects file." * self.inherited
+
+    def remark(self, kind: str, severity: Severity, message: str, **place: str) -> None:
+        self.log.reviews.append(finding(kind, severity, message, file=str(self.options.path), **place))
+
+    def subjects(self, positions: Indices) -> NDArray[np.object_]:
+        """The subject of each of these rows, or None."""
+        ids = self.values(self.intake.subjects.id)
+        return ids.labels_of(ids.raw.codes[positions])
+
+    def review(self, positions: Indices, kind: str, severity: Severity, message: str, **columns: Any) -> None:
+        if len(positions):
+            items = {"subject": self.subjects(positions), "row": self.table.rows[positions], **columns}
+            self.log.reviews.append(
+                findings(kind, severity, message, pd.DataFrame(items), file=str(self.options.path))
+            )
