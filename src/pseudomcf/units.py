@@ -6,5 +6,6 @@ TimeUnit = Literal["days", "weeks", "months", "years"]
 
 DAYS_IN: dict[TimeUnit, float] = {"days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
 
-# A change of unit can move a time that equals tau by a few units in the last place.
-SAME_TIME = 1 + 1e-12
+# Times within this factor are one. 0.1 + 0.2 is not quite 0.3, and a change of unit or a difference of two
+# calendar years loses more. Over thirty years it comes to a second.
+SAME_TIME = 1 + 1e-9

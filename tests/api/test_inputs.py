@@ -109,3 +109,25 @@ def test_booleans_and_categories_are_the_numbers_that_they_stand_for(dtype):
     pd.testing.assert_frame_equal(
         found, pseudomcf.coefficients(records, subjects.assign(male=plain), **options)
     )
+
+
+@pytest.mark.parametrize(("late", "early"), [(0.1 + 0.2, 0.3), (0.3, 2015.3 - 2015), (0.1 + 0.2 - 0.3, 0)])
+def test_times_that_differ_by_rounding_are_one(late, early):
+    # One event among four at risk, though its subject dies and another leaves "before" it.
+    records = records_of(("A", late, 1), ("A", early, 2), ("B", early, 0), ("C", 1, 0), ("D", 1, 0))
+    assert pseudomcf.pseudo_values(records, 1, estimand="mcf").mean() == pytest.approx(1 / 4)
+
+
+def test_a_single_precision_event_at_tau_counts():
+    records = records_of(("A", 0.3, 1), ("A", 1, 0), ("B", 1, 0)).astype({"time": "float32"})
+    assert pseudomcf.pseudo_values(records, 0.3, estimand="mcf").mean() == pytest.approx(1 / 2)
+
+
+def test_late_entry_and_another_coding_of_status_warn():
+    records = records_of(("A", 2, 1), ("A", 5, 0), ("B", 5, 0))
+    pseudomcf.pseudo_values(records.assign(tstart=[0, 2, 0]), 4)
+    for starts in ([0, 2, 1], [0, 3, 0]):
+        with pytest.warns(UserWarning, match="'tstart': shows late entry or gaps"):
+            pseudomcf.pseudo_values(records.assign(tstart=starts), 4)
+    with pytest.warns(UserWarning, match="status 0 never occurs"):
+        pseudomcf.pseudo_values(records_of(("A", 2, 1), ("B", 3, 2), ("C", 5, 1)), 4)

@@ -15,7 +15,7 @@ from pseudomcf.ingest.study import ingest_study
 
 PAGE = (Path(__file__).parents[2] / "docs" / "data.md").read_text(encoding="utf-8")
 CONFIGS = re.findall(r"```yaml\n(.*?)```", PAGE, re.DOTALL)
-EVENT_COUNTS = [2, 3, 2, 1]
+EVENT_COUNTS = [2, 3, 2, 1, 1]
 
 
 @pytest.fixture(scope="module")
@@ -43,11 +43,16 @@ def trial(tmp_path_factory):
     with pd.ExcelWriter(base / "trial.xlsx") as book:
         for name, columns in sheets.items():
             pd.DataFrame(columns).to_excel(book, sheet_name=name, index=False)
+    intervals = [["01", "Placebo", 0, 100 / 365.25, 1], ["01", "Placebo", 100 / 365.25, 2, 0]]
+    columns = ["id", "arm", "tstart", "tstop", "status"]
+    pd.DataFrame([*intervals, ["02", "Active", 0, 2, 0]], columns=columns).to_csv(base / "intervals.csv")
     return base
 
 
 @pytest.mark.parametrize(
-    ("config", "count"), list(zip(CONFIGS, EVENT_COUNTS, strict=True)), ids=["bds", "sdtm", "wide", "adtte"]
+    ("config", "count"),
+    list(zip(CONFIGS, EVENT_COUNTS, strict=True)),
+    ids=["bds", "sdtm", "wide", "adtte", "intervals"],
 )
 def test_layout(trial, config, count):
     (trial / "config.yaml").write_text(config)

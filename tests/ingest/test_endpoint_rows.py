@@ -36,7 +36,7 @@ def test_refusals(folder, events, source, message):
         ("id,t,p\n1,5,a", {"where": {"p": "b"}}, ["nothing_matched"]),
         ("id,t,p\n1,5,1.10\n1,6,1.1", {"where": {"p": "1.10"}}, ["other_spelling"]),
         ("id,t,PARAMCD\n1,5,a\n1,6,b", {}, ["several_parameters"]),
-        ("id,t,s\n1,5,0\n1,6,1.0", RECORDS, ["no_closing_record", "no_record"]),
+        ("id,t,s\n1,5,0\n1,6,1.0", RECORDS, ["no_closing_record", "no_record", "censored_early"]),
         ("id,t,s\n1,5,2\n1,5,1\n2,3,0", RECORDS, []),
         ("id,t,v\n1,5,3.2", EDSS, ["edss_off_grid"]),
         ("id,t,v\n1,5,3\n1,5,4\n2,5,6", EDSS, ["conflicting_edss"] * 2),
@@ -74,3 +74,10 @@ def test_a_subject_level_date_counts_once(folder):
 def test_a_source_without_a_path_inherits_the_reading_options(folder):
     subjects = "id,arm,start,end,t\n1,A,01/02/2015,01/02/2016,01/03/2015\n"
     assert folder.days("", subjects, source={"path": None}, layout={"date_order": "dmy"}) == [28]
+
+
+def test_times_that_differ_by_rounding_are_one(folder):
+    records = f"id,t,s\n1,{0.1 + 0.2},1\n1,0.3,2\n2,{0.3 - 0.2 - 0.1},0\n"
+    assert folder.warnings(records, source=RECORDS) == []
+    subjects = f"id,arm,start,end\n1,A,2015-01-01,0.3\n1,A,2015-01-01,{0.1 + 0.2}\n"
+    assert folder.read(subjects=subjects).subjects.table["end_time"].tolist() == [0.3]

@@ -168,3 +168,30 @@ def test_duplicates_are_judged_on_all_columns_but_row_numbers(folder, kind):
     frame = pd.DataFrame({"id": "1", "t": 5.0, "term": ["a", "b", "a"]}, index=[3, 1, 7])
     content = written(folder, kind, frame) if kind == "xport" else getattr(frame, f"to_{kind}")()
     assert folder.warnings(content) == ["duplicate_row"]
+
+
+@pytest.mark.parametrize(
+    ("texts", "days"), [(["1,000", "2,000.5"], [1000, 2000.5]), (["1,234"], [1234]), (["1,5"], [1.5])]
+)
+def test_dataset_json_keeps_the_comma_for_thousands(folder, texts, days):
+    columns = [{"name": "id", "dataType": "string"}, {"name": "t", "dataType": "decimal"}]
+    content = {"records": len(texts), "columns": columns, "rows": [["1", text] for text in texts]}
+    assert folder.days(json.dumps(content)) == days
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '"id" "term" "t"\n1 "a, b" 5\n1 NA 6.5\n',
+        '"id" "term" "t"\n"7" 1 "a b" 5\n"9" 1 NA 6.5\n',
+        '"id"\t"term"\t"t"\n"7"\t1\t"a b"\t5\n"9"\t1\tNA\t6.5\n',
+        "Events\n id  term    t\n  1  a       5  \r\n  1  b     6.5\n\n",
+    ],
+)
+def test_tables_of_r_with_spaces_or_row_names(folder, content):
+    assert folder.days(content) == [5, 6.5]
+
+
+@pytest.mark.parametrize("content", ["id t\n1 1 5\n2 1 6\n", '"id" "t"\n"1" 2015-01-05 10:00:00\n'])
+def test_an_extra_field_is_not_guessed_to_be_a_row_name(folder, content):
+    assert "3 fields where 2 are expected" in folder.refusal(content)

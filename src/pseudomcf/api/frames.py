@@ -14,6 +14,8 @@ from pseudomcf.api.identifiers import number_subjects
 from pseudomcf.arrays import Flags, Floats, Indices
 from pseudomcf.errors import ConfigError, DataError
 from pseudomcf.estimate.cohort import Cohort
+from pseudomcf.timeline import NO_GAPS, START_NAME, unobserved_before, without_rounding_at_zero
+from pseudomcf.units import SAME_TIME
 
 CENSORED, EVENT, TERMINAL = 0, 1, 2
 
@@ -23,7 +25,8 @@ def cohort_from_records(records: pd.DataFrame) -> tuple[pd.Index, Cohort]:
     require_columns(records, "records", ["subject", "time", "status"])
     if records.empty:
         raise DataError("records has no rows.")
-    time, status = numbers(records, "records", "time"), numbers(records, "records", "status")
+    time = without_rounding_at_zero(numbers(records, "records", "time"))
+    status = numbers(records, "records", "status")
     refuse_rows(
         records, "records", "time", ~(np.isfinite(time) & (time >= 0)), "must be finite and not negative"
     )
@@ -43,16 +46,17 @@ def cohort_from_records(records: pd.DataFrame) -> tuple[pd.Index, Cohort]:
     exit_time = np.zeros(len(subjects))
     np.maximum.at(exit_time, subject, time)
     deaths, early = np.flatnonzero(terminal), np.zeros(len(time), dtype=bool)
-    early[deaths] = time[deaths] < exit_time[subject[deaths]]
+    early[deaths] = time[deaths] * SAME_TIME < exit_time[subject[deaths]]
     refuse_rows(records, "records", "time", early, "of a terminal event must be the subject's last")
     died = np.zeros(len(subjects), dtype=bool)
     died[subject[deaths]] = True
-    _warn_if_unclosed(subject[~event], len(subjects))
+    _warn_if_unclosed(subject[~event], len(subjects), censors=len(events) + len(deaths) < len(time))
+    _warn_of_gaps(records, subject, time)
     cohort = Cohort.from_arrays(exit_time, died, subject[events], time[events], event_weight)
     return pd.Index(subjects, name="subject"), cohort
 
 
-def _warn_if_unclosed(closing: Indices, subjects: int) -> None:
+def _warn_if_unclosed(closing: Indices, subjects: int, censors: bool) -> None:
     """Follow-up may end on an event now and then. Where it often does, the closing rows were forgotten."""
     unclosed = subjects - np.count_nonzero(np.bincount(closing))
     if unclosed >= 10 and unclosed > subjects / 5:
@@ -60,6 +64,21 @@ def _warn_if_unclosed(closing: Indices, subjects: int) -> None:
             f"{unclosed} of {subjects} subjects have no row of status 0 or 2, and were censored at their "
             "last event, which biases the estimates upwards. Add a row for each subject's end of follow-up."
         )
+    elif unclosed and len(closing) and not censors:
+        warn(
+            "The censoring status 0 never occurs in records, and some subjects end on an event. "
+            "If 1 means censored, as it may in R, recode it: here 1 is an event and 2 a terminal event."
+        )
+
+
+def _warn_of_gaps(records: pd.DataFrame, subject: Indices, time: Floats) -> None:
+    for name, column in records.items():
+        if START_NAME.fullmatch(str(name)) and pd.api.types.is_numeric_dtype(column):
+            start = without_rounding_at_zero(_floats(column))
+            if (start <= time * SAME_TIME).all() and np.any(unobserved_before(subject, start, time)):
+                warn(
+                    f"records, column {name!r}: shows late entry or gaps, but {NO_GAPS}, so they are biased."
+                )
 
 
 def warn(message: str) -> None:
@@ -85,7 +104,16 @@ def numbers(frame: pd.DataFrame, name: str, column: str, expected: str = "number
         values = values.astype(object).convert_dtypes()
     if not pd.api.types.is_numeric_dtype(values):
         raise DataError(f"{name}, column {column!r}: must hold {expected}, not {frame[column].dtype}.")
-    return values.to_numpy(dtype=np.float64, na_value=np.nan)
+    return _floats(values)
+
+
+def _floats(values: pd.Series) -> Floats:
+    """Single-precision 0.3 is 0.3, as it is in a file."""
+    floats = values.to_numpy(dtype=np.float64, na_value=np.nan)
+    if str(values.dtype).lower() in ("float32", "float[pyarrow]"):
+        distinct, index = np.unique(floats.astype(np.float32), return_inverse=True)
+        return distinct.astype(str).astype(np.float64)[index]
+    return floats
 
 
 def refuse_rows(frame: pd.DataFrame, name: str, column: str, wrong: Flags, rule: str) -> None:

@@ -10,6 +10,7 @@ from pseudomcf.config.text import plain_label
 
 
 class Records(EventSource):
+    start: Column | None = None
     status: Column
     event: Labels
     terminal: Labels
@@ -44,4 +45,4 @@ class Records(EventSource):
         return self
 
     def columns(self) -> list[str]:
-        return [*super().columns(), self.status]
+        return [*super().columns(), self.status, *filter(None, [self.start])]

@@ -123,6 +123,10 @@ class Subjects(Source):
         withdrew = self.withdrew.where if self.withdrew else {}
         return [*self.where, *filter(None, [self.arm, self.start, self.end]), *terminal, *withdrew]
 
+    def exit_columns(self) -> list[str]:
+        """The times at which a subject can leave."""
+        return [*filter(None, [self.end]), *(self.terminal.time if self.terminal else [])]
+
 
 def _whole_number(value: Any) -> Any:
     return int(value) if value in ("0", "1") else value

@@ -8,11 +8,14 @@ import numpy as np
 
 from pseudomcf.arrays import Flags, Floats, Indices
 from pseudomcf.estimate.sorting import distinct_times
+from pseudomcf.units import SAME_TIME
 
 
 @dataclass(frozen=True)
 class Cohort:
     """n subjects and their E events, on the m distinct times. Building it is the only sort.
+
+    Times that differ only by rounding are one time, the earliest of them.
 
     A batch of B trials of n subjects each has a leading axis on `times`, `exit_index` and `terminal`, and its
     positions count through the flattened arrays. `risk_table` and the pseudo-values take batches too.
@@ -35,7 +38,7 @@ class Cohort:
         event_weight: Floats,
     ) -> Self:
         """Events may come in any order. Nothing is checked."""
-        times, index = distinct_times(np.concatenate([exit_time, event_time]))
+        times, index = distinct_times(np.concatenate([exit_time, event_time]), SAME_TIME)
         size = len(exit_time)
         return cls(times, index[:size], terminal, event_subject, index[size:], event_weight)
 
@@ -52,7 +55,7 @@ class Cohort:
         first = np.arange(trials) * rows.shape[1] + size - (np.cumsum(counts) - counts)
         place = first[trial] + np.arange(len(trial))
         rows[:, :size], rows.ravel()[place] = exit_time, event_time
-        times, index = distinct_times(rows)
+        times, index = distinct_times(rows, SAME_TIME)
         return cls(
             times, index[:, :size].copy(), terminal, event_subject, index.take(place), np.ones(len(place))
         )

@@ -5,14 +5,15 @@ import numpy as np
 from pseudomcf.arrays import Floats, Indices
 
 
-def distinct_times(values: Floats) -> tuple[Floats, Indices]:
+def distinct_times(values: Floats, same: float = 1.0) -> tuple[Floats, Indices]:
     """Each row's distinct values in increasing order, and each value's flat position among them.
 
     `values` is (k,) or (B, k), and not negative. Rows with fewer distinct values repeat their largest.
+    A value at most `same` times the one before it counts as that one.
     """
     order, ordered = _sort(values)
     opens = np.ones(values.shape, dtype=bool)
-    np.not_equal(ordered[..., 1:], ordered[..., :-1], out=opens[..., 1:])
+    np.greater(ordered[..., 1:], ordered[..., :-1] * same, out=opens[..., 1:])
     rank = np.cumsum(opens, axis=-1)
     rank -= 1
     if values.ndim == 1:
@@ -20,7 +21,7 @@ def distinct_times(values: Floats) -> tuple[Floats, Indices]:
     else:
         times = np.repeat(ordered[:, -1:], rank[:, -1].max() + 1, axis=1)
         rank += _row_starts(times)
-        times.ravel()[rank] = ordered
+        times.ravel()[rank[opens]] = ordered[opens]
     index = np.empty(values.shape, dtype=np.intp)
     index.ravel()[order] = rank
     return times, index

@@ -10,9 +10,9 @@ from pseudomcf.config.endpoints import Component, Confirmation
 from pseudomcf.errors import DataError
 from pseudomcf.ingest.cells import Cells
 from pseudomcf.ingest.listing import Listing, Roster, open_listing
+from pseudomcf.ingest.population import analysed
 from pseudomcf.ingest.rows import Files
 from pseudomcf.ingest.selection import require_columns, require_match, subject_rows
-from pseudomcf.ingest.subjects import analysed
 from pseudomcf.ingest.tables import ASSESSMENTS
 
 WALK_CEILING, PEG_CEILING = 180, 300
@@ -25,7 +25,7 @@ def assessments_table(
     listing = open_listing(files, source, roster, None)
     rows = listing.rows
     require_columns(rows, [source.time, *source.value])
-    times = listing.times(source.time)
+    times = listing.periods(source.time).at
     values = np.column_stack([_scores(rows[column], name, source) for column in source.value])
     measured, timed = np.isfinite(values).sum(axis=1) > 0, ~rows[source.time].missing
     if len(rows) and all(rows[column].missing.all() for column in source.value):
@@ -68,7 +68,7 @@ def _scores(cells: Cells, name: str, source: Component) -> Floats:
         )
     unable = cells.values.equal_to(source.unable)[cells.codes]
     values = np.full(len(unable), np.nan)
-    values[~unable] = cells.take(~unable).numbers(", or in `unable` if the test could not be done")
+    values[~unable] = cells.take(~unable).measurements(", or in `unable` if the test could not be done")
     if source.ceiling is not None:
         message = f"Values past the ceiling were set to {source.ceiling:g}."
         capped, coded = values > source.ceiling, np.isin(values, _USUAL_CODES)
@@ -108,15 +108,16 @@ def _usual_ceiling(name: str, source: Component) -> int:
 
 def _baselines(files: Files, listing: Listing, name: str, source: Component, column: str) -> Floats:
     """Each subject's value of `column`, from the component's file or else the subjects file."""
-    rows, owner, subjects = listing.rows, listing.owner, listing.roster.subjects
-    if not rows.file.positions(column):
-        population = analysed(files, subjects)
-        if not population.rows.file.positions(column):
-            require_columns(rows, [column])
-        rows, owner = population.rows, population.owner
-    values = _scores(rows[column], name, source)
-    chosen = subject_rows(rows[column], owner, values, len(subjects), "a subject has one baseline value")
-    return np.append(values, np.nan)[chosen]
+    rows, subjects, cause = listing.rows, listing.roster.subjects, "a subject has one baseline value"
+    if rows.file.positions(column):
+        values = _scores(rows[column], name, source)
+        chosen = subject_rows(rows[column], listing.owner, values, len(subjects), cause)
+        return np.append(values, np.nan)[chosen]
+    population = analysed(files, subjects)
+    if not population.rows.file.positions(column):
+        require_columns(rows, [column])
+    values = _scores(population.rows[column], name, source)
+    return values[population.agreed(column, values, cause)]
 
 
 def _same_day_conflicts(listing: Listing, day: Floats, value: Floats) -> Flags:

@@ -53,9 +53,20 @@ class Cells:
     def describe_levels(self) -> str:
         return listing([*map(quoted, self.levels()), *['"" (empty)'] * bool(self.missing.any())]) or "none"
 
-    def is_one_of(self, codes: Sequence[str]) -> Flags:
-        """The code "" stands for a missing value."""
-        found = self.values.equal_to(codes, exact_first=True)
+    def is_one_of(self, codes: Sequence[str], beside: Sequence[str] = ()) -> Flags:
+        """The code "" stands for a missing value.
+
+        `beside` are the config's other codes for this column. A value whose label is among them is known by
+        that label, and not by its number as well.
+        """
+        values = self.values
+        found = values.equal_to(codes, exact_first=True)
+        if values.raw.value_labels and (named := values.named_by_label([*codes, *beside])).any():
+            found &= ~named | values.named_by_label(codes)
+            message = "The config names some values by their labels, and these by their codes. Check them."
+            self.review(
+                (found & values.labelled & ~named)[self.codes], "codes_and_labels", "warning", message
+            )
         return (found | self.values.missing if "" in codes else found)[self.codes]
 
     def numbers(self, advice: str = "") -> Floats:
@@ -73,7 +84,24 @@ class Cells:
             f"Correct the value, or list it in `missing_values` if it means missing{advice}.",
         )
         self.refuse(present & np.isinf(values), "the value is infinite", "Give a finite number.")
+        if self.values.raw.value_labels and (present & ~self.values.labelled[self.codes]).any():
+            message = "Labelled codes among measurements were taken as numbers. See `missing_values`."
+            self.review(
+                present & self.values.labelled[self.codes], "labelled_measurement", "warning", message
+            )
         return np.where(present & np.isfinite(values), values, np.nan)
+
+    def measurements(self, advice: str = "") -> Floats:
+        """`numbers` that have a scale of their own, as times, scores and weights do."""
+        codes = self.values.raw.value_labels.keys()
+        numbered = len(codes) > 1 and codes == {str(i + 1) for i in range(len(codes))}
+        if numbered and (self.values.labelled[self.codes] | self.missing).all():
+            message = (
+                "The codes 1, 2, ... of labelled values were taken as numbers. "
+                "If the column is a factor, store the numbers that its labels stand for."
+            )
+            self.remark("labelled_numbers", "warning", message)
+        return self.numbers(advice)
 
     def refuse(self, wrong: Flags, cause: str, mend: str) -> None:
         """Note one problem for all the `wrong` cells, and quote the first few."""

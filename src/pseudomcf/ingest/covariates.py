@@ -10,8 +10,8 @@ import pandas as pd
 from pseudomcf.config.sources import BaselineColumns, Intake
 from pseudomcf.errors import DataError
 from pseudomcf.ingest.cells import Cells
+from pseudomcf.ingest.population import Population, analysed
 from pseudomcf.ingest.rows import Files
-from pseudomcf.ingest.subjects import Population, analysed
 from pseudomcf.ingest.tables import Ingested
 from pseudomcf.labels import ARM
 
@@ -46,6 +46,7 @@ def _covariate(population: Population, name: str, columns: BaselineColumns) -> "
     cells = population.rows[name]
     if name not in columns.categorical + columns.grouping and _is_numeric(cells):
         numbers = cells.numbers("; if the column holds categories, list it in `analysis.categorical`")
+        _review_factor(cells)
         chosen = population.agreed(name, numbers)
         cells, values, outcome = cells.take(chosen), pd.Series(numbers[chosen]), "the mean"
     else:
@@ -68,6 +69,14 @@ def _covariate(population: Population, name: str, columns: BaselineColumns) -> "
     return values
 
 
+def _review_factor(cells: Cells) -> None:
+    raw = cells.values.raw
+    texts = {raw.texts[code] for code in np.unique(cells.codes[~cells.missing])}
+    if len(texts) > 2 and texts <= {*raw.value_labels, *raw.relabelled.values()}:
+        message = "Labelled values were taken as numbers. If they are categories, list them in `categorical`."
+        cells.remark("labelled_numbers", "warning", message)
+
+
 def _all_numbers(cells: Cells) -> bool:
     return not np.isnan(cells.values.numbers.values[cells.codes[~cells.missing]]).any()
 
@@ -78,15 +87,6 @@ def _is_numeric(cells: Cells) -> bool:
     used = np.unique(cells.codes[~cells.missing])
     texts = [raw.texts[code] for code in used]
     if raw.kind == "number" or not texts:
-        if len(texts) > 2 and set(texts) <= raw.value_labels.keys():
-            message = (
-                "Labelled codes were taken as numbers. If they are categories, list them in `categorical`."
-            )
-            cells.remark("labelled_numbers", "warning", message)
-        elif not set(texts) <= raw.value_labels.keys():
-            labelled = np.array([text in raw.value_labels for text in raw.texts], dtype=bool)[cells.codes]
-            message = "Labelled codes among measurements were taken as numbers. See `missing_values`."
-            cells.review(labelled & ~cells.missing, "labelled_measurement", "warning", message)
         return True
     if not (~np.isnan(parsed.values[used]) | parsed.unclear[used]).any():
         if len(texts) > _MANY_LEVELS and all(re.match(r"\W*\d", text) for text in texts):

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pseudomcf.arrays import Flags, Floats
+from pseudomcf.ingest.clock import without_time
 
 FIRST_YEAR, LAST_YEAR = 1900, 2199
 ORDERS = ("dmy", "mdy", "ymd")
@@ -20,12 +21,7 @@ _MONTH_NAMES = "january february march april may june july august september octo
 _MONTHS = {
     name[:length]: number for number, name in enumerate(_MONTH_NAMES.split(), 1) for length in (3, 4, 9)
 }
-_TIME_OF_DAY = re.compile(
-    r"(?:(?<=[\d-])t(?:[01]\d|2[0-4]|-)(?::?(?:[0-5]\d|-)){0,2}"
-    r"|(?:,? +|:)(?:[01]?\d|2[0-4])(?::[0-5]\d){1,2})"
-    r"(?:[.,]\d+)? ?(?:[ap]m)? ?(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?)?$"
-)
-_UNKNOWN = r"unk?|uk|nk|uu|xxx?|--"
+_UNKNOWN = r"unk?|uk|nk|uu|xxx?|--|\?\?"
 _FORMS = [
     re.compile(pattern, re.ASCII)
     for pattern in (
@@ -34,7 +30,7 @@ _FORMS = [
         r"(?P<d>\d\d?)\.?[-/ ]?(?P<m>[a-z]{3,9})\.?[-/ ]?(?P<y>\d{4}|\d\d)",
         r"(?P<m>[a-z]{3,9})\.?[-/ ](?P<d>\d\d?)(?:, ?|[-/ ])(?P<y>\d{4})",
         # Partial dates.
-        rf"(?P<y>\d{{4}})[-/.](?P<m>\d\d)(?:-|[-/.](?:{_UNKNOWN}))?",
+        rf"(?P<y>\d{{4}})[-/.](?P<m>\d\d)(?:--?|[-/.](?:{_UNKNOWN}))?",
         rf"(?P<y>\d{{4}})(?:---\d\d|-{{2,4}}|(?:[-/](?:{_UNKNOWN})){{1,2}})?",
         rf"(?:(?:{_UNKNOWN})[-/. ]?){{1,2}}-?(?P<y>\d{{4}})",
         rf"(?:(?:{_UNKNOWN})[-/ ]?)?(?P<m>[a-z]{{3,9}})[-/ ]?(?P<y>\d{{4}})",
@@ -89,9 +85,9 @@ def _date_readings(text: str) -> dict[str, Period]:
 
 def _readings(text: str) -> dict[str, Period]:
     """What the text means under each order that makes it a date; the order "" means under any."""
-    if len(text) > 50:
+    if len(text) > 80:
         return {}
-    return _date_readings(_TIME_OF_DAY.sub("", unicodedata.normalize("NFKC", text).lower()))
+    return _date_readings(without_time(unicodedata.normalize("NFKC", text)))
 
 
 def _best_orders(readings: Iterable[dict[str, Period]]) -> tuple[list[str], bool]:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from pseudomcf.config.endpoints import Endpoint
@@ -9,9 +10,9 @@ from pseudomcf.config.sources import Intake
 from pseudomcf.ingest.assessments import assessments_table
 from pseudomcf.ingest.listing import CDISC_COLUMNS, Roster
 from pseudomcf.ingest.occurrences import occurrences_table, relapses_table
+from pseudomcf.ingest.population import analysed
 from pseudomcf.ingest.records import records_table
 from pseudomcf.ingest.rows import Files
-from pseudomcf.ingest.subjects import analysed
 from pseudomcf.ingest.tables import ASSESSMENTS, OCCURRENCES, RECORDS, RELAPSES, EndpointData, empty_table
 
 
@@ -53,6 +54,6 @@ def endpoint_tables(files: Files, endpoint: Endpoint, roster: Roster | None) -> 
 
 def _require_ends(files: Files, roster: Roster) -> None:
     population, end = analysed(files, roster.subjects), str(files.intake.subjects.end)
-    ended = roster.died | population.has_value(end)
+    ended = ~np.isnan(roster.terminal.time) | population.has_value(end)
     mend = "Fill it in, or set `cutoff` if the subject is still in the study."
     population.first_rows()[end].refuse(~ended, "follow-up needs an end", mend)

@@ -11,7 +11,7 @@ from pseudomcf.arrays import Indices
 from pseudomcf.config.sources import Intake, Source
 from pseudomcf.config.text import fold, nearest
 from pseudomcf.errors import DataError
-from pseudomcf.ingest.formats.raw import RawColumn, RawTable
+from pseudomcf.ingest.formats.raw import FormatError, RawColumn, RawTable
 from pseudomcf.ingest.log import Log, listing
 from pseudomcf.ingest.values import Values
 from pseudomcf.review import Severity, finding, findings
@@ -24,7 +24,7 @@ class File:
     intake: Intake
     log: Log
     inherited: bool = False  # the source has no path of its own
-    _values: dict[int, Values] = field(default_factory=dict)
+    _values: dict[int, Values] = field(default_factory=dict, init=False)
 
     @property
     def name(self) -> str:
@@ -51,10 +51,22 @@ class File:
             self._values[found[0]] = self._interpret(self.table.columns[found[0]], name)
         return self._values[found[0]]
 
-    def _interpret(self, raw: RawColumn, name: str) -> Values:
+    def _interpret(self, raw: RawColumn | FormatError, name: str) -> Values:
+        if isinstance(raw, FormatError):
+            raise DataError(f"{self.name}{raw}")
         # Subject 999 is a subject even where 999 is a code for missing.
         spared = {"missing_values": None} if fold(name) == fold(self.intake.subjects.id) else {}
-        return Values(raw, self.table, self.options.model_copy(update=spared))
+        values = Values(raw, self.table, self.options.model_copy(update=spared))
+        if (values.errors & values.missing & ~values.stated_missing).any():
+            message = (
+                "Spreadsheet errors such as #N/A were taken as missing. "
+                "Mend their formulas, or list them in `missing_values`."
+            )
+            self.remark("error_cells", "warning", message, column=name)
+        if raw.relabelled:
+            message = "The value labels are numbers or dates, so they were read in place of their codes."
+            self.remark("labels_as_values", "note", message, column=name)
+        return values
 
     def _hint(self, name: str, names: list[str]) -> str:
         if "," in name:

@@ -12,10 +12,11 @@ from pseudomcf.config.text import fold
 from pseudomcf.errors import DataError
 from pseudomcf.ingest.cells import Cells
 from pseudomcf.ingest.log import listing, quoted
+from pseudomcf.ingest.periods import Periods, Times
+from pseudomcf.ingest.population import Population, identified
 from pseudomcf.ingest.rows import Files, Rows
 from pseudomcf.ingest.selection import expect_match, require_columns, require_match
-from pseudomcf.ingest.subjects import Population, identified
-from pseudomcf.ingest.times import Times, read_times
+from pseudomcf.ingest.times import read_times
 
 _PARAMETER_COLUMNS = ("PARAMCD", "FTTESTCD", "QSTESTCD", "RSTESTCD")
 # Columns that show when a `where` is missing.
@@ -23,18 +24,21 @@ CDISC_COLUMNS = (*_PARAMETER_COLUMNS, "DTYPE")
 
 
 class Roster(NamedTuple):
-    """The analysed subjects, their start dates as day numbers, and who has a terminal event."""
+    """The analysed subjects, their start dates as day numbers, and the latest that they can have left."""
 
     subjects: pd.Index
     start: Floats
-    died: Flags
+    end: Times
+    terminal: Times
 
     @classmethod
     def of(cls, subjects: pd.DataFrame) -> "Roster":
         start = (subjects["start"] - pd.Timestamp(0)).dt.days.to_numpy().astype(np.float64)
-        return cls(
-            pd.Index(subjects["subject"], dtype="str"), start, subjects["terminal_time"].notna().to_numpy()
+        end, terminal = (
+            Times(subjects[f"{name}_latest_day"].to_numpy(), subjects[f"{name}_latest_time"].to_numpy())
+            for name in ("end", "terminal")
         )
+        return cls(pd.Index(subjects["subject"], dtype="str"), start, end, terminal)
 
 
 @dataclass(frozen=True)
@@ -46,18 +50,22 @@ class Listing:
     def take(self, chosen: Flags | Indices) -> Self:
         return type(self)(self.rows.take(chosen), self.owner[chosen], self.roster)
 
-    def times(self, name: str) -> Times:
+    def periods(self, name: str, *, starts: bool = False) -> Periods:
         """A problem with the whole column is logged, so that the other columns are still checked."""
         with self.rows.file.log.collecting():
-            return read_times(self.rows[name], self.roster.start[self.owner])
-        return Times(*np.full((2, len(self.rows)), np.nan))
+            periods = read_times(self.rows[name], self.roster.start[self.owner], starts=starts)
+            if (periods.first.time < periods.last.time).any():
+                for limit in (self.roster.terminal, self.roster.end):
+                    periods = periods.not_after(limit.take(self.owner))
+            return periods
+        return Periods.exactly(Times.unknown(len(self.rows)))
 
     def weights(self, source: EventSource, counted: Flags) -> Floats:
         """The weight of the `counted` rows, and 0 for the others."""
         weights = np.zeros(len(self.rows))
         if isinstance(source.weight, str):
             cells = self.rows[source.weight].take(counted)
-            weights[counted] = cells.numbers()
+            weights[counted] = cells.measurements()
             cells.refuse_missing("an event needs a weight", "Fill it in.")
             cells.refuse(weights[counted] < 0, "a weight cannot be negative", "Correct the value.")
         else:
@@ -73,12 +81,14 @@ class Listing:
         return pd.DataFrame(shared | times._asdict() | columns)[list(schema)].astype(schema)
 
 
-def open_listing(files: Files, source: TimedSource, roster: Roster | None, what: str | None) -> Listing:
+def open_listing(
+    files: Files, source: TimedSource, roster: Roster | None, what: str | None, whole: bool = False
+) -> Listing:
     """`what` names the rows if the trial may have none of them; with None, there must be some.
 
     Without a roster (the subjects file has problems), the rows of all subjects are checked.
     """
-    everything = files.open(source)
+    everything = files.open(source, whole)
     with files.log.collecting():
         require_columns(everything, [*source.where, source.time])
     if what is None:
@@ -91,8 +101,8 @@ def open_listing(files: Files, source: TimedSource, roster: Roster | None, what:
             rows.file.remark(kind, "note", message)
     population = Population.of(rows, roster.subjects if roster else None)
     if roster is None:
-        count = len(population.subjects)
-        roster = Roster(population.subjects, np.full(count, np.nan), np.zeros(count, dtype=bool))
+        unknown = Times.unknown(len(population.subjects))
+        roster = Roster(population.subjects, unknown.day, unknown, unknown)
     elif len(population.rows) < len(rows):
         _review_others(files, everything, rows.take(~_among(rows.ids, roster.subjects)))
     if what is None and len(rows) and not len(population.rows):
@@ -132,7 +142,8 @@ def _review_unselected(rows: Rows, source: TimedSource) -> None:
     for name, codes in rows.file.intake.subjects.where.items():
         if fold(name) not in named:
             message = "Rows that `subjects.where` leaves out were used: each source has a `where` of its own."
-            rows[name].review(timed & ~rows[name].is_one_of(codes), "unselected_rows", "warning", message)
+            left_out = ~rows[name].is_one_of(codes) & ~rows[name].missing
+            rows[name].review(timed & left_out, "unselected_rows", "warning", message)
 
 
 def _review_cdisc(rows: Rows, source: TimedSource) -> None:

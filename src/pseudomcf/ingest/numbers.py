@@ -11,6 +11,8 @@ import pyarrow.compute as pc
 
 from pseudomcf.arrays import Flags, Floats
 
+NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+
 _MARKS = {"point": ".", "comma": ","}
 
 

@@ -6,16 +6,19 @@ import pandas as pd
 from pseudomcf.arrays import Flags, Floats
 from pseudomcf.config.endpoints import Component, Relapses
 from pseudomcf.config.sources import TimedSource
+from pseudomcf.config.text import fold
 from pseudomcf.ingest.listing import Listing, Roster, open_listing
+from pseudomcf.ingest.periods import Times
 from pseudomcf.ingest.rows import Files
 from pseudomcf.ingest.tables import OCCURRENCES, RELAPSES
-from pseudomcf.ingest.times import Times
 
 
 def occurrences_table(files: Files, name: str, source: Component, roster: Roster | None) -> pd.DataFrame:
     listing, times = _timed(files, source, roster, "events of this component")
     weight = listing.weights(source, np.ones(len(listing.rows), dtype=bool))
-    return listing.table(OCCURRENCES, times, component=name, weight=weight)
+    exits = map(fold, files.intake.subjects.exit_columns())
+    is_exit = _in_subjects_file(listing) and fold(source.time) in exits
+    return listing.table(OCCURRENCES, times, component=name, weight=weight, is_exit=is_exit)
 
 
 def relapses_table(files: Files, source: Relapses, roster: Roster | None) -> pd.DataFrame:
@@ -23,11 +26,15 @@ def relapses_table(files: Files, source: Relapses, roster: Roster | None) -> pd.
     return listing.table(RELAPSES, times)
 
 
+def _in_subjects_file(listing: Listing) -> bool:
+    options, subjects = listing.rows.file.options, listing.rows.file.intake.subjects
+    return (options.path, options.sheet) == (subjects.path, subjects.sheet)
+
+
 def _timed(files: Files, source: TimedSource, roster: Roster | None, what: str) -> tuple[Listing, Times]:
     listing = open_listing(files, source, roster, what)
-    cells, times = listing.rows[source.time], listing.times(source.time)
-    options, subjects = listing.rows.file.options, files.intake.subjects
-    in_subjects_file = (options.path, options.sheet) == (subjects.path, subjects.sheet)
+    cells, times = listing.rows[source.time], listing.periods(source.time).at
+    in_subjects_file = _in_subjects_file(listing)
     # In the subjects file an empty date is how a subject without the event looks.
     if source.where or not in_subjects_file:
         cells.review(cells.missing, "no_time", "warning", "Rows without a time were left out.")

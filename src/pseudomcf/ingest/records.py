@@ -6,25 +6,36 @@ import pandas as pd
 from pseudomcf.arrays import Flags, Floats
 from pseudomcf.config.records import Records
 from pseudomcf.ingest.cells import Cells
+from pseudomcf.ingest.gaps import refuse_gaps, review_signs_of_gaps
 from pseudomcf.ingest.listing import Listing, Roster, open_listing
+from pseudomcf.ingest.periods import Periods, Times
 from pseudomcf.ingest.rows import Files
 from pseudomcf.ingest.selection import require_columns
 from pseudomcf.ingest.tables import RECORDS
 from pseudomcf.review import findings
+from pseudomcf.units import SAME_TIME
 
 
 def records_table(files: Files, source: Records, roster: Roster | None) -> pd.DataFrame:
-    listing = open_listing(files, source, roster, None)
+    listing = open_listing(files, source, roster, None, whole=source.start is None)
     rows = listing.rows
     require_columns(rows, source.columns())
-    cells, times = rows[source.time], listing.times(source.time)
+    cells, periods = rows[source.time], listing.periods(source.time)
     cells.refuse_missing("every record needs a time", "Fill it in, or leave the row out with `where`.")
     cells.refuse(
-        times.time < 0, "a record cannot be before time zero", "Correct the time, or remove the row."
+        periods.at.time < 0, "a record cannot be before time zero", "Correct the time, or remove the row."
     )
     event, terminal, censored = _statuses(rows[source.status], source)
+    periods = _closing_rows_last(listing, periods, terminal, censored)
+    times = periods.at
     _refuse_after_terminal(listing, cells, times.time, terminal)
-    _review_endings(listing, times.time, terminal | censored)
+    last = times.extreme(np.fmax, ~cells.missing, listing.owner, len(listing.roster.subjects))
+    is_last = times.time * SAME_TIME >= last.time[listing.owner]
+    _review_endings(listing, is_last, terminal | censored)
+    if source.start:
+        refuse_gaps(listing, source.start, periods)
+    else:
+        review_signs_of_gaps(listing, source, periods, censored & ~is_last & (times.day > 0))
     rows.review_duplicates("were kept")
     weight = listing.weights(source, event)
     return listing.table(RECORDS, times, event=event, terminal=terminal, weight=weight)
@@ -32,7 +43,8 @@ def records_table(files: Files, source: Records, roster: Roster | None) -> pd.Da
 
 def _statuses(cells: Cells, source: Records) -> tuple[Flags, Flags, Flags]:
     codes = {"event": source.event, "terminal": source.terminal, "censored": source.censored}
-    event, terminal, censored = map(cells.is_one_of, codes.values())
+    every = [code for listed in codes.values() for code in listed]
+    event, terminal, censored = (cells.is_one_of(listed, beside=every) for listed in codes.values())
     known = ", ".join(f"`{kind}: [{', '.join(listed)}]`" for kind, listed in codes.items())
     cells.refuse(
         ~(event | terminal | censored),
@@ -40,13 +52,29 @@ def _statuses(cells: Cells, source: Records) -> tuple[Flags, Flags, Flags]:
         "Correct the value, or add it to the list that it belongs in.",
     )
     cells.refuse(censored & (event | terminal), f"it matches two of {known}", "List it once.")
+    if source.censored and not censored.any():
+        message = (
+            f"The censoring code {' or '.join(source.censored)} never occurs. If status is coded otherwise, "
+            "as with 1 for censored and 2 for dead, set `event`, `terminal` and `censored`."
+        )
+        cells.remark("no_censoring_code", "warning", message)
     return event, terminal, censored
+
+
+def _closing_rows_last(listing: Listing, periods: Periods, terminal: Flags, censored: Flags) -> Periods:
+    """Where partial dates allow it, a subject's events precede the row that ends their follow-up."""
+    owner, count = listing.owner, len(listing.roster.subjects)
+    for pick, closing in ((np.fmin, terminal), (np.fmax, censored)):
+        limit = periods.last.extreme(pick, closing, owner, count).take(owner)
+        periods = periods.not_after(limit.replaced(terminal, Times.unknown(len(owner))))
+    known = periods.at.extreme(np.fmax, np.ones(len(owner), dtype=bool), owner, count).take(owner)
+    return periods.not_before(known.replaced(~terminal & ~censored, Times.unknown(len(owner))))
 
 
 def _refuse_after_terminal(listing: Listing, cells: Cells, time: Floats, terminal: Flags) -> None:
     death = np.full(len(listing.roster.subjects), np.inf)
     np.fmin.at(death, listing.owner[terminal], time[terminal])
-    late = time > death[listing.owner]
+    late = time > death[listing.owner] * SAME_TIME
     if late.any():
         owner = listing.owner[late.argmax()]
         ending = int((terminal & (listing.owner == owner) & (time == death[owner])).argmax())
@@ -57,11 +85,8 @@ def _refuse_after_terminal(listing: Listing, cells: Cells, time: Floats, termina
         )
 
 
-def _review_endings(listing: Listing, time: Floats, closes: Flags) -> None:
+def _review_endings(listing: Listing, is_last: Flags, closes: Flags) -> None:
     subjects, owner, file = listing.roster.subjects, listing.owner, listing.rows.file
-    last = np.full(len(subjects), -np.inf)
-    np.fmax.at(last, owner, time)
-    is_last = time == last[owner]
     unclosed = is_last & ~np.isin(owner, owner[is_last & closes])
     unclosed[unclosed] = ~pd.Index(owner[unclosed]).duplicated()
     unused = (

@@ -60,12 +60,12 @@ class Files:
         self._wanted = frozenset(map(fold, named))
         self._tables: dict[tuple[Path, Request], RawTable | FormatError] = {}
 
-    def open(self, source: Source) -> Rows:
-        """All the rows of a source's file."""
+    def open(self, source: Source, whole: bool = False) -> Rows:
+        """All the rows of a source's file. With `whole`, the columns that no setting names are there too."""
         options = self.intake.resolve(source)
         key = (
             self.base / str(options.path),
-            Request(self.intake.subjects.id, self._wanted, options.sheet, options.encoding),
+            Request(self.intake.subjects.id, self._wanted, options.sheet, options.encoding, whole),
         )
         if key not in self._tables:
             try:

@@ -13,6 +13,7 @@ from pseudomcf.ingest.cells import Cells
 from pseudomcf.ingest.log import Log, quoted
 from pseudomcf.ingest.rows import Rows
 from pseudomcf.ingest.values import loosely
+from pseudomcf.units import SAME_TIME
 
 Conditions = Mapping[str, Sequence[str]]
 
@@ -91,6 +92,12 @@ def expect_match(rows: Rows, where: Conditions, setting: str, what: str) -> Flag
     return found
 
 
+def differing(values: NDArray[Any], others: NDArray[Any]) -> Flags:
+    """Which values are present, and differ from the other by more than rounding."""
+    same = values == others if values.dtype == object else np.isclose(values, others, SAME_TIME - 1, atol=0)
+    return np.asarray(~pd.isna(values) & ~same, dtype=bool)
+
+
 def subject_rows(cells: Cells, owner: Indices, values: NDArray[Any], count: int, cause: str = "") -> Indices:
     """For each of `count` subjects, the row with their value of a subject-level column; -1 without rows.
 
@@ -101,7 +108,7 @@ def subject_rows(cells: Cells, owner: Indices, values: NDArray[Any], count: int,
     for candidates in (np.arange(len(owner)), np.flatnonzero(present)):
         subjects, first = np.unique(owner[candidates], return_index=True)
         chosen[subjects] = candidates[first]
-    differs = present & (values != values[chosen[owner]])
+    differs = differing(values, values[chosen[owner]])
     if differs.any():
         other = chosen[owner[differs.argmax()]]
         cells.refuse(

@@ -14,7 +14,8 @@ import pandas as pd
 
 # One row per analysed subject, sorted by `subject`. `arm` is categorical: the reference, then the others
 # in sorted order. Times that do not apply are NaN. `terminal_*` is the earliest terminal event, even if it
-# follows the end; with `terminal.where` it is the end of those who match.
+# follows the end; with `terminal.where` it is the end of those who match. `*_latest_*` is the last that
+# the time can be, which is later only for a partial date.
 SUBJECTS = {
     "subject": "str",
     "arm": "category",
@@ -23,6 +24,10 @@ SUBJECTS = {
     "end_time": "float64",
     "terminal_day": "float64",
     "terminal_time": "float64",
+    "end_latest_day": "float64",
+    "end_latest_time": "float64",
+    "terminal_latest_day": "float64",
+    "terminal_latest_time": "float64",
     "cutoff_day": "float64",
     "cutoff_time": "float64",
     "withdrew": "bool",
@@ -35,12 +40,15 @@ _ROW = {"subject": "str", "day": "float64", "time": "float64", "file": "str", "r
 # Rows of a `records` endpoint. A row with neither flag is a censoring.
 RECORDS = _ROW | {"event": "bool", "terminal": "bool", "weight": "float64"}
 
-# Rows with a time, of components without a progression rule.
-OCCURRENCES = _ROW | {"component": "str", "weight": "float64"}
+_COMPONENT_ROW = _ROW | {"component": "str", "weight": "float64"}
+
+# Rows with a time, of components without a progression rule. `is_exit` says that the time was read from a
+# column of `subjects.terminal` or `subjects.end`.
+OCCURRENCES = _COMPONENT_ROW | {"is_exit": "bool"}
 
 # Values of progression components, one row a value. `confirms` says that the row matches
 # `confirmation.visits`. `baseline` is the subject's value in `baseline.column`, else NaN.
-ASSESSMENTS = OCCURRENCES | {"value": "float64", "confirms": "bool", "baseline": "float64"}
+ASSESSMENTS = _COMPONENT_ROW | {"value": "float64", "confirms": "bool", "baseline": "float64"}
 
 RELAPSES = _ROW
 

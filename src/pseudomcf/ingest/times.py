@@ -2,15 +2,16 @@
 
 import datetime
 import re
-from typing import NamedTuple
 
 import numpy as np
 
-from pseudomcf.arrays import Flags, Floats, Indices
-from pseudomcf.config.sources import Reading
+from pseudomcf.arrays import Flags, Floats
 from pseudomcf.errors import DataError
 from pseudomcf.ingest.cells import Cells
+from pseudomcf.ingest.clock import written_like_midnights
 from pseudomcf.ingest.dates import FIRST_YEAR, LAST_YEAR, Dates, day_number, parse_dates
+from pseudomcf.ingest.periods import Periods, Times, from_days
+from pseudomcf.timeline import without_rounding_at_zero
 from pseudomcf.units import DAYS_IN
 
 _SERIAL_ORIGINS = {
@@ -25,45 +26,35 @@ _DOTTED_MONTH = re.compile(r"(0?[1-9]|1[0-2])\.(19[5-9]|20[0-6])\d|(19[5-9]|20[0
 _STUDY_DAY_NAME = re.compile(r"[A-Z]{1,2}(ST|EN)?DY")
 
 
-class Times(NamedTuple):
-    day: Floats
-    time: Floats
-
-    def take(self, chosen: Flags | Indices) -> "Times":
-        return Times(self.day[chosen], self.time[chosen])
-
-
-def from_days(day: Floats, reading: Reading) -> Times:
-    return Times(day, np.where(day >= 0, day + reading.first_day, day) / DAYS_IN[reading.time_unit])
-
-
-def read_times(cells: Cells, start: Floats) -> Times:
+def read_times(cells: Cells, start: Floats, *, starts: bool = False) -> Periods:
     """NaN where missing or refused. `start` is the start date of each row's subject, as a day number."""
     intake = cells.file.intake
     message = "Times listed in `missing_values` were taken as missing."
     cells.review(cells.values.stated_missing[cells.codes], "coded_time", "warning", message)
     if cells.missing.all():
-        return Times(*np.full((2, len(start)), np.nan))
-    _check_not_a_flag(cells)
+        return Periods.exactly(Times.unknown(len(start)))
+    _check_not_a_flag(cells, starts)
     if _holds_numbers(cells) and not cells.file.options.serial_dates:
         _refuse_possible_years(cells, start)
-        return _from_numbers(cells)
+        return Periods.exactly(_from_numbers(cells))
+    days = read_dates(cells)
     if not intake.subjects.start:
-        read_dates(cells)
         raise DataError(
             f"{cells.file.name}, column {cells.name}: dates need a time zero. "
             "Set `subjects.start` to the column with each subject's start date."
         )
-    return from_days(read_dates(cells, start) - start, intake)
+    periods = Periods(*(from_days(day - start, intake) for day in days))
+    return periods.not_before(from_days(np.zeros(len(start)), intake))
 
 
-def _check_not_a_flag(cells: Cells) -> None:
+def _check_not_a_flag(cells: Cells, starts: bool) -> None:
     used = np.unique(cells.codes[~cells.missing])
     levels = {label.lower() for label in cells.values.labels[used[:3]]}
     advice = "Name a column of times; a flag goes in a `where`, as in `terminal: {where: {DTHFL: Y}}`."
     if levels <= {"y", "n", "yes", "no", "true", "false"}:
         raise DataError(f"{cells.file.name}, column {cells.name}: this is a flag, not a time. {advice}")
-    if levels <= {"0", "1"} and (~cells.missing).sum() > 1:
+    # The intervals of (start, stop] rows may well all start at 0.
+    if levels <= {"0", "1"} and (~cells.missing).sum() > 1 and not starts:
         cells.remark("flag_as_time", "warning", f"Every time is 0 or 1, as in a flag. {advice}")
 
 
@@ -116,14 +107,14 @@ def _refuse_possible_years(cells: Cells, start: Floats) -> None:
 
 def _from_numbers(cells: Cells) -> Times:
     options, intake = cells.file.options, cells.file.intake
-    number = cells.numbers()
+    number = without_rounding_at_zero(cells.measurements())
     large, any_small = number >= _SMALLEST_SERIAL, bool((number < _SMALLEST_SERIAL).any())
     # A few small numbers prove nothing: 0 often stands for "no date".
     trusted = _states_a_unit(cells) and any_small
     if intake.subjects.start and large.any() and not trusted:
         or_times = " If they are times, set `input_time_unit`." * any_small
         cells.refuse(large, "this is too large for a time since the start", _SERIAL_ADVICE + or_times)
-        return Times(*np.full((2, len(number)), np.nan))
+        return Times.unknown(len(number))
     if options.study_day:
         cells.refuse(
             (number == 0) | (number % 1 > 0),
@@ -146,8 +137,13 @@ def _from_numbers(cells: Cells) -> Times:
     return Times(np.round(days, 6), number if unit == intake.time_unit else days / DAYS_IN[intake.time_unit])
 
 
-def read_dates(cells: Cells, start: Floats | None = None) -> Floats:
-    """Day numbers. A partial date is not imputed to before `start` if it can mean that day."""
+def last_days(cells: Cells) -> Floats:
+    """The last day that each date can mean, and NaN for whatever else, of which nothing is said."""
+    return _parse(cells).last[cells.codes]
+
+
+def read_dates(cells: Cells) -> tuple[Floats, Floats, Floats]:
+    """Day numbers: by the rule for partial dates, and the first and last that can be meant."""
     options, present = cells.file.options, ~cells.missing
     dates = _parse(cells)
     first, last, unclear = dates.first[cells.codes], dates.last[cells.codes], dates.unclear[cells.codes]
@@ -177,7 +173,14 @@ def read_dates(cells: Cells, start: Floats | None = None) -> Floats:
             "Dates come in several forms. Check that a spreadsheet has not swapped some days and months."
         )
         cells.remark("mixed_dates", "warning", message)
-    return _impute(cells, first, last, start, str(options.partial_dates))
+    raw = cells.values.raw
+    if raw.shifted_midnights or written_like_midnights(raw.texts[i] for i in np.unique(cells.codes[present])):
+        message = (
+            "The times look like local midnights converted to UTC, whose dates are a day early. "
+            "If they are, export the dates in the local time zone."
+        )
+        cells.remark("utc_midnights", "warning", message)
+    return _impute(cells, first, last, str(options.partial_dates)), first, last
 
 
 def _parse(cells: Cells) -> Dates:
@@ -185,6 +188,8 @@ def _parse(cells: Cells) -> Dates:
     texts = np.where(values.missing, "", values.labels).tolist()
     dates = parse_dates(texts, file.options.date_order, file.table.sample)
     if origin := _SERIAL_ORIGINS.get(file.options.serial_dates or ""):
+        if file.options.serial_dates == "excel" and file.table.from_1904:
+            origin = datetime.date(1904, 1, 1)
         day = np.floor(values.numbers.values) + day_number(origin)
         earliest, latest = (day_number(datetime.date(year, 1, 1)) for year in (FIRST_YEAR, LAST_YEAR + 1))
         serial = (day >= earliest) & (day < latest)
@@ -192,7 +197,7 @@ def _parse(cells: Cells) -> Dates:
     return dates
 
 
-def _impute(cells: Cells, first: Floats, last: Floats, start: Floats | None, rule: str) -> Floats:
+def _impute(cells: Cells, first: Floats, last: Floats, rule: str) -> Floats:
     partial = last > first
     if rule == "refuse":
         mend = "Complete it, or state a rule: `partial_dates: first`, `middle` or `last`."
@@ -201,9 +206,9 @@ def _impute(cells: Cells, first: Floats, last: Floats, start: Floats | None, rul
     # The middle is the 15th of a month, or 1 July: 183 days before the end of any year.
     middle = np.where(last - first > 31, last - 183, first + 14)
     day = np.where(partial, {"first": first, "middle": middle, "last": last}[rule], first)
-    message = f"Partial dates were set to the {rule} day of their month or year"
-    if start is not None:
-        day = np.where(partial & (day < start) & (start <= last), start, day)
-        message += ", or to the start date if that is later in the same period"
-    cells.review(partial, "imputed_date", "warning", f"{message}.")
+    message = (
+        f"Partial dates were set to the {rule} day of their month or year, "
+        "or to the nearest day in it that agrees with the subject's other dates."
+    )
+    cells.review(partial, "imputed_date", "warning", message)
     return day

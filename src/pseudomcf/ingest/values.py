@@ -3,18 +3,22 @@
 import re
 from collections.abc import Iterable
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from pseudomcf.arrays import Flags, Floats
 from pseudomcf.config.sources import Source
 from pseudomcf.config.text import fold, plain_label
+from pseudomcf.ingest.clock import without_time
 from pseudomcf.ingest.formats.raw import RawColumn, RawTable
-from pseudomcf.ingest.numbers import Numbers, parse_numbers
+from pseudomcf.ingest.numbers import NUMBER, Numbers, parse_numbers
 
 _MISSING = re.compile(r"\.[a-z_]?|na|n/a|nan|nat|null|<na>", re.IGNORECASE)
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+# Excel's errors, in any language. They stay when a sheet is saved in another format.
+_ERROR = re.compile(r"#(N/[ABD]|NV|Н/Д|[¡¿]?[^\W\d][\w/]+[!?])")
 
 
 class Values:
@@ -41,13 +45,34 @@ class Values:
         # A format with nulls of its own has no need of NA, so among words it is a word: North America.
         if self.raw.kind == "text" and any(text and not re.search(r"\d", text) for text in {*texts} - coded):
             coded = {text for text in coded if text.startswith(".")}
-        coded = {"", *(coded | self.raw.declared_missing).difference(options.not_missing or [])}
+        coded |= {*compress(texts, self.errors), *self.raw.declared_missing}
+        coded = {"", *coded.difference(options.not_missing or [])}
         missing = np.fromiter(map(coded.__contains__, texts), bool, len(texts))
         return missing | self.stated_missing
 
     @cached_property
+    def errors(self) -> Flags:
+        return np.array([text[:1] == "#" and bool(_ERROR.fullmatch(text)) for text in self.raw.texts], bool)
+
+    @cached_property
     def stated_missing(self) -> Flags:
-        return self.equal_to(self._options.missing_values or [])
+        codes = self._options.missing_values or []
+        stated = self.equal_to(codes)
+        # A date that stands for "unknown" does so at any time of day.
+        if dates := {code.lower() for code in codes if len(code) >= 8 and not NUMBER.fullmatch(code)}:
+            stated |= np.array([without_time(text) in dates for text in self.raw.texts], dtype=bool)
+        return stated
+
+    @cached_property
+    def labelled(self) -> Flags:
+        """Numbers that Stata or SPSS shows as words."""
+        named = self.raw.value_labels
+        return np.array(
+            [text in named and not NUMBER.fullmatch(named[text]) for text in self.raw.texts], bool
+        )
+
+    def named_by_label(self, codes: Iterable[str]) -> Flags:
+        return self.labelled & pd.Index(self.labels).isin(list(codes))
 
     @cached_property
     def words_for_missing(self) -> Flags:
@@ -78,7 +103,7 @@ class Values:
 
 def _as_number(text: str, padded: bool) -> float:
     """A code's numeric value. Leading zeros make it text, unless `padded` allows them."""
-    if _NUMBER.fullmatch(text) and (padded or not re.match(r"0\d", text)):
+    if NUMBER.fullmatch(text) and (padded or not re.match(r"0\d", text)):
         return float(text.replace(",", "."))
     return {"true": 1.0, "false": 0.0}.get(text.lower(), np.nan)
 

@@ -7,9 +7,13 @@ import uuid
 from pathlib import Path
 from typing import Any
 
+from pseudomcf.ingest.formats.parts import parts_of
+
 
 def file_sha256(path: Path) -> str | None:
-    """None if there is no such file."""
+    """None if there is no such file. A folder is a data set, and its parts count with their names."""
+    if path.is_dir():
+        return json_sha256({part.relative_to(path).as_posix(): file_sha256(part) for part in parts_of(path)})
     if not path.is_file():
         return None
     with path.open("rb") as file:
@@ -22,7 +26,8 @@ def json_sha256(value: Any) -> str:
 
 
 def folder_checksums(folder: Path) -> dict[str, str]:
-    files = {path.relative_to(folder).as_posix(): file_sha256(path) for path in sorted(folder.rglob("*"))}
+    paths = filter(Path.is_file, sorted(folder.rglob("*")))
+    files = {path.relative_to(folder).as_posix(): file_sha256(path) for path in paths}
     return {name: checksum for name, checksum in files.items() if checksum}
 
 

@@ -64,6 +64,20 @@ def changed_files(folder: Path, checksums: Mapping[str, str]) -> dict[str, str]:
     return {name: "changed" if now else "missing" for name, now in found.items() if now != checksums[name]}
 
 
+def warn_of_other_config(results: Path, config: Path) -> list[str]:
+    """A copied config keeps its `output`. One that was renamed or moved has left no original behind."""
+    manifest = intact_manifest(results / MANIFEST)
+    if not manifest or not manifest["config_file"]:
+        return []
+    earlier = (results / manifest["base"] / manifest["config_file"]["path"]).resolve()
+    if not earlier.is_file() or earlier.samefile(config):
+        return []
+    return [
+        f"{results} holds the results of {earlier}, which those of {config} replace. "
+        "To keep both, give each config its own `output`."
+    ]
+
+
 def earlier_config(results: Path, own_key: str, command: str) -> dict[str, Any]:
     """Refuse a folder of another command's results, which publishing would remove."""
     manifest = intact_manifest(results / MANIFEST)

@@ -9,13 +9,14 @@ from typing import Any
 
 from pseudomcf.ingest.formats.grid import BATCH_ROWS, Batch, collect
 from pseudomcf.ingest.formats.limits import check_shape
-from pseudomcf.ingest.formats.raw import DAMAGED, FormatError, RawTable, Request
+from pseudomcf.ingest.formats.raw import DAMAGED, FormatError, RawColumn, RawTable, Request
 
 # Numbers keep their spelling, as in every other format.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
 _SPACE = re.compile(r"\s*")
 _CONSTANTS = {None: "", True: "true", False: "false"}
-_NUMERIC = ("integer", "float", "double")
+_NUMERIC = ("integer", "float", "double", "decimal")
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 
 
 def read_dataset_json(text: str, request: Request) -> RawTable:
@@ -42,10 +43,18 @@ def read_dataset_json(text: str, request: Request) -> RawTable:
             f"may be cut short. {DAMAGED}"
         )
     for position, column in table.columns.items():
-        kind = columns[position].get("dataType")
-        if kind != "decimal":  # these are text, and may have a decimal comma
-            table.columns[position] = replace(column, kind="number" if kind in _NUMERIC else "text")
+        if isinstance(column, RawColumn):
+            table.columns[position] = _typed(column, columns[position].get("dataType"))
     return table
+
+
+def _typed(column: RawColumn, kind: Any) -> RawColumn:
+    if kind not in _NUMERIC:
+        return replace(column, kind="text")
+    # Decimals are text, in which the format keeps the comma for thousands. Some writers do not.
+    if all(_THOUSANDS.fullmatch(text) for text in column.texts if "," in text):
+        return replace(column, kind="number", texts=[text.replace(",", "") for text in column.texts])
+    return column
 
 
 def _values(text: str) -> Iterator[Any]:

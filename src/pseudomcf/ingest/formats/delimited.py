@@ -1,9 +1,9 @@
-"""Text with commas, semicolons, tabs or bars between its fields."""
+"""Text with commas, semicolons, tabs, bars or spaces between its fields."""
 
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import accumulate, chain, islice
 
 from pseudomcf.ingest.formats.grid import (
@@ -27,12 +27,20 @@ def read_delimited(text: str, request: Request) -> RawTable:
     top = list(islice(lines, HEADER_SEARCH_ROWS))
     headers = {mark: find_header([_split(line, mark) for line in top], request) for mark in _SEPARATORS}
     separator = max(headers, key=lambda mark: headers[mark][:3])
+    if not headers[separator].has_subject:
+        # Spaces occur in any text, so they separate only where nothing else does.
+        plain = [[] if set(line) & set(_SEPARATORS) else _split(line, " ") for line in top]
+        if (spaced := find_header(plain, request)).has_subject:
+            separator, headers[" "] = " ", spaced
     above = headers[separator].position
     if not headers[separator].width:
         raise FormatError("there is no header line with column names.")
-    batches = _batches(chain(top[above:], lines), separator, above)
+    lines = chain(top[above:], lines)
+    batches = _batches(map(_unpadded, lines) if separator == " " else lines, separator, above)
     numbers, rows = next(batches)
     header = rows[0]
+    if separator in " \t" and _has_row_names(top[above : above + 2], rows):
+        header = ["", *header]
     check_shape(max(text.count("\n"), text.count("\r")) - above - 1, len(header))
     body = chain([(numbers[1:], rows[1:])], batches) if headers[separator].has_subject else iter([])
     table = collect(header, _rectangular(body, header), request)
@@ -40,6 +48,24 @@ def read_delimited(text: str, request: Request) -> RawTable:
     if any(line.strip() for line in top[:above]):
         table.notes["title_rows"] = "Lines above the header were skipped."
     return table
+
+
+def _unpadded(line: str) -> str:
+    return line.strip() + "\n"
+
+
+def _has_row_names(lines: list[str], rows: Sequence[Row]) -> bool:
+    """R's write.table starts each row with its name in quotes, for which the header has no field."""
+    header, *body = filter(None, rows)
+    return (
+        bool(body)
+        and all(line.startswith('"') for line in lines)
+        and all(len(row) == len(header) + 1 for row in body)
+        and len({row[0] for row in body}) == len(body)
+        and not is_blank([row[-1] for row in body])
+        # R leaves a date and time without quotes, which also makes one field more.
+        and not any(re.fullmatch(r"\d\d:\d\d:[\d.]+", field) for field in body[0])
+    )
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -105,7 +131,8 @@ def _rectangular(batches: Iterator[Batch], header: Row) -> Iterator[Batch]:
 
 def _ragged(number: int, row: Row, width: int) -> FormatError:
     mend = (
-        "Put values that hold the separator in quotes, and give every column a name."
+        "Put values that hold the separator in quotes, and give every column a name: "
+        "in R, write with `row.names = FALSE`."
         if len(row) > width
         else "The file may be cut short; otherwise complete the row, or remove it if it is not data."
     )

@@ -10,6 +10,7 @@ from pseudomcf.config.text import FALLBACK_ENCODING, UndecodableError, decode
 from pseudomcf.ingest.formats.dataset_json import read_dataset_json
 from pseudomcf.ingest.formats.delimited import read_delimited
 from pseudomcf.ingest.formats.limits import check_bytes
+from pseudomcf.ingest.formats.parts import parts_of
 from pseudomcf.ingest.formats.raw import DAMAGED, FormatError, RawTable, Request
 
 if TYPE_CHECKING:
@@ -35,6 +36,8 @@ _BINARY_SUFFIXES = {".xpt", ".sas7bdat", ".dta", ".sav", ".zsav", ".xlsx", ".par
 
 
 def read_table(path: Path, request: Request) -> RawTable:
+    if path.is_dir():
+        return _read_folder(path, request)
     data = _content(path)
     if data.startswith(b"PK\x03\x04"):
         from pseudomcf.ingest.formats.workbook import read_workbook
@@ -45,7 +48,7 @@ def read_table(path: Path, request: Request) -> RawTable:
     if data.startswith(b"PAR1") and b"\0" in data[:1000]:
         from pseudomcf.ingest.formats.parquet import read_parquet
 
-        return read_parquet(data, request)
+        return read_parquet({"": data}, request)
     for package, signature in _PACKAGES.items():
         if re.match(signature, data):
             from pseudomcf.ingest.formats.statistical import read_statistical
@@ -61,6 +64,26 @@ def read_table(path: Path, request: Request) -> RawTable:
     if guessed:
         table.notes["encoding"] = f"Text that is not UTF-8 was read as {FALLBACK_ENCODING}."
     return table
+
+
+def _read_folder(folder: Path, request: Request) -> RawTable:
+    from pseudomcf.ingest.formats.parquet import read_parquet
+
+    if (folder / "_delta_log").exists():
+        raise FormatError("this is a Delta table, whose files may hold deleted rows. Export it as Parquet.")
+    paths = {path.relative_to(folder).as_posix(): path for path in parts_of(folder)}
+    check_bytes(sum(path.stat().st_size for path in paths.values()), "the folder")
+    parts = {}
+    for name, path in paths.items():
+        try:
+            parts[name] = _content(path)
+        except FormatError as error:
+            raise FormatError(str(error).removeprefix(": "), name) from None
+    others = [name for name, data in parts.items() if not data.startswith(b"PAR1")]
+    if others or not parts:
+        cause = f"{others[0]} is not Parquet" if others else "it is empty"
+        raise FormatError(f"a folder is read as one Parquet data set, but {cause}. Name a file in `path`.")
+    return read_parquet(parts, request)
 
 
 def _content(path: Path) -> bytes:

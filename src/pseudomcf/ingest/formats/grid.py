@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from pseudomcf.config.text import fold, tidy
-from pseudomcf.ingest.formats.raw import RawTable, Request, encode
+from pseudomcf.ingest.formats.raw import FormatError, RawColumn, RawTable, Request, encode
 
 HEADER_SEARCH_ROWS = 100
 BATCH_ROWS = 2000
@@ -62,7 +62,7 @@ def collect(header: Row, batches: Iterable[Batch], request: Request) -> RawTable
         sample = sample or list(map(tidy, dict.fromkeys(chain.from_iterable(rows))))
         for position, parts in chunks.items():
             parts.append(pa.array(list(map(itemgetter(position), rows)), pa.large_string()))
-    columns = {
+    columns: dict[int, RawColumn | FormatError] = {
         position: encode(pa.chunked_array(chunks.pop(position), pa.large_string()), "undeclared")
         for position in list(chunks)
     }

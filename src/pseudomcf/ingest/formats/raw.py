@@ -25,15 +25,16 @@ class FormatError(ValueError):
 
 
 class Request(NamedTuple):
-    """`wanted` holds the folded names of the columns to keep; `subject` is the one that every file has."""
+    """`wanted` holds the folded names of the columns in use; `subject` is the one that every file has."""
 
     subject: str
     wanted: frozenset[str]
     sheet: str | None = None
     encoding: str | None = None
+    whole: bool = False  # keep the other columns too
 
     def positions(self, names: Sequence[str]) -> list[int]:
-        return [i for i, name in enumerate(names) if fold(name) in self.wanted]
+        return [i for i, name in enumerate(names) if self.whole or fold(name) in self.wanted]
 
 
 @dataclass(frozen=True)
@@ -48,17 +49,20 @@ class RawColumn:
     kind: Kind
     value_labels: dict[str, str] = field(default_factory=dict)
     declared_missing: frozenset[str] = frozenset()  # SPSS's codes for missing, which `unable` may claim
+    relabelled: dict[str, str] = field(default_factory=dict)  # the codes that gave way to their labels
+    shifted_midnights: bool = False  # the dates are of times that look like local midnights in UTC
 
 
 @dataclass
 class RawTable:
     names: list[str]
-    columns: dict[int, RawColumn]  # the wanted ones, by position
+    columns: dict[int, RawColumn | FormatError]  # the kept ones, by position; an error counts once it is used
     rows: NDArray[np.int64]
     fingerprints: NDArray[np.int64]  # equal for rows that are equal in every column, wanted or not
     sample: list[str] = field(default_factory=list)  # cells of all columns, to show the file's conventions
     separator: str = ""
     notes: dict[str, str] = field(default_factory=dict)  # review messages, by kind
+    from_1904: bool = False  # a workbook in Excel's other date system
 
 
 def encode(values: Any, kind: Kind, clean: Callable[[str], str] = tidy) -> RawColumn:

@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -11,7 +12,9 @@ import numpy as np
 import pyarrow as pa
 import pyreadstat
 
+from pseudomcf.arrays import Floats
 from pseudomcf.config.text import FALLBACK_ENCODING, UndecodableError, decode, tidy
+from pseudomcf.ingest.clock import SECONDS_IN_DAY, look_like_midnights
 from pseudomcf.ingest.formats.limits import check_shape
 from pseudomcf.ingest.formats.raw import (
     DAMAGED,
@@ -22,25 +25,33 @@ from pseudomcf.ingest.formats.raw import (
     encode,
     fingerprint,
 )
+from pseudomcf.ingest.formats.short_numbers import restore_short
 from pseudomcf.ingest.formats.transport import check_transport
+from pseudomcf.ingest.formats.value_labels import with_labels
 
 Package = Literal["xport", "sas7bdat", "dta", "sav"]
 
-_SECONDS = 86_400
+# Each name in full: users' own formats have names like these, such as DTHF.
 _SAS_FORMATS = [
-    (r"DATETIME|DATEAMPM|MDYAMPM|DT[A-Z]+|NLDATM[A-Z]*|[BE]8601(D[NTXZ]|LX)|IS8601D[NTZ]|EURDFDT", _SECONDS),
     (
-        r"DATE|(DDMMYY|MMDDYY|YYMMDD|MMYY|YYMM|YYQR?)[BCDNPS]?|([BE]|IS)8601DA|MONYY|YYMON|JULIAN"
-        r"|WEEKDAT[EX]|WORDDAT[EX]|NLDATE[A-Z]*|EURDF(DD|DE|MY|WDX|WKX)",
+        r"DATETIME|DATEAMPM|MDYAMPM|DT(DATE|MONYY|WEEKV|WKDATX|YEAR|YYQC)|[BE]8601(D[NTXZ]|LX)|IS8601D[NTZ]"
+        r"|EURDFDT|NLDATM(AP|DT|MN|T[MZ]|W[NZ]?|Y[RW]|Z|(MD|YM|YQ)?[LMS]?)",
+        SECONDS_IN_DAY,
+    ),
+    (
+        r"DATE|(DDMMYY|MMDDYY|YYMMDD)[BCDNPS]?|(MMYY|YYMM|YYQR?)[CDNPS]?|([BE]|IS)8601DA|MONYY|YYMON|JULIAN"
+        r"|WEEKDAT[EX]|WORDDAT[EX]|NLDATE(MN|WN?|Y[RW]|(MD|YM|YQ)?[LMS]?)|EURDF(DD|DE|MY|WDX|WKX)",
         1,
     ),
 ]
+# The converter of these holds each letter back for an accent, and pyreadstat hands it to the next value.
+_HELD_BACK = {"WINDOWS-1255", "WINDOWS-1258", "CP1255", "CP1258"}
 # The day that dates count from, and for each family of display formats the units in a day.
 _CALENDARS = {
     "xport": ("1960-01-01", _SAS_FORMATS),
     "sas7bdat": ("1960-01-01", _SAS_FORMATS),
-    "dta": ("1960-01-01", [(r"%-?TC.*", _SECONDS * 1000), (r"%-?T?D.*", 1)]),
-    "sav": ("1582-10-14", [(r"[AEJS]?DATE|DATETIME|YMDHMS", _SECONDS)]),
+    "dta": ("1960-01-01", [(r"%-?TC.*", SECONDS_IN_DAY * 1000), (r"%-?T?D.*", 1)]),
+    "sav": ("1582-10-14", [(r"[AEJS]?DATE|DATETIME|YMDHMS", SECONDS_IN_DAY)]),
 }
 
 
@@ -48,8 +59,9 @@ def read_statistical(data: bytes, package: Package, request: Request) -> RawTabl
     if package == "xport":
         check_transport(data)
     try:
+        encoding = request.encoding or _encoding_to_avoid(data, package)
         # Transport files declare no encoding, and others may declare a wrong one.
-        as_bytes = package == "xport" or request.encoding is not None
+        as_bytes = package == "xport" or encoding is not None
         try:
             values, metadata = _read(data, package, as_bytes)
         except (UnicodeDecodeError, pyreadstat.ReadstatError):
@@ -61,23 +73,28 @@ def read_statistical(data: bytes, package: Package, request: Request) -> RawTabl
     notes: dict[str, str] = {}
 
     def clean(text: str) -> str:
-        return tidy(_recode(text, request.encoding, notes) if as_bytes and not text.isascii() else text)
+        return tidy(_recode(text, encoding, notes) if as_bytes and not text.isascii() else text)
 
     stored = list(values)
     arrays = [pa.array(values.pop(name), from_pandas=True) for name in stored]
     names = list(map(clean, stored))
-    columns = {}
+    columns: dict[int, RawColumn | FormatError] = {}
     for i in request.positions(names):
-        if metadata.readstat_variable_types[stored[i]] == "string":
-            columns[i] = encode(arrays[i], "text", clean)
-        else:
-            labels = metadata.variable_value_labels.get(stored[i], {})
-            labels = {
-                f"{code:.15g}": clean(text) for code, text in labels.items() if not isinstance(code, str)
-            }
-            columns[i] = replace(_numeric(arrays[i], stored[i], metadata, package), value_labels=labels)
-        columns[i] = _with_missing_codes(columns[i], metadata.missing_ranges.get(stored[i], []), clean)
+        try:
+            columns[i] = _column(arrays[i], stored[i], metadata, package, clean)
+        except FormatError as error:
+            columns[i] = error
     return RawTable(names, columns, np.arange(1, count + 1), fingerprint(arrays, count), notes=notes)
+
+
+def _encoding_to_avoid(data: bytes, package: Package) -> str | None:
+    """The file's own encoding, if pyreadstat would garble it."""
+    with warnings.catch_warnings(), suppress(UnicodeDecodeError, pyreadstat.ReadstatError):
+        warnings.simplefilter("ignore")
+        read = getattr(pyreadstat, f"read_{package}")
+        declared = str(read(io.BytesIO(data), metadataonly=True, output_format="dict")[1].file_encoding)
+        return declared if declared.upper() in _HELD_BACK else None
+    return None
 
 
 def _read(data: bytes, package: Package, as_bytes: bool) -> tuple[dict[str, Any], Any]:
@@ -91,6 +108,18 @@ def _read(data: bytes, package: Package, as_bytes: bool) -> tuple[dict[str, Any]
         options |= {"user_missing": True} if package == "sav" else {}
         values, metadata = read(io.BytesIO(data), disable_datetime_conversion=True, **options)
     return values, metadata
+
+
+def _column(
+    values: Any, name: str, metadata: Any, package: Package, clean: Callable[[str], str]
+) -> RawColumn:
+    ranges = metadata.missing_ranges.get(name, [])
+    if metadata.readstat_variable_types[name] == "string":
+        return _with_missing_codes(encode(values, "text", clean), ranges, clean)
+    labels = metadata.variable_value_labels.get(name, {})
+    labels = {f"{code:.15g}": clean(text) for code, text in labels.items() if not isinstance(code, str)}
+    column = _with_missing_codes(_numeric(values, name, metadata, package), ranges, clean)
+    return with_labels(column, labels)
 
 
 def _with_missing_codes(
@@ -133,9 +162,23 @@ def _numeric(values: Any, name: str, metadata: Any, package: Package) -> RawColu
             stored = values.cast(pa.float64()).to_numpy(zero_copy_only=False)
             for codes in metadata.missing_ranges.get(name, []):
                 stored = np.where((stored >= codes["lo"]) & (stored <= codes["hi"]), np.nan, stored)
-            days = np.floor(stored / per_day)
-            # Clipped days still fall outside the years that are accepted, and are refused there.
-            days = np.clip(days + np.datetime64(origin).astype(int), -700_000, 2_900_000)
-            return encode(pa.array(days, from_pandas=True).cast(pa.int32()).cast(pa.date32()), "date")
+            return _dates(stored, origin, per_day)
     single = metadata.readstat_variable_types[name] == "float"
-    return encode(values.cast(pa.float32()) if single else values, "number")
+    column = encode(values.cast(pa.float32()) if single else values, "number")
+    if package in ("xport", "sas7bdat"):
+        return replace(column, texts=restore_short(column.texts, metadata.variable_storage_width[name]))
+    return column
+
+
+def _dates(stored: Floats, origin: str, per_day: int) -> RawColumn:
+    """A number that stands for no day of the years 1 to 9999 keeps its digits, for messages to quote."""
+    distinct, codes = np.unique(stored, return_inverse=True)
+    days = np.floor(distinct / per_day) + np.datetime64(origin).astype(int)
+    first, last = np.array(["0001-01-01", "9999-12-31"], "datetime64[D]").astype(int)
+    real = (days >= first) & (days <= last)
+    texts = np.full(len(days), "", dtype=object)
+    texts[real] = days[real].astype("datetime64[D]").astype(str)
+    unreal = ~real & ~np.isnan(days)
+    texts[unreal] = [f"{number:.15g}" for number in distinct[unreal]]
+    shifted = per_day > 1 and look_like_midnights(distinct[real] / (per_day / SECONDS_IN_DAY), in_utc=False)
+    return replace(encode(pa.array(texts, pa.large_string()).take(codes), "date"), shifted_midnights=shifted)

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 
 from pseudomcf.config.base import Section, Where
+from pseudomcf.config.records import Records
 from pseudomcf.config.sources import Source
 from pseudomcf.config.study import Study
 from pseudomcf.report.model import Paragraph
@@ -19,7 +20,8 @@ _WORDED = {
     *("scale", "change", "percent", "steps", "worse", "partial_dates"),
 }
 _PARTIAL_DATES = {
-    rule: f"the {rule} day of their month or year, but not before a start date within it"
+    rule: f"the {rule} day of their month or year, or the nearest day in it that keeps the subject's start, "
+    "events and end of follow-up in order"
     for rule in ("first", "middle", "last")
 }
 
@@ -46,6 +48,8 @@ def rows_of(study: Study, source: Source) -> str:
         details.append(f"numeric times in {source.input_time_unit}")
     if source.partial_dates in _PARTIAL_DATES:
         details.append(f"partial dates set to {_PARTIAL_DATES[source.partial_dates]}")
+    if isinstance(source, Records) and source.start:
+        details.append(f"intervals starting at {source.start}, with no late entry or gap")
     details += other_settings(source)
     name = file_name(source.path or study.subjects.path)
     return f"{name} ({'; '.join(details)})" if details else name

@@ -1,0 +1,50 @@
+"""Times of day. They are dropped from dates, but can show that a date is a day early."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from pseudomcf.arrays import Floats
+
+SECONDS_IN_DAY = 86_400
+UTC = re.compile(r"(etc/)?(z|utc|gmt)|(utc|gmt)?[+-]00(:?00)?", re.IGNORECASE)
+
+_HOUR = 3600
+_ZONE_NAME = r"[a-z]{2,5}|[a-z]+(?:/[\w+-]+)+"
+_TIME_OF_DAY = re.compile(
+    r"(?:(?<=[\d-])t(?:[01]\d|2[0-4]|-)(?::?(?:[0-5]\d|-)){0,2}"
+    r"|(?:,? +|:)(?:[01]?\d|2[0-4])(?::[0-5]\d){1,2})"
+    r"(?:[.,]\d+)? ?(?:[ap]m)? ?(?:z|(?:utc|gmt)?[+-]\d\d?(?::?\d\d)?)?"
+    rf" ?(?:[(\[]?(?:{_ZONE_NAME})[)\]]?)?$"
+    # R prints a midnight as its date and zone.
+    r"|(?<=\d{4}-\d\d-\d\d) (?:utc|[a-z]{2,4}t)$"
+)
+_CLOCK = re.compile(r"\d[T :](\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(.*)", re.IGNORECASE | re.ASCII)
+
+
+def without_time(text: str) -> str:
+    """In lower case."""
+    return _TIME_OF_DAY.sub("", text.lower())
+
+
+def look_like_midnights(seconds: Floats, in_utc: bool) -> bool:
+    """Whether times, in seconds from any midnight, look like midnights east of Greenwich given in UTC.
+
+    Those fall on the day before. Times that are not marked as UTC must be late in the evening to be suspect.
+    """
+    clock = seconds % SECONDS_IN_DAY
+    round_ = clock % (_HOUR / 4) == 0
+    if (round_ & (clock >= 21 * _HOUR)).sum() > len(clock) / 3:
+        return True
+    # Summer time moves a midnight by an hour.
+    late = clock[clock >= 11 * _HOUR]
+    return bool(in_utc and round_.all() and len(late) and np.ptp(late) <= _HOUR)
+
+
+def written_like_midnights(texts: Iterable[str]) -> bool:
+    """Times in a named local zone have their own date, and do not count."""
+    clocks = [found for found in map(_CLOCK.search, texts) if found]
+    clocks = [found for found in clocks if not found[4] or UTC.fullmatch(found[4])]
+    seconds = [int(found[1]) * _HOUR + int(found[2]) * 60 + int(found[3] or 0) for found in clocks]
+    return look_like_midnights(np.array(seconds, dtype=float), any(found[4] for found in clocks))
