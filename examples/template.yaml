@@ -44,7 +44,10 @@ analysis:
   # estimand: aumcf                 # or mcf; both are always computed
   # within: [arm]                   # if censoring may differ between the arms
   # missing: refuse                 # or impute or drop, for missing covariates
-  # link: identity                  # or log, for ratios
+  # link: identity                  # or log, for ratios; then also:
+  # variance: mean                  # the stable working variance of the log link
+  # censoring_covariates: [AGE]     # if censoring depends on them; then also:
+  # censoring_model: by_arm         # each arm has its own model of censoring
   # subgroups: [SEX]
   # bootstrap: 2000
   # conventional: true              # Cox, Lin-Wei-Yang-Ying and negative binomial models
