@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from targets import commands, estimators, progression
+from targets import commands, conventional, estimators, progression
 
 
 def other_scripts() -> list[Path]:
@@ -22,7 +22,7 @@ def other_scripts() -> list[Path]:
 
 
 def main() -> int:
-    names = ["scale", "r", "progression", "commands", "studies", "others"]
+    names = ["scale", "r", "conventional", "progression", "commands", "studies", "others"]
     parser = argparse.ArgumentParser(description="Measure pseudomcf against its speed targets.")
     parser.add_argument("--only", nargs="+", choices=names, default=names)
     parser.add_argument(
@@ -32,6 +32,7 @@ def main() -> int:
     measurements = {
         "scale": estimators.at_scale,
         "r": estimators.against_r,
+        "conventional": conventional.against_r,
         "progression": partial(progression.against_pymsprog, options.pymsprog),
         "commands": commands.start_up,
         "studies": commands.paper_studies,

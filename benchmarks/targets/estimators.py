@@ -62,7 +62,7 @@ def against_r() -> Iterator[Row]:
     for package, death in {"survival": 0.0, "mets": 0.25}.items():
         work = f"10,000 subjects {'with' if death else 'without'} deaths"
         records = records_of(10_000, death)
-        if (found := _run_r(package, records)) is None:
+        if (found := run_r(package, records)) is None:
             yield skipped(work, f"R's {package} is not installed")
             continue
         seconds, values = found
@@ -73,13 +73,13 @@ def against_r() -> Iterator[Row]:
         yield faster(f"`pseudo_values`, {work}", best(ours, 20), peer, seconds, 20, agreement, gap < 1e-8)
 
 
-def _run_r(package: str, records: pd.DataFrame) -> tuple[float, np.ndarray] | None:
+def run_r(package: str, records: pd.DataFrame, *models: str) -> tuple[float, np.ndarray] | None:
     if not shutil.which("Rscript"):
         return None
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "records.csv")
         records.assign(start=records.groupby("subject")["time"].shift(fill_value=0)).to_csv(path, index=False)
-        command = ["Rscript", Path(__file__).with_name("peers.R"), package, path, str(TAU)]
+        command = ["Rscript", Path(__file__).with_name("peers.R"), package, path, str(TAU), *models]
         done = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=False)
     if done.returncode == NOT_INSTALLED:
         return None

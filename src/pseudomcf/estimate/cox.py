@@ -52,7 +52,7 @@ def over_slots(values: Floats, first: Indices, end: Indices) -> Floats:
 
 def _by_group(values: Floats, first: Indices) -> list[Floats]:
     """Sums start afresh in each group, or one group's large risks would take the digits of another's."""
-    return np.split(values, np.flatnonzero(np.bincount(first)))
+    return np.split(values, np.flatnonzero(np.bincount(first))) if first.any() else [values]
 
 
 @dataclass(frozen=True)
@@ -65,8 +65,12 @@ class Cox:
     coefficients: Floats  # (p,)
 
     @cached_property
+    def predictor(self) -> Floats:
+        return self.covariates @ self.coefficients
+
+    @cached_property
     def risk(self) -> Floats:
-        return np.exp(self.covariates @ self.coefficients)
+        return np.exp(self.predictor)
 
     @cached_property
     def failures(self) -> Floats:
@@ -96,7 +100,7 @@ class Cox:
 
     @cached_property
     def log_likelihood(self) -> float:
-        own = self.multiplicity * (self.covariates @ self.coefficients)
+        own = self.multiplicity * self.predictor
         counted = self.failures > 0
         return float(own[self.sets.failing].sum() + self.failures[counted] @ np.log(self.share[counted]))
 

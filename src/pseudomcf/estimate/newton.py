@@ -17,6 +17,8 @@ class Likelihood(Protocol):
     @property
     def coefficients(self) -> Floats: ...
     @property
+    def predictor(self) -> Floats: ...
+    @property
     def log_likelihood(self) -> float: ...
     @property
     def score(self) -> Floats: ...
@@ -39,14 +41,13 @@ def maximise(at: Callable[[Floats], Model], model: Model, matrix: Floats, events
         score = model.score
         step = inverse(model.information, events) @ score
         done = step @ score < 1e-11 * max(events, 1)
-        now, change = matrix @ model.coefficients, matrix @ step
         # An outlier's predictor may have far to go, so the range may double.
-        length = 1 / max(1.0, np.ptp(change) / max(_WIDEST_STEP, np.ptp(now)))
+        length = 1 / max(1.0, np.ptp(matrix @ step) / max(_WIDEST_STEP, np.ptp(model.predictor)))
         floor = model.log_likelihood - 1e-10 * (1 + abs(model.log_likelihood))
         with np.errstate(all="ignore"):
             while length and not (
                 floor <= (moved := at(model.coefficients + length * step)).log_likelihood < np.inf
-                and (now + length * change).max() < _LARGEST_PREDICTOR
+                and moved.predictor.max() < _LARGEST_PREDICTOR
             ):
                 length = length / 2 if length > 1e-12 else 0.0
         if not length:

@@ -56,13 +56,17 @@ class _Counts:
     dispersion: float = 0.0
 
     @cached_property
+    def predictor(self) -> Floats:
+        return self.matrix @ self.coefficients
+
+    @cached_property
     def mean(self) -> Floats:
-        return self.exposure * np.exp(self.matrix @ self.coefficients)
+        return self.exposure * np.exp(self.predictor)
 
     @cached_property
     def log_likelihood(self) -> float:
         """The terms that depend on the coefficients."""
-        own = self.counts @ self.matrix @ self.coefficients
+        own = self.counts @ self.predictor
         if not self.dispersion:
             return float(own - self.mean.sum())
         return float(own - (self.counts + 1 / self.dispersion) @ np.log1p(self.dispersion * self.mean))
