@@ -29,7 +29,7 @@ def review_assumptions(
     Call `outcomes.require(wanted)` first. Censoring is examined before the largest tau.
     """
     trial, tau = outcomes.trial, max(tau for _, tau in wanted)
-    reviews = [review_counts(trial.by_arm, wanted)]
+    reviews = _counts(trial.by_arm, wanted)
     if censoring_test(trial, outcomes.groups, tau)["unsafe"].any():
         message = (
             f"Censoring differs between arms (log-rank p < {POOLING_ALPHA:g}), so pseudo-values pooled over "
@@ -46,11 +46,15 @@ def review_assumptions(
 
 def review_counts(groups: Sequence[Group], wanted: Sequence[Target]) -> pd.DataFrame:
     """The warnings that need only counting, in groups such as `trial.by_arm`: few at risk, and few events."""
-    return combine(
+    return combine(_counts(groups, wanted))
+
+
+def _counts(groups: Sequence[Group], wanted: Sequence[Target]) -> list[pd.DataFrame]:
+    return [
         finding(kind, "warning", message)
         for tau in sorted({tau for _, tau in wanted})
         for kind, message in _too_few(groups, [target for target in wanted if target[1] == tau], tau)
-    )
+    ]
 
 
 def _too_few(groups: Sequence[Group], wanted: Sequence[Target], tau: float) -> Iterator[tuple[str, str]]:

@@ -14,7 +14,7 @@ from scipy import special
 from pseudomcf.arrays import Flags, Floats, Indices, sum_by
 from pseudomcf.estimate.censoring import censored_before, censoring_sets
 from pseudomcf.estimate.cox import fit_cox
-from pseudomcf.infer.design import MISSING_LEVEL, as_labels
+from pseudomcf.infer.design import MISSING_LEVEL
 from pseudomcf.infer.outcomes import Outcomes
 from pseudomcf.labels import ARM
 
@@ -37,15 +37,14 @@ def dependences(outcomes: Outcomes, columns: Sequence[str], tau: float) -> Itera
     """One for each column that varies, and that neither `within` nor the censoring weights allow for."""
     trial, scheme = outcomes.trial, outcomes.scheme
     allowed_for = {ARM, *scheme.within, *scheme.censoring_covariates}
-    open_columns = [name for name in dict.fromkeys(columns) if name not in allowed_for]
-    examined = [name for name in open_columns if trial.baseline[name].nunique(dropna=False) > 1]
+    coded = {name: _levels(name, trial.baseline[name]) for name in columns if name not in allowed_for}
+    examined = {name: found for name, found in coded.items() if len(found[1]) > 1}
     censored = censored_before(trial.cohort, tau)
     if not examined or not censored.any():
         return
     observed, expected = censored.astype(np.float64), _expected(outcomes, tau)
     arms: list[str | None] = [None, *trial.arms] if len(trial.arms) > 1 else [None]
-    for name in examined:
-        codes, levels = _levels(name, trial.baseline[name])
+    for name, (codes, levels) in examined.items():
         seen, due = (_totals(one, trial.arm, codes)[: len(arms)] for one in (observed, expected))
         p_values = _binomial_p_values(seen, due)
         row = int(p_values.min(axis=1).argmin())
@@ -71,13 +70,14 @@ def _expected(outcomes: Outcomes, tau: float) -> Floats:
 
 def _levels(name: str, values: pd.Series) -> tuple[Indices, list[str]]:
     """A measurement has two levels, its lowest and its highest third. Subjects in neither have code -1."""
-    if pd.api.types.is_numeric_dtype(values) and values.nunique() > _MOST_NUMERIC_LEVELS:
-        numbers = values.to_numpy(dtype=float, na_value=np.nan)
-        low, high = np.nanquantile(numbers, [1 / 3, 2 / 3])
-        lowest = (numbers <= low) & (numbers < np.nanmax(numbers))
-        return np.select([lowest, numbers >= high], [0, 1], -1), [f"low {name}", f"high {name}"]
-    codes, levels = pd.factorize(values, sort=True, use_na_sentinel=False)
-    return codes, [f"{name} {level}" for level in as_labels(pd.Series(levels)).fillna(MISSING_LEVEL).tolist()]
+    codes, levels = pd.factorize(values, sort=True)
+    if pd.api.types.is_numeric_dtype(values) and len(levels) > _MOST_NUMERIC_LEVELS:
+        low, high = np.quantile(codes[codes >= 0], [1 / 3, 2 / 3])
+        third = np.select([codes < 0, codes <= min(low, len(levels) - 2), codes >= high], [-1, 0, 1], -1)
+        return third, [f"low {name}", f"high {name}"]
+    labels = [f"{level:.12g}" if isinstance(level, float) else level for level in levels.tolist()]
+    labels += [MISSING_LEVEL] * bool((codes < 0).any())
+    return np.where(codes < 0, len(levels), codes), [f"{name} {label}" for label in labels]
 
 
 def _totals(values: Floats, arm: Indices, codes: Indices) -> Floats:

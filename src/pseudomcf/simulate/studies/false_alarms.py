@@ -9,8 +9,11 @@ import pandas as pd
 from pseudomcf.arrays import Floats
 from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.infer.assumptions import review_assumptions
-from pseudomcf.infer.outcomes import Outcomes
+from pseudomcf.infer.comparison import Model
+from pseudomcf.infer.defaults import review_defaults
+from pseudomcf.infer.outcomes import Outcomes, Scheme
 from pseudomcf.infer.trial import Target, Trial
+from pseudomcf.infer.weights import review_weights, weights_table
 from pseudomcf.simulate.further import EFFECT, Check, draw, study_of, true_effects
 from pseudomcf.simulate.paper import paper_model
 from pseudomcf.simulate.study import Scenario
@@ -19,15 +22,22 @@ _LEAD = (
     "Here coverage is the share of trials without the warning, so it should be at least 90% where censoring "
     "is independent, and low elsewhere. Dropout is 0.1 a year, and τ is 3. The columns examined are Z, a "
     "region, and noise: normal, skewed, a flag of 3% of subjects, and 30 sites, in turn. The late region is "
-    "the 30% with the highest Z, followed for 1 to 3.5 years. Bias is that of the difference in the MCF."
+    "the 30% with the highest Z, followed for 1 to 3.5 years. Bias is that of the nonparametric "
+    "difference in the MCF."
 )
 _TARGET: Target = ("mcf", 3.0)
+_ANALYSES = {
+    "default": (Scheme(), Model()),
+    "weighted ratio": (Scheme(censoring_covariates=("Z",)), Model(("Z",), link="log")),
+}
 _LATE_Z = 0.5244  # the 70th percentile
 
 
-def _scenario(censoring: str, size: int, columns: int, replicates: int, **dropout: float) -> Scenario:
+def _scenario(
+    censoring: str, size: int, columns: int, replicates: int, analysis: str = "default", **dropout: float
+) -> Scenario:
     model = paper_model(events=EFFECT.events, death=0.1, frailty=0.5, dropout={"rate": 0.1, **dropout})
-    labels = {"censoring": censoring, "n_per_arm": size, "columns": columns}
+    labels = {"censoring": censoring, "analysis": analysis, "n_per_arm": size, "columns": columns}
     return Scenario(labels, model, 2 * size, replicates)
 
 
@@ -57,16 +67,25 @@ def _cut(cohort: Cohort, end: Floats) -> Cohort:
 
 def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
     trial = _trial(scenario, rng)
-    review = review_assumptions(Outcomes(trial), [_TARGET], list(trial.baseline.columns))
+    scheme, model = _ANALYSES[scenario.labels["analysis"]]
+    outcomes = Outcomes(trial, scheme)
+    reviews = [review_assumptions(outcomes, [_TARGET], list(trial.baseline.columns))]
+    if scheme.censoring_covariates:  # the default analysis can raise no others
+        reviews += [
+            review_defaults(outcomes, [_TARGET], model),
+            review_weights(weights_table(outcomes, [3.0])),
+        ]
+    kinds = {kind for review in reviews for kind in review["kind"]}
     control, active = (group.estimate(_TARGET).value for group in trial.by_arm)
     truth = true_effects(scenario.model, *_TARGET)["difference"]
-    yield Check("any warning", review.empty, truth, active - control)
-    yield Check("censoring depends on a column", "censoring_depends" not in set(review["kind"]))
+    yield Check("any warning", not kinds, truth, active - control)
+    yield Check("censoring depends on a column", "censoring_depends" not in kinds)
 
 
 _SCENARIOS = [
-    *(_scenario("independent", size, columns, 2000) for size in (50, 300) for columns in (2, 30)),
-    *(_scenario("late region", size, columns, 500) for size in (100, 300) for columns in (2, 30)),
+    *(_scenario("independent", size, columns, 2000) for size, columns in [(50, 6), (300, 2), (300, 30)]),
+    _scenario("independent", 300, 6, 1000, "weighted ratio"),
+    *(_scenario("late region", size, 30, 500) for size in (50, 300)),
     _scenario("hazard ratio 1.5 per unit of Z", 300, 6, 500, covariate_ratio=1.5),
     _scenario("hazard ratio 2.2 per unit of Z, in one arm", 300, 6, 500, interaction_ratio=2.2),
 ]
