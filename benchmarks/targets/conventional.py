@@ -41,4 +41,5 @@ def against_r() -> Iterator[Row]:
         models = table[table["method"].isin(methods)]
         gap = np.abs(np.column_stack([np.log(models["estimate"]), models["log_se"]]).ravel() - values).max()
         agreement = f"log ratios and errors differ by {gap:.0e}"
-        yield faster(work, best(ours, 10), peer, seconds, 5, agreement, gap < 1e-6)
+        row = faster(work, best(ours, 10), peer, seconds, 5, agreement, gap < 1e-6)
+        yield row if "lwyy" in methods else row._replace(target="–", met=None)  # R has then done less
