@@ -166,10 +166,11 @@ def rscript(code, folder):
     ).stdout
 
 
-@pytest.mark.parametrize("link", ["identity", "log"])
-def test_the_r_in_the_docs_refits_the_regression(tmp_path, link):
-    folder, tables, _ = write(tmp_path, *three_arms(), ANALYSIS | {"link": link})
+@pytest.mark.parametrize(("link", "variance"), [("identity", None), ("log", None), ("log", "mean")])
+def test_the_r_in_the_docs_refits_the_regression(tmp_path, link, variance):
+    folder, tables, _ = write(tmp_path, *three_arms(), ANALYSIS | {"link": link, "variance": variance})
     code = re.search(r"```r\n(.*?)```", DOCS.read_text(), re.DOTALL)[1].replace('"identity"', f'"{link}"')
+    code = code.replace('"constant"', '"mu"') if variance else code
     printed = pd.read_csv(io.StringIO(rscript(code, folder)), sep=r"\s+")
     expected = adjusted(tables)[["estimate", "se", "p_value"]]
     np.testing.assert_allclose(printed, expected, atol=1e-10 if link == "identity" else 1e-6, rtol=0)
