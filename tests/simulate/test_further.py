@@ -22,6 +22,24 @@ def test_weights_remove_the_bias_of_the_plain_slope():
     assert abs(weighted.bias) < 3 * weighted.bias_se
 
 
+def first_scenario(name, replicates):
+    rows = load_study(name).run(name, Chunk(0, 0, replicates), 1)
+    return rows.groupby("quantity").agg(covered=("covered", "mean"), estimate=("estimate", "mean"))
+
+
+def test_with_few_events_only_the_constant_variance_is_refused():
+    fitted = first_scenario("log_link", 30).covered
+    assert fitted["constant variance: not refused"] < 0.95
+    assert fitted["mean variance: not refused"] == 1
+
+
+def test_coefficients_by_arm_remove_the_bias_of_common_ones():
+    """There is no effect, and the mean of 30 estimates has an error of about 0.05."""
+    found = first_scenario("censoring_model", 30)
+    assert found.estimate["common coefficients"] < -0.15 < found.estimate["coefficients by arm"] < 0.15
+    assert found.covered["censoring_model unset: no warning"] < 0.1
+
+
 def test_stratified_randomization_balances_the_arms_in_each_stratum():
     trial = draw_stratified(load_study("marginal").scenarios[0], np.random.default_rng(1))
     assert len(trial.arm) == 400
