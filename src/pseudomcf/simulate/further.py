@@ -56,6 +56,14 @@ def true_effects(model: TrialModel, estimand: Estimand, tau: float) -> dict[str,
     return {"difference": truth[ARM_TERM], "ratio": 1 + truth[ARM_TERM] / truth["intercept"]}
 
 
+def with_and_without_effect(n_per_arm: int) -> list[Scenario]:
+    """The second has enough trials to give the size of a 5% test an error under 0.5 points."""
+    return [
+        Scenario({"n_per_arm": n_per_arm, "rate_ratio": model.events.arm_ratio}, model, 2 * n_per_arm, trials)
+        for model, trials in [(EFFECT, 500), (NO_EFFECT, 2500)]
+    ]
+
+
 def study_of(
     checks: Callable[[Scenario, np.random.Generator], Iterator[Check]],
     scenario: Scenario | Sequence[Scenario],

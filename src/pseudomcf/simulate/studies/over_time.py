@@ -11,13 +11,13 @@ from pseudomcf.infer.joint import joint_tables
 from pseudomcf.infer.outcomes import Outcomes
 from pseudomcf.simulate.further import (
     ADJUSTED,
-    EFFECT,
     NO_EFFECT,
     Check,
     draw,
     interval,
     study_of,
     true_effects,
+    with_and_without_effect,
 )
 from pseudomcf.simulate.study import Scenario
 
@@ -27,18 +27,20 @@ _TAUS = [1.0, 2.0, 3.0]
 
 def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
     outcomes = Outcomes(draw(scenario.model, scenario.subjects, rng))
+    joint = joint_tables(outcomes, "aumcf", _TAUS, ADJUSTED)
+    if scenario.model == NO_EFFECT:
+        for row in joint["joint_tests"].to_dict("records"):
+            yield Check(f"joint test of {row['hypothesis'].replace('_', ' ')}", row["p_value"] > 0.05)
+        return
     for estimand in ESTIMANDS:
         curve, _ = effect_curve_table(outcomes, estimand, _TAUS, ADJUSTED, int(rng.integers(2**31)))
         truth = pd.Series([true_effects(scenario.model, estimand, tau)["difference"] for tau in curve["tau"]])
         for name, prefix in {"simultaneous band": "band_", "pointwise band": ""}.items():
             inside = truth.between(curve[f"{prefix}lower"], curve[f"{prefix}upper"])
             yield Check(f"{estimand.upper()}, {name}", bool(inside.all()))
-    common = joint_tables(outcomes, "aumcf", _TAUS, ADJUSTED)["joint_fit"].to_dict("records")[1]
+    common = joint["joint_fit"].to_dict("records")[1]
     differences = [true_effects(scenario.model, "aumcf", tau)["difference"] for tau in _TAUS]
     yield interval("joint fit", float(np.mean(differences)), common)
-    tests = joint_tables(Outcomes(draw(NO_EFFECT, scenario.subjects, rng)), "aumcf", _TAUS, ADJUSTED)
-    for row in tests["joint_tests"].to_dict("records"):
-        yield Check(f"joint test of {row['hypothesis'].replace('_', ' ')}", row["p_value"] > 0.05)
 
 
-STUDY = study_of(checks, Scenario({"n_per_arm": 200}, EFFECT, 400, 500), "Effect over time", _LEAD, cost=800)
+STUDY = study_of(checks, with_and_without_effect(200), "Effect over time", _LEAD, cost=100)

@@ -9,7 +9,6 @@ from pseudomcf.infer.replicates import Replicator
 from pseudomcf.infer.resampling import bootstrap_table, permutation_table
 from pseudomcf.simulate.further import (
     ADJUSTED,
-    EFFECT,
     NO_EFFECT,
     TARGET,
     Check,
@@ -17,6 +16,7 @@ from pseudomcf.simulate.further import (
     interval,
     study_of,
     true_effects,
+    with_and_without_effect,
 )
 from pseudomcf.simulate.study import Scenario
 
@@ -26,12 +26,13 @@ _LEAD = "Each trial has 100 subjects an arm, and 199 bootstrap replicates or 39 
 def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
     truths, seed = true_effects(scenario.model, *TARGET), int(rng.integers(2**31))
     replicator = Replicator(Outcomes(draw(scenario.model, scenario.subjects, rng)), TARGET, ADJUSTED)
+    if scenario.model == NO_EFFECT:
+        for row in permutation_table(replicator, 39, seed).to_dict("records"):
+            yield Check(f"permutation, {row['method']} {row['scale']}", row["p_value"] > 0.05)
+        return
     for row in bootstrap_table(replicator, 199, seed).to_dict("records"):
         if row["scale"] in truths:
             yield interval(f"bootstrap, {row['method']} {row['scale']}", truths[row["scale"]], row)
-    replicator = Replicator(Outcomes(draw(NO_EFFECT, scenario.subjects, rng)), TARGET, ADJUSTED)
-    for row in permutation_table(replicator, 39, seed).to_dict("records"):
-        yield Check(f"permutation, {row['method']} {row['scale']}", row["p_value"] > 0.05)
 
 
-STUDY = study_of(checks, Scenario({"n_per_arm": 100}, EFFECT, 200, 500), "Resampling", _LEAD, cost=1600)
+STUDY = study_of(checks, with_and_without_effect(100), "Resampling", _LEAD, cost=400)
