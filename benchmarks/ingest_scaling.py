@@ -19,7 +19,7 @@ import pyarrow.csv
 from pseudomcf.config.loader import load_config
 from pseudomcf.config.study import Study
 from pseudomcf.derive.endpoint import derive_endpoint
-from pseudomcf.ingest.study import ingest_study
+from pseudomcf.ingest.all_files import ingest_study
 
 VISITS = 13
 # Each test's values a visit, and its typical first value.

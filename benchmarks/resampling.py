@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 import pseudomcf
-from pseudomcf.simulate.further import NO_EFFECT, draw
+from pseudomcf.simulate.checks import NO_EFFECT, draw
 
 REPLICATES = 2000
 

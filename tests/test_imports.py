@@ -26,7 +26,7 @@ def import_graph():
     return graph
 
 
-def test_imports_form_no_circle_and_simulate_does_not_import_report():
+def test_imports_form_no_circle_and_neither_simulate_nor_diff_imports_report():
     graph, needs = import_graph(), {}
     assert "pseudomcf.report.canvas" in graph["pseudomcf.report.model"]  # a nested import is seen
     for module in TopologicalSorter(graph).static_order():  # its CycleError names the circle
@@ -36,5 +36,5 @@ def test_imports_form_no_circle_and_simulate_does_not_import_report():
         (module, one)
         for module in graph
         for one in needs[module]
-        if module.startswith("pseudomcf.simulate") and one.startswith("pseudomcf.report")
+        if module.startswith(("pseudomcf.simulate", "pseudomcf.diff")) and one.startswith("pseudomcf.report")
     ]

@@ -10,6 +10,20 @@ from pathlib import Path
 
 from targets.timing import Row, at_most, best, shown
 
+_TEN = """
+analyses:
+  women: {where: {SEX: F}}
+  men: {where: {SEX: M}}
+  two_years: {tau: 2}
+  counts: {estimand: mcf}
+  ratio: {link: log, variance: mean}
+  unadjusted: {covariates: []}
+  jackknife: {pseudo_values: jackknife}
+  pooled: {within: []}
+  model_based: {se: model}
+  repeated_ratio: {endpoint: ccdp12_repeated, link: log, variance: mean}
+"""
+
 
 def _seconds(*arguments: str | Path, runs: int) -> float:
     def call() -> None:
@@ -30,12 +44,20 @@ def start_up() -> Iterator[Row]:
         study, results = Path(folder, "study"), Path(folder, "results")
         _seconds("-m", "pseudomcf", "init", study, "--example", "oratorio", runs=1)
         run = ["-m", "pseudomcf", "run", study / "config.yaml", "--cores", "2", "--output", results]
-        cold = []
-        for _ in range(2):
-            shutil.rmtree(results, ignore_errors=True)
-            cold.append(_seconds(*run, runs=1))
-        yield row("The synthetic ORATORIO example from cold, 2 cores", min(cold), 50)
-        yield row("The same run when it is up to date", _seconds(*run, runs=5), 6)
+
+        def cold(config: str) -> float:
+            (study / "config.yaml").write_text(config)
+            seconds = []
+            for _ in range(3):
+                shutil.rmtree(results, ignore_errors=True)
+                seconds.append(_seconds(*run, runs=1))
+            return min(seconds)
+
+        config = Path(__file__).with_name("two_endpoints.yaml").read_text()
+        alone = cold(config)
+        yield row("Two endpoints of the synthetic ORATORIO data from cold, 2 cores", alone, 25)
+        yield row("The same run when it is up to date", _seconds(*run, runs=5), 1.5)
+        yield at_most("The same with ten named analyses", cold(config + _TEN), "without them", alone, 1.5)
 
 
 def paper_studies() -> Iterator[Row]:

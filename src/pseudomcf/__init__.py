@@ -7,6 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from pseudomcf.errors import AnalysisError, ConfigError, DataError, PseudomcfError
+from pseudomcf.resources import bundled as _bundled
 
 if TYPE_CHECKING:
     from pseudomcf.api.context import censoring_weights, conventional_analyses, survival_summary
@@ -16,7 +17,10 @@ if TYPE_CHECKING:
     from pseudomcf.api.modelling import coefficients, compare, regress
     from pseudomcf.api.simulation import simulate_trial
 
+SNAKEFILE = str(_bundled("Snakefile"))
+
 __all__ = [
+    "SNAKEFILE",
     "AnalysisError",
     "ConfigError",
     "DataError",

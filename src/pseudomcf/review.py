@@ -1,11 +1,13 @@
 """The data review: one row for each thing that was left out, merged, imputed or odd."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import Literal
 
 import pandas as pd
 
 Severity = Literal["warning", "note"]
+
+NOT_ESTIMATED = "not_estimated"
 
 REVIEW_COLUMNS = {
     "endpoint": "str",
@@ -19,6 +21,7 @@ REVIEW_COLUMNS = {
     "column": "str",
     "value": "str",
 }
+_NOTHING = pd.DataFrame(columns=list(REVIEW_COLUMNS)).astype(REVIEW_COLUMNS)
 
 
 def findings(kind: str, severity: Severity, message: str, items: pd.DataFrame, **shared: str) -> pd.DataFrame:
@@ -26,6 +29,8 @@ def findings(kind: str, severity: Severity, message: str, items: pd.DataFrame, *
 
     The report prints `message` with a count, so it must name no subject and quote no subject's value.
     """
+    if not len(items):
+        return _NOTHING.copy(deep=False)  # most checks find nothing, and there are hundreds
     table = items.assign(kind=kind, severity=severity, message=message, **shared)
     return table.reindex(columns=list(REVIEW_COLUMNS)).astype(REVIEW_COLUMNS).reset_index(drop=True)
 
@@ -37,8 +42,8 @@ def finding(kind: str, severity: Severity, message: str, **shared: str) -> pd.Da
 
 def combine(reviews: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """Stack reviews; the result has the review's columns even when there is nothing to say."""
-    empty = findings("", "note", "", pd.DataFrame())
-    return pd.concat([empty, *reviews], ignore_index=True)
+    filled = [review for review in reviews if len(review)]
+    return pd.concat([_NOTHING, *filled], ignore_index=True) if filled else _NOTHING.copy(deep=False)
 
 
 def count_findings(review: pd.DataFrame) -> pd.DataFrame:
@@ -55,9 +60,34 @@ def count_findings(review: pd.DataFrame) -> pd.DataFrame:
 
 def describe_warnings(review: pd.DataFrame) -> list[str]:
     """One line for each kind of warning, with its place and count."""
-    lines = []
+    lines: list[str] = []
+    if not (review["severity"] == "warning").any():
+        return lines  # counting nothing takes longer than some analyses do
     for found in count_findings(review[review["severity"] == "warning"]).to_dict("records"):
         place = ", ".join(filter(None, (found[key] for key in ("endpoint", "component", "file", "column"))))
         count = f" ({found['rows']} in the data review)" if found["subjects"] or found["rows"] > 1 else ""
         lines.append(f"{place}{': ' if place else ''}{found['message']}{count}")
     return lines
+
+
+def not_estimated(error: Exception) -> pd.DataFrame:
+    """The warning that takes the place of an error in any analysis but the primary one."""
+    return finding(NOT_ESTIMATED, "warning", f"Not estimated. {error}")
+
+
+def gather(
+    of_study: Iterable[pd.DataFrame | None],
+    by_analysis: Mapping[str, Iterable[pd.DataFrame]],
+    named: Collection[str],
+) -> pd.DataFrame:
+    """One cut's review. A named analysis reads rows again, and what was found in them is not told twice."""
+    parts = [combine(own for own in of_study if own is not None)]
+    for name, reviews in by_analysis.items():
+        own = combine(reviews).assign(endpoint=name)
+        own = own[~(own.duplicated() & (own["kind"] == NOT_ESTIMATED))]
+        if name in named and own[["subject", "file"]].notna().any(axis=None):
+            told = combine(parts).drop(columns="endpoint").drop_duplicates()
+            again = own.merge(told, "left", indicator=True)["_merge"].eq("both").to_numpy()
+            own = own[~(again & own[["subject", "file"]].notna().any(axis="columns"))]
+        parts.append(own)
+    return combine(parts)

@@ -71,7 +71,7 @@ def test_numbers_held_as_text_do_not_become_levels():
 
 
 def test_every_public_name_loads():
-    assert all(callable(getattr(pseudomcf, name)) for name in pseudomcf.__all__)
+    assert all(callable(getattr(pseudomcf, name)) for name in pseudomcf.__all__ if name != "SNAKEFILE")
 
 
 def test_forgotten_closing_rows_warn_at_the_callers_line():

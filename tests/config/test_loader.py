@@ -48,7 +48,7 @@ def test_scalars_are_typed_by_the_model(tmp_path, encoding):
     ("old", "new", "message"),
     [
         ("  path:", "  pth:", "line 5, subjects.pth: unknown key. Did you mean `path`?"),
-        ("study: Étude", "tau: 2", "line 1, tau: unknown key here. `tau` belongs under `analysis`."),
+        ("study: Étude", "tau: 2", "line 1, tau: unknown key here. `tau` belongs under `analysis` or under"),
         ("  id: id\n", "", "line 4, subjects: the key `id` is needed."),
         ("years", "Years", "not 'Years'. Did you mean `years`?"),
         ("tau: 2", "tau: two", "line 15, analysis.tau: expected a number"),

@@ -9,7 +9,7 @@ from pseudomcf.config.loader import load_config
 from pseudomcf.config.study import Study
 from pseudomcf.derive.endpoint import derive_endpoint
 from pseudomcf.errors import ConfigError, DataError
-from pseudomcf.ingest.study import ingest_study
+from pseudomcf.ingest.all_files import ingest_study
 
 SUBJECTS = """
     id,start,end,death,status,base

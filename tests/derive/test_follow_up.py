@@ -13,7 +13,7 @@ from pseudomcf.config.loader import load_config
 from pseudomcf.config.study import Study
 from pseudomcf.derive import unset
 from pseudomcf.derive.endpoint import derive_endpoint
-from pseudomcf.ingest.study import ingest_study
+from pseudomcf.ingest.all_files import ingest_study
 from pseudomcf.units import DAYS_IN
 
 START = pd.Timestamp("2020-01-01")

@@ -9,7 +9,7 @@ from support.trials import records_of
 from pseudomcf.api.subjects import trial_from_frames
 from pseudomcf.infer.assumptions import review_assumptions, review_counts
 from pseudomcf.infer.dependent_censoring import dependences
-from pseudomcf.infer.outcomes import Outcomes, Scheme
+from pseudomcf.infer.pseudo_values import PseudoValueEstimator, PseudoValueOptions
 from pseudomcf.infer.trial import targets
 
 ARMS = np.arange(400) % 2
@@ -27,7 +27,9 @@ def trial_of(ends, arms=None, with_events=None, **baseline):
 
 
 def warnings_of(trial, **scheme):
-    return review_assumptions(Outcomes(trial, Scheme(**scheme)), targets([3]), list(trial.baseline))
+    return review_assumptions(
+        PseudoValueEstimator(trial, PseudoValueOptions(**scheme)), targets([3]), list(trial.baseline)
+    )
 
 
 def dropout(log_ratio):
@@ -61,7 +63,7 @@ def test_censoring_by_arm_warns_only_if_arms_are_pooled_and_blames_no_column():
 def test_the_p_value_is_binomial_times_the_number_of_tests():
     """Four of twenty leave at once, all of the five with the flag: each has chance 1/4 of being flagged."""
     trial = trial_of([1.0] * 4 + [3.0] * 16, np.zeros(20, int), flag=np.arange(20) < 5, other=ARMS[:20])
-    found, _ = dependences(Outcomes(trial), ["flag", "other"], 3)
+    found, _ = dependences(PseudoValueEstimator(trial), ["flag", "other"], 3)
     assert (found.level, found.censored, found.expected) == ("flag True", 4, pytest.approx(1))
     assert found.p_value == pytest.approx(2 * 2 * 0.25**4)
 

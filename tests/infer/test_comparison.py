@@ -7,7 +7,9 @@ from support.trials import random_trial, records_of
 
 import pseudomcf
 from pseudomcf.api.subjects import trial_from_frames
-from pseudomcf.infer.comparison import Model, compare_methods
+from pseudomcf.infer.comparison import compare_methods
+from pseudomcf.infer.model import Model
+from pseudomcf.infer.pseudo_values import PseudoValues
 
 RECORDS, SUBJECTS = random_trial(size=40)
 
@@ -90,7 +92,7 @@ def test_within_arm_the_unadjusted_regression_is_the_nonparametric_estimate(scal
 @pytest.mark.parametrize("se", ["model", "hc3"])
 def test_reduction_in_standard_error(se):
     trial = trial_from_frames(RECORDS, SUBJECTS, "control", modelled=["age"])
-    outcomes = {("aumcf", 3.0): pseudomcf.pseudo_values(RECORDS, 3).to_numpy()}
+    outcomes = {("aumcf", 3.0): PseudoValues(pseudomcf.pseudo_values(RECORDS, 3).to_numpy())}
     precision = compare_methods(trial, outcomes, Model(("age",)))["precision"].set_index(
         ["se_type", "method"]
     )

@@ -5,7 +5,8 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from support.reports import Page, study_of, write_report
+from support.reports import Page
+from support.studies import execute, write_study
 
 import pseudomcf
 from pseudomcf.config.analysis import Analysis
@@ -81,9 +82,9 @@ def test_the_report_warns_or_shows_the_setting(tmp_path, key, settings, unset_te
     data, options, _, other = CASES[key]
     texts = {}
     for value in (None, other):
-        study = study_of(BASE | settings | {key: value})
-        _, report = write_report(tmp_path / str(value), study, *data)
-        texts[value] = Page(report.path("report.html").read_text()).text
+        arms = {"path": "subjects.csv", "id": "subject", "arm": "arm", "reference": "control"}
+        execute(write_study(tmp_path, data, subjects=arms, analysis=BASE | settings | {key: value}))
+        texts[value] = Page((tmp_path / "results/report.html").read_text()).text
     moved = adjusted(data, **options, **{key: other})
     assert f"and {moved:.3g} with" in texts[None]
     assert f"{key}: {other}" not in texts[other]

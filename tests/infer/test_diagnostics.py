@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -61,7 +63,7 @@ def test_descriptive_tables():
     assert baseline.percent[[("sex", "F", "x"), ("sex", "F", "y"), ("sex", "M", "")]].tolist() == [50, 0, 75]
     exposure = exposure_table(trial)[["events", "subjects_with_events", "terminal_events", "total_follow_up"]]
     assert exposure.to_numpy().tolist() == [[3, 2, 1, 6], [1, 1, 0, 4]]
-    component = pd.Series(np.where(trial.cohort.event_time < 3, "early", "late"))
-    counts = component_table(trial, component, ["early", "late", "never"])
+    component = np.where(trial.cohort.event_time < 3, "early", "late")
+    counts = component_table(replace(trial, component=pd.Categorical(component, ["early", "late", "never"])))
     assert counts.events.tolist() == [3, 0, 0, 1, 0, 0]
     assert counts.percent.tolist() == [100, 0, 0, 50, 0, 0]

@@ -7,6 +7,7 @@ from support.further import THREE_ARMS, TWO_ARMS, copied
 from support.trials import records_of
 
 import pseudomcf
+from pseudomcf.analyses.registry import Context, settings_of
 from pseudomcf.api.options import prepare
 from pseudomcf.infer.replicates import Replicator
 
@@ -27,11 +28,11 @@ BASE = {"tau": 2, "reference": "control"}
 def test_reweighting_equals_analysing_the_copied_and_relabelled_subjects(options, scale):
     options = options | {"covariates": ["age"]}
     settings = {"tau": 2, "scale": scale, "strata": ["sex"], "marginal": True}
-    _, outcomes, model, (target,) = prepare(RECORDS, SUBJECTS, "control", options, **settings)
-    rng, trial = np.random.default_rng(3), outcomes.trial
+    trial, analysis = prepare(RECORDS, SUBJECTS, "control", options, **settings)
+    rng, chosen = np.random.default_rng(3), settings_of("resample", analysis, Context(("aumcf",)))
     arm = rng.permutation(trial.arm)
     rows = np.concatenate([rng.choice(own.index, len(own)) for _, own in SUBJECTS.groupby("sex")])
-    found = Replicator(outcomes, target, model)(arm, rows).values
+    found = Replicator(chosen.estimator(trial), ("aumcf", 2.0), chosen.model)(arm, rows).values
     literal = copied(RECORDS, SUBJECTS.assign(arm=np.array(trial.arms)[arm]), rows)
     expected = pseudomcf.compare(*literal, reference="control", **options, **settings)
     expected = expected[expected.method != "augmentation_hc3"]  # it has the estimate of augmentation
@@ -90,9 +91,11 @@ def test_short_and_empty_replicates_are_kept_and_counted():
     """Of arm b's four subjects one has the event and reaches tau: (3/4)^4 of resamples lack them."""
     rows = [(s, 0.5, 1) for s in range(5)] + [(s, 1 if s < 5 else 0.7, 0) for s in range(8)]
     trial = records_of(*rows), pd.DataFrame({"subject": range(8), "arm": list("aaaabbbb")})
-    with pytest.warns(UserWarning, match="ends before tau|has no events") as caught:
+    with pytest.warns(
+        UserWarning, match="ends before tau|has no events|Fewer than|Censoring differs"
+    ) as caught:
         row = plain(trial, bootstrap=1000).loc["b", "nonparametric", "ratio"]
-    assert len(caught) == 2
+    assert sum("bootstrap replicates" in str(one.message) for one in caught) == 2
     assert row["short"] == row["empty"] == pytest.approx(316, abs=45)
     assert (row.lower, row.failed) == (0, 0)
 

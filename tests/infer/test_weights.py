@@ -10,7 +10,7 @@ import pseudomcf
 from pseudomcf.api.subjects import trial_from_frames
 from pseudomcf.estimate.cox import Cox
 from pseudomcf.estimate.estimands import time_kernel
-from pseudomcf.infer.outcomes import Outcomes, Scheme
+from pseudomcf.infer.pseudo_values import PseudoValueEstimator, PseudoValueOptions
 
 RECORDS, SUBJECTS = THREE_ARMS
 
@@ -66,7 +66,9 @@ def test_the_influence_through_the_weights_is_their_derivative(cap):
     """The derivative is exact unless subjects of different risk are censored at one time."""
     untied = RECORDS.assign(time=RECORDS.time + (RECORDS.status == 0) * RECORDS.index * 1e-5)
     trial = trial_from_frames(untied, SUBJECTS, "control", modelled=["age"])
-    weights = Outcomes(trial, Scheme(censoring_covariates=("age",), max_weight=cap)).weights(3)
+    weights = PseudoValueEstimator(
+        trial, PseudoValueOptions(censoring_covariates=("age",), max_weight=cap)
+    ).weights(3)
     model, kernel = weights.model, time_kernel(trial.cohort.times, "aumcf", 3)
     combination = SUBJECTS.age.to_numpy()
 

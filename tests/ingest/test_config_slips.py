@@ -5,7 +5,7 @@ from pseudomcf.pipeline.manifest import MANIFEST, new_manifest, warn_of_other_co
 
 def messages(folder, labels):
     study = folder.study(labels=labels, analysis={"covariates": "age"})
-    return review_labels(study, ["A", "B", "C"])["message"].tolist()
+    return review_labels(study, [["A", "B", "C"]])["message"].tolist()
 
 
 def test_labels_must_name_something(folder):

@@ -5,7 +5,9 @@ import pandas as pd
 import pytest
 from support.ingest import column, written
 
+from pseudomcf.derive.endpoint import derive_endpoint
 from pseudomcf.derive.partial_dates import settle_exits
+from pseudomcf.ingest.all_files import ingest_study
 
 DEATH = {"terminal": "death"}
 
@@ -137,3 +139,13 @@ def test_placeholders_are_quoted_as_they_are_and_can_be_listed(folder):
     source = {"missing_values": ["9999-09-09", 99999999]}
     assert folder.days(events, source=source) == [204]
     assert folder.days(column("2015-07-24T10:00", "9999-09-09T00:00:00"), source=source) == [204]
+
+
+def test_an_admission_in_the_month_of_a_partial_death_counts(folder):
+    study = folder.study(
+        column("2015-03-20"), subject("2015-03", "2015-03"), layout=DEATH, partial_dates="first"
+    )
+    data = ingest_study(study, folder.path)
+    derived = derive_endpoint("e", study.endpoints["e"], data.endpoints["e"], data.subjects.table, 0)
+    assert derived.events["time"].tolist() == [78]
+    assert derived.follow_up[["time", "terminal"]].to_numpy().tolist() == [[78, True]]

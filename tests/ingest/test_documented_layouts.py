@@ -11,7 +11,7 @@ import pytest
 from pseudomcf.config.loader import load_config
 from pseudomcf.config.study import Study
 from pseudomcf.derive.endpoint import derive_endpoint
-from pseudomcf.ingest.study import ingest_study
+from pseudomcf.ingest.all_files import ingest_study
 
 PAGE = (Path(__file__).parents[2] / "docs" / "data.md").read_text(encoding="utf-8")
 CONFIGS = re.findall(r"```yaml\n(.*?)```", PAGE, re.DOTALL)

@@ -1,6 +1,8 @@
+import shutil
+
 import pandas as pd
 from click.testing import CliRunner
-from support.studies import write_study
+from support.studies import execute, write_study
 
 from pseudomcf.cli import main
 
@@ -46,3 +48,17 @@ def test_a_single_arm_cannot_be_permuted(tmp_path):
         main, ["check", str(write_study(tmp_path, subjects=subjects, analysis=analysis))]
     )
     assert "`permutations` compares arms" in done.stderr
+
+
+def test_slips_in_the_config_are_warned_of_and_counted(tmp_path):
+    settings = {"analysis": {"tau": 3, "survival": False}, "labels": {"agee": "Age", "active": "control"}}
+    config = write_study(tmp_path, **settings)
+    printed = execute(config)
+    assert "`labels` has agee" in printed
+    assert "both shown as control" in printed
+    copy = shutil.copy(config, tmp_path / "copy.yaml")
+    done = CliRunner().invoke(main, ["check", str(copy)])
+    assert done.stdout.splitlines()[-1] == f"No errors, but {done.stderr.count('Warning:')} warnings to read."
+    assert all(line in done.stderr for line in printed.splitlines() if line.startswith("Warning"))
+    assert "give each config its own `output`" in done.stderr
+    assert "give each config its own `output`" in execute(copy)

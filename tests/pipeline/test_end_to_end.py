@@ -37,7 +37,7 @@ def test_a_killed_run_in_an_awkward_folder_finishes_with_the_bytes_of_a_clean_on
     config = write_study(tmp_path / "Crohn's {trial} $HOME")
     results = config.parent / "results"
     with subprocess.Popen(command("run", config), stderr=subprocess.DEVNULL) as victim:
-        while not list((results / FOLDER).glob("built/derive/*.json")):
+        while not list((results / FOLDER).glob("work/*/*/derive.receipt")):
             assert victim.poll() is None
             time.sleep(0.05)
         victim.kill()
@@ -63,7 +63,7 @@ def test_bare_snakemake_follows_old_looking_data_and_a_failure_keeps_the_results
     header, _, *rows = file.read_text().splitlines(keepends=True)
     file.write_text("".join([header, *rows]))
     os.utime(file, (1e9, 1e9))
-    shutil.rmtree(results / FOLDER / ".snakemake")
+    shutil.rmtree(tmp_path / ".snakemake")
     succeed(*bare, module="snakemake", cwd=tmp_path)
     assert len(pd.read_parquet(results / "flare/events.parquet")) == events - 1
 
@@ -81,4 +81,4 @@ def test_an_interpreter_path_with_a_space_and_an_apostrophe(tmp_path):
     python = link / os.path.relpath(sys.executable, sys.prefix)
     arguments = command("run", write_study(tmp_path), "--", "--until", "ingest_subjects")[1:]
     subprocess.run([python, *arguments], check=True, capture_output=True)
-    assert len(list((tmp_path / "results" / FOLDER).glob("built/*/*.json"))) == 1
+    assert len(list((tmp_path / "results" / FOLDER).glob("work/*/*/*.receipt"))) == 1

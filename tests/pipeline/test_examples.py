@@ -11,7 +11,7 @@ from pseudomcf.cli import main
 from pseudomcf.errors import RunError
 from pseudomcf.pipeline.files import json_bytes
 from pseudomcf.pipeline.manifest import new_manifest
-from pseudomcf.pipeline.study import plan_study
+from pseudomcf.pipeline.trial_plan import plan_trial
 
 
 def invoke(*arguments):
@@ -37,7 +37,7 @@ def test_udca_gives_the_figures_of_the_r_package_mcc(tmp_path):
     config = tmp_path / "config.yaml"
     # Stage is both a numeric covariate and a stratum.
     config.write_text(config.read_text().replace("  tau: 4\n", "  tau: 4\n  strata: [stage]\n"))
-    execute(plan_study(config), without=["figures", "report", "conventional"])
+    execute(config)
     folder = tmp_path / "results/treatment_failure"
     differences, ratios = (
         pd.read_parquet(folder / f"{name}.parquet").query("estimand == 'aumcf'").set_index("method")
@@ -77,4 +77,4 @@ def test_a_run_does_not_replace_the_results_of_a_simulation(tmp_path):
     manifest = new_manifest("", {"config": {"studies": ["null"]}}, {})
     (tmp_path / "results/manifest.json").write_bytes(json_bytes(manifest))
     with pytest.raises(RunError, match="not from `pseudomcf run`"):
-        plan_study(tmp_path / "config.yaml")
+        plan_trial(tmp_path / "config.yaml")

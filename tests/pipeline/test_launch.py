@@ -8,20 +8,19 @@ from support.studies import write_study
 
 from pseudomcf.errors import RunError
 from pseudomcf.pipeline import launch
-from pseudomcf.pipeline.study import plan_study
+from pseudomcf.pipeline.trial_plan import plan_trial
 
 
 def failure(tmp_path, monkeypatch, log, free):
-    def schedule(plan, workspace, *_):
-        path = workspace.log(next(iter(plan.jobs)))
-        path.parent.mkdir(parents=True)
+    def schedule(titles, workspace, *_):
+        path = workspace.log(next(iter(titles)))
         path.write_text(log)
         return 1
 
     monkeypatch.setattr(launch, "_schedule", schedule)
     monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=free))
     with pytest.raises(RunError) as raised:
-        launch.launch(plan_study(write_study(tmp_path)))
+        launch.launch(plan_trial(write_study(tmp_path)))
     return str(raised.value)
 
 

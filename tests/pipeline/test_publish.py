@@ -7,37 +7,52 @@ import itertools
 import json
 import os
 import shutil
-import sys
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
-from support.studies import execute, published
+from support.studies import published
 
 from pseudomcf.errors import DataError, RunError
 from pseudomcf.pipeline.files import file_sha256
-from pseudomcf.pipeline.plan import Plan
+from pseudomcf.pipeline.plan import Job, Plan
+from pseudomcf.pipeline.publish import publish
 from pseudomcf.pipeline.verify import verify_results
 from pseudomcf.pipeline.workspace import FOLDER, Workspace
+from pseudomcf.steps.__main__ import run_job
 
 OLD = {"report.html": "old report", "a/table.csv": "old", "gone/table.csv": "old", "same.csv": "same"}
 NEW = {"report.html": "new report", "a/table.csv": "new", "b/table.csv": "new", "same.csv": "same"}
 
 
+def write(task):
+    task.path(task.settings["name"]).write_text(task.settings["text"])
+
+
+def execute(plan):
+    """Do what Snakemake would. Returns the rules that ran."""
+    workspace = Workspace.of(plan.results)
+    with workspace.lock():
+        jobs = workspace.prepare(plan)["jobs"]
+        if workspace.stamp.exists():
+            return []
+        waiting = [name for name in jobs if not workspace.receipt(name).exists()]
+        for name in waiting:
+            run_job(workspace, write, name, [], [f"{name}.files"])
+        publish(workspace)
+    return [*(jobs[name]["rule"] for name in waiting), "publish"]
+
+
 @pytest.fixture
-def plan(tmp_path, monkeypatch):
-    step = SimpleNamespace(
-        run=lambda task: task.path(task.settings["name"]).write_text(task.settings["text"])
-    )
-    monkeypatch.setitem(sys.modules, "pseudomcf.steps.write", step)
+def plan(tmp_path):
     (tmp_path / "data.csv").write_text("data")
 
     def plan(files, results="results"):
         inputs = {"data.csv": file_sha256(tmp_path / "data.csv")}
-        made = Plan(tmp_path / results, tmp_path, {"inputs": inputs})
-        for name, text in files.items():
-            made.add("write", name, {"name": name, "text": text}, files=inputs)
-        return made
+        jobs = [
+            Job("write", {"file": name}, name, {"name": name, "text": text}, files=inputs)
+            for name, text in files.items()
+        ]
+        return Plan(tmp_path / results, tmp_path, {"inputs": inputs, "config": files}, lambda: jobs)
 
     return plan
 
@@ -97,7 +112,7 @@ def test_an_edited_result_is_kept_aside(results, plan):
 
 
 def test_a_damaged_intermediate_is_rebuilt(results, plan):
-    next((results / FOLDER).glob("built/write/*/public/same.csv")).write_text("bent")
+    next((results / FOLDER).glob("work/*/write.files/same.csv")).write_text("bent")
     assert execute(plan(OLD)) == ["write", "publish"]
     assert contents(results) == OLD
 
@@ -152,6 +167,29 @@ def test_a_failure_at_any_write_leaves_no_mixture_and_the_next_run_finishes(
         if next(calls) <= fatal:
             break
     assert fatal > 3
+
+
+def test_a_late_job_of_a_killed_run_is_not_published(results, plan):
+    workspace = Workspace.of(results)
+    workspace.prepare(plan(OLD))
+    late = {path: path.read_bytes() for path in workspace.work.glob("report.html/**/*") if path.is_file()}
+    execute(plan(NEW))
+    for path, content in late.items():
+        if path.suffix != ".json":
+            path.write_bytes(content)
+    with pytest.raises(RunError, match="changed during the run"):
+        publish(workspace)
+    assert contents(results) == NEW
+
+
+def test_the_intermediates_of_an_earlier_release_go(results, plan):
+    for name in ("built/derive/0a.json", "published/0a", "jobs/derive/0a.json"):
+        (results / FOLDER / name).parent.mkdir(parents=True)
+        (results / FOLDER / name).write_text("{}")
+    (results / FOLDER / "plan.json").write_text('{"key": "0a", "upstream": {}}')
+    execute(plan(NEW))
+    assert contents(results) == NEW
+    assert not list((results / FOLDER).rglob("0a*"))
 
 
 def test_a_second_run_is_refused(results, plan):

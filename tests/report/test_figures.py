@@ -104,6 +104,6 @@ def test_ticks_are_round():
 
 
 def test_laying_out_a_document_does_not_load_matplotlib():
-    modules = "pseudomcf.report.simulation.sections, pseudomcf.report.study.contents"
+    modules = "pseudomcf.report.simulation.sections, pseudomcf.report.trial.contents"
     code = f"import sys, {modules}; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -11,7 +11,9 @@ from support.studies import execute, write_study
 from support.trials import random_trial
 
 import pseudomcf
-from pseudomcf.pipeline.study import plan_study
+from pseudomcf.analyses.registry import MODULES
+from pseudomcf.pipeline.trial_plan import plan_trial
+from pseudomcf.pipeline.workspace import Workspace
 
 EVERYTHING = {
     "tau": [2, 1],
@@ -36,7 +38,7 @@ def run(folder, **settings):
     ends = records[records.status != 1].set_index("subject")
     records.assign(kind=np.resize(["a", "b"], len(records))).to_csv(folder / "records.csv", index=False)
     subjects.assign(start="2020-01-01").join(ends, on="subject").to_csv(folder / "subjects.csv", index=False)
-    execute(plan_study(config))
+    execute(config)
     return config, Page((folder / "results/report.html").read_text()).text
 
 
@@ -80,9 +82,10 @@ def test_every_analysis_at_once(tmp_path, link):
     config.write_text(
         yaml.safe_dump(settings | {"analysis": analysis | {"shrinkage_scale": 1}}, sort_keys=False)
     )
-    jobs = plan_study(config).jobs
-    waiting = {name.split("/")[0] for name in jobs if not any(tmp_path.glob(f"results/.*/built/{name}.json"))}
-    assert waiting & {"estimate", "infer", "resample", "conventional", "effects"} == {"effects"}
+    workspace = Workspace.of(tmp_path / "results")
+    jobs = workspace.prepare(plan_trial(config))["jobs"]
+    waiting = {job["rule"] for name, job in jobs.items() if not workspace.receipt(name).exists()}
+    assert waiting & set(MODULES) == {"subgroups"}
 
 
 def test_a_single_arm_reports_its_weighted_estimate(tmp_path):
@@ -94,5 +97,5 @@ def test_a_single_arm_reports_its_weighted_estimate(tmp_path):
     )
     assert f"was {row.estimate:.2f} event-years" in text
     assert "All strata" in text
-    with pytest.raises(pseudomcf.AnalysisError, match="`subgroups` compares arms"):
+    with pytest.raises(AssertionError, match=r"Error: Could not .*\n.*`subgroups` compares arms"):
         run(tmp_path, subjects=subjects, analysis={"tau": 2, "subgroups": "sex"})

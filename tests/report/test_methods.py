@@ -4,8 +4,8 @@ import pytest
 from support.reports import study_of
 
 from pseudomcf.config.sources import Source
-from pseudomcf.report.study import derivation, reading
-from pseudomcf.report.study.results import Results
+from pseudomcf.report.trial import derivation, reading
+from pseudomcf.report.trial.results import Results
 
 SUBJECTS = {"path": "adsl.csv", "id": "ID", "start": "RANDDT", "end": "EOSDT", "terminal": "DTHDT"}
 VISITS = {"path": "visits.csv", "time": "ADT", "value": "AVAL"}
@@ -19,7 +19,7 @@ def text_of(component=None, confirmation=None, analysis=None, subjects=None, **s
         subjects=SUBJECTS | {"withdrew": {"where": {"EOSSTT": "OUT"}}} | (subjects or {}),
         **{"endpoints": {"e": endpoint | {"confirmation": confirmation or {}}}} | settings,
     )
-    paragraphs = [reading.paragraph(study, 10), *derivation.paragraphs(Results(study, "e", {}))]
+    paragraphs = [reading.paragraph(study, 10), *derivation.paragraphs(Results(study.scopes()["e"], {}))]
     return " ".join(paragraph.text for paragraph in paragraphs)
 
 

@@ -1,4 +1,4 @@
-"""The steps that write a study's report."""
+"""A study's report."""
 
 import base64
 import html
@@ -6,11 +6,12 @@ import re
 
 import pandas as pd
 import pytest
-from support.reports import Page, analyse, results_of, run_step, study_of, write_report
+from support.reports import Page, analyse, results_of, study_of
+from support.studies import execute, write_study
 from support.trials import random_trial
 
 from pseudomcf.report.model import SYNTHETIC, Figure, Paragraph, Table, find
-from pseudomcf.report.study.contents import study_document
+from pseudomcf.report.trial.contents import study_document
 from pseudomcf.review import combine, count_findings
 
 ARMS = ("control", "=high <dose>", "low")
@@ -20,9 +21,10 @@ ARMS = ("control", "=high <dose>", "low")
 def written(tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
     analysis = {"tau": [3, 2], "covariates": ["age", "sex"]}
-    study = study_of(analysis, synthetic=True, labels={"age": "Age in years"})
-    figures, report = write_report(folder, study, *random_trial(arms=ARMS))
-    return folder, figures, report, (report.folder / "public/report.html").read_text(encoding="utf-8")
+    printed = execute(write_study(folder, random_trial(arms=ARMS), analysis=analysis, labels={"age": "Age"}))
+    results = folder / "results"
+    messages = [line for line in printed.splitlines() if line.startswith("Result")]
+    return results, messages, (results / "report.html").read_text(encoding="utf-8")
 
 
 def images(page):
@@ -32,9 +34,9 @@ def images(page):
     ]
 
 
-def document_of(folder, study, records, subjects):
-    results = results_of(folder, study, records, subjects)
-    return study_document({results.name: results}, "", count_findings(combine([])), {})
+def document_of(study, records, subjects):
+    results = results_of(study, records, subjects)
+    return study_document({results.name: results}, "", pd.DataFrame(), count_findings(combine([])), {})
 
 
 def tables_of(document):
@@ -43,59 +45,59 @@ def tables_of(document):
 
 def test_figures_are_published_as_pdf_and_png_only(written):
     names = ["censoring", "comparison", "concordance", "forest", "mcf", "survival"]
-    published = sorted(path.name for path in (written[1].folder / "public/figures").iterdir())
+    published = sorted(path.name for path in (written[0] / "flare/figures").iterdir())
     assert published == [f"{name}.{kind}" for name in names for kind in ("pdf", "png")]
 
 
 def test_the_page_needs_no_other_file_and_opens_with_the_result(written):
-    _, _, report, page = written
+    _, messages, page = written
     addresses = [found[key] for _, found in Page(page).tags for key in ("src", "href") if key in found]
     assert all(address.startswith(("data:", "#")) for address in addresses)
-    assert len(report.messages) == 2
+    assert len(messages) == 2
     opening = Page(page[: page.index("<table")]).text
-    assert all(line.removeprefix("Result (synthetic data). ") in opening for line in report.messages)
+    assert all(line.removeprefix("Result (synthetic data). ") in opening for line in messages)
 
 
 def test_synthetic_data_is_named_everywhere(written):
-    _, _, report, page = written
-    rtf = [path.read_text() for path in (report.folder / "public/rtf").iterdir()]
+    results, _, page = written
+    rtf = [path.read_text() for path in (results / "rtf").iterdir()]
     assert len(images(page)) == 6
     assert all(SYNTHETIC in text for text in [page[: page.index("<h1>")], *images(page), *rtf])
 
 
 def test_no_file_names_a_subject_or_the_folder(written):
-    folder, _, report, page = written
-    files = [path.read_text(encoding="utf-8") for path in report.folder.glob("public/**/*.[cr][st][vf]")]
+    results, _, page = written
+    files = [path.read_text(encoding="utf-8") for path in results.glob("**/tables/*.csv")]
+    files += [path.read_text() for path in results.glob("rtf/*")]
     for text in [Page(page).text, *images(page), *files]:
         assert not re.search(r"\bS0\d\d\b", text)
-        assert str(folder) not in text
+        assert str(results.parent) not in text
 
 
 def test_html_and_rtf_tables_have_the_same_numbers_in_the_same_order(written):
-    _, _, report, page = written
+    results, _, page = written
     tables = re.findall(r"<table.*?</table>", page, re.S)
-    for table, path in zip(tables, sorted((report.folder / "public/rtf").iterdir()), strict=True):
+    for table, path in zip(tables, sorted((results / "rtf").iterdir()), strict=True):
         cells = iter(re.findall(r"\\qr(?:\\b)? (.*?)\\cell", path.read_text()))
         for number in re.findall(r'<td class="number">(.*?)</td>', table):
             assert html.unescape(number).replace("–", r"\u8211?") in cells, path.name
 
 
 def test_csv_holds_the_unrounded_result_table(written):
-    folder, _, report, _ = written
-    stored = pd.read_parquet(folder / "infer/public/comparison.parquet")
-    found = pd.read_csv(report.folder / "public/relapse/tables/comparison.csv")
+    results = written[0]
+    stored = pd.read_parquet(results / "flare/comparison.parquet")
+    found = pd.read_csv(results / "flare/tables/comparison.csv")
     assert found["estimate"].tolist() == pytest.approx(stored["estimate"].tolist(), rel=1e-14)
     assert set(found["arm"]) == {"'=high <dose>", "low"}
 
 
-def test_reductions_stand_under_their_own_kind_of_error(tmp_path):
-    document = document_of(tmp_path, study_of({"tau": 3, "covariates": ["age"]}), *random_trial())
-    table, fitted = tables_of(document)["precision"], tmp_path / "infer/public"
-    errors = pd.read_parquet(fitted / "coefficients.parquet").query(
-        "estimand == 'aumcf' and term == 'arm[active]'"
-    )
+def test_reductions_stand_under_their_own_kind_of_error():
+    study = study_of({"tau": 3, "covariates": ["age"]})
+    table = tables_of(document_of(study, *random_trial()))["precision"]
+    fitted = analyse(study, *random_trial())
+    errors = fitted["coefficients"].query("estimand == 'aumcf' and term == 'arm[active]'")
     se = errors.set_index(["se_type", "model"])["se"]
-    augmented = pd.read_parquet(fitted / "comparison.parquet").set_index(["estimand", "method"])["se"]
+    augmented = fitted["comparison"].set_index(["estimand", "method"])["se"]
     (row,) = (row for row in table.rows if row.strong)
     shown = {(column.span, column.title): cell for column, cell in zip(table.columns, row.cells, strict=True)}
     for kind, span in {"hc3": "Robust (HC3) errors", "model": "Model-based errors"}.items():
@@ -105,12 +107,12 @@ def test_reductions_stand_under_their_own_kind_of_error(tmp_path):
 
 
 @pytest.mark.parametrize("standardize", [True, False])
-def test_terms_say_what_a_step_is(tmp_path, standardize):
+def test_terms_say_what_a_step_is(standardize):
     records, subjects = random_trial()
     study = study_of(
         {"tau": 3, "covariates": ["age", "sex"], "standardize": standardize}, labels={"age": "Age"}
     )
-    rows = tables_of(document_of(tmp_path, study, records, subjects))["coefficients"].rows
+    rows = tables_of(document_of(study, records, subjects))["coefficients"].rows
     age = f"Age, per SD of {subjects.age.std():.3g}" if standardize else "Age, per unit"
     assert [row.cells[0] for row in rows] == ["Intercept", "active vs control", age, "sex: M vs F"]
 
@@ -124,9 +126,9 @@ def test_terms_say_what_a_step_is(tmp_path, standardize):
     ],
 )
 @pytest.mark.parametrize("link", ["identity", "log"])
-def test_what_does_not_apply_is_left_out(tmp_path, arms, covariates, figures, link):
+def test_what_does_not_apply_is_left_out(arms, covariates, figures, link):
     study = study_of({"tau": [2, 3], "covariates": covariates, "link": link}, arms[0] if arms[1:] else None)
-    document = document_of(tmp_path, study, *random_trial(arms=arms))
+    document = document_of(study, *random_trial(arms=arms))
     tables = tables_of(document)
     assert [figure.name for figure in find(document.sections, Figure)] == figures
     assert ("baseline" in tables, "precision" in tables) == (bool(covariates), len(arms) > 1)
@@ -136,12 +138,13 @@ def test_what_does_not_apply_is_left_out(tmp_path, arms, covariates, figures, li
 
 
 @pytest.mark.parametrize(("within", "warnings"), [([], 2), (["arm"], 0)])
-def test_unequal_censoring_warns_only_if_arms_are_pooled(tmp_path, within, warnings):
+def test_unequal_censoring_warns_only_if_arms_are_pooled(within, warnings):
     records, subjects = random_trial(size=200)
     early = records.subject.isin(subjects.subject[subjects.arm == "active"].iloc[:80])
     records = records.assign(time=records.time.mask(early, records.time / 4))
-    document = document_of(tmp_path, study_of({"tau": 2, "within": within}), records, subjects)
+    document = document_of(study_of({"tau": 2, "within": within}), records, subjects)
     texts = [block.text for block in find(document.sections, Paragraph) if block.style == "warning"]
+    texts = [text for text in texts if "still at risk" not in text]
     assert len(texts) == warnings
     assert all("within: [arm]" in text for text in texts)
 
@@ -149,26 +152,27 @@ def test_unequal_censoring_warns_only_if_arms_are_pooled(tmp_path, within, warni
 @pytest.mark.parametrize("arms", [("control", "active"), ("All",)])
 def test_overview_has_each_cut_in_order_with_a_link(tmp_path, arms):
     sizes, source = {"first look": 60, "final": 90}, "comparison" if arms[1:] else "arms"
-    study = study_of({"tau": 3}, arms[0] if arms[1:] else None, cuts={name: {} for name in sizes})
-    jobs = {
-        f"{cut}/relapse": analyse(tmp_path / cut, study, *random_trial(size=size, arms=arms))
-        for cut, size in sizes.items()
-    }
-    task = run_step(tmp_path, "overview", {"study": study.model_dump(mode="json")}, **jobs)
-    page = (task.folder / "public/report.html").read_text(encoding="utf-8")
+    names = ("subjects.csv", "records.csv")
+    cuts = {cut: {"files": {name: f"{cut}/{name}" for name in names}} for cut in sizes}
+    for cut, size in sizes.items():
+        write_study(tmp_path / cut, random_trial(size=size, arms=arms))
+    single = {} if arms[1:] else {"subjects": {"path": "subjects.csv", "id": "subject"}}
+    execute(write_study(tmp_path, analysis={"tau": 3, "survival": False}, cuts=cuts, **single))
+    results = tmp_path / "results"
+    page = (results / "report.html").read_text(encoding="utf-8")
     assert re.findall(r'href="([^"#:]+)"', page) == ["first%20look/report.html", "final/report.html"]
-    table = pd.read_csv(task.folder / "public/tables/relapse_across_cuts.csv")
+    table = pd.read_csv(results / "tables/flare_across_cuts.csv")
     assert table["cut"].tolist() == list(sizes)
     assert table["subjects"].tolist() == [size // len(arms) for size in sizes.values()]
     for cut, estimate in zip(sizes, table["estimate"], strict=True):
-        (stored,) = (tmp_path / cut).glob(f"*/public/{source}.parquet")
+        stored = results / cut / f"flare/{source}.parquet"
         assert estimate == pytest.approx(pd.read_parquet(stored)["estimate"].iloc[-1])  # AUMCF, regression
         assert f">{estimate:.2f} (" in images(page)[0]
 
 
-def test_weighted_pseudo_values_are_described_as_such(tmp_path):
+def test_weighted_pseudo_values_are_described_as_such():
     study = study_of({"tau": 2, "covariates": ["age"], "censoring_covariates": ["age"]})
-    document = document_of(tmp_path, study, *random_trial())
+    document = document_of(study, *random_trial())
     text = " ".join(block.text for block in find(document.sections[-1:], Paragraph))
     assert "Cox model of censoring" in text
     assert "independent of the events, the terminal event and the covariates" not in text

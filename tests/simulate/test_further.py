@@ -5,9 +5,9 @@ from pseudomcf.report.model import Table, find
 from pseudomcf.report.simulation.checks import checks_table
 from pseudomcf.report.simulation.sections import study_section
 from pseudomcf.simulate.catalogue import selected
-from pseudomcf.simulate.further import EFFECT, Check, study_of
+from pseudomcf.simulate.checks import EFFECT, Check, study_of
+from pseudomcf.simulate.scenarios import Chunk, Scenario, load_study
 from pseudomcf.simulate.studies.marginal import draw_stratified
-from pseudomcf.simulate.study import Chunk, Scenario, load_study
 
 
 def tables_of(name, replicates):

@@ -5,11 +5,11 @@ import pytest
 from click.testing import CliRunner
 
 from pseudomcf.cli import main
-from pseudomcf.pipeline.simulation import plan_simulation
+from pseudomcf.pipeline.simulation_plan import plan_simulation
 from pseudomcf.report.model import Table, find
 from pseudomcf.report.simulation.sections import study_section
 from pseudomcf.simulate.catalogue import STUDIES, selected
-from pseudomcf.simulate.study import Chunk, load_study
+from pseudomcf.simulate.scenarios import Chunk, load_study
 
 
 def tables_of(name, study, replicates):
@@ -45,7 +45,7 @@ def test_no_two_scenarios_share_their_random_numbers(name):
 
 
 def test_jobs_hold_every_replicate_once(tmp_path):
-    jobs = plan_simulation(["null"], tmp_path, 1, quick=False).jobs.values()
+    jobs = plan_simulation(["null"], tmp_path, 1, quick=False).jobs()
     chunks = [chunk for job in jobs for chunk in job.settings.get("chunks", [])]
     assert len(set(chunks)) == len(chunks)
     assert sum(chunk.replicates for chunk in chunks) == 3 * 100_000

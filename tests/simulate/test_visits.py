@@ -6,9 +6,9 @@ import pytest
 import yaml
 
 import pseudomcf
-from pseudomcf.config.endpoints import Confirmation
+from pseudomcf.config.progression import Confirmation
 from pseudomcf.config.simulation import TrialModel
-from pseudomcf.simulate.study import Chunk, load_study
+from pseudomcf.simulate.scenarios import Chunk, load_study
 from pseudomcf.simulate.visits import draw_visits
 
 

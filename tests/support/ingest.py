@@ -5,7 +5,7 @@ import pytest
 
 from pseudomcf.config.study import Study
 from pseudomcf.errors import DataError
-from pseudomcf.ingest.study import ingest_study
+from pseudomcf.ingest.all_files import ingest_study
 from pseudomcf.review import combine
 
 SUBJECTS = "id,arm,start,end\n1,A,2015-01-01,2016-01-01\n2,B,2015-01-11,2016-01-01\n"

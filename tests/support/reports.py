@@ -1,12 +1,14 @@
-"""Result tables for the report's tests, from the real statistical steps run in this process."""
+"""Result tables for the report's tests, from the real analyses run in this process."""
 
-import importlib
 from html.parser import HTMLParser
 
 import pandas as pd
 
+from pseudomcf.analyses.registry import run_analysis, wanted_by
 from pseudomcf.config.study import Study
-from pseudomcf.report.study.results import Results
+from pseudomcf.infer.trial import Trial
+from pseudomcf.report.trial.results import Results
+from pseudomcf.steps.report import datasets
 from pseudomcf.steps.task import Task
 
 RECORDS = {"records": {"time": "time", "status": "status"}}
@@ -19,45 +21,40 @@ def study_of(analysis, reference="control", **settings):
     return Study.model_validate(basics | {"analysis": analysis} | settings)
 
 
-def run_step(folder, step, settings, **inputs):
-    task = Task(settings, folder, inputs, folder / step)
-    importlib.import_module(f"pseudomcf.steps.{step}").run(task)
-    return task
-
-
-def analyse(folder, study, records, subjects):
-    """The folders of the jobs behind the study's first endpoint. Arms are in order of appearance."""
-    name, arm = next(iter(study.endpoints)), subjects.set_index("subject")["arm"]
+def analyse(study, records, subjects):
+    """The tables of the study's first endpoint, from the registry. Arms are in order of appearance."""
+    scope, arm = next(iter(study.scopes().values())), subjects.set_index("subject")["arm"]
     exits = records.assign(terminal=records.status == 2).groupby("subject")[["time", "terminal"]].max()
-    given = Task({}, folder, {}, folder / "given")
-    given.write(
-        {
-            "subjects": subjects.assign(arm=pd.Categorical(subjects.arm, subjects.arm.unique())),
-            "covariates": subjects[["subject", *study.analysis.baseline_columns().modelled]],
-            "follow_up": exits.assign(arm=arm).reset_index(),
-            "events": pd.DataFrame({"weight": 1.0, "component": name, **records[records.status == 1]}),
-        }
+    tables = {
+        "subjects": subjects.assign(arm=pd.Categorical(subjects.arm, subjects.arm.unique())),
+        "covariates": subjects[["subject", *study.analysis.baseline_columns().modelled]],
+        "follow_up": exits.assign(arm=arm).reset_index(),
+        "events": pd.DataFrame({"weight": 1.0, "component": scope.name, **records[records.status == 1]}),
+    }
+    trial = Trial.of_analysis(tables, scope.components)
+    for name, settings in wanted_by(scope).items():
+        tables |= run_analysis(name, trial, settings, tables)
+        if "review" in tables:
+            tables[f"{name}_review"] = tables.pop("review")
+    return tables
+
+
+def results_of(study, records, subjects):
+    return Results(next(iter(study.scopes().values())), analyse(study, records, subjects))
+
+
+def write_datasets(folder, study, tables, cut=""):
+    """Store `tables` in `folder` with their data sets, and return the messages."""
+    folder.mkdir(parents=True)
+    for name, table in tables.items():
+        table.to_parquet(folder / f"{name}.parquet", index=False)
+    settings = {"study": study.model_dump(mode="json"), "cut": cut, "analysis": next(iter(study.endpoints))}
+    task = Task(
+        "datasets", settings, folder, [("", path) for path in folder.iterdir()], [folder / "datasets.files"]
     )
-    components = list(study.endpoints[name].components) or [name]
-    settings = study.analysis.model_dump(mode="json") | {"name": name, "components": components}
-    estimate = run_step(folder, "estimate", settings, trial=[given.folder])
-    infer = run_step(folder, "infer", settings, trial=[given.folder], estimate=[estimate.folder])
-    return [given.folder, estimate.folder, infer.folder]
-
-
-def results_of(folder, study, records, subjects):
-    jobs = Task({}, folder, {"jobs": analyse(folder, study, records, subjects)}, folder)
-    return Results(study, next(iter(study.endpoints)), jobs.tables("jobs"))
-
-
-def write_report(folder, study, records, subjects):
-    """The finished tasks `figures` and `report`."""
-    name, jobs = next(iter(study.endpoints)), analyse(folder, study, records, subjects)
-    shown = {"study": study.model_dump(mode="json"), "cut": ""}
-    review = run_step(folder, "review", shown, all=jobs)
-    figures = run_step(folder, "figures", shown | {"endpoint": name}, endpoint=jobs)
-    roles = {"study": [review.folder], f"endpoint/{name}": [*jobs, figures.folder]}
-    return figures, run_step(folder, "report", shown | {"inputs": {"trial.csv": "0" * 64}}, **roles)
+    datasets(task)
+    (folder / "datasets.files/datasets").rename(folder / "datasets")
+    return task.messages
 
 
 class Page(HTMLParser):

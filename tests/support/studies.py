@@ -1,22 +1,29 @@
 """A small synthetic study on disk, and ways to run it."""
 
+import atexit
+import os
 import subprocess
 import sys
+import tempfile
+from contextlib import ExitStack
+from functools import cache
 
 import yaml
+from click.testing import CliRunner
 
+from pseudomcf.cli import main
+from pseudomcf.pipeline.client import SOCKET_VARIABLE
 from pseudomcf.pipeline.files import folder_checksums
-from pseudomcf.pipeline.publish import publish
-from pseudomcf.pipeline.workspace import FOLDER, Workspace
-from pseudomcf.steps.__main__ import run_job
+from pseudomcf.pipeline.workers import workers
+from pseudomcf.pipeline.workspace import FOLDER
 from support.trials import random_trial
 
 RECORDS = {"path": "records.csv", "time": "time", "status": "status"}
 
 
-def write_study(folder, **settings):
+def write_study(folder, trial=None, **settings):
     folder.mkdir(parents=True, exist_ok=True)
-    records, subjects = random_trial()
+    records, subjects = trial or random_trial()
     records.to_csv(folder / "records.csv", index=False)
     subjects.assign(start="2020-01-01").to_csv(folder / "subjects.csv", index=False)
     config = {
@@ -46,19 +53,21 @@ def call(*arguments, module="pseudomcf", cwd=None):
     )
 
 
-def execute(plan, without=()):
-    """Do in this process what Snakemake would, less the rules `without`. Returns the rules that ran."""
-    plan.jobs = {name: job for name, job in plan.jobs.items() if job.rule not in without}
-    plan.placements = [(name, place) for name, place in plan.placements if name in plan.jobs]
-    workspace = Workspace.of(plan.results)
-    with workspace.lock():
-        if workspace.prepare(plan):
-            return []
-        waiting = [job for job in plan.jobs.values() if not workspace.receipt(job.name).exists()]
-        for job in waiting:
-            run_job(workspace, job.name)
-        publish(workspace)
-    return [*(job.rule for job in waiting), "publish"]
+@cache
+def _workers():
+    """One set for all runs of this process, which spares each the loading of the libraries."""
+    held = ExitStack()
+    atexit.register(held.close)
+    held.enter_context(workers(1, held.enter_context(tempfile.TemporaryFile("w"))))  # noqa: SIM115
+    return os.environ.pop(SOCKET_VARIABLE)
+
+
+def execute(config, *snakemake_args):
+    """A real `pseudomcf run`. Returns what it printed."""
+    arguments = ["run", str(config), "--cores", "1", "--", *snakemake_args]
+    done = CliRunner().invoke(main, arguments, env={SOCKET_VARIABLE: _workers()}, catch_exceptions=False)
+    assert done.exit_code == 0, done.output
+    return done.output
 
 
 def published(results):

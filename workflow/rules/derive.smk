@@ -1,16 +1,36 @@
 rule derive:
+    """Each subject's follow-up and events, by the endpoint's rules."""
     input:
-        upstream("derive"),
+        subjects=planned("ingest_subjects", "subjects"),
+        rows=planned("ingest_endpoint"),
+        settings=WORK / "{cut}/{analysis}/derive.json",
     output:
-        "built/derive/{key}.json",
+        follow_up=WORK / "{cut}/{analysis}/follow_up.parquet",
+        events=WORK / "{cut}/{analysis}/events.parquet",
+        review=WORK / "{cut}/{analysis}/derive_review.parquet",
     log:
-        "logs/derive/{key}.log",
+        WORK / "{cut}/{analysis}/derive.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=4000,
-    params:
-        command=step("derive"),
     shell:
-        LOGGED
+        step("derive.derive")
+
+
+rule check_follow_up:
+    """Warnings of a progression endpoint whose estimate depends on how follow-up ends."""
+    input:
+        subjects=planned("ingest_subjects", "subjects"),
+        rows=planned("ingest_endpoint"),
+        settings=WORK / "{cut}/{analysis}/check_follow_up.json",
+    output:
+        review=WORK / "{cut}/{analysis}/check_follow_up_review.parquet",
+    log:
+        WORK / "{cut}/{analysis}/check_follow_up.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=4000,
+    shell:
+        step("derive.check_follow_up")

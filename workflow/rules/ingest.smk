@@ -1,52 +1,57 @@
 rule ingest_subjects:
+    """Who is analysed, in which arm, from when to when."""
     input:
-        upstream("ingest_subjects"),
+        data=data_files("ingest_subjects"),
+        settings=WORK / "{cut}/{analysis}/ingest_subjects.json",
     output:
-        "built/ingest_subjects/{key}.json",
+        subjects=WORK / "{cut}/{analysis}/subjects.parquet",
+        review=WORK / "{cut}/{analysis}/ingest_subjects_review.parquet",
     log:
-        "logs/ingest_subjects/{key}.log",
+        WORK / "{cut}/{analysis}/ingest_subjects.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=2000,
-    params:
-        command=step("ingest_subjects"),
     shell:
-        LOGGED
+        step("ingest.subjects")
 
 
 rule ingest_covariates:
+    """The subjects' columns that the analysis adjusts for or groups by."""
     input:
-        upstream("ingest_covariates"),
+        data=data_files("ingest_covariates"),
+        subjects=planned("ingest_subjects", "subjects"),
+        settings=WORK / "{cut}/{analysis}/ingest_covariates.json",
     output:
-        "built/ingest_covariates/{key}.json",
+        covariates=WORK / "{cut}/{analysis}/covariates.parquet",
+        review=WORK / "{cut}/{analysis}/ingest_covariates_review.parquet",
     log:
-        "logs/ingest_covariates/{key}.log",
+        WORK / "{cut}/{analysis}/ingest_covariates.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=2000,
-    params:
-        command=step("ingest_covariates"),
     shell:
-        LOGGED
+        step("ingest.covariates")
 
 
 rule ingest_endpoint:
+    """The rows that an endpoint is derived from, as typed tables."""
     input:
-        upstream("ingest_endpoint"),
+        data=data_files("ingest_endpoint"),
+        subjects=planned("ingest_subjects", "subjects"),
+        settings=WORK / "{cut}/{analysis}/ingest_endpoint.json",
     output:
-        "built/ingest_endpoint/{key}.json",
+        records=WORK / "{cut}/{analysis}/records.parquet",
+        occurrences=WORK / "{cut}/{analysis}/occurrences.parquet",
+        assessments=WORK / "{cut}/{analysis}/assessments.parquet",
+        relapses=WORK / "{cut}/{analysis}/relapses.parquet",
+        row_findings=WORK / "{cut}/{analysis}/row_findings.parquet",
     log:
-        "logs/ingest_endpoint/{key}.log",
+        WORK / "{cut}/{analysis}/ingest_endpoint.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=4000,
-    params:
-        command=step("ingest_endpoint"),
     shell:
-        LOGGED
+        step("ingest.endpoint")

@@ -1,88 +1,120 @@
 rule review:
+    """Everything that was left out, merged, imputed or odd."""
     input:
-        upstream("review"),
+        reviews=planned(["ingest_subjects", "ingest_covariates", "derive", "check_follow_up", *ANALYSES], "review"),
+        follow_up=planned("derive", "follow_up"),
+        settings=WORK / "{cut}/review.json",
     output:
-        "built/review/{key}.json",
+        data_review=WORK / "{cut}/data_review.parquet",
+        review_counts=WORK / "{cut}/review_counts.parquet",
     log:
-        "logs/review/{key}.log",
+        WORK / "{cut}/review.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=2000,
-    params:
-        command=step("review"),
     shell:
-        LOGGED
+        step("report.review")
+
+
+rule summarise:
+    """A row for each analysis and arm: its treatment effect, or why it has none."""
+    input:
+        follow_up=planned("derive", "follow_up"),
+        tables=planned(ANALYSES),
+        settings=WORK / "{cut}/summarise.json",
+    output:
+        summary=WORK / "{cut}/summary.parquet",
+    log:
+        WORK / "{cut}/summarise.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=2000,
+    shell:
+        step("report.summarise")
 
 
 rule figures:
+    """An analysis's figures, as PDF, PNG and SVG."""
     input:
-        upstream("figures"),
+        tables=planned(ANALYSES),
+        settings=WORK / "{cut}/{analysis}/figures.json",
     output:
-        "built/figures/{key}.json",
+        files=report(
+            directory(WORK / "{cut}/{analysis}/figures.files"),
+            patterns=["figures/{figure}.png"],
+            category="Figures",
+            subcategory="{cut}: {analysis}",
+            labels={"figure": "{figure}"},
+        ),
     log:
-        "logs/figures/{key}.log",
+        WORK / "{cut}/{analysis}/figures.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=2000,
-    params:
-        command=step("figures"),
     shell:
-        LOGGED
-
-
-rule report:
-    input:
-        upstream("report"),
-    output:
-        "built/report/{key}.json",
-    log:
-        "logs/report/{key}.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=2000,
-    params:
-        command=step("report"),
-    shell:
-        LOGGED
+        step("report.figures")
 
 
 rule datasets:
+    """An analysis's data sets for submission, as XPT and Dataset-JSON."""
     input:
-        upstream("datasets"),
+        **TRIAL,
+        tables=planned(ANALYSES),
+        settings=WORK / "{cut}/{analysis}/datasets.json",
     output:
-        "built/datasets/{key}.json",
+        files=directory(WORK / "{cut}/{analysis}/datasets.files"),
     log:
-        "logs/datasets/{key}.log",
+        WORK / "{cut}/{analysis}/datasets.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=2000,
-    params:
-        command=step("datasets"),
     shell:
-        LOGGED
+        step("report.datasets")
+
+
+rule report:
+    """The HTML report, and its tables as CSV and RTF."""
+    input:
+        summary=WORK / "{cut}/summary.parquet",
+        review_counts=WORK / "{cut}/review_counts.parquet",
+        tables=planned(ANALYSES),
+        cautions=planned("check_follow_up"),
+        figures=planned("figures"),
+        settings=WORK / "{cut}/report.json",
+    output:
+        files=report(
+            directory(WORK / "{cut}/report.files"),
+            htmlindex="report.html",
+            category="Report",
+            labels={"cut": "{cut}"},
+        ),
+    log:
+        WORK / "{cut}/report.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=2000,
+    shell:
+        step("report.report")
 
 
 rule overview:
+    """With several data cuts, each analysis's effect across them."""
     input:
-        upstream("overview"),
+        tables=planned(ANALYSES),
+        cautions=planned("check_follow_up"),
+        settings=WORK / "overview.json",
     output:
-        "built/overview/{key}.json",
+        files=directory(WORK / "overview.files"),
     log:
-        "logs/overview/{key}.log",
+        WORK / "overview.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=2000,
-    params:
-        command=step("overview"),
     shell:
-        LOGGED
+        step("report.overview")

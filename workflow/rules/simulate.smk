@@ -1,89 +1,82 @@
 # Rules of `pseudomcf simulate` and `pseudomcf power`.
 rule simulate_trials:
+    """One part of a study's synthetic trials, analysed."""
     input:
-        upstream("simulate_trials"),
+        settings=WORK / "{study}/{part}/simulate_trials.json",
     output:
-        "built/simulate_trials/{key}.json",
+        files=directory(WORK / "{study}/{part}/simulate_trials.files"),
     log:
-        "logs/simulate_trials/{key}.log",
+        WORK / "{study}/{part}/simulate_trials.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=2000,
-    params:
-        command=step("simulate_trials"),
     shell:
-        LOGGED
+        step("simulate.trials")
 
 
 rule simulate_summary:
+    """A study's tables and figures."""
     input:
-        upstream("simulate_summary"),
+        trials=planned("simulate_trials"),
+        settings=WORK / "{study}/simulate_summary.json",
     output:
-        "built/simulate_summary/{key}.json",
+        files=directory(WORK / "{study}/simulate_summary.files"),
     log:
-        "logs/simulate_summary/{key}.log",
+        WORK / "{study}/simulate_summary.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=2000,
-    params:
-        command=step("simulate_summary"),
     shell:
-        LOGGED
+        step("simulate.summary")
 
 
 rule simulate_report:
+    """The report of all studies."""
     input:
-        upstream("simulate_report"),
+        summaries=planned("simulate_summary"),
+        settings=WORK / "simulate_report.json",
     output:
-        "built/simulate_report/{key}.json",
+        files=directory(WORK / "simulate_report.files"),
     log:
-        "logs/simulate_report/{key}.log",
+        WORK / "simulate_report.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=2000,
-    params:
-        command=step("simulate_report"),
     shell:
-        LOGGED
+        step("simulate.report")
 
 
 rule power_trials:
+    """Each method's power in synthetic trials of one size."""
     input:
-        upstream("power_trials"),
+        settings=WORK / "{size}/power_trials.json",
     output:
-        "built/power_trials/{key}.json",
+        power=WORK / "{size}/power.parquet",
     log:
-        "logs/power_trials/{key}.log",
+        WORK / "{size}/power_trials.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=2000,
-    params:
-        command=step("power_trials"),
     shell:
-        LOGGED
+        step("power.trials")
 
 
 rule power_report:
+    """The power curves, and the sample size that they give."""
     input:
-        upstream("power_report"),
+        power=planned("power_trials"),
+        settings=WORK / "power_report.json",
     output:
-        "built/power_report/{key}.json",
+        files=directory(WORK / "power_report.files"),
     log:
-        "logs/power_report/{key}.log",
+        WORK / "power_report.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=2000,
-    params:
-        command=step("power_report"),
     shell:
-        LOGGED
+        step("power.report")

@@ -4,16 +4,14 @@ from collections.abc import Hashable, Sequence
 
 import pandas as pd
 
-from pseudomcf.api.options import Missing, checked_analysis, prepare, trial_for, warn_of
+from pseudomcf.api.options import Missing, Prepared, checked_analysis, prepare, trial_for, warn_of
 from pseudomcf.api.subjects import first_arm
 from pseudomcf.errors import ConfigError
-from pseudomcf.infer.conventional import conventional_tables
-from pseudomcf.infer.marginal import pseudo_value_table
-from pseudomcf.infer.outcomes import CensoringModel
-from pseudomcf.infer.settings import model_of
+from pseudomcf.estimate.estimands import ESTIMANDS
+from pseudomcf.infer.assumptions import review_counts
+from pseudomcf.infer.pseudo_values import CensoringModel
 from pseudomcf.infer.survival import survival_tables
 from pseudomcf.infer.trial import require_follow_up, targets
-from pseudomcf.infer.weights import review_weights, weighting_tables
 
 
 def censoring_weights(
@@ -43,12 +41,10 @@ def censoring_weights(
         "within": within,
         "confidence": confidence,
     }
-    analysis, outcomes, _, _ = prepare(records, subjects, first_arm(subjects), options, tau=tau)
-    if not analysis.censoring_covariates:
+    prepared = prepare(records, subjects, first_arm(subjects), options, tau=tau)
+    if not prepared.analysis.censoring_covariates:
         raise ConfigError("censoring_covariates must name at least one column of subjects.")
-    tables = weighting_tables(outcomes, analysis.tau, confidence)
-    warn_of(review_weights(tables["censoring_weights"]))
-    return tables | {"pseudo_values": pseudo_value_table(outcomes, targets(analysis.tau))}
+    return prepared.run("weights", "pseudo_values", estimands=ESTIMANDS)
 
 
 def survival_summary(
@@ -66,6 +62,7 @@ def survival_summary(
     analysis = checked_analysis(tau, confidence=confidence)
     trial = trial_for(records, subjects, reference, analysis)
     require_follow_up(trial.by_arm, max(analysis.tau))
+    warn_of(review_counts(trial.by_arm, targets(analysis.tau, ["mcf"])))
     return survival_tables(trial, analysis.tau, confidence)
 
 
@@ -86,7 +83,4 @@ def conventional_analyses(
     """
     columns = {"covariates": covariates, "categorical": categorical, "strata": strata}
     analysis = checked_analysis(1.0, "difference", missing=missing, confidence=confidence, **columns)
-    trial = trial_for(records, subjects, reference, analysis)
-    tables, review = conventional_tables(trial, model_of(analysis.model_dump()))
-    warn_of(review)
-    return tables
+    return Prepared(trial_for(records, subjects, reference, analysis), analysis).run("conventional")

@@ -22,16 +22,17 @@ from pseudomcf.api.frames import (
     warn,
 )
 from pseudomcf.api.options import warn_of
-from pseudomcf.config.endpoints import Confirmation, Endpoint, FollowUpRule, Progression
-from pseudomcf.config.endpoints import Relapses as RelapseSettings
+from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.loader import load_config
+from pseudomcf.config.progression import Confirmation, FollowUpRule, Progression
+from pseudomcf.config.progression import Relapses as RelapseSettings
 from pseudomcf.config.study import Study
 from pseudomcf.derive.assessments import Days, Relapses, Rows, find_baselines, find_progressions
-from pseudomcf.derive.endpoint import derive_endpoint
 from pseudomcf.derive.progression import UNCONFIRMED
-from pseudomcf.derive.unset import review_unset_follow_up
+from pseudomcf.derive.scope import derive_scope
 from pseudomcf.errors import ConfigError, DataError
-from pseudomcf.ingest.study import ingest_study
+from pseudomcf.ingest.all_files import ingest_study
+from pseudomcf.ingest.label_slips import review_labels
 from pseudomcf.review import combine
 
 
@@ -164,6 +165,7 @@ def load_trial(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Read a config's files and derive an endpoint (default: the first), writing nothing.
 
+    `endpoint` may also name an entry of `analyses`, which gives that analysis's subjects, arms and columns.
     Returns `records` (subject, time, status, weight, component) and `subjects` (subject, arm, and the
     baseline columns that the analysis uses), as the other functions take them. `cut` is needed if the config
     has cuts. `follow_up` and `terminal_within` replace those of the endpoint's `confirmation`. The data
@@ -174,15 +176,18 @@ def load_trial(
     if cut is not None and "" in cuts:
         raise ConfigError(f"{path} has no cuts, so cut={cut!r} cannot be chosen.")
     require_choice("cut", cut or "", list(cuts))
-    study = cuts[cut or ""]
-    name = next(iter(study.endpoints)) if endpoint is None else endpoint
-    require_choice("endpoint", name, list(study.endpoints))
-    settings = _replaced(study.endpoints[name], follow_up=follow_up, terminal_within=terminal_within)
-    data = ingest_study(study.model_copy(update={"endpoints": {name: settings}}), path.parent)
-    given = (name, settings, data.endpoints[name], data.subjects.table, study.origin)
-    ends, events, review = derive_endpoint(*given)
-    unset = review_unset_follow_up(*given, (study.analysis.estimand, study.analysis.tau[0]))
-    warn_of(combine([data.subjects.review, data.covariates.review, review, unset]))
+    scopes = cuts[cut or ""].scopes()
+    name = next(iter(scopes)) if endpoint is None else endpoint
+    require_choice("endpoint", name, list(scopes))
+    settings = _replaced(scopes[name].endpoint, follow_up=follow_up, terminal_within=terminal_within)
+    scope = scopes[name].model_copy(update={"endpoints": {scopes[name].endpoint_name: settings}})
+    data = ingest_study(scope, path.parent)
+    tables, review = derive_scope(scope, data)
+    ends, events = tables["follow_up"], tables["events"]
+    # A label may be meant for the arms of another analysis, whose data are not read here.
+    arms = [list(data.subjects.table["arm"].cat.categories)]
+    labels = [] if scope.analyses else [review_labels(cuts[cut or ""], arms)]
+    warn_of(combine([data.subjects.review, data.covariates.review, *labels, review]))
     exits = ends.assign(status=np.where(ends["terminal"], TERMINAL, CENSORED), weight=0.0)
     records = pd.concat([events.assign(status=EVENT), exits])[
         ["subject", "time", "status", "weight", "component"]

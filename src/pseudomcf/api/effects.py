@@ -6,24 +6,18 @@ censoring_covariates, censoring_model, max_censoring_weight, variance, se and co
 
 import sys
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Unpack
 
 import pandas as pd
 
 from pseudomcf.api.frames import EVENT, checked_tau, refuse_rows, require_columns
-from pseudomcf.api.options import Options, Scale, prepare, warn_of
+from pseudomcf.api.options import Options, Prepared, Scale, prepare
 from pseudomcf.errors import ConfigError
-from pseudomcf.infer.comparison import compare_methods
-from pseudomcf.infer.components import component_shares_table
 from pseudomcf.infer.design import as_labels
-from pseudomcf.infer.effect_curve import effect_curve_table
-from pseudomcf.infer.joint import joint_tables
-from pseudomcf.infer.replicates import Replicator
-from pseudomcf.infer.resampling import bootstrap_table, every_tenth, permutation_table, review_resampling
-from pseudomcf.infer.subgroups import review_subgroups, subgroup_tables
+from pseudomcf.infer.resampling import every_tenth
 from pseudomcf.labels import sorted_levels
-from pseudomcf.review import combine
 
 
 def resample(
@@ -49,22 +43,15 @@ def resample(
     """
     counts = {"bootstrap": bootstrap, "permutations": permutations}
     chosen = {"tau": checked_tau(tau), "seed": seed, "scale": scale, "strata": strata, "marginal": marginal}
-    analysis, outcomes, model, (target,) = prepare(records, subjects, reference, options, **counts, **chosen)
+    prepared = prepare(records, subjects, reference, options, **counts, **chosen)
     if not any(counts.values()):
         raise ConfigError("Give a number of replicates as bootstrap, permutations or both, such as 2000.")
-    if not regressions and (marginal or analysis.censoring_covariates):
+    if not regressions and (marginal or prepared.analysis.censoring_covariates):
         raise ConfigError("marginal and censoring_covariates act on the regressions: leave regressions=True.")
     if regressions:
-        compare_methods(outcomes.trial, {target: outcomes.at(target)}, model)  # refuses what has no fit
-    replicator = Replicator(outcomes, target, model, regressions)
+        prepared.run("pseudo_values", "regress", "compare")  # refuses what has no fit
     show = every_tenth(partial(print, file=sys.stderr)) if progress else None
-    tables = {
-        name: build(replicator, getattr(analysis, name), analysis.seed, show)
-        for name, build in {"permutations": permutation_table, "bootstrap": bootstrap_table}.items()
-        if counts[name]
-    }
-    warn_of(combine(map(review_resampling, tables.values())))
-    return tables
+    return prepared.run("resample", regressions=regressions, progress=show)
 
 
 def subgroup_effects(
@@ -84,12 +71,10 @@ def subgroup_effects(
     `compare` apply.
     """
     chosen = {"tau": tau, "scale": scale, "subgroups": subgroups, "shrinkage_scale": shrinkage_scale}
-    analysis, outcomes, model, wanted = prepare(records, subjects, reference, options, **chosen)
-    if not analysis.subgroups:
+    prepared = prepare(records, subjects, reference, options, **chosen)
+    if not prepared.analysis.subgroups:
         raise ConfigError("subgroups must name at least one column of subjects.")
-    tables = subgroup_tables(outcomes, wanted, model, analysis.subgroups, analysis.shrinkage_scale)
-    warn_of(review_subgroups(tables["subgroups"]))
-    return tables
+    return prepared.run("subgroups")
 
 
 def effect_curve(
@@ -107,12 +92,8 @@ def effect_curve(
     `lower` and `upper` are pointwise; `band_lower` and `band_upper` hold at all times of the grid together.
     The options of `compare` apply.
     """
-    analysis, outcomes, model, _ = prepare(
-        records, subjects, reference, options, tau=tau, scale=scale, seed=seed
-    )
-    table, review = effect_curve_table(outcomes, analysis.estimand, analysis.tau, model, analysis.seed)
-    warn_of(review)
-    return table
+    prepared = prepare(records, subjects, reference, options, tau=tau, scale=scale, seed=seed)
+    return prepared.run("effect_curve")["effect_curve"]
 
 
 def joint_fit(
@@ -128,10 +109,9 @@ def joint_fit(
 
     Coefficients are log ratios if `scale` is "ratio". The options of `compare` apply.
     """
-    analysis, outcomes, model, _ = prepare(
-        records, subjects, reference, options, tau=tau, scale=scale, joint_fit=True
+    return prepare(records, subjects, reference, options, tau=tau, scale=scale, joint_fit=True).run(
+        "joint_fit"
     )
-    return joint_tables(outcomes, analysis.estimand, analysis.tau, model)
 
 
 def component_shares(
@@ -146,11 +126,12 @@ def component_shares(
 
     `records` names each event's component in the column `component`. The options of `compare` apply.
     """
-    _, outcomes, model, wanted = prepare(records, subjects, reference, options, tau=tau)
+    trial, analysis = prepare(records, subjects, reference, options, tau=tau)
     require_columns(records, "records", ["component"])
     events = records[(records["status"] == EVENT).to_numpy()]
     refuse_rows(
         events, "records", "component", events["component"].isna().to_numpy(), "must name a component"
     )
     component = as_labels(events["component"])
-    return component_shares_table(outcomes, wanted, model, component, sorted_levels(component.unique()))
+    trial = replace(trial, component=pd.Categorical(component, sorted_levels(component.unique())))
+    return Prepared(trial, analysis).run("component_shares")["component_shares"]

@@ -11,13 +11,13 @@ from pseudomcf.api.frames import (
     require_choice,
     require_confidence,
 )
-from pseudomcf.api.options import checked_analysis, trial_for, warn_of
+from pseudomcf.api.options import Prepared, checked_analysis, trial_for, warn_of
 from pseudomcf.api.subjects import aligned, first_arm, trial_from_frames
 from pseudomcf.errors import DataError
 from pseudomcf.estimate.estimands import ESTIMANDS, Estimand
 from pseudomcf.estimate.pseudo import METHODS, Method
-from pseudomcf.infer.marginal import arms_table, curves_table
-from pseudomcf.infer.strata import review_strata, strata_table
+from pseudomcf.infer.assumptions import review_counts
+from pseudomcf.infer.by_arm import arms_table, curves_table
 from pseudomcf.infer.trial import Group, Trial, group_pseudo_values, require_follow_up, targets
 
 
@@ -48,6 +48,7 @@ def pseudo_values(
         table = aligned(within.rename_axis("subject").to_frame("group"), index, "within, indexed by subject,")
         groups = Trial(index, np.zeros(cohort.size, dtype=np.intp), [""], cohort, table).groups(["group"])
     require_follow_up(groups, tau)
+    warn_of(review_counts(groups, [(estimand, tau)]))
     return pd.Series(group_pseudo_values(groups, (estimand, tau), method), index, name="pseudo_value")
 
 
@@ -78,8 +79,7 @@ def arm_estimates(
     analysis = checked_analysis(tau, strata=strata, confidence=confidence)
     taus, trial = analysis.tau, trial_for(records, subjects, first_arm(subjects), analysis)
     require_follow_up(trial.by_arm, max(taus))
+    warn_of(review_counts(trial.by_arm, targets(taus)))
     if analysis.strata:
-        table = strata_table(trial, analysis.strata, targets(taus), confidence)
-        warn_of(review_strata(table))
-        return table
+        return Prepared(trial, analysis).run("strata", estimands=ESTIMANDS)["strata"]
     return arms_table(trial, targets(taus), confidence)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from pseudomcf.api.frames import CENSORED, EVENT, TERMINAL, numbers, refuse_rows, require_columns, warn
 from pseudomcf.arrays import Flags
-from pseudomcf.config.endpoints import Confirmation
+from pseudomcf.config.progression import Confirmation
 from pseudomcf.derive.assessments import Days, Relapses, follows_relapse
 from pseudomcf.derive.cutoff import subjects_at_cutoff
 from pseudomcf.derive.exits import exits_of

@@ -7,20 +7,16 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.api.frames import require_choice, require_confidence
-from pseudomcf.api.options import Missing, Options, Prepared, Scale, prepare, warn_of
+from pseudomcf.api.options import Missing, Options, Scale, prepare, warn_of
 from pseudomcf.api.subjects import aligned, arm_codes, as_names, baseline_columns
 from pseudomcf.errors import DataError
 from pseudomcf.estimate.estimands import Estimand
 from pseudomcf.estimate.pseudo import Method
-from pseudomcf.infer.comparison import compare_methods
 from pseudomcf.infer.defaults import review_variance
 from pseudomcf.infer.design import arm_design, covariate_design
 from pseudomcf.infer.log_link import VARIANCES, Variance
-from pseudomcf.infer.outcomes import CensoringModel
+from pseudomcf.infer.pseudo_values import CensoringModel
 from pseudomcf.infer.regression import SE_TYPES, Link, SeType, fit
-from pseudomcf.infer.strata import review_strata, strata_table
-from pseudomcf.infer.weights import review_weights, weights_table
-from pseudomcf.review import combine
 
 
 def regress(
@@ -113,8 +109,9 @@ def compare(
     prepared = prepare(
         records, subjects, reference, options, tau=tau, scale=scale, strata=strata, marginal=marginal
     )
-    tables, review = _fitted(prepared)
-    warn_of(review)
+    tables = prepared.run(
+        "pseudo_values", "regress", "compare", *(["strata"] if prepared.analysis.strata else [])
+    )
     return tables["ratios" if scale == "ratio" else "comparison"]
 
 
@@ -133,20 +130,5 @@ def coefficients(
     ratios if `scale` is "ratio". Columns: estimand, tau, model, link, and those of `regress`.
     """
     prepared = prepare(records, subjects, reference, options, tau=tau, scale=scale)
-    tables, review = _fitted(prepared)
-    warn_of(review)
-    table = tables["coefficients"]
-    return table[table["se_type"] == prepared.model.se].reset_index(drop=True)
-
-
-def _fitted(prepared: Prepared) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
-    analysis, outcomes, model, wanted = prepared
-    tables = compare_methods(outcomes.trial, {target: outcomes.at(target) for target in wanted}, model)
-    reviews = []
-    if analysis.censoring_covariates:
-        reviews.append(review_weights(weights_table(outcomes, analysis.tau)))
-    if model.strata:
-        reviews.append(
-            review_strata(strata_table(outcomes.trial, model.strata, wanted[:1], model.confidence))
-        )
-    return tables, combine(reviews)
+    table = prepared.run("pseudo_values", "regress")["coefficients"]
+    return table[table["se_type"] == prepared.analysis.se].reset_index(drop=True)

@@ -6,19 +6,18 @@ from typing import Any, Literal, NamedTuple, TypedDict
 import pandas as pd
 from pydantic import ValidationError
 
+from pseudomcf.analyses.base import Tables
+from pseudomcf.analyses.registry import Context, run_analysis, settings_of
 from pseudomcf.api.frames import checked_taus, require_choice, require_confidence, warn
 from pseudomcf.api.subjects import as_names, require_missing_rule, trial_from_frames
 from pseudomcf.config.analysis import Analysis
 from pseudomcf.errors import ConfigError
 from pseudomcf.estimate.estimands import ESTIMANDS, Estimand
 from pseudomcf.estimate.pseudo import METHODS, Method
-from pseudomcf.infer.comparison import Model
-from pseudomcf.infer.defaults import review_defaults
 from pseudomcf.infer.log_link import VARIANCES, Variance
-from pseudomcf.infer.outcomes import CENSORING_MODELS, CensoringModel, Outcomes
+from pseudomcf.infer.pseudo_values import CENSORING_MODELS, CensoringModel
 from pseudomcf.infer.regression import SE_TYPES, SeType
-from pseudomcf.infer.settings import model_of, scheme_of
-from pseudomcf.infer.trial import Target, Trial, targets
+from pseudomcf.infer.trial import Trial
 from pseudomcf.review import describe_warnings
 
 Scale = Literal["difference", "ratio"]
@@ -46,10 +45,20 @@ class Options(TypedDict, total=False):
 
 
 class Prepared(NamedTuple):
+    trial: Trial
     analysis: Analysis
-    outcomes: Outcomes
-    model: Model
-    wanted: list[Target]
+
+    def run(self, *names: str, estimands: tuple[Estimand, ...] = (), **extra: Any) -> Tables:
+        """The tables of these modules of `analyses`, run in order, with their review raised as warnings."""
+        context = Context(estimands or (self.analysis.estimand,))
+        tables: Tables = {}
+        for name in names:
+            tables |= run_analysis(
+                name, self.trial, settings_of(name, self.analysis, context), tables, **extra
+            )
+            if "review" in tables:
+                warn_of(tables.pop("review"))
+        return tables
 
 
 def prepare(
@@ -64,13 +73,9 @@ def prepare(
         hint = _CONFIG_KEYS.get(unknown[0], "")
         raise TypeError(f"{unknown[0]!r} is not an argument or an option of this function.{hint}")
     analysis = checked_analysis(**options, **settings)
-    values = analysis.model_dump()
-    outcomes = Outcomes(trial_for(records, subjects, reference, analysis), scheme_of(values))
-    wanted = targets(analysis.tau, [analysis.estimand])
-    outcomes.require(wanted)
-    model = model_of(values)
-    warn_of(review_defaults(outcomes, wanted, model))
-    return Prepared(analysis, outcomes, model, wanted)
+    prepared = Prepared(trial_for(records, subjects, reference, analysis), analysis)
+    prepared.run("assumptions")  # for its refusals and warnings
+    return prepared
 
 
 def checked_analysis(tau: Any, scale: Scale = "difference", **settings: Any) -> Analysis:

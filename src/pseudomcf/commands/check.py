@@ -10,6 +10,7 @@ from pseudomcf.errors import DataError
 def check(config: Path) -> None:
     """Validate CONFIG and its data, and list every problem at once. Nothing is written."""
     from pseudomcf.pipeline.check import check_study
+    from pseudomcf.report.numbers import counted
 
     checked = check_study(config)
     for line in checked.summary:
@@ -17,6 +18,7 @@ def check(config: Path) -> None:
     for line in checked.warnings:
         click.echo(f"Warning: {line}", err=True)
     if count := len(checked.problems):
-        heading = f"{count} problem{'s' * (count > 1)} found."
+        heading = f"{counted(count, 'problem')} found."
         raise DataError([heading, *(f"- {problem}" for problem in checked.problems)])
-    click.echo("No problems found.")
+    count = len(checked.warnings)
+    click.echo(f"No errors, but {counted(count, 'warning')} to read." if count else "No problems found.")

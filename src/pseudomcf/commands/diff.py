@@ -21,8 +21,8 @@ def diff(old: Path, new: Path, output: Path) -> None:
     Each is a results folder, or the folder of one cut, such as results/interim. Two results with several cuts
     are compared cut by cut.
     """
-    from pseudomcf.pipeline.diff.compare import compare_results
-    from pseudomcf.pipeline.diff.output import require_replaceable, write_page
+    from pseudomcf.diff.compare import compare_results
+    from pseudomcf.diff.output import require_replaceable, write_page
     from pseudomcf.report.diff.page import diff_document
     from pseudomcf.report.diff.summary import summary_lines
     from pseudomcf.report.html import render_html

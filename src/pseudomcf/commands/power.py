@@ -15,6 +15,6 @@ def power(
 ) -> None:
     """Simulate the trial that CONFIG describes at several sizes, and find the smallest with enough power."""
     from pseudomcf.pipeline.launch import launch
-    from pseudomcf.pipeline.simulation import plan_power
+    from pseudomcf.pipeline.simulation_plan import plan_power
 
     launch(plan_power(config, output), cores, snakemake_args, verbose)

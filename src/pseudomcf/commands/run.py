@@ -15,6 +15,6 @@ def run(
 ) -> None:
     """Run the whole analysis that CONFIG describes. Only steps whose data, settings or code changed rerun."""
     from pseudomcf.pipeline.launch import launch
-    from pseudomcf.pipeline.study import plan_study
+    from pseudomcf.pipeline.trial_plan import plan_trial
 
-    launch(plan_study(config, output), cores, snakemake_args, verbose)
+    launch(plan_trial(config, output), cores, snakemake_args, verbose)

@@ -36,6 +36,6 @@ def simulate(
     Studies that the folder already holds are kept, and brought up to date. An interrupted run resumes.
     """
     from pseudomcf.pipeline.launch import launch
-    from pseudomcf.pipeline.simulation import plan_simulation
+    from pseudomcf.pipeline.simulation_plan import plan_simulation
 
     launch(plan_simulation(studies, output, seed, quick), cores, snakemake_args, verbose)

@@ -167,6 +167,7 @@ class Intake(Reading):
     """What every ingest step is told. Subjects who lack a value in a `complete` column are dropped."""
 
     complete: list[str] = Field(default_factory=list)
+    narrowed: Where = Field(default_factory=dict)  # a named analysis's `where`, which chooses whole subjects
 
 
 class BaselineColumns(Section):

@@ -1,14 +1,15 @@
-"""The whole config of a study, and its data cuts."""
+"""The whole config of a study, and the study as each data cut and each analysis sees it."""
 
 import datetime
 import re
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from pseudomcf.config.analysis import Analysis
-from pseudomcf.config.base import Column, Label, Section
+from pseudomcf.config.base import Column, Label, Section, Where
 from pseudomcf.config.endpoints import Endpoint
+from pseudomcf.config.named import NamedAnalysis, with_inherited
 from pseudomcf.config.sources import Intake, Reading
 from pseudomcf.units import DAYS_IN
 
@@ -16,13 +17,13 @@ _RESERVED_FOLDERS = {"figures", "tables", "rtf", "datasets"}
 
 
 def _folder_names(named: dict[str, Any]) -> dict[str, Any]:
-    """Endpoints and cuts name folders, which must stay apart and inside the results on any file system."""
+    """These name folders, which must stay apart and inside the results on any file system."""
     seen: set[str] = set()
     for name in named:
         if not re.fullmatch(r"\w([\w -]{0,62}\w)?", name):
             raise ValueError(
                 f"{name!r} names a folder, so it may hold up to 64 letters, digits, underscores, and inner "
-                "hyphens or spaces; an endpoint's `label` takes any text"
+                "hyphens or spaces; a `label` takes any text"
             )
         if name.casefold() in _RESERVED_FOLDERS:
             raise ValueError(f"{name!r} is a folder that the results already have; choose another name")
@@ -47,7 +48,38 @@ class Study(Reading):
     labels: dict[Column, Label] = Field(default_factory=dict)
     endpoints: Annotated[dict[Column, Endpoint], Field(min_length=1), AfterValidator(_folder_names)]
     analysis: Analysis
+    analyses: dict[Column, NamedAnalysis] = Field(default_factory=dict)
     cuts: Annotated[dict[Column, Cut], AfterValidator(_folder_names)] = Field(default_factory=dict)
+
+    @field_validator("analyses", mode="before")
+    @classmethod
+    def _inherit(cls, given: Any, info: ValidationInfo) -> Any:
+        if "analysis" not in info.data:
+            return {}  # its own problems come first
+        if not isinstance(given, dict):
+            return given
+        return {
+            name: with_inherited(entry, info.data["analysis"]) if isinstance(entry, dict) else entry
+            for name, entry in given.items()
+        }
+
+    @field_validator("analyses")
+    @classmethod
+    def _analyses_agree(cls, analyses: dict[str, NamedAnalysis], info: ValidationInfo) -> Any:
+        if "endpoints" not in info.data or "subjects" not in info.data:
+            return analyses
+        endpoints, subjects = info.data["endpoints"], info.data["subjects"]
+        for name, entry in analyses.items():
+            if name in endpoints:
+                raise ValueError(f"{name!r} is an endpoint, and so an analysis already; choose another name")
+            if entry.endpoint not in (None, *endpoints):
+                raise ValueError(
+                    f"{name} analyses {entry.endpoint!r}; the endpoints are {', '.join(endpoints)}"
+                )
+            if subjects.arm is None and (entry.arm is None) != (entry.reference is None):
+                raise ValueError(f"{name} needs both `arm` and `reference`, as `subjects` has neither")
+        _folder_names(endpoints | analyses)
+        return analyses
 
     @model_validator(mode="after")
     def _sections_agree(self) -> Self:
@@ -82,6 +114,24 @@ class Study(Reading):
         complete = [*columns.modelled, *columns.grouping] if columns.missing == "drop" else []
         return Intake(**{name: getattr(self, name) for name in Reading.model_fields}, complete=complete)
 
+    def scopes(self) -> dict[str, "Scope"]:
+        """The study as each analysis sees it: the endpoints, the primary one first, then `analyses`."""
+        primary, scopes = next(iter(self.endpoints)), {}
+        for name in self.endpoints:
+            scopes[name] = {"endpoint_name": name, "role": "primary" if name == primary else "secondary"}
+        for name, entry in self.analyses.items():
+            arms = entry.model_dump(include={"arm", "reference"}, exclude_none=True)
+            narrowed = f"{self.population}, narrowed by {', '.join(entry.where)}" if entry.where else None
+            own: dict[str, Any] = {
+                "endpoint_name": entry.endpoint or primary,
+                "role": entry.role,
+                "population": entry.population or narrowed or self.population,
+                "subjects": self.subjects.model_copy(update=arms),
+                "analysis": entry,
+            }
+            scopes[name] = own
+        return {name: Scope.model_construct(**dict(self) | own, name=name) for name, own in scopes.items()}
+
     def by_cut(self) -> dict[str, "Study"]:
         """One study without cuts for each cut. A config without cuts gives itself, named by empty text."""
         return {name: self._at(cut) for name, cut in self.cuts.items()} or {"": self}
@@ -95,3 +145,31 @@ class Study(Reading):
         for source in filter(None, sources):
             source["path"] = cut.files.get(source["path"], source["path"])
         return Study.model_validate(settings)
+
+
+class Scope(Study):
+    """`analysis`, `population` and the arms in `subjects` are those of the analysis `name`."""
+
+    name: str
+    endpoint_name: str
+    role: str
+
+    @property
+    def endpoint(self) -> Endpoint:
+        return self.endpoints[self.endpoint_name]
+
+    @property
+    def named(self) -> NamedAnalysis | None:
+        return self.analyses.get(self.name)
+
+    @property
+    def components(self) -> list[str]:
+        return list(self.endpoint.components) or [self.endpoint_name]
+
+    def alone(self) -> Self:
+        """Without the other endpoints, whose files need then not be read."""
+        return self.model_copy(update={"endpoints": {self.endpoint_name: self.endpoint}})
+
+    def intake(self) -> Intake:
+        narrowed: Where = self.named.where if self.named else {}
+        return super().intake().model_copy(update={"narrowed": narrowed})

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.arrays import Flags, Floats, Indices, sum_by
-from pseudomcf.config.endpoints import Confirmation, Progression
+from pseudomcf.config.progression import Confirmation, Progression
 from pseudomcf.derive.progression import DAY_ROUNDING, UNCONFIRMED, Visits, find_onsets, first_of_each
 
 

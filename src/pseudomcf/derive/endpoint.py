@@ -4,6 +4,7 @@ import pandas as pd
 
 from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.derive.components import derive_components
+from pseudomcf.derive.partial_dates import settle_exits
 from pseudomcf.derive.records import derive_records
 from pseudomcf.derive.tables import EVENTS, Derived
 from pseudomcf.ingest.tables import EndpointData
@@ -18,6 +19,7 @@ def derive_endpoint(
     if endpoint.records:
         follow_up, events, review = derive_records(name, endpoint, data.records, subjects)
     else:
+        data, subjects = settle_exits(data, subjects)
         follow_up, events, review = derive_components(endpoint, data, subjects, origin)
     return Derived(
         follow_up.assign(arm=subjects["arm"].astype("str")).reset_index()[

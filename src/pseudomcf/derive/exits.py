@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.arrays import Flags, Floats, Indices
-from pseudomcf.config.endpoints import Confirmation, Endpoint
+from pseudomcf.config.endpoints import Endpoint
+from pseudomcf.config.progression import Confirmation
 from pseudomcf.derive.assessments import Relapses, follows_relapse
 from pseudomcf.derive.follow_up import Assessed, Clock, Exits, FollowUp, visit_follow_up
 from pseudomcf.ingest.tables import EndpointData

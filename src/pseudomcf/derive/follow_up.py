@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pseudomcf.arrays import Flags, Floats, Indices
-from pseudomcf.config.endpoints import Confirmation
+from pseudomcf.config.progression import Confirmation
 from pseudomcf.derive.progression import DAY_ROUNDING
 from pseudomcf.units import SAME_TIME
 

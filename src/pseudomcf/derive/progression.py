@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pseudomcf.arrays import Flags, Floats, Indices
-from pseudomcf.config.endpoints import Progression
+from pseudomcf.config.progression import Progression
 
 # 5.5 to 6.6 is exactly 20%, and must stay so in binary. No scale is measured this finely.
 _ROUNDING = 1e-9

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.arrays import Indices
-from pseudomcf.config.endpoints import Component, Confirmation
+from pseudomcf.config.endpoints import Component
+from pseudomcf.config.progression import Confirmation
 from pseudomcf.derive.assessments import Baselines, Days, Relapses, Rows, find_baselines, find_progressions
 from pseudomcf.derive.exits import is_after
 from pseudomcf.derive.progression import UNCONFIRMED

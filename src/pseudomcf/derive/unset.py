@@ -11,7 +11,8 @@ import pandas as pd
 from scipy import special
 
 from pseudomcf.arrays import Floats
-from pseudomcf.config.endpoints import Confirmation, Endpoint
+from pseudomcf.config.endpoints import Endpoint
+from pseudomcf.config.progression import Confirmation
 from pseudomcf.derive.components import known_at_cutoff
 from pseudomcf.derive.endpoint import derive_endpoint
 from pseudomcf.derive.exits import assessed_of, clock_of, exits_of

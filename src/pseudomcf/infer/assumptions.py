@@ -9,10 +9,11 @@ import pandas as pd
 from pseudomcf.estimate.estimands import time_kernel
 from pseudomcf.infer.dependent_censoring import Dependence, dependences
 from pseudomcf.infer.diagnostics import POOLING_ALPHA, censoring_test
-from pseudomcf.infer.outcomes import Outcomes
+from pseudomcf.infer.pseudo_values import PseudoValueEstimator
 from pseudomcf.infer.trial import Group, Target, Trial
 from pseudomcf.review import combine, finding
 from pseudomcf.units import SAME_TIME
+from pseudomcf.wording import listed
 
 FEW_AT_RISK = 10
 FEW_WITH_EVENTS = 5
@@ -22,15 +23,15 @@ _MOST_NAMED = 5
 
 
 def review_assumptions(
-    outcomes: Outcomes, wanted: Sequence[Target], columns: Sequence[str] = ()
+    estimator: PseudoValueEstimator, wanted: Sequence[Target], columns: Sequence[str] = ()
 ) -> pd.DataFrame:
     """Every warning. `columns` are those of the trial's baseline on which censoring might depend.
 
-    Call `outcomes.require(wanted)` first. Censoring is examined before the largest tau.
+    Call `estimator.require(wanted)` first. Censoring is examined before the largest tau.
     """
-    trial, tau = outcomes.trial, max(tau for _, tau in wanted)
+    trial, tau = estimator.trial, max(tau for _, tau in wanted)
     reviews = _counts(trial.by_arm, wanted)
-    if censoring_test(trial, outcomes.groups, tau)["unsafe"].any():
+    if censoring_test(trial, estimator.groups, tau)["unsafe"].any():
         message = (
             f"Censoring differs between arms (log-rank p < {POOLING_ALPHA:g}), so pseudo-values pooled over "
             "the arms may be biased. Set `within: [arm]` under `analysis`."
@@ -38,7 +39,7 @@ def review_assumptions(
         reviews.append(finding("censoring_differs", "warning", message))
     reviews += [
         finding("censoring_depends", "warning", _dependence(trial, found, tau), column=found.column)
-        for found in dependences(outcomes, columns, tau)
+        for found in dependences(estimator, columns, tau)
         if found.p_value < DEPENDENCE_ALPHA
     ]
     return combine(reviews)
@@ -89,7 +90,7 @@ def _with_events(group: Group, target: Target) -> int:
 
 def _listed(counts: dict[str, int]) -> str:
     named = [f"{name} ({count})" for name, count in counts.items()]
-    return " and ".join(named if len(named) <= _MOST_NAMED else [named[0], f"{len(named) - 1} other groups"])
+    return listed(named if len(named) <= _MOST_NAMED else [named[0], f"{len(named) - 1} other groups"])
 
 
 def _earlier_tau(groups: Sequence[Group]) -> str:

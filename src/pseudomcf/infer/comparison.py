@@ -1,20 +1,17 @@
-"""The regressions, and every method's treatment effect side by side."""
+"""Every method's treatment effect side by side."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from pseudomcf.arrays import Floats
-from pseudomcf.errors import AnalysisError
 from pseudomcf.infer.contrasts import ArmEstimate, augmented_difference, difference
-from pseudomcf.infer.design import Design, Term, arm_design, covariate_design
+from pseudomcf.infer.design import Design, arm_design
 from pseudomcf.infer.intervals import ratio_row, wald_row
-from pseudomcf.infer.log_link import Variance
-from pseudomcf.infer.outcomes import Outcome
-from pseudomcf.infer.regression import SE_TYPES, Fit, Link, SeType
+from pseudomcf.infer.model import Model, regression_tables
+from pseudomcf.infer.pseudo_values import PseudoValues
+from pseudomcf.infer.regression import SE_TYPES, Link
 from pseudomcf.infer.standardization import arm_means, marginal_covariates, marginal_design, mean_covariance
 from pseudomcf.infer.strata import Strata, strata_design
 from pseudomcf.infer.trial import Target, Trial, require_contrast, stack
@@ -25,34 +22,6 @@ _LABELS = {"arm": "str", "method": "str", "se_type": "str"}
 _INTERVAL = dict.fromkeys(["estimate", "se", "lower", "upper", "p_value"], "float64")
 _PRECISION = {"scale": "str"} | _LABELS
 _PRECISION |= dict.fromkeys(["se", "reduction_vs_unadjusted", "reduction_vs_augmentation"], "float64")
-
-
-@dataclass(frozen=True)
-class Model:
-    covariates: tuple[str, ...] = ()
-    standardize: bool = True
-    link: Link = "identity"
-    se: SeType = "hc3"
-    confidence: float = 0.95
-    strata: tuple[str, ...] = ()
-    marginal: bool = False
-    variance: Variance | None = None  # None is "constant", with a warning if that matters
-
-    def fit(self, outcome: Outcome, design: Design, name: str, target: Target) -> Fit:
-        return outcome.fit(design, self.link, name, target, self.variance)
-
-    def covariate_design(self, trial: Trial) -> Design:
-        return covariate_design(trial.baseline[list(self.covariates)], self.standardize)
-
-    def designs(self, trial: Trial) -> dict[str, Design]:
-        """The unadjusted model and, if there are covariates, the adjusted one."""
-        designs = {"unadjusted": arm_design(trial.arm, trial.arms)}
-        if self.covariates:
-            designs["adjusted"] = designs["unadjusted"] + self.covariate_design(trial)
-        return designs
-
-    def reported(self, trial: Trial) -> tuple[str, Design]:
-        return self.designs(trial).popitem()
 
 
 class Effect(NamedTuple):
@@ -66,51 +35,35 @@ class Effect(NamedTuple):
     df: int | None = None
 
 
-def compare_methods(
-    trial: Trial, outcomes: Mapping[Target, Floats | Outcome], model: Model
+def comparison_tables(
+    trial: Trial, outcomes: Mapping[Target, PseudoValues], coefficients: pd.DataFrame, model: Model
 ) -> dict[str, pd.DataFrame]:
-    """The tables terms, coefficients, comparison, ratios and precision, given each target's pseudo-values."""
-    designs = model.designs(trial)
-    full, count = list(designs.values())[-1], len(trial.arms)
-    covariates = Design(full.matrix[:, count:], full.terms[count:])
+    """The tables comparison, ratios and precision, given the pseudo-values and their regressions."""
+    covariates = model.covariate_design(trial)
     strata = Strata.of(trial, model.strata) if model.strata else None
-    coefficients, effects = {}, {}
-    for target, given in outcomes.items():
-        outcome = given if isinstance(given, Outcome) else Outcome(given)
+    fitted, effects = dict(iter(coefficients.groupby(["estimand", "tau"]))), {}
+    for target, outcome in outcomes.items():
         arms = [group.estimate(target) for group in trial.by_arm]
-        if model.link == "log":
-            _require_logarithms(trial, arms, outcome, target)
-        fits = {name: model.fit(outcome, design, name, target) for name, design in designs.items()}
-        tables = {name: one.table(model.confidence) for name, one in fits.items()}
-        coefficients[target] = pd.concat(tables, names=["model"]).reset_index("model").assign(link=model.link)
         effects[target] = [
             *_nonparametric_effects(trial, arms, covariates),
-            *_model_effects(trial, fits, model.link),
+            *_model_effects(trial, fitted[target], model.link),
             *(_stratified_effects(trial, strata.by_arm(target)) if strata else []),
             *(_marginal_effects(trial, arms, outcome, target, model) if model.marginal else []),
         ]
         effects[target].sort(key=lambda effect: trial.arms.index(effect.arm))
     return {
-        "terms": pd.DataFrame(full.terms, columns=Term._fields),
-        "coefficients": stack(iter(coefficients.items())),
         "comparison": stack((t, _intervals(found, "difference", model)) for t, found in effects.items()),
         "ratios": stack((t, _intervals(found, "log_ratio", model)) for t, found in effects.items()),
         "precision": stack((t, _precision(found)) for t, found in effects.items()),
     }
 
 
-def _require_logarithms(trial: Trial, arms: list[ArmEstimate], outcome: Outcome, target: Target) -> None:
-    for name, arm, total in zip(trial.arms, arms, np.bincount(trial.arm, outcome.values), strict=True):
-        if arm.value == 0:
-            raise AnalysisError(
-                f"Arm {name} has no events before tau = {target[1]:g}, so its logarithm does not exist; "
-                "use `link: identity`."
-            )
-        if total <= 0:
-            raise AnalysisError(
-                f"Arm {name} has so few events that its pooled pseudo-values of the {target[0].upper()} at "
-                f"{target[1]:g} have no positive mean, and so no logarithm; set `within: [arm]`."
-            )
+def compare_methods(
+    trial: Trial, outcomes: Mapping[Target, PseudoValues], model: Model
+) -> dict[str, pd.DataFrame]:
+    """Both steps at once: the tables of `regression_tables` and of `comparison_tables`."""
+    tables = regression_tables(trial, outcomes, model)
+    return tables | comparison_tables(trial, outcomes, tables["coefficients"], model)
 
 
 def _pairs(treated: ArmEstimate, control: ArmEstimate) -> dict[str, tuple[ArmEstimate, ArmEstimate]]:
@@ -143,7 +96,7 @@ def _stratified_effects(trial: Trial, arms: list[ArmEstimate]) -> Iterator[Effec
 
 
 def _marginal_effects(
-    trial: Trial, arms: list[ArmEstimate], outcome: Outcome, target: Target, model: Model
+    trial: Trial, arms: list[ArmEstimate], outcome: PseudoValues, target: Target, model: Model
 ) -> Iterator[Effect]:
     require_contrast(trial, "marginal")
     covariates = marginal_covariates(strata_design(trial, model.strata), model.covariate_design(trial))
@@ -164,13 +117,14 @@ def _marginal_effects(
             yield Effect(name, "marginal", scale, float(value), se, fitted.df)
 
 
-def _model_effects(trial: Trial, fits: Mapping[str, Fit], link: Link) -> Iterator[Effect]:
-    scale = "log_ratio" if link == "log" else "difference"
-    for method, one in fits.items():
-        errors: dict[str, Floats] = {se_type: one.se(se_type) for se_type in SE_TYPES}
-        for column, arm in enumerate(trial.arms[1:], start=1):
-            se = {se_type: float(values[column]) for se_type, values in errors.items()}
-            yield Effect(arm, method, scale, float(one.estimate[column]), se, one.df)
+def _model_effects(trial: Trial, coefficients: pd.DataFrame, link: Link) -> Iterator[Effect]:
+    scale, rows = "log_ratio" if link == "log" else "difference", coefficients.to_dict("records")
+    terms = arm_design(trial.arm, trial.arms).names
+    for method in dict.fromkeys(row["model"] for row in rows):
+        for arm, term in zip(trial.arms[1:], terms[1:], strict=True):
+            own = [row for row in rows if (row["model"], row["term"]) == (method, term)]
+            se = {row["se_type"]: row["se"] for row in own}
+            yield Effect(arm, method, scale, own[0]["estimate"], se, own[0]["df"])
 
 
 def _intervals(effects: list[Effect], scale: str, model: Model) -> pd.DataFrame:

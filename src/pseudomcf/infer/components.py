@@ -8,19 +8,21 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.arrays import Flags
-from pseudomcf.infer.comparison import INFLUENCE_SE, Model
+from pseudomcf.infer.comparison import INFLUENCE_SE
 from pseudomcf.infer.contrasts import difference
 from pseudomcf.infer.intervals import wald_row
-from pseudomcf.infer.outcomes import Outcomes
+from pseudomcf.infer.model import Model
+from pseudomcf.infer.pseudo_values import PseudoValueEstimator
 from pseudomcf.infer.trial import Target, require_contrast, stack
 
 
 def component_shares_table(
-    outcomes: Outcomes, wanted: Sequence[Target], model: Model, component: pd.Series, names: Sequence[str]
+    estimator: PseudoValueEstimator, wanted: Sequence[Target], model: Model
 ) -> pd.DataFrame:
-    """`component` labels the cohort's events. The regression has the identity link, whatever `model` has."""
-    require_contrast(outcomes.trial, "component_shares")
-    parts = {name: _counting_only(outcomes, (component == name).to_numpy()) for name in names}
+    """The regression has the identity link, whatever `model` has."""
+    require_contrast(estimator.trial, "component_shares")
+    component = estimator.trial.component
+    parts = {name: _counting_only(estimator, component == name) for name in component.categories}
 
     def block(target: Target) -> pd.DataFrame:
         table = pd.DataFrame(
@@ -32,13 +34,15 @@ def component_shares_table(
     return stack((target, block(target)) for target in wanted)
 
 
-def _counting_only(outcomes: Outcomes, chosen: Flags) -> Outcomes:
-    trial = outcomes.trial
+def _counting_only(estimator: PseudoValueEstimator, chosen: Flags) -> PseudoValueEstimator:
+    trial = estimator.trial
     cohort = replace(trial.cohort, event_weight=trial.cohort.event_weight * chosen)
-    return Outcomes(replace(trial, cohort=cohort), outcomes.scheme)
+    return PseudoValueEstimator(replace(trial, cohort=cohort), estimator.options)
 
 
-def _differences(component: str, part: Outcomes, target: Target, model: Model) -> Iterator[dict[str, Any]]:
+def _differences(
+    component: str, part: PseudoValueEstimator, target: Target, model: Model
+) -> Iterator[dict[str, Any]]:
     trial = part.trial
     name, design = model.reported(trial)
     arms = [group.estimate(target) for group in trial.by_arm]

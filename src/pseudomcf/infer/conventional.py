@@ -11,10 +11,10 @@ import pandas as pd
 from pseudomcf.arrays import Flags, Floats, Indices
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.cohort import Cohort
-from pseudomcf.infer.comparison import Model
 from pseudomcf.infer.design import Design, without_redundant
 from pseudomcf.infer.intervals import ratio_row
 from pseudomcf.infer.log_rank import log_rank
+from pseudomcf.infer.model import Model
 from pseudomcf.infer.rate_models import Rates, negative_binomial, proportional_rates
 from pseudomcf.infer.strata import strata_design, stratum_codes
 from pseudomcf.infer.survival import kaplan_meier_table

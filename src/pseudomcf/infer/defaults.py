@@ -12,10 +12,10 @@ from scipy import special
 from pseudomcf.arrays import Floats
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.cox import Cox
-from pseudomcf.infer.comparison import Model
 from pseudomcf.infer.design import Design
 from pseudomcf.infer.log_link import VARIANCES
-from pseudomcf.infer.outcomes import Outcomes
+from pseudomcf.infer.model import Model
+from pseudomcf.infer.pseudo_values import PseudoValueEstimator
 from pseudomcf.infer.regression import Fit, Link, fit
 from pseudomcf.infer.trial import Target
 from pseudomcf.review import combine, finding
@@ -36,17 +36,17 @@ class _Shift(NamedTuple):
     other: str
 
 
-def review_defaults(outcomes: Outcomes, wanted: Sequence[Target], model: Model) -> pd.DataFrame:
+def review_defaults(estimator: PseudoValueEstimator, wanted: Sequence[Target], model: Model) -> pd.DataFrame:
     """Review rows on the reported regression's treatment effects at `wanted`: at most one for each key.
 
     A fit that is refused gives none: the analysis says so itself, and such a value is no remedy.
     """
     reviews = []
     if model.link == "log" and model.variance is None and model.covariates:
-        values = {_place(target): outcomes.at(target).values for target in wanted}
-        reviews.append(review_variance(values, model.reported(outcomes.trial)[1]))
-    if outcomes.scheme.censoring_covariates and outcomes.scheme.censoring_model is None:
-        reviews.append(_review_censoring(outcomes, wanted, model))
+        values = {_place(target): estimator.at(target).values for target in wanted}
+        reviews.append(review_variance(values, model.reported(estimator.trial)[1]))
+    if estimator.options.censoring_covariates and estimator.options.censoring_model is None:
+        reviews.append(_review_censoring(estimator, wanted, model))
     return combine(reviews)
 
 
@@ -65,9 +65,9 @@ def review_variance(values: Mapping[str, Floats], design: Design) -> pd.DataFram
     return combine([finding("variance_unset", "warning", message.format(max(found)))] if found else [])
 
 
-def _review_censoring(common: Outcomes, wanted: Sequence[Target], model: Model) -> pd.DataFrame:
+def _review_censoring(common: PseudoValueEstimator, wanted: Sequence[Target], model: Model) -> pd.DataFrame:
     name, design = model.reported(common.trial)
-    by_arm = Outcomes(common.trial, replace(common.scheme, censoring_model="by_arm"))
+    by_arm = PseudoValueEstimator(common.trial, replace(common.options, censoring_model="by_arm"))
     found: list[_Shift] = []
     for target in wanted:
         with suppress(AnalysisError):

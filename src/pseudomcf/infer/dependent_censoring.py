@@ -15,7 +15,7 @@ from pseudomcf.arrays import Flags, Floats, Indices, sum_by
 from pseudomcf.estimate.censoring import censored_before, censoring_sets
 from pseudomcf.estimate.cox import fit_cox
 from pseudomcf.infer.design import MISSING_LEVEL
-from pseudomcf.infer.outcomes import Outcomes
+from pseudomcf.infer.pseudo_values import PseudoValueEstimator
 from pseudomcf.labels import ARM
 
 _MOST_NUMERIC_LEVELS = 5
@@ -33,16 +33,16 @@ class Dependence(NamedTuple):
     most_censored: Flags  # (n,) that level or, if it has too few censorings, the level with most in excess
 
 
-def dependences(outcomes: Outcomes, columns: Sequence[str], tau: float) -> Iterator[Dependence]:
+def dependences(estimator: PseudoValueEstimator, columns: Sequence[str], tau: float) -> Iterator[Dependence]:
     """One for each column that varies, and that neither `within` nor the censoring weights allow for."""
-    trial, scheme = outcomes.trial, outcomes.scheme
-    allowed_for = {ARM, *scheme.within, *scheme.censoring_covariates}
+    trial, options = estimator.trial, estimator.options
+    allowed_for = {ARM, *options.within, *options.censoring_covariates}
     coded = {name: _levels(name, trial.baseline[name]) for name in columns if name not in allowed_for}
     examined = {name: found for name, found in coded.items() if len(found[1]) > 1}
     censored = censored_before(trial.cohort, tau)
     if not examined or not censored.any():
         return
-    observed, expected = censored.astype(np.float64), _expected(outcomes, tau)
+    observed, expected = censored.astype(np.float64), _expected(estimator, tau)
     arms: list[str | None] = [None, *trial.arms] if len(trial.arms) > 1 else [None]
     for name, (codes, levels) in examined.items():
         seen, due = (_totals(one, trial.arm, codes)[: len(arms)] for one in (observed, expected))
@@ -59,12 +59,12 @@ def dependences(outcomes: Outcomes, columns: Sequence[str], tau: float) -> Itera
         )
 
 
-def _expected(outcomes: Outcomes, tau: float) -> Floats:
+def _expected(estimator: PseudoValueEstimator, tau: float) -> Floats:
     """Each subject's cumulative hazard of censoring at their exit, under what the analysis assumes."""
-    if outcomes.scheme.censoring_covariates:
-        return outcomes.weights(tau).model.expected
-    trial = outcomes.trial
-    sets = censoring_sets(trial.cohort, trial.codes([ARM, *outcomes.scheme.within]), tau)
+    if estimator.options.censoring_covariates:
+        return estimator.weights(tau).model.expected
+    trial = estimator.trial
+    sets = censoring_sets(trial.cohort, trial.codes([ARM, *estimator.options.within]), tau)
     return fit_cox(sets, np.empty((trial.cohort.size, 0)), np.ones(trial.cohort.size)).expected
 
 

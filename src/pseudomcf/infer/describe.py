@@ -1,6 +1,5 @@
 """Descriptive tables by arm."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -69,12 +68,12 @@ def exposure_table(trial: Trial) -> pd.DataFrame:
     )
 
 
-def component_table(trial: Trial, component: pd.Series, components: Sequence[str]) -> pd.DataFrame:
-    """Events by component and arm, zeros included; `component` labels the cohort's events."""
+def component_table(trial: Trial) -> pd.DataFrame:
+    """Events by component and arm, zeros included."""
     blocks = []
     arms = len(trial.arms)
-    for name in components:
-        chosen = (component == name).to_numpy()
+    for name in trial.component.categories:
+        chosen = trial.component == name
         subject = trial.cohort.event_subject[chosen]
         affected = np.bincount(trial.arm[np.unique(subject)], minlength=arms)
         block = {

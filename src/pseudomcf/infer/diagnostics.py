@@ -9,7 +9,6 @@ from pseudomcf.arrays import Floats, sum_by
 from pseudomcf.estimate.censoring import censored_before
 from pseudomcf.infer.log_rank import log_rank
 from pseudomcf.infer.trial import Group, Target, Trial, group_pseudo_values, stack
-from pseudomcf.review import combine, finding
 
 POOLING_ALPHA = 0.05
 _BINS = 60
@@ -71,21 +70,3 @@ def censoring_test(trial: Trial, groups: Sequence[Group], tau: float) -> pd.Data
     test = log_rank(trial.cohort.exit_time, censored_before(trial.cohort, tau), trial.arm)
     unsafe = pooled and test.p_value < POOLING_ALPHA
     return pd.DataFrame([{"tau": tau, **test._asdict(), "pooled": pooled, "unsafe": unsafe}])
-
-
-def review_estimates(arms: pd.DataFrame, test: pd.DataFrame) -> pd.DataFrame:
-    """Warnings from the tables of `arms_table` and `censoring_test`."""
-    reviews = []
-    for (arm, tau), _ in arms[arms["estimate"] == 0].groupby(["arm", "tau"]):
-        message = (
-            f"Arm {arm} has no events before tau = {tau:g}. Its standard error is 0, its ratios and the "
-            "p-value of any term with a standard error of 0 do not exist, and other intervals are unreliable."
-        )
-        reviews.append(finding("arm_without_events", "warning", message))
-    if test["unsafe"].any():
-        message = (
-            f"Censoring differs between arms (log-rank p < {POOLING_ALPHA:g}), so pseudo-values pooled over "
-            "the arms may be biased. Set `within: [arm]` under `analysis`."
-        )
-        reviews.append(finding("censoring_differs", "warning", message))
-    return combine(reviews)

@@ -9,11 +9,12 @@ from scipy import special
 from pseudomcf.arrays import Floats
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.estimands import Estimand
-from pseudomcf.infer.comparison import Model
 from pseudomcf.infer.intervals import critical_value, effect_columns
-from pseudomcf.infer.outcomes import Outcomes, robust
+from pseudomcf.infer.model import Model
+from pseudomcf.infer.pseudo_values import PseudoValueEstimator, robust
 from pseudomcf.infer.trial import Trial, require_contrast
 from pseudomcf.review import combine, finding
+from pseudomcf.units import SAME_TIME
 
 GRID_POINTS = 40
 LEAST_WITH_EVENTS = 10  # in each arm, before the normal approximation is trusted
@@ -21,17 +22,17 @@ _DRAWS = 50_000
 
 
 def effect_curve_table(
-    outcomes: Outcomes, estimand: Estimand, taus: Sequence[float], model: Model, seed: int
+    estimator: PseudoValueEstimator, estimand: Estimand, taus: Sequence[float], model: Model, seed: int
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The reported regression at each time of a grid, and a review of the times at which it has no fit."""
-    trial, se_type = outcomes.trial, robust(model.se)
+    trial, se_type = estimator.trial, robust(model.se)
     require_contrast(trial, "effect_curve")
     name, design = model.reported(trial)
     treated = slice(1, len(trial.arms))
     times, estimates, parts, left_out = [], [], [], []
     for tau in _grid(trial, taus):
         try:
-            fitted = model.fit(outcomes.at((estimand, tau)), design, name, (estimand, tau))
+            fitted = model.fit(estimator.at((estimand, tau)), design, name, (estimand, tau))
         except AnalysisError as error:
             if tau in taus:
                 raise
@@ -75,7 +76,7 @@ def _grid(trial: Trial, taus: Sequence[float]) -> list[float]:
         start = max(start, own[LEAST_WITH_EVENTS - 1])
     steps = max(taus) * np.arange(1, GRID_POINTS) / GRID_POINTS
     apart = ~np.isclose(steps[:, None], taus, rtol=1e-9, atol=0).any(axis=1)
-    return sorted(float(tau) for tau in [*steps[apart], *taus] if tau > start)
+    return sorted(float(tau) for tau in [*steps[apart], *taus] if tau > start * SAME_TIME)
 
 
 def _simultaneous(covariance: Floats, confidence: float, df: int, seed: int) -> float:

@@ -8,10 +8,10 @@ import pandas as pd
 
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.estimands import Estimand
-from pseudomcf.infer.comparison import Model
 from pseudomcf.infer.design import Design
 from pseudomcf.infer.intervals import joint_test, wald
-from pseudomcf.infer.outcomes import Outcome, Outcomes, robust
+from pseudomcf.infer.model import Model
+from pseudomcf.infer.pseudo_values import PseudoValueEstimator, PseudoValues, robust
 from pseudomcf.infer.regression import fit, inflation
 
 _TESTS = {"estimand": "str", "arm": "str", "hypothesis": "str", "statistic": "float64", "df": "int64"}
@@ -19,12 +19,12 @@ _TESTS |= {"p_value": "float64"}
 
 
 def joint_tables(
-    outcomes: Outcomes, estimand: Estimand, taus: Sequence[float], model: Model
+    estimator: PseudoValueEstimator, estimand: Estimand, taus: Sequence[float], model: Model
 ) -> dict[str, pd.DataFrame]:
     """joint_fit has effects common to all taus. joint_tests lets every coefficient vary with tau."""
-    trial = outcomes.trial
+    trial = estimator.trial
     name, design = model.reported(trial)
-    by_tau = {tau: outcomes.at((estimand, tau)) for tau in taus}
+    by_tau = {tau: estimator.at((estimand, tau)) for tau in taus}
     fits = [model.fit(outcome, design, name, (estimand, tau)) for tau, outcome in by_tau.items()]
     estimates = np.array([one.estimate for one in fits])
     parts = np.stack([one.contributions(robust(model.se))[: len(trial.arms)] for one in fits], axis=1)
@@ -42,7 +42,7 @@ def joint_tables(
     }
 
 
-def _common_fit(by_tau: dict[float, Outcome], design: Design, model: Model) -> pd.DataFrame:
+def _common_fit(by_tau: dict[float, PseudoValues], design: Design, model: Model) -> pd.DataFrame:
     """Independence is the working correlation. Each later tau has an intercept of its own."""
     times, size, se_type = len(by_tau), len(design.matrix), robust(model.se)
     matrix = np.hstack([np.tile(design.matrix, (times, 1)), np.repeat(np.eye(times)[:, 1:], size, axis=0)])

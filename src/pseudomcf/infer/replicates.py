@@ -13,11 +13,11 @@ from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.estimate.counting import RiskTable, risk_table
 from pseudomcf.estimate.estimands import point_estimate, time_kernel
 from pseudomcf.estimate.pseudo import influence, pseudo_values
-from pseudomcf.infer.comparison import Model
 from pseudomcf.infer.contrasts import ArmEstimate, augmented_difference
 from pseudomcf.infer.design import Design, arm_design, covariate_design, without_redundant
 from pseudomcf.infer.log_link import Variance
-from pseudomcf.infer.outcomes import Outcomes
+from pseudomcf.infer.model import Model
+from pseudomcf.infer.pseudo_values import PseudoValueEstimator
 from pseudomcf.infer.regression import Link, fit
 from pseudomcf.infer.standardization import arm_means, marginal_covariates, marginal_design
 from pseudomcf.infer.strata import Strata, strata_design, stratum_codes
@@ -44,10 +44,12 @@ class _Sample(NamedTuple):
 
 
 class Replicator:
-    def __init__(self, outcomes: Outcomes, target: Target, model: Model, regressions: bool = True) -> None:
+    def __init__(
+        self, estimator: PseudoValueEstimator, target: Target, model: Model, regressions: bool = True
+    ) -> None:
         """Without `regressions`, only the methods that need no pseudo-values are repeated."""
-        self.outcomes, self.target, self.model, self.regressions = outcomes, target, model, regressions
-        self.trial = trial = outcomes.trial
+        self.estimator, self.target, self.model, self.regressions = estimator, target, model, regressions
+        self.trial = trial = estimator.trial
         self.tau = target[1]
         if model.strata:
             Strata.of(trial, model.strata).by_cell(target)  # refuses strata without an estimate
@@ -56,7 +58,7 @@ class Replicator:
         self.stratum_weights = np.bincount(self.stratum) / len(self.stratum)
         self.covariates = covariate_design(trial.baseline[list(model.covariates)])
         self.marginal = marginal_covariates(strata_design(trial, model.strata), self.covariates)
-        self.within = trial.codes([name for name in outcomes.scheme.grouping if name != ARM])
+        self.within = trial.codes([name for name in estimator.options.grouping if name != ARM])
 
     def __call__(self, arm: Indices, rows: Indices) -> Replicate:
         """The estimates if the subjects `rows` were drawn, and subject i were in arm `arm[i]`."""
@@ -110,20 +112,23 @@ class Replicator:
             yield (code, "augmentation", "log_ratio"), log_ratio
 
     def _pseudo_values(self, sample: _Sample, found: Replicate) -> Floats:
-        scheme, cohort = self.outcomes.scheme, self._cohort
-        group = self.within * len(self.trial.arms) + (sample.arm if ARM in scheme.grouping else 0)
+        options, cohort = self.estimator.options, self._cohort
+        group = self.within * len(self.trial.arms) + (sample.arm if ARM in options.grouping else 0)
         values = np.zeros(cohort.size)
         for code in np.flatnonzero(np.bincount(group[sample.rows])):
             members = group == code
             table = self._table(sample.multiplicity * members, found)
-            if not scheme.censoring_covariates:
-                values[members] = pseudo_values(cohort, table, self.kernel, scheme.method)[members]
-        if scheme.censoring_covariates:
-            sets, blocks = censoring_sets(cohort, group, self.tau), self.outcomes.censoring_blocks(sample.arm)
-            terms = CensoringTerms.of(
-                self.outcomes.censoring_design.matrix, blocks, sets, sample.multiplicity
+            if not options.censoring_covariates:
+                values[members] = pseudo_values(cohort, table, self.kernel, options.method)[members]
+        if options.censoring_covariates:
+            sets, blocks = (
+                censoring_sets(cohort, group, self.tau),
+                self.estimator.censoring_blocks(sample.arm),
             )
-            weights = CensoringWeights.fit(cohort, sets, terms, scheme.cap, sample.multiplicity)
+            terms = CensoringTerms.of(
+                self.estimator.censoring_design.matrix, blocks, sets, sample.multiplicity
+            )
+            weights = CensoringWeights.fit(cohort, sets, terms, options.cap, sample.multiplicity)
             values = weights.pseudo_values(self.kernel)
         return values[sample.rows]
 
@@ -137,7 +142,7 @@ class Replicator:
         arms = arm_design(sample.arm[rows], self.trial.arms)
         means = np.bincount(sample.arm[rows], outcome) / np.bincount(sample.arm[rows])
         scale = "log_ratio" if self.model.link == "log" else "difference"
-        shown = {scale, "estimate"} if self.outcomes.scheme.censoring_covariates else {scale}
+        shown = {scale, "estimate"} if self.estimator.options.censoring_covariates else {scale}
         yield from (item for item in _contrasts("unadjusted", means.tolist()) if item[0][2] in shown)
         if self.covariates.terms and count > 1:
             design = arms + Design(self.covariates.matrix[rows], self.covariates.terms)

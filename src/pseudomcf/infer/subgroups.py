@@ -10,7 +10,6 @@ import pandas as pd
 from pseudomcf.arrays import Indices
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.estimands import time_kernel
-from pseudomcf.infer.comparison import Model
 from pseudomcf.infer.design import (
     Design,
     arm_design,
@@ -22,7 +21,8 @@ from pseudomcf.infer.design import (
     without_redundant,
 )
 from pseudomcf.infer.intervals import effect_columns, joint_test
-from pseudomcf.infer.outcomes import Outcomes
+from pseudomcf.infer.model import Model
+from pseudomcf.infer.pseudo_values import PseudoValueEstimator
 from pseudomcf.infer.regression import Fit
 from pseudomcf.infer.shrinkage import shrink
 from pseudomcf.infer.strata import require_each_cell
@@ -75,15 +75,19 @@ class _Variable:
 
 
 def subgroup_tables(
-    outcomes: Outcomes, wanted: Sequence[Target], model: Model, names: Sequence[str], shrinkage_scale: float
+    estimator: PseudoValueEstimator,
+    wanted: Sequence[Target],
+    model: Model,
+    names: Sequence[str],
+    shrinkage_scale: float,
 ) -> dict[str, pd.DataFrame]:
     """The tables subgroups and subgroup_coefficients, from one model for each variable and target."""
-    trial = outcomes.trial
+    trial = estimator.trial
     require_contrast(trial, "subgroups")
     variables = [_Variable.of(trial, name, model) for name in names]
     effects, coefficients = [], []
     for target in wanted:
-        outcome = outcomes.at(target)
+        outcome = estimator.at(target)
         # A difference spreads in proportion to the outcome's size; a log ratio has no unit.
         prior_scale = shrinkage_scale * (1.0 if model.link == "log" else float(outcome.values.mean()))
         for variable in variables:

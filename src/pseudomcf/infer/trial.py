@@ -1,10 +1,10 @@
 """A trial as the estimators see it: arms, groups, and the truncation times that they support."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from decimal import ROUND_DOWN, Context, Decimal
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -53,6 +53,15 @@ class Trial:
     arms: list[str]
     cohort: Cohort
     baseline: pd.DataFrame
+    component: pd.Categorical = field(default_factory=lambda: pd.Categorical([]))  # of each event, if known
+
+    @classmethod
+    def of_analysis(cls, tables: Mapping[str, pd.DataFrame], components: Sequence[str]) -> Self:
+        """From an analysis's tables subjects, covariates, follow_up and events."""
+        arms, events = list(tables["subjects"]["arm"].cat.categories), tables["events"]
+        trial = cls.from_tables(tables["follow_up"], events, arms, tables["covariates"].set_index("subject"))
+        component: Any = pd.Categorical(events["component"], dtype=pd.CategoricalDtype(list(components)))
+        return replace(trial, component=component)
 
     @classmethod
     def from_tables(

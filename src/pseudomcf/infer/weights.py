@@ -8,7 +8,7 @@ import pandas as pd
 
 from pseudomcf.estimate.censoring import censored_before
 from pseudomcf.infer.intervals import wald
-from pseudomcf.infer.outcomes import Outcomes
+from pseudomcf.infer.pseudo_values import PseudoValueEstimator
 from pseudomcf.infer.trial import Target, stack, targets
 from pseudomcf.review import combine, finding
 
@@ -17,20 +17,22 @@ LARGE_WEIGHT = 20.0
 _BALANCE_TOLERANCE = 0.1
 
 
-def weighting_tables(outcomes: Outcomes, taus: Sequence[float], confidence: float) -> dict[str, pd.DataFrame]:
+def weighting_tables(
+    estimator: PseudoValueEstimator, taus: Sequence[float], confidence: float
+) -> dict[str, pd.DataFrame]:
     return {
-        "censoring_model": _model_table(outcomes, taus, confidence),
-        "censoring_weights": weights_table(outcomes, taus),
-        "weighted_arms": _arms_table(outcomes, targets(taus), confidence),
+        "censoring_model": _model_table(estimator, taus, confidence),
+        "censoring_weights": weights_table(estimator, taus),
+        "weighted_arms": _arms_table(estimator, targets(taus), confidence),
     }
 
 
-def _model_table(outcomes: Outcomes, taus: Sequence[float], confidence: float) -> pd.DataFrame:
+def _model_table(estimator: PseudoValueEstimator, taus: Sequence[float], confidence: float) -> pd.DataFrame:
     """Log hazard ratios of censoring, per unit of each term as recorded."""
-    names, blocks = np.array(outcomes.censoring_design.names, dtype=str), []
-    arms = np.array(outcomes.trial.arms if outcomes.scheme.censoring_model == "by_arm" else [ALL_ARMS])
+    names, blocks = np.array(estimator.censoring_design.names, dtype=str), []
+    arms = np.array(estimator.trial.arms if estimator.options.censoring_model == "by_arm" else [ALL_ARMS])
     for tau in taus:
-        terms, model = outcomes.weights(tau).terms, outcomes.weights(tau).model
+        terms, model = estimator.weights(tau).terms, estimator.weights(tau).model
         se = np.sqrt(np.diag(np.linalg.inv(model.information)))
         labels = {"tau": float(tau), "arm": arms[terms.block], "term": names[terms.covariate]}
         values = wald(model.coefficients / terms.spread, se / terms.spread, confidence)
@@ -38,16 +40,16 @@ def _model_table(outcomes: Outcomes, taus: Sequence[float], confidence: float) -
     return pd.concat(blocks, ignore_index=True)
 
 
-def weights_table(outcomes: Outcomes, taus: Sequence[float]) -> pd.DataFrame:
+def weights_table(estimator: PseudoValueEstimator, taus: Sequence[float]) -> pd.DataFrame:
     """Each subject's weight at tau or at their exit, summed up by arm.
 
     Those not censored before tau stand for the whole arm, so their weights should add up to its size.
     """
-    trial = outcomes.trial
+    trial = estimator.trial
     rows: list[dict[str, Any]] = []
     for tau in taus:
-        uncapped, censored = outcomes.weights(tau).uncapped_at_exit(), censored_before(trial.cohort, tau)
-        weight = np.minimum(uncapped, outcomes.scheme.cap)
+        uncapped, censored = estimator.weights(tau).uncapped_at_exit(), censored_before(trial.cohort, tau)
+        weight = np.minimum(uncapped, estimator.options.cap)
         for code, arm in enumerate(trial.arms):
             own = trial.arm == code
             complete = weight[own & ~censored]
@@ -68,14 +70,14 @@ def weights_table(outcomes: Outcomes, taus: Sequence[float]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _arms_table(outcomes: Outcomes, wanted: Sequence[Target], confidence: float) -> pd.DataFrame:
+def _arms_table(estimator: PseudoValueEstimator, wanted: Sequence[Target], confidence: float) -> pd.DataFrame:
     """The mean weighted pseudo-value of each arm, with the columns of `arms_table`."""
-    trial = outcomes.trial
+    trial = estimator.trial
     sizes = np.bincount(trial.arm)
     averaging = (trial.arm == np.arange(len(sizes))[:, None]) / sizes[:, None]
 
     def block(target: Target) -> pd.DataFrame:
-        values, through_weights = outcomes.at(target)
+        values, through_weights = estimator.at(target)
         assert through_weights is not None
         means = averaging @ values
         parts = averaging * (values - means[trial.arm]) + through_weights(averaging)

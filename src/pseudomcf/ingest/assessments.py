@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.arrays import Flags, Floats
-from pseudomcf.config.endpoints import Component, Confirmation
+from pseudomcf.config.endpoints import Component
+from pseudomcf.config.progression import Confirmation
 from pseudomcf.errors import DataError
 from pseudomcf.ingest.cells import Cells
 from pseudomcf.ingest.listing import Listing, Roster, open_listing

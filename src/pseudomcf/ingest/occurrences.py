@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.arrays import Flags, Floats
-from pseudomcf.config.endpoints import Component, Relapses
+from pseudomcf.config.endpoints import Component
+from pseudomcf.config.progression import Relapses
 from pseudomcf.config.sources import TimedSource
 from pseudomcf.config.text import fold
 from pseudomcf.ingest.listing import Listing, Roster, open_listing

@@ -56,7 +56,7 @@ class Files:
 
     def __init__(self, intake: Intake, base: Path, columns: Iterable[str]) -> None:
         self.intake, self.base, self.log = intake, base, Log()
-        named = [intake.subjects.id, *intake.subjects.columns(), *intake.complete, *columns]
+        named = [intake.subjects.id, *intake.subjects.columns(), *intake.complete, *intake.narrowed, *columns]
         self._wanted = frozenset(map(fold, named))
         self._tables: dict[tuple[Path, Request], RawTable | FormatError] = {}
 

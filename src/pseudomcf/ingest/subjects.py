@@ -15,7 +15,7 @@ from pseudomcf.ingest.log import quoted
 from pseudomcf.ingest.periods import Periods, Times, from_days
 from pseudomcf.ingest.population import Population, selected
 from pseudomcf.ingest.rows import Files, Rows
-from pseudomcf.ingest.selection import expect_match, matching, require_columns
+from pseudomcf.ingest.selection import expect_match, matching, require_columns, require_match
 from pseudomcf.ingest.tables import SUBJECTS, Ingested
 from pseudomcf.ingest.times import last_days, read_dates, read_times
 from pseudomcf.labels import sorted_levels
@@ -40,7 +40,7 @@ def subjects_table(files: Files) -> pd.DataFrame:
         require_columns(everyone, settings.columns())
     population = selected(files)
     _review_selection(everyone, population)
-    population, start = _started(population, intake)
+    population, start = _started(_narrowed(population, intake.narrowed), intake)
     complete = _complete(population, intake.complete)
     population, start = population.keep(complete), start[complete]
     if not len(start):
@@ -85,6 +85,17 @@ def _review_selection(everyone: Rows, population: Population) -> None:
     message = "Subjects who do not match `subjects.where` were left out."
     listed.first_rows().review(~listed.subjects.isin(population.subjects), "not_selected", "note", message)
     population.rows.take(population.matched).review_duplicates("describe one subject")
+
+
+def _narrowed(population: Population, where: Mapping[str, Sequence[str]]) -> Population:
+    """The subjects with a row that matches a named analysis's `where`."""
+    if not where:
+        return population
+    matched = require_match(population.rows, where, "where", " of the analysed subjects")
+    chosen = np.bincount(population.owner[matched], minlength=len(population.subjects)) > 0
+    message = "Subjects who do not match the analysis's `where` were left out."
+    population.first_rows().review(~chosen, "not_selected", "note", message)
+    return population.keep(chosen)
 
 
 def _started(population: Population, intake: Intake) -> tuple[Population, Floats]:

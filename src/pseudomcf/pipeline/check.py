@@ -1,29 +1,24 @@
 """Find every problem of a study's config and data, writing nothing."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 
-import numpy as np
+import pandas as pd
 
-from pseudomcf.config.analysis import Analysis
+from pseudomcf.analyses.registry import MODULES, needs, run_analysis, wanted_by
 from pseudomcf.config.loader import load_config
-from pseudomcf.config.study import Study
-from pseudomcf.derive.endpoint import derive_endpoint
-from pseudomcf.errors import PseudomcfError
-from pseudomcf.infer.comparison import compare_methods
+from pseudomcf.config.study import Scope, Study
+from pseudomcf.derive.scope import derive_scope
+from pseudomcf.errors import AnalysisError, PseudomcfError
 from pseudomcf.infer.design import arm_design, covariate_design
-from pseudomcf.infer.effect_curve import effect_curve_table
-from pseudomcf.infer.joint import joint_tables
-from pseudomcf.infer.outcomes import Outcomes
 from pseudomcf.infer.regression import require_estimable
-from pseudomcf.infer.settings import model_of, scheme_of
-from pseudomcf.infer.subgroups import subgroup_tables
-from pseudomcf.infer.trial import Trial, require_contrast, require_events, targets
-from pseudomcf.ingest.study import ingest_study
-from pseudomcf.review import combine, describe_warnings
+from pseudomcf.infer.trial import Trial, require_events, targets
+from pseudomcf.ingest.all_files import StudyData, ingest_study
+from pseudomcf.ingest.label_slips import review_labels
+from pseudomcf.pipeline.manifest import warn_of_other_config
+from pseudomcf.review import describe_warnings, gather, not_estimated
 
 
 @dataclass
@@ -41,8 +36,9 @@ class Checked:
 
 
 def check_study(config: Path) -> Checked:
-    checked = Checked()
-    for name, study in load_config(config, Study).by_cut().items():
+    whole = load_config(config, Study)
+    checked = Checked(warnings=warn_of_other_config(config.parent / whole.output, config))
+    for name, study in whole.by_cut().items():
         place = f"cut {name}: " if name else ""
         with checked.collecting(place):
             _check_cut(study, config.parent, place, checked)
@@ -50,51 +46,63 @@ def check_study(config: Path) -> Checked:
 
 
 def _check_cut(study: Study, base: Path, place: str, checked: Checked) -> None:
-    data, analysis = ingest_study(study, base), study.analysis
-    subjects, baseline = data.subjects.table, data.covariates.table.set_index("subject")
-    arms = list(subjects["arm"].cat.categories)
-    sizes = ", ".join(f"{arm} {count}" for arm, count in subjects["arm"].value_counts(sort=False).items())
-    checked.summary.append(f"{place}{len(subjects)} subjects ({sizes})")
-    estimable = False
-    with checked.collecting(place):
-        design = arm_design(subjects["arm"].cat.codes.to_numpy().astype(np.intp), arms)
-        design += covariate_design(baseline[analysis.covariates], analysis.standardize)
-        require_estimable(design.matrix, design.names)
-        estimable = True
-
-    reviews = [data.subjects.review, data.covariates.review]
-    for name, endpoint in study.endpoints.items():
+    everyone = ingest_study(study, base)
+    checked.summary.append(place + _sizes(everyone))
+    reviews: dict[str, list[pd.DataFrame]] = {}
+    arms = []
+    for name, scope in study.scopes().items():
+        own, data = reviews.setdefault(name, []), everyone
         with checked.collecting(f"{place}{name}: "):
-            follow_up, events, review = derive_endpoint(
-                name, endpoint, data.endpoints[name], subjects, study.origin
-            )
-            reviews.append(review)
+            if scope.named:
+                data = ingest_study(scope.alone(), base)
+                own += [data.subjects.review, data.covariates.review]
+            arms.append(list(data.subjects.table["arm"].cat.categories))
+            tables, review = derive_scope(scope, data)
+            own.append(review)
+            follow_up, subjects = tables["follow_up"], f"{_sizes(data)}, " if scope.named else ""
             checked.summary.append(
-                f"{place}{name}: {len(events)} events, {follow_up['terminal'].sum()} terminal events, "
-                f"follow-up of up to {follow_up['time'].max():.4g} {study.time_unit}"
+                f"{place}{name}: {subjects}{len(tables['events'])} events, {follow_up['terminal'].sum()} "
+                f"terminal events, follow-up of up to {follow_up['time'].max():.4g} {study.time_unit}"
             )
-            trial = Trial.from_tables(follow_up, events, arms, baseline)
-            outcomes = Outcomes(trial, scheme_of(analysis.model_dump()))
-            # `require` stops at the first of its two problems, and both are to be listed.
-            with checked.collecting(f"{place}{name}: "):
-                require_events(trial.cohort, targets(analysis.tau))
-            outcomes.require(targets(analysis.tau))
-            for attempt in _analyses(outcomes, analysis) if estimable else []:
-                with checked.collecting(f"{place}{name}: "):
-                    attempt()
-    checked.warnings += [place + line for line in describe_warnings(combine(reviews))]
+            errors = _rehearse(scope, Trial.of_analysis(tables, scope.components), own)
+            if errors and scope.role == "primary":
+                raise AnalysisError(text for error in errors for text in error.problems)
+            own += map(not_estimated, errors)
+    of_study = [everyone.subjects.review, everyone.covariates.review, review_labels(study, arms)]
+    review = gather(of_study, reviews, study.analyses)
+    checked.warnings += [place + line for line in describe_warnings(review)]
 
 
-def _analyses(outcomes: Outcomes, analysis: Analysis) -> Iterator[Callable[[], object]]:
-    """The analyses that the data can refuse. They are quick, so running them is the surest check."""
-    trial, model, wanted = outcomes.trial, model_of(analysis.model_dump()), targets(analysis.tau)
-    for setting in ("permutations", "component_shares"):
-        if getattr(analysis, setting):
-            yield partial(require_contrast, trial, setting)
-    yield lambda: compare_methods(trial, {target: outcomes.at(target) for target in wanted}, model)
-    if analysis.subgroups:
-        yield partial(subgroup_tables, outcomes, wanted, model, analysis.subgroups, analysis.shrinkage_scale)
-    if analysis.effect_curve:
-        yield partial(effect_curve_table, outcomes, analysis.estimand, analysis.tau, model, analysis.seed)
-    if analysis.joint_fit:
-        yield partial(joint_tables, outcomes, analysis.estimand, analysis.tau, model)
+def _sizes(data: StudyData) -> str:
+    arms = data.subjects.table["arm"]
+    counts = ", ".join(f"{arm} {count}" for arm, count in arms.value_counts(sort=False).items())
+    return f"{len(arms)} subjects ({counts})"
+
+
+def _rehearse(scope: Scope, trial: Trial, reviews: list[pd.DataFrame]) -> list[AnalysisError]:
+    """The analyses are quick, so running them is the surest check. A slow one has a `check` instead."""
+    analysis, errors = scope.analysis, []
+    tables: dict[str, pd.DataFrame] = {}
+
+    @contextmanager
+    def attempt() -> Iterator[None]:
+        try:
+            yield
+        except AnalysisError as error:
+            errors.append(error)
+
+    # A tau past follow-up stops every analysis before it would come to these.
+    with attempt():
+        design = covariate_design(trial.baseline[analysis.covariates], analysis.standardize)
+        design = arm_design(trial.arm, trial.arms) + design
+        require_estimable(design.matrix, design.names)
+    with attempt():
+        require_events(trial.cohort, targets(analysis.tau))
+    for name, settings in wanted_by(scope).items():
+        with attempt():
+            if hasattr(MODULES[name], "check"):
+                MODULES[name].check(trial, settings)
+            elif tables.keys() >= set(needs(MODULES[name])):
+                tables |= run_analysis(name, trial, settings, tables)
+                reviews += [tables.pop("review")] if "review" in tables else []
+    return errors

@@ -1,63 +1,61 @@
-"""A run as a list of jobs, each named by a checksum of all that can change its output.
+"""What a run is asked for: each job's rule, wildcards and settings. The rules say which job feeds which."""
 
-New data, settings or code give a new name, and so a file that Snakemake finds missing. Staleness therefore
-rests on neither modification times nor Snakemake's metadata.
-"""
-
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 from pseudomcf.pipeline.files import json_sha256
 from pseudomcf.pipeline.software import software
 
+Wildcards = Mapping[str, str]
+
 
 @dataclass(frozen=True)
 class Job:
-    rule: str  # names both the Snakemake rule and the module in `pseudomcf.steps`
-    key: str
+    rule: str
+    wildcards: Wildcards  # their values, in order, name the job's folder
     title: str
-    settings: dict[str, Any]
-    inputs: dict[str, list[str]]  # the names of upstream jobs, by role
-    files: dict[str, str]  # checksums of data files, by their path in the config
+    settings: Mapping[str, Any]  # plain JSON, and just what the step uses, so that little reruns
+    place: str = ""  # the folder of the results that its public files go to
+    files: Mapping[str, str] = field(default_factory=dict)  # checksums of the data files that it reads
+    tables: Sequence[str] = ()  # those that users or other analyses may ask for
+    further: bool = False  # its rule is made from the registry of analyses
+    optional: bool = False  # the run goes on if the data do not support it
+    shared: bool = False  # its settings and files alone decide its output, so equal jobs run once
 
     @property
     def name(self) -> str:
-        return f"{self.rule}/{self.key}"
+        return str(PurePosixPath(*self.wildcards.values(), self.rule))
 
 
-@dataclass
+@dataclass(frozen=True)
 class Plan:
-    """`base` is the folder that data paths start from. `record` goes into the manifest as it is."""
+    """`base` is the folder that data paths start from. `record` goes into the manifest as it is.
+
+    `jobs` is called only if there is work to do, as it loads the analyses and their libraries.
+    """
 
     results: Path
     base: Path
-    record: dict[str, Any] = field(default_factory=dict)
-    jobs: dict[str, Job] = field(default_factory=dict)
-    placements: list[tuple[str, str]] = field(default_factory=list)
-
-    def add(
-        self,
-        rule: str,
-        title: str,
-        settings: Mapping[str, Any],
-        inputs: Mapping[str, Sequence[Job]] | None = None,
-        *,
-        files: Mapping[str, str] | None = None,
-        place: str = "",
-    ) -> Job:
-        """Add a job whose public files go to the folder `place` of the results. Equal jobs run once.
-
-        `settings` must be plain JSON, and should hold just what the step uses.
-        """
-        upstream = {role: [job.name for job in jobs] for role, jobs in (inputs or {}).items()}
-        key = json_sha256([rule, settings, upstream, files or {}, software()])[:24]
-        job = Job(rule, key, title, dict(settings), upstream, dict(files or {}))
-        if (job.name, place) not in self.placements:
-            self.placements.append((job.name, place))
-        return self.jobs.setdefault(job.name, job)
+    record: Mapping[str, Any]
+    jobs: Callable[[], Iterable[Job]]
+    warnings: Sequence[str] = ()  # to be read before any job runs
 
     @property
     def key(self) -> str:
-        return json_sha256([self.placements, self.record])[:24]
+        return json_sha256([self.record, software()])[:24]
+
+
+def without_repeats(jobs: Iterable[Job]) -> list[list[Job]]:
+    """Each job that is to run, followed by those that it stands for."""
+    distinct: dict[str, list[Job]] = {}
+    for job in jobs:
+        cut = job.wildcards.get("cut")  # each has its own data review
+        key = json_sha256([job.rule, job.settings, job.files, cut]) if job.shared else job.name
+        distinct.setdefault(key, []).append(job)
+    return list(distinct.values())
+
+
+def serves(served: Iterable[Wildcards], asking: Wildcards) -> bool:
+    return any(all(one.get(name, value) == value for name, value in asking.items()) for one in served)

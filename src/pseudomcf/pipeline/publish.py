@@ -6,6 +6,7 @@ are renamed into place, and the reports and the manifest return. So a folder wit
 
 import contextlib
 import os
+from itertools import product
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -19,6 +20,7 @@ from pseudomcf.pipeline.files import (
     write_json,
 )
 from pseudomcf.pipeline.manifest import FORMAT, MANIFEST, intact_manifest, new_manifest
+from pseudomcf.pipeline.receipts import Receipt, sound_receipts
 from pseudomcf.pipeline.workspace import Workspace
 
 # Checksums of what this pipeline wrote under each name. Nothing else is ever replaced or removed.
@@ -26,10 +28,9 @@ Ledger = dict[str, list[str]]
 
 
 def publish(workspace: Workspace) -> None:
-    plan = read_json(workspace.plan_file)
-    assert plan is not None
-    results = workspace.results
-    sources, checksums = _public_files(workspace, plan)
+    plan, results = workspace.outline(), workspace.results
+    receipts = sound_receipts(workspace.work, plan["jobs"])
+    sources, checksums = _public_files(workspace, plan, receipts)
     ledger = _read_ledger(workspace)
     present = {name: file_sha256(results / name) for name in {*ledger, *checksums}}
     changing = [name for name in checksums if present[name] != checksums[name]]
@@ -45,6 +46,8 @@ def publish(workspace: Workspace) -> None:
     pending = ledger | {name: [*ledger.get(name, []), checksum] for name, checksum in checksums.items()}
     write_json(_ledger_file(workspace), pending, workspace.scratch)
     settled = _draft(workspace, json_bytes({name: [checksum] for name, checksum in checksums.items()}))
+    messages = dict.fromkeys(line for job in plan["jobs"] for line in receipts[job]["messages"])
+    stamp = _draft(workspace, json_bytes({"plan": plan["key"], "messages": list(messages)}))
 
     (results / MANIFEST).unlink(missing_ok=True)
     inputs = _input_paths(workspace, plan)
@@ -58,22 +61,20 @@ def publish(workspace: Workspace) -> None:
         _remove_empty_folders(results, name)
     manifest.replace(results / MANIFEST)
     settled.replace(_ledger_file(workspace))
-
-    workspace.prune(set(plan["upstream"]))
-    workspace.stamp(plan["key"]).parent.mkdir(exist_ok=True)
-    workspace.stamp(plan["key"]).touch()
+    stamp.replace(workspace.stamp)
 
 
-def _public_files(workspace: Workspace, plan: dict[str, Any]) -> tuple[dict[str, Path], dict[str, str]]:
+def _public_files(
+    workspace: Workspace, plan: dict[str, Any], receipts: dict[str, Receipt]
+) -> tuple[dict[str, Path], dict[str, str]]:
     sources, checksums = {}, {}
-    for job, place in plan["placements"]:
-        receipt = read_json(workspace.receipt(job))
-        assert receipt is not None
-        for file, checksum in receipt["files"].items():
-            if file.startswith("public/"):
-                name = str(PurePosixPath(place, file.removeprefix("public/")))
-                assert name not in sources, f"two steps publish {name}"
-                sources[name], checksums[name] = workspace.output(job) / file, checksum
+    for name, job in plan["jobs"].items():
+        if name not in receipts:
+            raise RunError(f"The job {name} has not run, or its files changed during the run; run again.")
+        for place, (file, (source, checksum)) in product(job["places"], receipts[name]["public"].items()):
+            target = str(PurePosixPath(place, file))
+            assert target not in sources, f"two steps publish {target}"
+            sources[target], checksums[target] = workspace.work / source, checksum
     return sources, checksums
 
 

@@ -7,12 +7,12 @@ from importlib import metadata
 from typing import Any
 
 from pseudomcf.pipeline.files import file_sha256, json_sha256
-from pseudomcf.resources import PACKAGE
+from pseudomcf.resources import PACKAGE, bundled
 
 
 @cache
 def software() -> dict[str, Any]:
-    """Versions of Python, the package and its dependencies, and a checksum of the package's source."""
+    """Versions of Python, the package and its dependencies, and a checksum of its source and rules."""
     requirements = [line for line in metadata.requires("pseudomcf") or [] if "extra ==" not in line]
     names = sorted(re.split(r"[^\w.-]", line, maxsplit=1)[0] for line in requirements)
     files = sorted(path.relative_to(PACKAGE) for path in PACKAGE.rglob("*") if path.is_file())
@@ -21,6 +21,8 @@ def software() -> dict[str, Any]:
         for file in files
         if not any(part in ("__pycache__", "_bundle") or part.startswith(".") for part in file.parts)
     }
+    for rules in [bundled("Snakefile"), *sorted(bundled("workflow/rules").glob("*.smk"))]:
+        source[rules.name] = file_sha256(rules)
     return {
         "pseudomcf": metadata.version("pseudomcf"),
         "source_sha256": json_sha256(source),

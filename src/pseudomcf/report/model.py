@@ -37,6 +37,7 @@ class Table:
     data: pd.DataFrame | None = None
     folded: bool = False  # on screen, shown only once it is opened
     subtitle: str = ""  # what the headings above it say, for files in which the table stands alone
+    facts: Sequence[tuple[str, str]] = ()  # those of the document that differ for this table
     folder: str = ""
 
     def __post_init__(self) -> None:

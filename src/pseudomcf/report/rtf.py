@@ -27,7 +27,7 @@ def escape(text: str) -> str:
 
 def render_rtf(table: Table, number: int, document: Document, source: str = "") -> bytes:
     """`source` says where the table's unrounded values are."""
-    facts = "; ".join(f"{name}: {value}" for name, value in document.facts)
+    facts = "; ".join(f"{name}: {value}" for name, value in dict([*document.facts, *table.facts]).items())
     titles = [f"Table {number}", table.title, *filter(None, [table.subtitle, facts])]
     above = [line for title in titles for line in lines(title, _WIDTH)]
     below = [line for note in table.notes for line in lines(note, _WIDTH)]

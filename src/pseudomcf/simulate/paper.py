@@ -9,7 +9,7 @@ import pandas as pd
 from pseudomcf.config.simulation import TrialModel
 from pseudomcf.estimate.estimands import ESTIMANDS
 from pseudomcf.simulate.analysis import fit_batches, performance
-from pseudomcf.simulate.study import Scenario, Tables
+from pseudomcf.simulate.scenarios import Scenario, Tables
 from pseudomcf.simulate.truth import ARM_TERM
 
 SIZES = (50, 100, 200)

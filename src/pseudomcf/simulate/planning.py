@@ -15,7 +15,7 @@ from pseudomcf.infer.intervals import critical_value, wald
 from pseudomcf.infer.regression import fit
 from pseudomcf.simulate.analysis import batch_pseudo_values, design_matrix, proportion
 from pseudomcf.simulate.generator import Trials, batches
-from pseudomcf.simulate.study import stream
+from pseudomcf.simulate.scenarios import stream
 from pseudomcf.simulate.truth import ARM_TERM, TERMS, true_coefficients
 
 MODELS = {"unadjusted": 2, "adjusted": 3}  # how many of TERMS each has

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.arrays import Flags, Floats
-from pseudomcf.config.endpoints import Confirmation, Progression
+from pseudomcf.config.progression import Confirmation, Progression
 from pseudomcf.config.simulation import TrialModel
 from pseudomcf.derive.assessments import Days, Rows, find_baselines, find_progressions
 from pseudomcf.derive.follow_up import Assessed, Clock, Exits, visit_follow_up
@@ -15,7 +15,7 @@ from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.infer.contrasts import ArmEstimate, difference
 from pseudomcf.infer.intervals import wald_row
 from pseudomcf.infer.trial import Trial
-from pseudomcf.simulate.further import Check, interval
+from pseudomcf.simulate.checks import Check, interval
 from pseudomcf.simulate.generator import hazard
 from pseudomcf.units import DAYS_IN
 

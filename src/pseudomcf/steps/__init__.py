@@ -1,1 +1,1 @@
-"""One thin module per Snakemake rule: read Parquet, call the library, write Parquet."""
+"""What the Snakemake rules run: read Parquet, call the library, write Parquet."""

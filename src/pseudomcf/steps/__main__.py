@@ -1,53 +1,104 @@
-"""Run one job in the workspace: `python -m pseudomcf.steps RULE/KEY`, or `publish`."""
+"""Run one job: `python -m pseudomcf.steps MODULE.FUNCTION WORKSPACE SETTINGS INPUTS -- OUTPUTS`."""
 
-import gc
 import importlib
-import shutil
+import os
 import sys
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
-from pseudomcf.errors import PseudomcfError, RunError
-from pseudomcf.pipeline.files import folder_checksums, read_json, scratch_path, write_json
+from pseudomcf.errors import AnalysisError, PseudomcfError, RunError
+from pseudomcf.pipeline.files import file_sha256, read_json, scratch_path, write_json
 from pseudomcf.pipeline.manifest import changed_files
 from pseudomcf.pipeline.publish import publish
+from pseudomcf.pipeline.receipts import Receipt, checksum, remove
 from pseudomcf.pipeline.software import software
 from pseudomcf.pipeline.workspace import Workspace
+from pseudomcf.steps.task import MissingTableError, Task
 
 
-def run_job(workspace: Workspace, job: str) -> None:
-    from pseudomcf.steps.task import Task  # publishing does without pandas
+def run_command(arguments: Sequence[str]) -> int:
+    step, workspace = arguments[0], Workspace(Path(arguments[1]).resolve())
+    try:
+        if step == "publish":
+            publish(workspace)
+            return 0
+        module, function = step.split(".")
+        run = getattr(importlib.import_module(f"pseudomcf.steps.{module}"), function)
+        # The data files are inputs too, but the job's settings hold their checksums.
+        work, split = Path(arguments[1], "work"), arguments.index("--")
+        given = dict.fromkeys(arguments[2:split])
+        settings, *inputs = [os.path.relpath(path, work) for path in given if work in Path(path).parents]
+        outputs = [os.path.relpath(path, work) for path in arguments[split + 1 :]]
+        run_job(workspace, run, settings.removesuffix(".json"), inputs, outputs)
+    except (PseudomcfError, OSError) as error:
+        print(error, file=sys.stderr)
+        return 1
+    return 0
 
-    order = read_json(workspace.order(job))
-    if order is None:
+
+def run_job(
+    workspace: Workspace, run: Callable[[Task], None], job: str, inputs: Sequence[str], outputs: Sequence[str]
+) -> None:
+    """Paths start from the work folder. The outputs appear whole, and the receipt after them."""
+    work = workspace.work
+    workspace.receipt(job).unlink(missing_ok=True)
+    read = {name: checksum(work / name) for name in [f"{job}.json", *inputs]}
+    if (order := read_json(work / f"{job}.json")) is None:
         raise RunError("Another run has replaced this run's plan.")
     if order["software"] != software():
         raise RunError(
             "This job's pseudomcf or its libraries differ from those that began the run; run again."
         )
-    inputs = {role: [workspace.output(name) for name in names] for role, names in order["inputs"].items()}
+    outline, draft = workspace.outline(), scratch_path(workspace.scratch)
+    base = (workspace.root / outline["base"]).resolve()
+    drafts = {name: draft / Path(name).name for name in outputs}
     task = Task(
-        order["settings"], (workspace.root / order["base"]).resolve(), inputs, scratch_path(workspace.scratch)
+        Path(job).name, order["settings"], base, _by_folder(work, inputs, outline), [*drafts.values()]
     )
-    task.folder.mkdir()
     try:
-        importlib.import_module(f"pseudomcf.steps.{order['rule']}").run(task)
-        if changed := changed_files(task.base, order["files"]):
+        draft.mkdir()
+        _attempt(run, task, order["optional"])
+        changed = [name for name, then in read.items() if checksum(work / name) != then]
+        if changed := [*changed_files(base, order["files"]), *changed]:
             raise RunError(f"{name} changed during the run; run again." for name in changed)
-        receipt = {"files": folder_checksums(task.folder), "messages": task.messages}
-        shutil.rmtree(workspace.output(job), ignore_errors=True)
-        workspace.output(job).parent.mkdir(parents=True, exist_ok=True)
-        task.folder.rename(workspace.output(job))
+        public = {
+            name: (str(Path(job).parent / path.relative_to(draft)), str(file_sha256(path)))
+            for name, path in task.public.items()
+        }
+        wrote = {name: checksum(path) for name, path in drafts.items()}
+        for name, path in drafts.items():
+            remove(work / name)
+            path.rename(work / name)
+        receipt = Receipt(read=read, wrote=wrote, public=public, messages=task.messages)
         write_json(workspace.receipt(job), receipt, workspace.scratch)
     finally:
-        shutil.rmtree(task.folder, ignore_errors=True)
+        remove(draft)
+
+
+def _by_folder(work: Path, inputs: Sequence[str], outline: Mapping[str, Any]) -> list[tuple[str, Path]]:
+    """A table of a shared job is in the folder of each job that it stands for."""
+    folders = {
+        str(Path(name).with_name(f"{table}.parquet")): ["/".join(one.values()) for one in job["serves"]]
+        for name, job in outline["jobs"].items()
+        for table in job["tables"]
+    }
+    return [
+        (folder, work / name) for name in inputs for folder in folders.get(name, [str(Path(name).parent)])
+    ]
+
+
+def _attempt(run: Callable[[Task], None], task: Task, optional: bool) -> None:
+    task.start()
+    try:
+        run(task)
+    except (AnalysisError, MissingTableError) as error:
+        if not optional:
+            raise
+        # The job that could not make a missing table has said why.
+        if isinstance(error, AnalysisError):
+            task.give_up(error)
 
 
 if __name__ == "__main__":
-    # A short job spends a tenth of its time collecting among the libraries' objects, on import and at exit.
-    gc.set_threshold(200_000)
-    try:
-        here = Workspace(Path.cwd())
-        publish(here) if sys.argv[1] == "publish" else run_job(here, sys.argv[1])
-    except (PseudomcfError, OSError) as error:
-        sys.exit(str(error))
-    gc.freeze()
+    sys.exit(run_command(sys.argv[1:]))

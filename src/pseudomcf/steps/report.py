@@ -1,22 +1,121 @@
+"""From result tables to what is read: the review, the summary, figures, data sets and reports."""
+
+from pathlib import PurePosixPath
+
+import pandas as pd
+
 from pseudomcf.config.study import Study
-from pseudomcf.report.model import in_folder
-from pseudomcf.report.study.contents import study_document
-from pseudomcf.report.study.primary import sentences
-from pseudomcf.report.study.results import Results
-from pseudomcf.steps.documents import write_document
+from pseudomcf.infer.design import arm_design, covariate_design
+from pseudomcf.infer.summary import summary_table
+from pseudomcf.infer.trial import Trial
+from pseudomcf.ingest.label_slips import review_labels
+from pseudomcf.pipeline.trial_plan import ONLY_CUT
+from pseudomcf.report.datasets.adam import analysis_datasets
+from pseudomcf.report.datasets.dataset_json import write_dataset_json
+from pseudomcf.report.datasets.model import describe_variables
+from pseudomcf.report.datasets.xpt import write_xpt
+from pseudomcf.report.datasets.xpt_limits import Substitution, fit_to_xpt
+from pseudomcf.report.delimited import render_csv
+from pseudomcf.report.model import Figure, Table, find
+from pseudomcf.report.numbers import counted
+from pseudomcf.report.trial.contents import analysis_sections, figure_heading, study_document
+from pseudomcf.report.trial.cuts import cuts_document
+from pseudomcf.report.trial.primary import sentences
+from pseudomcf.report.trial.results import Results
+from pseudomcf.review import count_findings, describe_warnings, gather
+from pseudomcf.steps.documents import write_document, write_figures
 from pseudomcf.steps.task import Task
 
 
-def run(task: Task) -> None:
-    study, cut = Study.model_validate(task.settings["study"]), task.settings["cut"]
-    endpoints = {name: Results(study, name, task.tables(f"endpoint/{name}")) for name in study.endpoints}
-    images = {
-        in_folder(name, path.stem): path.read_bytes()
-        for name in endpoints
-        for path in task.files(f"endpoint/{name}", "*.svg")
-    }
-    findings = task.tables("study")["review_counts"]
-    write_document(task, study_document(endpoints, cut, findings, task.settings["inputs"]), images)
-    tags = ", ".join(filter(None, [cut, "synthetic data" * study.synthetic]))
+def review(task: Task) -> None:
+    study, cut = _study(task)
+    found = {name: dict(task.tables(cut or ONLY_CUT, name)) for name in study.scopes()}
+    labels = review_labels(study, [list(own.pop("follow_up")["arm"].unique()) for own in found.values()])
+    primary = next(iter(found.values()))
+    of_study = [primary.pop("ingest_subjects_review", None), primary.pop("ingest_covariates_review", None)]
+    table = gather([*of_study, labels], {name: own.values() for name, own in found.items()}, study.analyses)
+    task.write({"data_review": table})
+    task.write({"review_counts": count_findings(table)}, public=False)
+    place = f" ({cut})" if cut else ""
+    task.messages.extend(f"Warning{place}: {line}" for line in describe_warnings(table))
+
+
+def summarise(task: Task) -> None:
+    study, cut = _study(task)
+    task.write(
+        {"summary": summary_table((one.study, one.tables) for one in _results(task, study, cut).values())}
+    )
+
+
+def figures(task: Task) -> None:
+    results = _own_results(task)
+    drawn = list(find(analysis_sections(results), Figure))
+    heading = figure_heading(results, task.settings["cut"])
+    images = write_figures(task, drawn, heading, results.study.synthetic)
+    for figure in drawn:
+        task.path(f"{figure.name}.svg", public=False).write_bytes(images[figure.key])
+
+
+def datasets(task: Task) -> None:
+    results, cut = _own_results(task), task.settings["cut"]
+    trial, analysis = Trial.of_analysis(results.tables, results.study.components), results.analysis
+    design = arm_design(trial.arm, trial.arms)
+    names = list(results.tables["terms"]["term"])
+    design += covariate_design(trial.baseline[analysis.covariates], analysis.standardize)
+    assert design.names == names, "the design is not the fitted model's"
+
+    made = analysis_datasets(results, cut, design)
+    fitted, substitutions = fit_to_xpt(made)
+    for dataset, transport in zip(made, fitted, strict=True):
+        write_dataset_json(dataset, task.path(f"datasets/{dataset.name.lower()}.json"))
+        write_xpt(transport, task.path(f"datasets/{dataset.name.lower()}.xpt"))
+    _write_csv(task, "datasets/variables.csv", describe_variables(made))
+    if substitutions:
+        name = "datasets/xpt_substitutions.csv"
+        _write_csv(task, name, pd.DataFrame(substitutions, columns=Substitution._fields))
+        task.messages.append(
+            f"Note: the XPT files have {counted(len(substitutions), 'substitution')} for labels or values "
+            f"that the format cannot hold; see {PurePosixPath(cut, results.name, name)}."
+        )
+
+
+def report(task: Task) -> None:
+    study, cut = _study(task)
+    analyses, own = _results(task, study, cut), task.tables(cut or ONLY_CUT)
+    primary = next(iter(analyses.values()))
+    document = study_document(analyses, cut, own["summary"], own["review_counts"], task.settings["inputs"])
+    across = [figure for figure in find(document.sections, Figure) if not figure.folder]
+    images = write_figures(task, across, figure_heading(primary, cut), study.synthetic)
+    for name in analyses:
+        drawn = [path for path in task.files(cut or ONLY_CUT, name) if path.suffix == ".svg"]
+        images |= {f"{name}/{path.stem}": path.read_bytes() for path in drawn}
+    write_document(task, document, images)
+    tags = ", ".join(filter(None, [cut, "synthetic data" if study.synthetic else ""]))
     lead = f"Result ({tags})" if tags else "Result"
-    task.messages.extend(f"{lead}. {text}" for text in sentences(next(iter(endpoints.values()))))
+    task.messages.extend(f"{lead}. {text}" for text in sentences(primary))
+
+
+def overview(task: Task) -> None:
+    study = Study.model_validate(task.settings["study"])
+    by_cut = {cut: _results(task, own, cut) for cut, own in study.by_cut().items()}
+    document = cuts_document(
+        study, {name: {cut: by_cut[cut][name] for cut in by_cut} for name in study.scopes()}
+    )
+    images = write_figures(task, find(document.sections, Figure), study.study, study.synthetic)
+    write_document(task, document, images)
+
+
+def _study(task: Task) -> tuple[Study, str]:
+    return Study.model_validate(task.settings["study"]), task.settings["cut"]
+
+
+def _results(task: Task, study: Study, cut: str) -> dict[str, Results]:
+    return {name: Results(one, task.tables(cut or ONLY_CUT, name)) for name, one in study.scopes().items()}
+
+
+def _own_results(task: Task) -> Results:
+    return Results(_study(task)[0].scopes()[task.settings["analysis"]], task.tables())
+
+
+def _write_csv(task: Task, name: str, data: pd.DataFrame) -> None:
+    task.path(name).write_bytes(render_csv(Table(name, "", [], [], data=data)))

@@ -1,21 +1,34 @@
-"""What a step is given: its settings, the tables of earlier jobs, and a folder to write to."""
+"""What a step is given: its settings, the files that its rule names, and where to write."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from pseudomcf.errors import AnalysisError
+from pseudomcf.review import not_estimated
+
+_FOLDER = ".files"
+
+
+class MissingTableError(KeyError):
+    """An earlier job did not make a table that this one needs."""
+
 
 class Tables(Mapping[str, pd.DataFrame]):
-    """Parquet tables by name, each read when first asked for."""
+    """Parquet tables by name, each read when first asked for. An empty file is a table that was not made."""
 
-    def __init__(self, paths: Mapping[str, Path]) -> None:
-        self._paths = paths
+    def __init__(self, paths: Iterable[Path]) -> None:
+        tables = [path for path in paths if path.suffix == ".parquet"]
+        self._paths = {path.stem: path for path in tables if path.stat().st_size}
+        self._unmade = {path.stem for path in tables} - self._paths.keys()
         self._read: dict[str, pd.DataFrame] = {}
 
     def __getitem__(self, name: str) -> pd.DataFrame:
+        if name in self._unmade:
+            raise MissingTableError(name)
         if name not in self._read:
             self._read[name] = pd.read_parquet(self._paths[name])
         return self._read[name]
@@ -32,26 +45,46 @@ class Tables(Mapping[str, pd.DataFrame]):
 
 @dataclass(frozen=True)
 class Task:
+    """A rule's outputs are Parquet tables, and at most one folder, RULE.files, for anything else."""
+
+    rule: str
     settings: dict[str, Any]
     base: Path  # the folder that the config's paths start from
-    inputs: dict[str, list[Path]]  # output folders of earlier jobs, by role
-    folder: Path
+    inputs: Sequence[tuple[str, Path]]  # each with its folder, such as CUT/ANALYSIS
+    outputs: Sequence[Path]
+    public: dict[str, Path] = field(default_factory=dict)  # by name within the job's folder of the results
     messages: list[str] = field(default_factory=list)  # printed at the end of each run
 
-    def files(self, role: str, pattern: str) -> list[Path]:
-        """The public and private files of a role's jobs that match a glob pattern, job by job."""
-        return [path for folder in self.inputs[role] for path in sorted(folder.glob(f"*/{pattern}"))]
+    def start(self) -> None:
+        for path in self.outputs:
+            path.mkdir() if path.suffix == _FOLDER else path.touch()
 
-    def tables(self, role: str) -> Tables:
-        return Tables({path.stem: path for path in self.files(role, "*.parquet")})
+    def files(self, *folder: str) -> list[Path]:
+        """The inputs, or those of one folder. An input that is itself a folder gives its files."""
+        inputs = dict.fromkeys(path for own, path in self.inputs if not folder or own == "/".join(folder))
+        return [file for path in inputs for file in (sorted(path.iterdir()) if path.is_dir() else [path])]
+
+    def tables(self, *folder: str) -> Tables:
+        return Tables(self.files(*folder))
 
     def path(self, name: str, public: bool = True) -> Path:
         """Where to write a file. A public one appears under `name` in the job's folder of the results."""
-        path = self.folder / ("public" if public else "private") / name
+        outputs = {path.name: path for path in self.outputs}
+        path = outputs.get(name) or outputs[self.rule + _FOLDER] / name
         path.parent.mkdir(parents=True, exist_ok=True)
+        if public:
+            self.public[name] = path
         return path
 
     def write(self, tables: Mapping[str, pd.DataFrame], public: bool = True) -> None:
-        """A private table named `review` goes into the data review."""
         for name, table in tables.items():
             table.to_parquet(self.path(f"{name}.parquet", public), index=False)
+
+    def review(self, rows: pd.DataFrame) -> None:
+        """For the data review."""
+        if len(rows):
+            self.write({f"{self.rule}_review": rows}, public=False)
+
+    def give_up(self, error: AnalysisError) -> None:
+        assert not self.public, "a step must compute before it writes"
+        self.review(not_estimated(error))

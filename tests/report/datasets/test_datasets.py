@@ -10,7 +10,7 @@ import pandas as pd
 import pyreadstat
 import pytest
 import statsmodels.api as sm
-from support.reports import analyse, run_step, study_of
+from support.reports import analyse, study_of, write_datasets
 from support.trials import random_trial
 
 from pseudomcf.pipeline.files import folder_checksums
@@ -21,15 +21,12 @@ DOCS = Path(__file__).parents[3] / "docs" / "submission.md"
 
 def write(folder, records, subjects, analysis, evidence=(), **settings):
     study = study_of(analysis, **settings)
-    jobs = analyse(folder, study, records, subjects)
-    events = jobs[0] / "public" / "events.parquet"
-    table = pd.read_parquet(events).sort_values(["subject", "time"]).assign(**dict(evidence))
-    table.assign(file="/somewhere/trial.csv", rows=(table.index + 2).astype("str")).to_parquet(
-        events, index=False
-    )
-    shown = {"study": study.model_dump(mode="json"), "cut": "final", "endpoint": "relapse"}
-    task = run_step(folder, "datasets", shown, endpoint=jobs)
-    return task.folder / "public" / "datasets", task.tables("endpoint"), task.messages
+    tables = analyse(study, records, subjects)
+    events = tables["events"].reset_index(drop=True).sort_values(["subject", "time"]).assign(**dict(evidence))
+    tables["events"] = events.assign(file="/somewhere/trial.csv", rows=(events.index + 2).astype("str"))
+    tables["events"] = tables["events"].reset_index(drop=True)
+    messages = write_datasets(folder / "relapse", study, tables, "final")
+    return folder / "relapse/datasets", tables, messages
 
 
 def read_json(path):

@@ -7,8 +7,8 @@ import pandas as pd
 from pseudomcf.infer.design import Design
 from pseudomcf.report.datasets.model import Dataset, Variable
 from pseudomcf.report.datasets.names import ARM_TERM, COVARIATE_TERM, variable_names
-from pseudomcf.report.study.results import Results
-from pseudomcf.report.study.wording import file_name
+from pseudomcf.report.trial.results import Results
+from pseudomcf.wording import file_name
 
 _LABELS = {
     "STUDYID": "Study Identifier",
@@ -82,7 +82,7 @@ def _identifiers(results: Results, cut: str, rows: pd.DataFrame) -> list[Variabl
         USUBJID=rows["subject"],
         TRTP=arm,
         TRTPN=arm.map({name: code for code, name in enumerate(results.arms)}),
-        ENDPOINT=results.name,
+        ENDPOINT=results.study.endpoint_name,
         DATACUT=cut,
         DCUTDTC=str(results.study.cutoff or ""),
     )
@@ -143,7 +143,7 @@ def _events(results: Results) -> list[Variable]:
         SRCFILE=rows["file"].map({path: file_name(path) for path in rows["file"].unique()}),
         SRCROWS=rows["rows"],
     )
-    if results.study.endpoints[results.name].has_progression:
+    if results.study.endpoint.has_progression:
         evidence = {name: _plain_values(rows[column]) for name, column in _PROGRESSION.items()}
         variables += _standard(rows, **evidence, IMPUTEFL=rows["imputed"].map(_FLAG))
     return variables

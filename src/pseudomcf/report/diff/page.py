@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from importlib import metadata
 
 import pandas as pd
 
+from pseudomcf.diff.changes import ESTIMATE_TABLES, AnalysisChanges, Change, Changes, CutChanges
 from pseudomcf.report.diff import summary
-from pseudomcf.report.diff.changes import ESTIMATE_TABLES, Change, Changes, CutChanges, EndpointChanges
 from pseudomcf.report.model import Block, Column, Document, Paragraph, Row, Section, Table
 from pseudomcf.report.numbers import ABSENT, fixed, p_value, plain
-from pseudomcf.report.study.results import Record
-from pseudomcf.report.study.wording import capitalised, file_name, se_name
+from pseudomcf.report.trial.results import Record
+from pseudomcf.wording import capitalised, file_name, se_name
 
 _MOST_UNFOLDED_ROWS = 100
 
@@ -52,16 +53,23 @@ def _paragraphs(facts: Iterable[summary.Fact]) -> list[Block]:
 
 def _overview(cut: CutChanges) -> list[Block]:
     rows = [
-        _estimate_row(row, f"{endpoint.name}: {summary.quantity(row, cut)}")._replace(
-            strong=row["table"] != "arms"
-        )
-        for endpoint in cut.endpoints
-        for row in endpoint.estimates[endpoint.estimates["primary"]].to_dict("records")
+        _estimate_row(
+            row, f"{analysis.name}: {summary.quantity(row, cut)}{_own_levels(analysis, cut)}"
+        )._replace(strong=row["table"] != "arms")
+        for analysis in cut.analyses
+        for row in analysis.estimates[analysis.estimates["primary"]].to_dict("records")
     ]
     title = f"Primary estimates{f' of cut {cut.cut}' * bool(cut.cut)}"
     notes = ["Arms are compared by their ratio under the log link, and otherwise by their difference."]
     facts = [(f"{topic} ({cut.cut})" if cut.cut else topic, text) for topic, text in summary.cut_facts(cut)]
     return [Table("primary", title, _estimate_columns(cut), rows, notes), *_paragraphs(facts)]
+
+
+def _own_levels(analysis: AnalysisChanges, cut: CutChanges) -> str:
+    """Where the columns' confidence levels are not those of a named analysis."""
+    own = [analysis.old.confidence, analysis.new.confidence]
+    levels = " and ".join(dict.fromkeys(f"{plain(100 * level)}%" for level in own))
+    return "" if own == [cut.old.confidence, cut.new.confidence] else f" (intervals are at {levels})"
 
 
 def _sections(cut: CutChanges) -> list[Section]:
@@ -78,16 +86,18 @@ def _sections(cut: CutChanges) -> list[Section]:
     return [
         Section("Settings and input files", _filled(settings)),
         Section("Subjects", _filled([_subjects(cut.subjects), _covariates(cut.covariates)])),
-        *(_endpoint(endpoint, cut) for endpoint in cut.endpoints),
+        *(_analysis(analysis, cut) for analysis in cut.analyses),
     ]
 
 
-def _endpoint(endpoint: EndpointChanges, cut: CutChanges) -> Section:
-    tables = [_events(endpoint.events, cut.new.time_unit), _follow_up(endpoint.follow_up, cut.new.time_unit)]
-    tables += [_estimates(name, endpoint.estimates, cut) for name in ESTIMATE_TABLES]
-    heading = f"Endpoint {endpoint.status}: " if endpoint.status else "Endpoint: "
+def _analysis(analysis: AnalysisChanges, cut: CutChanges) -> Section:
+    tables = [_events(analysis.events, cut.new.time_unit), _follow_up(analysis.follow_up, cut.new.time_unit)]
+    tables += [_subjects(analysis.subjects)] if len(analysis.subjects) else []
+    own = replace(cut, old=analysis.old, new=analysis.new)
+    tables += [_estimates(name, analysis.estimates, own) for name in ESTIMATE_TABLES]
+    heading = f"{analysis.kind} {analysis.status}: " if analysis.status else f"{analysis.kind}: "
     return Section(
-        heading + endpoint.name, _paragraphs(summary.endpoint_facts(endpoint, cut)) + _filled(tables)
+        heading + analysis.name, _paragraphs(summary.analysis_facts(analysis, cut)) + _filled(tables)
     )
 
 
@@ -222,4 +232,4 @@ def _estimates(name: str, estimates: pd.DataFrame, cut: CutChanges) -> Table:
     fitted = name == "coefficients" or any("regression" in row["label"] for row in records)
     errors = " before and ".join(dict.fromkeys(se_name(side.se) for side in (cut.old, cut.new)))
     notes = [f"The regressions' standard errors are {errors}{' after' * (cut.old.se != cut.new.se)}."]
-    return _listing(name, ESTIMATE_TABLES[name], _estimate_columns(cut), rows, notes * fitted)
+    return _listing(name, ESTIMATE_TABLES[name].title, _estimate_columns(cut), rows, notes * fitted)

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from pseudomcf.report.diff.changes import Change, Changes, CutChanges, EndpointChanges, Side
+from pseudomcf.diff.changes import AnalysisChanges, Change, Changes, CutChanges, Side
 from pseudomcf.report.model import SYNTHETIC
 from pseudomcf.report.numbers import ABSENT, counted, decimals_for, p_phrase, with_interval
-from pseudomcf.report.study.results import RATIO_DECIMALS, Record
+from pseudomcf.report.trial.results import RATIO_DECIMALS, Record
 
 _MOST_LISTED = 5
 
@@ -23,10 +23,10 @@ def summary_lines(changes: Changes) -> Iterator[str]:
         yield f"Old: {describe_side(cut.old)}"
         yield f"New: {describe_side(cut.new)}"
         yield from (f"{topic}: {text}" for topic, text in cut_facts(cut))
-        for endpoint in cut.endpoints:
-            yield f"Endpoint {endpoint.name}{f' ({endpoint.status})' * bool(endpoint.status)}"
-            yield from (f"  {topic}: {text}" for topic, text in endpoint_facts(endpoint, cut))
-            yield from (f"  {line}" for line in _primary_lines(endpoint, cut))
+        for analysis in cut.analyses:
+            yield f"{analysis.kind} {analysis.name}{f' ({analysis.status})' * bool(analysis.status)}"
+            yield from (f"  {topic}: {text}" for topic, text in analysis_facts(analysis, cut))
+            yield from (f"  {line}" for line in _primary_lines(analysis, cut))
         yield ""
     yield from (f"{topic}: {text}" for topic, text in run_facts(changes))
 
@@ -48,32 +48,35 @@ def run_facts(changes: Changes) -> list[Fact]:
 
 
 def cut_facts(cut: CutChanges) -> list[Fact]:
+    before, after = cut.subject_counts
     facts = [
         ("Settings", _few([_arrow(change) for change in cut.settings])),
         ("Input files", _few([f"{change.name} {file_state(change)}" for change in cut.files])),
-        ("Subjects", f"{cut.old.subjects} -> {cut.new.subjects}; {_tally(cut.subjects['change'])}"),
+        ("Subjects", f"{before} -> {after}; {_tally(cut.subjects['change'])}"),
     ]
     if len(cut.covariates):
         facts.append(("Covariate values changed", _tally(cut.covariates["covariate"], " of ")))
     return facts
 
 
-def endpoint_facts(endpoint: EndpointChanges, cut: CutChanges) -> list[Fact]:
-    before, after = endpoint.event_counts
+def analysis_facts(analysis: AnalysisChanges, cut: CutChanges) -> list[Fact]:
+    before, after = analysis.event_counts
     facts = []
-    if endpoint.relabelled:
+    if analysis.relabelled:
         facts.append(("Time unit", f"the same numbers now stand for {cut.new.time_unit}; none is converted"))
-    elif cut.old.time_unit != cut.new.time_unit and endpoint.status != "added":
+    elif cut.old.time_unit != cut.new.time_unit and analysis.status != "added":
         facts.append(("Time unit", f"old times and areas are converted to {cut.new.time_unit}"))
-    if endpoint.status:
+    if analysis.status:
         return [*facts, ("Events", str(before + after))]
-    events, estimates = endpoint.events, endpoint.estimates
+    if len(analysis.subjects):
+        facts.append(("Subjects", _tally(analysis.subjects["change"])))
+    events, estimates = analysis.events, analysis.estimates
     confirmed = (events["detail"] == "newly confirmed").sum()
     aside = f" ({counted(confirmed, 'progression')} newly confirmed)" * bool(confirmed)
     differing = estimates["changed"].sum()
     return [
         *facts,
-        ("Follow-up", _tally(endpoint.follow_up["change"])),
+        ("Follow-up", _tally(analysis.follow_up["change"])),
         ("Events", f"{before} -> {after}; {_tally(events['change'])}{aside}"),
         ("Estimates", f"{differing} of {len(estimates)} differ" if differing else "no change"),
     ]
@@ -107,8 +110,8 @@ def estimate_text(row: Record, side: str) -> str:
     return ABSENT if math.isnan(estimate) else with_interval(estimate, lower, upper, estimate_decimals(row))
 
 
-def _primary_lines(endpoint: EndpointChanges, cut: CutChanges) -> Iterator[str]:
-    rows = endpoint.estimates[endpoint.estimates["primary"]].to_dict("records")
+def _primary_lines(analysis: AnalysisChanges, cut: CutChanges) -> Iterator[str]:
+    rows = analysis.estimates[analysis.estimates["primary"]].to_dict("records")
     for heading in dict.fromkeys(quantity(row, cut) for row in rows):
         yield f"{heading}:"
         for row in (row for row in rows if quantity(row, cut) == heading):

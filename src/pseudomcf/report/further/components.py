@@ -3,8 +3,8 @@
 from pseudomcf.report.further.shared import columns, not_applied
 from pseudomcf.report.model import Paragraph, Row, Section, Table
 from pseudomcf.report.numbers import fixed
-from pseudomcf.report.study.primary import estimate_cell
-from pseudomcf.report.study.results import Results, at_each_tau
+from pseudomcf.report.trial.primary import estimate_cell
+from pseudomcf.report.trial.results import Results, at_each_tau
 
 _METHODS = (
     "The estimates are sums over events, so counting one component at a time, with the same follow-up and "
@@ -13,9 +13,9 @@ _METHODS = (
 
 
 def section(results: Results) -> Section | None:
-    if not results.analysis.component_shares:
+    if "component_shares" not in results.tables:
         return None
-    if len(results.study.endpoints[results.name].components) < 2:
+    if len(results.study.endpoint.components) < 2:
         return None
     return Section("Components", at_each_tau(results, _table), [Paragraph(_METHODS, "Components.")])
 
@@ -35,7 +35,7 @@ def _table(results: Results) -> Table:
         "A negative share works against the total. Shares mean little where the total is near 0.",
         *not_applied(results, strata=True),
     ]
-    if results.study.endpoints[results.name].once_per_day:
+    if results.study.endpoint.once_per_day:
         notes.append("A day with several events belongs to the one component that was counted for it.")
     header = columns("Component", f"Difference ({results.ci})", "Share, %")
     title = "Each component's part of the difference"

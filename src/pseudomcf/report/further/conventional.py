@@ -5,7 +5,7 @@ import math
 from pseudomcf.report.further.shared import TWO_SIDED, columns, effect_cells, kaplan_meier, names, not_applied
 from pseudomcf.report.model import Block, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.numbers import fixed, p_value, with_percent
-from pseudomcf.report.study.results import RATIO_DECIMALS, Record, Results
+from pseudomcf.report.trial.results import RATIO_DECIMALS, Record, Results
 
 _METHODS = {
     "log_rank": "First event: log-rank test",
@@ -16,7 +16,7 @@ _METHODS = {
 
 
 def section(results: Results) -> Section | None:
-    if not results.analysis.conventional:
+    if "conventional" not in results.tables:
         return None
     counts = results.tables["first_events"]
     discarded, events = counts[["discarded", "events"]].sum()

@@ -2,8 +2,8 @@
 
 from pseudomcf.report.further.shared import TWO_SIDED, both_scales, both_scales_columns, names
 from pseudomcf.report.model import Paragraph, Row, Section, Table
-from pseudomcf.report.study.results import Results
-from pseudomcf.report.study.wording import listed, se_name
+from pseudomcf.report.trial.results import Results
+from pseudomcf.wording import listed, se_name
 
 
 def section(results: Results) -> Section | None:

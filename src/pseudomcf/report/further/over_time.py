@@ -6,8 +6,8 @@ from pseudomcf.report.model import Block, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.numbers import p_value, plain
 from pseudomcf.report.plots.band import Bands
 from pseudomcf.report.plots.curves import time_ticks
-from pseudomcf.report.study.results import Results
-from pseudomcf.report.study.wording import listed, se_name
+from pseudomcf.report.trial.results import Results
+from pseudomcf.wording import listed, se_name
 
 _HYPOTHESES = {
     "no_effect": "Test of no effect at any τ",
@@ -18,10 +18,10 @@ _HYPOTHESES = {
 def section(results: Results) -> Section | None:
     blocks: list[Block] = []
     methods = []
-    if results.analysis.effect_curve:
+    if "effect_curve" in results.tables:
         blocks.append(_figure(results))
         methods.append(Paragraph(_curve_methods(results), "Effect over time."))
-    if results.analysis.joint_fit:
+    if "joint_fit" in results.tables:
         blocks.append(_joint(results))
         methods.append(Paragraph(_joint_methods(results), "Joint fit."))
     return Section("Effect over time", blocks, methods) if blocks else None

@@ -7,8 +7,8 @@ import pandas as pd
 from pseudomcf.report.further.shared import columns, names
 from pseudomcf.report.model import Paragraph, Row, Section, Table
 from pseudomcf.report.numbers import fixed, p_value
-from pseudomcf.report.study.results import RATIO_DECIMALS, Record, Results
-from pseudomcf.report.study.wording import method_name
+from pseudomcf.report.trial.results import RATIO_DECIMALS, Record, Results
+from pseudomcf.wording import method_name
 
 _KEYS = ["estimand", "tau", "arm", "method", "scale"]
 _COUNTS = {

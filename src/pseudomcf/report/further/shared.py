@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from pseudomcf.report.model import Column
 from pseudomcf.report.numbers import p_value
 from pseudomcf.report.plots.curves import Curve, Curves
-from pseudomcf.report.study.curves import time_axis
-from pseudomcf.report.study.primary import estimate_cell
-from pseudomcf.report.study.results import RATIO_DECIMALS, Record, Results
-from pseudomcf.report.study.wording import listed
+from pseudomcf.report.trial.curves import time_axis
+from pseudomcf.report.trial.primary import estimate_cell
+from pseudomcf.report.trial.results import RATIO_DECIMALS, Record, Results
+from pseudomcf.wording import listed
 
 TWO_SIDED = "CI: confidence interval. P-values are two-sided, and not adjusted for multiplicity."
 

@@ -10,8 +10,8 @@ from pseudomcf.report.further.shared import (
 )
 from pseudomcf.report.model import Block, Paragraph, Row, Section, Table
 from pseudomcf.report.numbers import fixed
-from pseudomcf.report.study.primary import estimate_cell
-from pseudomcf.report.study.results import Results
+from pseudomcf.report.trial.primary import estimate_cell
+from pseudomcf.report.trial.results import Results
 
 
 def section(results: Results) -> Section | None:

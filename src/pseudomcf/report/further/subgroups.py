@@ -4,14 +4,14 @@ from pseudomcf.report.further.shared import TWO_SIDED, columns, names, not_appli
 from pseudomcf.report.model import Block, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.numbers import p_phrase, plain, with_interval
 from pseudomcf.report.plots.forest import Estimate, Forest
-from pseudomcf.report.study.primary import estimate_cell
-from pseudomcf.report.study.regression import effect_scale
-from pseudomcf.report.study.results import Record, Results, at_each_tau
-from pseudomcf.report.study.wording import se_name
+from pseudomcf.report.trial.primary import estimate_cell
+from pseudomcf.report.trial.regression import effect_scale
+from pseudomcf.report.trial.results import Record, Results, at_each_tau
+from pseudomcf.wording import se_name
 
 
 def section(results: Results) -> Section | None:
-    if not results.analysis.subgroups:
+    if "subgroups" not in results.tables:
         return None
     blocks: list[Block] = [_forest(results), *at_each_tau(results, _table)]
     return Section("Subgroups", blocks, [Paragraph(_methods(results), "Subgroups.")])

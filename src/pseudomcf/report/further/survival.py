@@ -5,8 +5,8 @@ from dataclasses import replace
 from pseudomcf.report.further.shared import TWO_SIDED, columns, effect_cells, kaplan_meier, not_applied
 from pseudomcf.report.model import Block, Column, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.numbers import counted, decimals_for
-from pseudomcf.report.study.primary import estimate_cell
-from pseudomcf.report.study.results import RATIO_DECIMALS, Results, stack_tables
+from pseudomcf.report.trial.primary import estimate_cell
+from pseudomcf.report.trial.results import RATIO_DECIMALS, Results, stack_tables
 
 _TITLE = "Survival and event rate"
 _METHODS = (

@@ -5,7 +5,7 @@ from pseudomcf.labels import ARM
 from pseudomcf.report.further.shared import TWO_SIDED, columns, effect_cells, names
 from pseudomcf.report.model import Block, Paragraph, Row, Section, Table
 from pseudomcf.report.numbers import fixed, plain
-from pseudomcf.report.study.results import RATIO_DECIMALS, Results
+from pseudomcf.report.trial.results import RATIO_DECIMALS, Results
 
 
 def section(results: Results) -> Section | None:

@@ -16,7 +16,7 @@ from pseudomcf.report.simulation.panels import Panels
 from pseudomcf.report.simulation.published import beside_published
 from pseudomcf.report.simulation.words import SE_NAMES
 from pseudomcf.simulate.analysis import groups
-from pseudomcf.simulate.study import Tables, load_study
+from pseudomcf.simulate.scenarios import Tables, load_study
 from pseudomcf.simulate.truth import ARM_TERM
 
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from pseudomcf.simulate.paper import all_terms, at_each_size, one_at_a_time, summary
-from pseudomcf.simulate.study import Study, Tables
+from pseudomcf.simulate.scenarios import Study, Tables
 from pseudomcf.simulate.truth import ARM_TERM
 
 _LEAD = "Arm, covariate and their interaction act on the event rate, one at a time."

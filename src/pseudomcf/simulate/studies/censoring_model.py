@@ -6,11 +6,11 @@ import numpy as np
 
 from pseudomcf.infer.defaults import review_defaults
 from pseudomcf.infer.intervals import wald_row
-from pseudomcf.infer.outcomes import Outcomes, Scheme
+from pseudomcf.infer.pseudo_values import PseudoValueEstimator, PseudoValueOptions
 from pseudomcf.infer.trial import Target
-from pseudomcf.simulate.further import ADJUSTED, NO_EFFECT, Check, draw, interval, study_of
+from pseudomcf.simulate.checks import ADJUSTED, NO_EFFECT, Check, draw, interval, study_of
 from pseudomcf.simulate.paper import paper_model
-from pseudomcf.simulate.study import Scenario
+from pseudomcf.simulate.scenarios import Scenario
 
 _LEAD = (
     "The difference in the MCF at 3, adjusted for Z, with 300 subjects an arm and no effect. Events have the "
@@ -39,14 +39,16 @@ _SCENARIOS = [
 def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
     trial = draw(scenario.model, scenario.subjects, rng)
     name, design = ADJUSTED.reported(trial)
-    unset = Outcomes(trial, Scheme(censoring_covariates=("Z",)))
+    unset = PseudoValueEstimator(trial, PseudoValueOptions(censoring_covariates=("Z",)))
     analyses = {
-        "no weights": Outcomes(trial),
+        "no weights": PseudoValueEstimator(trial),
         "common coefficients": unset,
-        "coefficients by arm": Outcomes(trial, Scheme(censoring_covariates=("Z",), censoring_model="by_arm")),
+        "coefficients by arm": PseudoValueEstimator(
+            trial, PseudoValueOptions(censoring_covariates=("Z",), censoring_model="by_arm")
+        ),
     }
-    for label, outcomes in analyses.items():
-        fitted = ADJUSTED.fit(outcomes.at(_TARGET), design, name, _TARGET)
+    for label, estimator in analyses.items():
+        fitted = ADJUSTED.fit(estimator.at(_TARGET), design, name, _TARGET)
         yield interval(label, 0.0, wald_row(fitted.estimate[1], fitted.se("hc3")[1], 0.95, fitted.df))
     yield Check("censoring_model unset: no warning", review_defaults(unset, [_TARGET], ADJUSTED).empty)
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from pseudomcf.estimate.estimands import ESTIMANDS
 from pseudomcf.infer.intervals import wald_row
-from pseudomcf.infer.outcomes import Outcomes, Scheme
-from pseudomcf.simulate.further import (
+from pseudomcf.infer.pseudo_values import PseudoValueEstimator, PseudoValueOptions
+from pseudomcf.simulate.checks import (
     ADJUSTED,
     NO_EFFECT,
     Z_RATIO,
@@ -17,7 +17,7 @@ from pseudomcf.simulate.further import (
     study_of,
 )
 from pseudomcf.simulate.paper import paper_model
-from pseudomcf.simulate.study import Scenario
+from pseudomcf.simulate.scenarios import Scenario
 from pseudomcf.simulate.truth import true_coefficients
 
 _LEAD = "Z multiplies the event and censoring rates by exp(0.5 Z). There are 500 subjects an arm, and τ is 3."
@@ -27,10 +27,13 @@ _MODEL = paper_model(events=NO_EFFECT.events, dropout={"rate": 0.25, "covariate_
 def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
     trial = draw(scenario.model, scenario.subjects, rng)
     name, design = ADJUSTED.reported(trial)
-    for kind, scheme in {"plain": Scheme(), "weighted": Scheme(censoring_covariates=("Z",))}.items():
-        outcomes = Outcomes(trial, scheme)
+    for kind, options in {
+        "plain": PseudoValueOptions(),
+        "weighted": PseudoValueOptions(censoring_covariates=("Z",)),
+    }.items():
+        estimator = PseudoValueEstimator(trial, options)
         for estimand in ESTIMANDS:
-            fitted = outcomes.at((estimand, 3.0)).fit(design, "identity", name, (estimand, 3.0))
+            fitted = estimator.at((estimand, 3.0)).fit(design, "identity", name, (estimand, 3.0))
             truth, se = true_coefficients(scenario.model, estimand, 3.0), fitted.se("hc3")
             for column, term in enumerate(design.names[1:], start=1):
                 row = wald_row(fitted.estimate[column], se[column], 0.95, fitted.df)

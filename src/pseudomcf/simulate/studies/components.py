@@ -1,13 +1,14 @@
 """Each component's part of the difference."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from pseudomcf.infer.components import component_shares_table
-from pseudomcf.infer.outcomes import Outcomes
-from pseudomcf.simulate.further import (
+from pseudomcf.infer.pseudo_values import PseudoValueEstimator
+from pseudomcf.simulate.checks import (
     ADJUSTED,
     EFFECT,
     TARGET,
@@ -17,7 +18,7 @@ from pseudomcf.simulate.further import (
     study_of,
     true_effects,
 )
-from pseudomcf.simulate.study import Scenario
+from pseudomcf.simulate.scenarios import Scenario
 
 _LEAD = "Each event falls to one of two components by chance, which gives it that share of the difference."
 _SHARES = {"common": 0.8, "rare": 0.2}
@@ -25,8 +26,9 @@ _SHARES = {"common": 0.8, "rare": 0.2}
 
 def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
     trial = draw(scenario.model, scenario.subjects, rng)
-    labels = pd.Series(rng.choice(list(_SHARES), len(trial.cohort.event_subject), p=list(_SHARES.values())))
-    table = component_shares_table(Outcomes(trial), [TARGET], ADJUSTED, labels, list(_SHARES))
+    labels = rng.choice(list(_SHARES), len(trial.cohort.event_subject), p=list(_SHARES.values()))
+    trial = replace(trial, component=pd.Categorical(labels, list(_SHARES)))
+    table = component_shares_table(PseudoValueEstimator(trial), [TARGET], ADJUSTED)
     total = true_effects(scenario.model, *TARGET)["difference"]
     for row in table[table["method"] == "adjusted"].to_dict("records"):
         yield interval(f"{row['component']} component", _SHARES[row["component"]] * total, row)

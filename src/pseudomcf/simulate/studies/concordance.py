@@ -6,7 +6,7 @@ import pandas as pd
 from pseudomcf.estimate.pseudo import METHODS
 from pseudomcf.simulate.analysis import batch_pseudo_values, groups, labelled_rows, mean_with_error
 from pseudomcf.simulate.paper import TARGETS, at_each_size, paper_model
-from pseudomcf.simulate.study import Scenario, Study, Tables
+from pseudomcf.simulate.scenarios import Scenario, Study, Tables
 
 
 def replicate(scenario: Scenario, count: int, rng: np.random.Generator) -> pd.DataFrame:

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pseudomcf.config.endpoints import Confirmation
+from pseudomcf.config.progression import Confirmation
 from pseudomcf.config.simulation import Rate, TrialModel
-from pseudomcf.simulate.further import TARGET, Check, study_of
-from pseudomcf.simulate.study import Scenario
+from pseudomcf.simulate.checks import TARGET, Check, study_of
+from pseudomcf.simulate.scenarios import Scenario
 from pseudomcf.simulate.visits import arm_check, complete_aumcf, draw_visits, no_difference
 
 _LEAD = (

@@ -6,7 +6,7 @@ import pandas as pd
 from pseudomcf.estimate.estimands import ESTIMANDS
 from pseudomcf.simulate.analysis import KEYS, fit_batches, performance
 from pseudomcf.simulate.paper import paper_model
-from pseudomcf.simulate.study import Scenario, Study, Tables
+from pseudomcf.simulate.scenarios import Scenario, Study, Tables
 from pseudomcf.simulate.truth import ARM_TERM
 
 _LEAD = "Beyond the paper: 732 subjects, a rate ratio of 0.6 and tau 3. Pairs are active:control."

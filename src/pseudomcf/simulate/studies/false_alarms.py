@@ -9,14 +9,14 @@ import pandas as pd
 from pseudomcf.arrays import Floats
 from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.infer.assumptions import review_assumptions
-from pseudomcf.infer.comparison import Model
 from pseudomcf.infer.defaults import review_defaults
-from pseudomcf.infer.outcomes import Outcomes, Scheme
+from pseudomcf.infer.model import Model
+from pseudomcf.infer.pseudo_values import PseudoValueEstimator, PseudoValueOptions
 from pseudomcf.infer.trial import Target, Trial
 from pseudomcf.infer.weights import review_weights, weights_table
-from pseudomcf.simulate.further import EFFECT, Check, draw, study_of, true_effects
+from pseudomcf.simulate.checks import EFFECT, Check, draw, study_of, true_effects
 from pseudomcf.simulate.paper import paper_model
-from pseudomcf.simulate.study import Scenario
+from pseudomcf.simulate.scenarios import Scenario
 
 _LEAD = (
     "Here coverage is the share of trials without the warning, so it should be at least 90% where censoring "
@@ -27,8 +27,8 @@ _LEAD = (
 )
 _TARGET: Target = ("mcf", 3.0)
 _ANALYSES = {
-    "default": (Scheme(), Model()),
-    "weighted ratio": (Scheme(censoring_covariates=("Z",)), Model(("Z",), link="log")),
+    "default": (PseudoValueOptions(), Model()),
+    "weighted ratio": (PseudoValueOptions(censoring_covariates=("Z",)), Model(("Z",), link="log")),
 }
 _LATE_Z = 0.5244  # the 70th percentile
 
@@ -67,13 +67,13 @@ def _cut(cohort: Cohort, end: Floats) -> Cohort:
 
 def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
     trial = _trial(scenario, rng)
-    scheme, model = _ANALYSES[scenario.labels["analysis"]]
-    outcomes = Outcomes(trial, scheme)
-    reviews = [review_assumptions(outcomes, [_TARGET], list(trial.baseline.columns))]
-    if scheme.censoring_covariates:  # the default analysis can raise no others
+    options, model = _ANALYSES[scenario.labels["analysis"]]
+    estimator = PseudoValueEstimator(trial, options)
+    reviews = [review_assumptions(estimator, [_TARGET], list(trial.baseline.columns))]
+    if options.censoring_covariates:  # the default analysis can raise no others
         reviews += [
-            review_defaults(outcomes, [_TARGET], model),
-            review_weights(weights_table(outcomes, [3.0])),
+            review_defaults(estimator, [_TARGET], model),
+            review_weights(weights_table(estimator, [3.0])),
         ]
     kinds = {kind for review in reviews for kind in review["kind"]}
     control, active = (group.estimate(_TARGET).value for group in trial.by_arm)

@@ -1,7 +1,7 @@
 """Bias and coverage when a shared frailty ties death to the events."""
 
 from pseudomcf.simulate.paper import all_terms, at_each_size, paper_model, summary
-from pseudomcf.simulate.study import Study
+from pseudomcf.simulate.scenarios import Study
 
 _LEAD = (
     "A gamma frailty of mean 1 multiplies a subject's event and death rates. The paper names no "

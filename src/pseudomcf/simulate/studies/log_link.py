@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from pseudomcf.errors import AnalysisError
-from pseudomcf.infer.comparison import Model
 from pseudomcf.infer.defaults import review_defaults
 from pseudomcf.infer.intervals import wald_row
-from pseudomcf.infer.outcomes import Outcomes, Scheme
+from pseudomcf.infer.model import Model
+from pseudomcf.infer.pseudo_values import PseudoValueEstimator, PseudoValueOptions
 from pseudomcf.infer.trial import Trial
-from pseudomcf.simulate.further import TARGET, Z_RATIO, Check, draw, interval, study_of, true_effects
+from pseudomcf.simulate.checks import TARGET, Z_RATIO, Check, draw, interval, study_of, true_effects
 from pseudomcf.simulate.paper import paper_model
-from pseudomcf.simulate.study import Scenario
+from pseudomcf.simulate.scenarios import Scenario
 
 _LEAD = (
     "The log ratio of the AUMCF at 3, adjusted for Z, with a frailty of variance 0.5, death at the rate 0.02 "
@@ -59,15 +59,15 @@ def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
     unset = Model(("Z", "X1", "X2") if scenario.labels["scenario"] == _FEW else ("Z",), link="log")
     name, design = unset.reported(trial)
     truth = float(np.log(true_effects(scenario.model, *TARGET)["ratio"]))
-    pooled, mean = Outcomes(trial), replace(unset, variance="mean")
+    pooled, mean = PseudoValueEstimator(trial), replace(unset, variance="mean")
     analyses = {
         "constant variance": (pooled, unset),
         "mean variance": (pooled, mean),
-        "mean variance, within arm": (Outcomes(trial, Scheme(within=("arm",))), mean),
+        "mean variance, within arm": (PseudoValueEstimator(trial, PseudoValueOptions(within=("arm",))), mean),
     }
-    for label, (outcomes, model) in analyses.items():
+    for label, (estimator, model) in analyses.items():
         try:
-            fitted = model.fit(outcomes.at(TARGET), design, name, TARGET)
+            fitted = model.fit(estimator.at(TARGET), design, name, TARGET)
         except AnalysisError:
             yield Check(f"{label}: not refused", False)
             continue

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from pseudomcf.infer.comparison import compare_methods
-from pseudomcf.infer.outcomes import Outcomes
+from pseudomcf.infer.pseudo_values import PseudoValueEstimator
 from pseudomcf.infer.trial import Trial
-from pseudomcf.simulate.further import (
+from pseudomcf.simulate.checks import (
     ADJUSTED,
     EFFECT,
     TARGET,
@@ -20,7 +20,7 @@ from pseudomcf.simulate.further import (
     true_effects,
 )
 from pseudomcf.simulate.paper import paper_model
-from pseudomcf.simulate.study import Scenario
+from pseudomcf.simulate.scenarios import Scenario
 
 _LEAD = "Z acts in the control arm only. The strata are its signs. The estimand is the AUMCF at 3."
 _MODEL = paper_model(events=EFFECT.events.model_dump() | {"interaction_ratio": 1 / Z_RATIO})
@@ -43,7 +43,7 @@ def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
     }
     for design, trial in trials.items():
         model = replace(ADJUSTED, strata=("sign",) * (design == "stratified"), marginal=True)
-        tables = compare_methods(trial, {TARGET: Outcomes(trial).at(TARGET)}, model)
+        tables = compare_methods(trial, {TARGET: PseudoValueEstimator(trial).at(TARGET)}, model)
         for scale, table in {"difference": "comparison", "ratio": "ratios"}.items():
             truth = true_effects(scenario.model, *TARGET)[scale]
             for row in tables[table].to_dict("records"):

@@ -5,7 +5,7 @@ import pandas as pd
 
 from pseudomcf.simulate.analysis import KEYS, groups
 from pseudomcf.simulate.paper import arm_term, at_each_size, paper_model, summary
-from pseudomcf.simulate.study import Scenario, Study, Tables
+from pseudomcf.simulate.scenarios import Scenario, Study, Tables
 
 _LEAD = "Neither arm nor covariate acts on any rate."
 

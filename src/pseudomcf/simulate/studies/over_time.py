@@ -8,8 +8,8 @@ import pandas as pd
 from pseudomcf.estimate.estimands import ESTIMANDS
 from pseudomcf.infer.effect_curve import effect_curve_table
 from pseudomcf.infer.joint import joint_tables
-from pseudomcf.infer.outcomes import Outcomes
-from pseudomcf.simulate.further import (
+from pseudomcf.infer.pseudo_values import PseudoValueEstimator
+from pseudomcf.simulate.checks import (
     ADJUSTED,
     NO_EFFECT,
     Check,
@@ -19,21 +19,21 @@ from pseudomcf.simulate.further import (
     true_effects,
     with_and_without_effect,
 )
-from pseudomcf.simulate.study import Scenario
+from pseudomcf.simulate.scenarios import Scenario
 
 _LEAD = "A band covers if it holds the true curve at every time of its grid. The joint fit is at 1, 2 and 3."
 _TAUS = [1.0, 2.0, 3.0]
 
 
 def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
-    outcomes = Outcomes(draw(scenario.model, scenario.subjects, rng))
-    joint = joint_tables(outcomes, "aumcf", _TAUS, ADJUSTED)
+    estimator = PseudoValueEstimator(draw(scenario.model, scenario.subjects, rng))
+    joint = joint_tables(estimator, "aumcf", _TAUS, ADJUSTED)
     if scenario.model == NO_EFFECT:
         for row in joint["joint_tests"].to_dict("records"):
             yield Check(f"joint test of {row['hypothesis'].replace('_', ' ')}", row["p_value"] > 0.05)
         return
     for estimand in ESTIMANDS:
-        curve, _ = effect_curve_table(outcomes, estimand, _TAUS, ADJUSTED, int(rng.integers(2**31)))
+        curve, _ = effect_curve_table(estimator, estimand, _TAUS, ADJUSTED, int(rng.integers(2**31)))
         truth = pd.Series([true_effects(scenario.model, estimand, tau)["difference"] for tau in curve["tau"]])
         for name, prefix in {"simultaneous band": "band_", "pointwise band": ""}.items():
             inside = truth.between(curve[f"{prefix}lower"], curve[f"{prefix}upper"])

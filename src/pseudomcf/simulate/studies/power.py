@@ -1,7 +1,7 @@
 """Power against sample size and the size of the treatment effect."""
 
 from pseudomcf.simulate.paper import arm_term, at_each_size, paper_model, summary
-from pseudomcf.simulate.study import Study
+from pseudomcf.simulate.scenarios import Study
 
 _LEAD = "Treatment acts on the event rate. The paper does not list its rate ratios; these are ours."
 _VARIANTS = [

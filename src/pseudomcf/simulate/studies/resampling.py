@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pseudomcf.infer.outcomes import Outcomes
+from pseudomcf.infer.pseudo_values import PseudoValueEstimator
 from pseudomcf.infer.replicates import Replicator
 from pseudomcf.infer.resampling import bootstrap_table, permutation_table
-from pseudomcf.simulate.further import (
+from pseudomcf.simulate.checks import (
     ADJUSTED,
     NO_EFFECT,
     TARGET,
@@ -18,14 +18,16 @@ from pseudomcf.simulate.further import (
     true_effects,
     with_and_without_effect,
 )
-from pseudomcf.simulate.study import Scenario
+from pseudomcf.simulate.scenarios import Scenario
 
 _LEAD = "Each trial has 100 subjects an arm, and 199 bootstrap replicates or 39 permutations."
 
 
 def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
     truths, seed = true_effects(scenario.model, *TARGET), int(rng.integers(2**31))
-    replicator = Replicator(Outcomes(draw(scenario.model, scenario.subjects, rng)), TARGET, ADJUSTED)
+    replicator = Replicator(
+        PseudoValueEstimator(draw(scenario.model, scenario.subjects, rng)), TARGET, ADJUSTED
+    )
     if scenario.model == NO_EFFECT:
         for row in permutation_table(replicator, 39, seed).to_dict("records"):
             yield Check(f"permutation, {row['method']} {row['scale']}", row["p_value"] > 0.05)

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from pseudomcf.infer.comparison import Model
 from pseudomcf.infer.contrasts import augmented_difference
 from pseudomcf.infer.intervals import wald_row
-from pseudomcf.infer.outcomes import Outcomes
-from pseudomcf.simulate.further import NO_EFFECT, TARGET, Check, draw, interval, study_of
+from pseudomcf.infer.model import Model
+from pseudomcf.infer.pseudo_values import PseudoValueEstimator
+from pseudomcf.simulate.checks import NO_EFFECT, TARGET, Check, draw, interval, study_of
 from pseudomcf.simulate.paper import paper_model
-from pseudomcf.simulate.study import Scenario
+from pseudomcf.simulate.scenarios import Scenario
 
 _LEAD = (
     "The AUMCF at 3, with no effect. Events have the rate exp(0.5 Z) and a frailty of variance 0.5, death "
@@ -30,7 +30,7 @@ def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
     noise = {name: rng.standard_normal(scenario.subjects) for name in _NOISE}
     trial = replace(trial, baseline=trial.baseline.assign(**noise))
     name, design = _ADJUSTED.reported(trial)
-    fitted = _ADJUSTED.fit(Outcomes(trial).at(TARGET), design, name, TARGET)
+    fitted = _ADJUSTED.fit(PseudoValueEstimator(trial).at(TARGET), design, name, TARGET)
     yield interval(
         "difference, adjusted", 0.0, wald_row(fitted.estimate[1], fitted.se("hc3")[1], 0.95, fitted.df)
     )

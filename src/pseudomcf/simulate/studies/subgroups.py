@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from pseudomcf.infer.comparison import Model
-from pseudomcf.infer.outcomes import Outcomes
+from pseudomcf.infer.model import Model
+from pseudomcf.infer.pseudo_values import PseudoValueEstimator
 from pseudomcf.infer.subgroups import subgroup_tables
-from pseudomcf.simulate.further import (
+from pseudomcf.simulate.checks import (
     EFFECT,
     TARGET,
     Z_RATIO,
@@ -18,14 +18,14 @@ from pseudomcf.simulate.further import (
     study_of,
     true_effects,
 )
-from pseudomcf.simulate.study import Scenario
+from pseudomcf.simulate.scenarios import Scenario
 
 _LEAD = "The effect on the AUMCF at 3 differs by the sign of Z, and not between four sites."
 
 
 def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
-    outcomes = Outcomes(draw(scenario.model, scenario.subjects, rng))
-    table = subgroup_tables(outcomes, [TARGET], Model(), ["sign", "site"], 0.5)["subgroups"]
+    estimator = PseudoValueEstimator(draw(scenario.model, scenario.subjects, rng))
+    table = subgroup_tables(estimator, [TARGET], Model(), ["sign", "site"], 0.5)["subgroups"]
     for row in table.to_dict("records"):
         sign = int(row["level"]) if row["variable"] == "sign" else 0
         name = {-1: "Z below 0", 0: "sites", 1: "Z above 0"}[sign]

@@ -1,7 +1,7 @@
 """Bias and coverage when arm, covariate or their interaction act on death alone."""
 
 from pseudomcf.simulate.paper import all_terms, at_each_size, one_at_a_time, summary
-from pseudomcf.simulate.study import Study
+from pseudomcf.simulate.scenarios import Study
 
 _LEAD = (
     "Everyone has the same event rate. Arm, covariate and their interaction act on the death rate, "

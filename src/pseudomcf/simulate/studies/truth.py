@@ -9,7 +9,7 @@ from pseudomcf.estimate.estimands import time_kernel
 from pseudomcf.infer.regression import fit
 from pseudomcf.simulate.analysis import design_matrix, groups, labelled_rows, mean_with_error
 from pseudomcf.simulate.paper import TARGETS
-from pseudomcf.simulate.study import Scenario, Study, Tables, load_study
+from pseudomcf.simulate.scenarios import Scenario, Study, Tables, load_study
 from pseudomcf.simulate.truth import TERMS, true_coefficients
 
 

@@ -1,0 +1,35 @@
+"""Whether the data bear out what the estimates assume. The Python functions raise its warnings too."""
+
+from pseudomcf.analyses.base import Regression, Table, Tables
+from pseudomcf.estimate.estimands import Estimand
+from pseudomcf.infer.assumptions import review_assumptions
+from pseudomcf.infer.defaults import review_defaults
+from pseudomcf.infer.diagnostics import censoring_curves, censoring_test
+from pseudomcf.infer.trial import Trial, targets
+from pseudomcf.infer.weights import review_weights, weights_table
+from pseudomcf.review import combine
+
+TITLE = "check the assumptions of"
+TABLES = {
+    "censoring_curves": Table("Censoring in each arm", None),
+    "censoring_test": Table("Test that censoring is alike in the arms", None),
+}
+
+
+class Settings(Regression):
+    estimand: Estimand
+
+
+def run(trial: Trial, settings: Settings) -> Tables:
+    estimator, reported = settings.estimator(trial), targets(settings.tau, [settings.estimand])
+    reviews = [
+        review_assumptions(estimator, reported, list(trial.baseline.columns)),
+        review_defaults(estimator, reported, settings.model),
+    ]
+    if settings.censoring_covariates:
+        reviews.append(review_weights(weights_table(estimator, settings.tau)))
+    return {
+        "censoring_curves": censoring_curves(trial),
+        "censoring_test": censoring_test(trial, estimator.groups, max(settings.tau)),
+        "review": combine(reviews),
+    }

@@ -1,0 +1,98 @@
+"""What the analyses' modules are made of."""
+
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+import pandas as pd
+
+from pseudomcf.config.analysis import Taus
+from pseudomcf.config.base import Section
+from pseudomcf.estimate.estimands import Estimand
+from pseudomcf.estimate.pseudo import Method
+from pseudomcf.infer.log_link import Variance
+from pseudomcf.infer.model import Model
+from pseudomcf.infer.pseudo_values import CensoringModel, PseudoValueEstimator, PseudoValueOptions
+from pseudomcf.infer.regression import Link, SeType
+from pseudomcf.infer.trial import Target, Trial, targets
+
+# Those that TABLES names, as far as the data allow, and under "review" any rows for the data review.
+Tables = dict[str, pd.DataFrame]
+
+
+class Table(NamedTuple):
+    """`keys` name an estimate, with estimand, tau and arm, for `diff`. None if it has none to compare."""
+
+    title: str
+    keys: tuple[str, ...] | None
+    of: Literal["contrasts", "arms"] = "contrasts"
+    public: bool = True
+
+
+class BaseSettings(Section):
+    """Fields are keys of the config's `analysis`, or of `registry.Context`.
+
+    None has a default, so a setting cannot fail to arrive unnoticed. Only a change in these reruns the job.
+    """
+
+    @property
+    def wanted(self) -> bool:
+        return True
+
+
+class Targets(BaseSettings):
+    tau: Taus
+    estimands: list[Estimand]
+
+    @property
+    def targets(self) -> list[Target]:
+        return targets(self.tau, self.estimands)
+
+
+class PseudoValueSettings(Targets):
+    pseudo_values: Method
+    within: tuple[str, ...]
+    censoring_covariates: tuple[str, ...]
+    censoring_model: CensoringModel | None
+    max_censoring_weight: float | None
+
+    def estimator(self, trial: Trial) -> PseudoValueEstimator:
+        """Refuses a trial that does not reach every tau."""
+        options = PseudoValueOptions(
+            method=self.pseudo_values,
+            within=self.within,
+            censoring_covariates=self.censoring_covariates,
+            censoring_model=self.censoring_model,
+            max_weight=self.max_censoring_weight,
+        )
+        estimator = PseudoValueEstimator(trial, options)
+        estimator.require(self.targets)
+        return estimator
+
+
+class Regression(PseudoValueSettings):
+    covariates: tuple[str, ...]
+    standardize: bool
+    link: Link
+    variance: Variance | None
+    se: SeType
+    confidence: float
+
+    @property
+    def model(self) -> Model:
+        return Model(
+            covariates=self.covariates,
+            standardize=self.standardize,
+            link=self.link,
+            variance=self.variance,
+            se=self.se,
+            confidence=self.confidence,
+        )
+
+
+class EveryMethod(Regression):
+    strata: tuple[str, ...]
+    marginal: bool
+
+    @property
+    def model(self) -> Model:
+        return replace(super().model, strata=self.strata, marginal=self.marginal)

@@ -1,0 +1,30 @@
+"""The usual analyses of the first event and of event rates, over the whole of follow-up."""
+
+from pseudomcf.analyses.base import BaseSettings, Table, Tables
+from pseudomcf.infer.conventional import conventional_tables
+from pseudomcf.infer.model import Model
+from pseudomcf.infer.trial import Trial
+
+TITLE = "run the conventional analyses of"
+TABLES = {
+    "conventional": Table("Conventional analyses", ("method", "model")),
+    "first_events": Table("First and later events", None),
+    "first_event_curves": Table("Time to the first event", None),
+}
+
+
+class Settings(BaseSettings):
+    conventional: bool
+    covariates: tuple[str, ...]
+    strata: tuple[str, ...]
+    confidence: float
+
+    @property
+    def wanted(self) -> bool:
+        return self.conventional
+
+
+def run(trial: Trial, settings: Settings) -> Tables:
+    model = Model(covariates=settings.covariates, strata=settings.strata, confidence=settings.confidence)
+    tables, review = conventional_tables(trial, model)
+    return tables | {"review": review}

@@ -1,0 +1,25 @@
+"""The treatment effect as a function of tau."""
+
+from pseudomcf.analyses.base import Regression, Table, Tables
+from pseudomcf.estimate.estimands import Estimand
+from pseudomcf.infer.effect_curve import effect_curve_table
+from pseudomcf.infer.trial import Trial
+
+TITLE = "trace the effect over time of"
+TABLES = {"effect_curve": Table("The effect over time", ("method", "scale"))}
+
+
+class Settings(Regression):
+    effect_curve: bool
+    estimand: Estimand
+    seed: int
+
+    @property
+    def wanted(self) -> bool:
+        return self.effect_curve
+
+
+def run(trial: Trial, settings: Settings) -> Tables:
+    estimator, model = settings.estimator(trial), settings.model
+    table, review = effect_curve_table(estimator, settings.estimand, settings.tau, model, settings.seed)
+    return {"effect_curve": table, "review": review}

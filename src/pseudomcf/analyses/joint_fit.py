@@ -1,0 +1,25 @@
+"""One regression over every tau, and tests of the effect at all of them."""
+
+from pseudomcf.analyses.base import Regression, Table, Tables
+from pseudomcf.estimate.estimands import Estimand
+from pseudomcf.infer.joint import joint_tables
+from pseudomcf.infer.trial import Trial
+
+TITLE = "fit every tau together for"
+TABLES = {
+    "joint_fit": Table("Effects common to all truncation times", ("term", "model")),
+    "joint_tests": Table("Tests over all truncation times", ("hypothesis",)),
+}
+
+
+class Settings(Regression):
+    joint_fit: bool
+    estimand: Estimand
+
+    @property
+    def wanted(self) -> bool:
+        return self.joint_fit
+
+
+def run(trial: Trial, settings: Settings) -> Tables:
+    return joint_tables(settings.estimator(trial), settings.estimand, settings.tau, settings.model)

@@ -1,0 +1,31 @@
+"""The treatment effect in subgroups, with interaction tests and shrinkage."""
+
+from pseudomcf.analyses.base import Regression, Table, Tables
+from pseudomcf.infer.subgroups import review_subgroups, subgroup_tables
+from pseudomcf.infer.trial import Trial
+
+TITLE = "estimate the subgroups of"
+TABLES = {
+    "subgroups": Table("Effects in subgroups", ("variable", "level", "scale")),
+    "subgroup_coefficients": Table("Coefficients of the subgroup models", None),
+}
+
+
+class Settings(Regression):
+    subgroups: tuple[str, ...]
+    shrinkage_scale: float
+
+    @property
+    def wanted(self) -> bool:
+        return bool(self.subgroups)
+
+
+def run(trial: Trial, settings: Settings) -> Tables:
+    tables = subgroup_tables(
+        settings.estimator(trial),
+        settings.targets,
+        settings.model,
+        settings.subgroups,
+        settings.shrinkage_scale,
+    )
+    return tables | {"review": review_subgroups(tables["subgroups"])}

@@ -1,0 +1,28 @@
+"""Survival, its restricted mean and the events per time alive, where there are terminal events."""
+
+from pseudomcf.analyses.base import BaseSettings, Table, Tables
+from pseudomcf.config.analysis import Taus
+from pseudomcf.infer.survival import survival_tables
+from pseudomcf.infer.trial import Trial, require_follow_up
+
+TITLE = "estimate the survival of"
+TABLES = {
+    "survival": Table("Survival in each arm", ("quantity",), of="arms"),
+    "survival_contrasts": Table("Survival between arms", ("quantity", "scale")),
+    "survival_curves": Table("Kaplan-Meier curves", None),
+}
+
+
+class Settings(BaseSettings):
+    survival: bool
+    tau: Taus
+    confidence: float
+
+    @property
+    def wanted(self) -> bool:
+        return self.survival
+
+
+def run(trial: Trial, settings: Settings) -> Tables:
+    require_follow_up(trial.by_arm, max(settings.tau))
+    return survival_tables(trial, settings.tau, settings.confidence) if trial.cohort.terminal.any() else {}

@@ -1,0 +1,24 @@
+"""The model of censoring, its weights, and each arm's weighted estimate."""
+
+from pseudomcf.analyses.base import PseudoValueSettings, Table, Tables
+from pseudomcf.infer.trial import Trial
+from pseudomcf.infer.weights import weighting_tables
+
+TITLE = "describe the censoring weights of"
+TABLES = {
+    "weighted_arms": Table("Estimates in each arm, weighted for censoring", (), of="arms"),
+    "censoring_model": Table("Log hazard ratios of censoring", None),
+    "censoring_weights": Table("Censoring weights in each arm", None),
+}
+
+
+class Settings(PseudoValueSettings):
+    confidence: float
+
+    @property
+    def wanted(self) -> bool:
+        return bool(self.censoring_covariates)
+
+
+def run(trial: Trial, settings: Settings) -> Tables:
+    return weighting_tables(settings.estimator(trial), settings.tau, settings.confidence)

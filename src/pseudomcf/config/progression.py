@@ -1,0 +1,100 @@
+"""Settings of confirmed progression."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, field_validator, model_validator
+
+from pseudomcf.config.base import Column, Section, Where
+from pseudomcf.config.sources import TimedSource
+
+Positive = Annotated[float, Field(gt=0)]
+Days = Annotated[float, Field(ge=0)]
+FollowUpRule = Literal["last_assessment", "confirmable"]
+
+
+class Step(Section):
+    """The change that counts once the reference value exceeds `above`."""
+
+    above: float
+    change: Positive
+
+
+_PRESETS: dict[str, dict[str, Any]] = {
+    "edss": {"change": 1.0, "steps": [{"above": 5.5, "change": 0.5}]},
+    "timed": {"percent": 20.0},
+}
+
+
+class Progression(Section):
+    """When a value is worse than its reference. `scale` brings default thresholds and range checks."""
+
+    scale: Literal["edss", "timed"] | None = None
+    change: Positive | None = None
+    percent: Positive | None = None
+    steps: list[Step] = Field(default_factory=list)
+    worse: Literal["higher", "lower"] = "higher"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _preset(cls, given: Any) -> Any:
+        given = {"scale": given} if isinstance(given, str) else given
+        if isinstance(given, dict) and not {"change", "percent"} & set(given):
+            return _PRESETS.get(str(given.get("scale")), {}) | given
+        return given
+
+    @model_validator(mode="after")
+    def _one_threshold(self) -> Self:
+        if (self.change is None) == (self.percent is None):
+            raise ValueError("give either `change` or `percent`")
+        if self.steps and self.change is None:
+            raise ValueError("`steps` go with `change`, not with `percent`")
+        return self
+
+
+class Baseline(Section):
+    """The first reference value: `last`, `mean`, or `{column: NAME}`."""
+
+    rule: Literal["last", "mean", "column"] = "column"
+    column: Column | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _rule_alone(cls, given: Any) -> Any:
+        return {"rule": given} if isinstance(given, str) else given
+
+    @model_validator(mode="after")
+    def _column_given(self) -> Self:
+        if (self.rule == "column") != (self.column is not None):
+            raise ValueError("use `last`, `mean` or `{column: NAME}`")
+        return self
+
+
+class Relapses(TimedSource):
+    days: Days = 30.0
+
+
+class Confirmation(Section):
+    """Unset, `follow_up` acts as `last_assessment` and `terminal_within` as `unlimited`, but may warn."""
+
+    days: Days = 84.0
+    follow_up: FollowUpRule | None = None
+    terminal_within: Days | Literal["unlimited"] | None = None
+    repeat: bool = False
+    impute_withdrawn: bool = False
+    after_end: bool = True
+    visits: Where = Field(default_factory=dict)
+    relapses: Relapses | None = None
+
+    @field_validator("terminal_within", mode="wrap")
+    @classmethod
+    def _days_or_unlimited(cls, given: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+        try:
+            if not isinstance(given, bool):
+                return validate(given)
+        except ValidationError:
+            pass
+        raise ValueError("give the longest planned gap between visits, in days, or `unlimited`")
+
+    @property
+    def longest_gap(self) -> float | None:
+        return None if self.terminal_within == "unlimited" else self.terminal_within

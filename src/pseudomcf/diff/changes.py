@@ -1,0 +1,72 @@
+"""What a comparison of two sets of results found. Columns come in pairs, NAME_old and NAME_new."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import pandas as pd
+
+from pseudomcf.analyses.registry import TABLES
+
+_FIRST = ["arms", "comparison", "ratios", "coefficients"]
+ESTIMATE_TABLES = {name: TABLES[name] for name in [*_FIRST, *TABLES] if TABLES[name].keys is not None}
+
+
+class Side(NamedTuple):
+    name: str
+    study: str
+    cutoff: str
+    time_unit: str
+    confidence: float
+    se: str
+    synthetic: bool
+
+
+class Change(NamedTuple):
+    """Of a setting, file or version. None where a side does not have it."""
+
+    name: str
+    old: str | None
+    new: str | None
+
+
+@dataclass(frozen=True)
+class AnalysisChanges:
+    """Times and estimates are in the new time unit. An analysis that one side lacks has only estimates."""
+
+    name: str
+    kind: str  # "Endpoint", or "Analysis" if it is a named one
+    old: Side
+    new: Side
+    status: str  # "added", "removed", or empty
+    event_counts: tuple[int, int]
+    subjects: pd.DataFrame  # as those of a cut; none for an endpoint, whose subjects are the cut's
+    follow_up: pd.DataFrame  # subject, change, and pairs of time and terminal
+    events: pd.DataFrame  # subject, component, change, detail, days_moved, file, rows; pairs of time, weight
+    estimates: pd.DataFrame  # table, estimand, tau, label, primary, shift, changed, spread; pairs
+    relabelled: bool = False  # the unit changed but the numbers did not, so nothing was converted
+
+
+@dataclass(frozen=True)
+class CutChanges:
+    cut: str  # empty unless cuts are compared name by name
+    old: Side
+    new: Side
+    subject_counts: tuple[int, int]
+    settings: Sequence[Change]
+    files: Sequence[Change]
+    subjects: pd.DataFrame  # subject, change, and the pair of arm
+    covariates: pd.DataFrame  # subject, covariate, and the pair of value
+    analyses: Sequence[AnalysisChanges]
+
+
+@dataclass(frozen=True)
+class Changes:
+    cuts: Sequence[CutChanges]
+    cuts_added: Sequence[str]
+    cuts_removed: Sequence[str]
+    software: Sequence[Change]
+
+    @property
+    def synthetic(self) -> bool:
+        return any(side.synthetic for cut in self.cuts for side in (cut.old, cut.new))

@@ -1,0 +1,58 @@
+"""The reported result of each analysis of a plan, in one table."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from pseudomcf.config.study import Scope
+from pseudomcf.config.text import plain_label
+from pseudomcf.labels import sorted_levels
+from pseudomcf.review import NOT_ESTIMATED, combine
+
+Tables = Mapping[str, pd.DataFrame]
+
+_VALUES = ["estimate", "se", "lower", "upper", "p_value"]
+_COLUMNS = dict.fromkeys(["analysis", "endpoint", "role", "population"], "str") | {"subjects": "int64"}
+_COLUMNS |= {"arm": "str", "estimand": "str", "tau": "float64", "scale": "str"}
+_COLUMNS |= dict.fromkeys(_VALUES, "float64") | {"problem": "str"}
+
+
+def summary_table(analyses: Iterable[tuple[Scope, Tables]]) -> pd.DataFrame:
+    """A row for each arm but the reference. A single arm has its own estimate, on the scale "estimate"."""
+    rows = [row for scope, tables in analyses for row in _rows(scope, tables)]
+    return pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+
+
+def is_estimated(tables: Tables) -> bool:
+    return all(name in tables for name in ("arms", "comparison", "censoring_test"))
+
+
+def problem(tables: Tables) -> str:
+    """Why an analysis has no estimate."""
+    review = combine(tables[name] for name in tables if name.endswith("_review"))
+    return str(review.loc[review["kind"] == NOT_ESTIMATED, "message"].iloc[0]).removeprefix("Not estimated. ")
+
+
+def _rows(scope: Scope, tables: Tables) -> Iterator[dict[Any, Any]]:
+    analysis, follow_up = scope.analysis, tables["follow_up"]
+    arms = sorted_levels(follow_up["arm"].unique())
+    scale = "estimate" if len(arms) == 1 else "ratio" if analysis.link == "log" else "difference"
+    labels = {"analysis": scope.name, "endpoint": scope.endpoint_name, "role": scope.role}
+    target = {"estimand": analysis.estimand, "tau": analysis.tau[0]}
+    shared = {**labels, **target, "population": scope.population, "subjects": len(follow_up), "scale": scale}
+    if not is_estimated(tables):
+        reference = plain_label(scope.subjects.reference or "") if len(arms) > 1 else None
+        yield from (
+            shared | {"arm": a, "problem": problem(tables)} for a in arms if plain_label(a) != reference
+        )
+        return
+    if scale == "estimate":
+        table = tables["weighted_arms" if analysis.censoring_covariates else "arms"]
+    else:
+        table = tables["ratios" if scale == "ratio" else "comparison"]
+        table = table[table["method"] == ("adjusted" if analysis.covariates else "unadjusted")]
+    for row in table[(table["estimand"] == analysis.estimand) & (table["tau"] == analysis.tau[0])].to_dict(
+        "records"
+    ):
+        yield row | shared

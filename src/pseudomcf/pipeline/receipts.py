@@ -1,0 +1,85 @@
+"""A job's receipt has the checksums of what it read and wrote. Only what a receipt vouches for is kept.
+
+Staleness therefore rests on neither modification times nor Snakemake's metadata.
+"""
+
+import os
+import shutil
+from collections.abc import Iterable, Mapping
+from functools import cache
+from pathlib import Path
+from typing import TypedDict, cast
+
+from pseudomcf.pipeline.files import file_sha256, folder_checksums, json_sha256, read_json
+
+# Snakemake keeps the time of an output folder in this file within it.
+_TIMESTAMP = ".snakemake_timestamp"
+
+
+class Receipt(TypedDict):
+    """Paths start from the work folder."""
+
+    read: dict[str, str | None]
+    wrote: dict[str, str | None]
+    public: dict[str, tuple[str, str]]  # the path and checksum of each file, by its name in the results
+    messages: list[str]
+
+
+def checksum(path: Path) -> str | None:
+    """Of a file, or of an output folder."""
+    if not path.is_dir():
+        return file_sha256(path)
+    return json_sha256({name: own for name, own in folder_checksums(path).items() if name != _TIMESTAMP})
+
+
+def sound_receipts(work: Path, jobs: Iterable[str]) -> dict[str, Receipt]:
+    """The receipts that match today's files all the way back to the settings, each after its inputs'."""
+    now = cache(lambda name: checksum(work / name))
+    waiting = {job: cast(Receipt, found) for job in jobs if (found := read_json(work / f"{job}.receipt"))}
+    sound: dict[str, Receipt] = {}
+    vouched = {f"{job}.json" for job in waiting}
+    while ready := [job for job, receipt in waiting.items() if receipt["read"].keys() <= vouched]:
+        for job in ready:
+            receipt = waiting.pop(job)
+            if all(now(name) == then for name, then in (receipt["read"] | receipt["wrote"]).items()):
+                sound[job] = receipt
+                vouched |= receipt["wrote"].keys()
+    return sound
+
+
+def sweep(work: Path, data_files: Mapping[str, Iterable[Path]]) -> dict[str, Receipt]:
+    """Remove what is stale, and date the rest so that Snakemake leaves it be. `data_files` has every job."""
+    sound = sound_receipts(work, data_files)
+    kept = {work / f"{job}.json" for job in data_files}
+    for job, receipt in sound.items():
+        outputs = [work / name for name in receipt["wrote"]]
+        date_after(outputs, [*(work / name for name in receipt["read"]), *data_files[job]])
+        kept |= {*outputs, work / f"{job}.receipt", work / f"{job}.log"}
+    _remove_all_but(work, kept, {folder for path in kept for folder in path.parents})
+    return sound
+
+
+def date_after(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
+    latest = max(_dated(path).stat().st_mtime_ns for path in inputs)
+    for path in map(_dated, outputs):
+        if path.stat().st_mtime_ns < latest:
+            os.utime(path, ns=(latest, latest))
+
+
+def _dated(path: Path) -> Path:
+    return path / _TIMESTAMP if (path / _TIMESTAMP).exists() else path
+
+
+def _remove_all_but(folder: Path, kept: set[Path], their_folders: set[Path]) -> None:
+    for path in set(folder.iterdir()) - kept:
+        if path in their_folders:
+            _remove_all_but(path, kept, their_folders)
+        else:
+            remove(path)
+
+
+def remove(path: Path) -> None:
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)

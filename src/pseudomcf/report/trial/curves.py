@@ -1,0 +1,53 @@
+"""The mean cumulative function of each arm."""
+
+from pseudomcf.infer.reported import numbers_at_risk
+from pseudomcf.report.model import Figure, Paragraph, Section
+from pseudomcf.report.numbers import fixed, plain
+from pseudomcf.report.plots.curves import Curve, Curves, time_ticks
+from pseudomcf.report.trial.results import Results
+
+
+def time_axis(results: Results) -> tuple[list[float], str]:
+    """The ticks and the name of an axis that covers all follow-up and every tau."""
+    unit = results.study.time_unit
+    end = max(results.tables["exposure"]["longest_follow_up"].max(), *results.analysis.tau)
+    return time_ticks(end, unit), f"Time ({unit})"
+
+
+def tau_marks(results: Results) -> list[tuple[float, str]]:
+    return [(tau, f"τ = {plain(tau)}") for tau in results.analysis.tau]
+
+
+def section(results: Results) -> Section:
+    ticks, time_scale = time_axis(results)
+    area, curves = results.at(results.tau, "aumcf"), []
+    for arm in area.rows("arms"):
+        steps = results.select("curves", arm=arm["arm"])
+        time, mcf, lower, upper = steps[["time", "mcf", "lower", "upper"]].to_numpy().T
+        at_risk, value = numbers_at_risk(steps, ticks), fixed(arm["estimate"], area.decimals)
+        curves.append(Curve(results.arm_label(arm["arm"]), time, mcf, (lower, upper), at_risk, value))
+    plot = Curves(
+        curves,
+        ticks,
+        time_scale,
+        f"MCF ({results.events} per subject)",
+        tau_marks(results),
+        shade_to=results.tau,
+        shade_title=f"Area under the curve to {results.time} ({area.unit})",
+    )
+    caption = (
+        f"Mean cumulative function{' by arm' * (len(curves) > 1)}, with pointwise {results.level} confidence "
+        f"bands. The shaded areas below it are the unadjusted {area.quantity}."
+        f"{' The curves are not weighted for censoring.' * bool(results.analysis.censoring_covariates)}"
+    )
+    methods = (
+        "The mean cumulative function (MCF) at time t is the expected number of events by t, each counted by "
+        "its weight; none can follow a terminal event. It is estimated within each arm "
+        "by summing, over event times, the events per subject at risk times the Kaplan-Meier probability of "
+        "no earlier terminal event. The AUMCF is the area under it from 0 to the truncation time τ. Standard "
+        "errors come from the influence function, and intervals from the normal distribution; the bands are "
+        "pointwise, and cut off at 0."
+    )
+    return Section(
+        "Mean cumulative function", [Figure("mcf", caption, plot)], [Paragraph(methods, "Estimands.")]
+    )

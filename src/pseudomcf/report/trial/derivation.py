@@ -1,0 +1,169 @@
+"""Methods text on how an endpoint's follow-up and events were derived."""
+
+from collections.abc import Iterator
+
+from pseudomcf.config.endpoints import Component, Endpoint
+from pseudomcf.config.progression import Confirmation, Progression
+from pseudomcf.config.records import Records
+from pseudomcf.config.sources import EventSource
+from pseudomcf.config.study import Study
+from pseudomcf.report.model import Paragraph
+from pseudomcf.report.numbers import counted, plain
+from pseudomcf.report.trial.reading import conditions, other_settings, rows_of
+from pseudomcf.report.trial.results import Results
+from pseudomcf.wording import listed
+
+
+def paragraphs(results: Results) -> list[Paragraph]:
+    study, endpoint = results.study, results.study.endpoint
+    rules = []
+    if endpoint.once_per_day:
+        rules.append("Of a subject's events on one day, only one counts: that with the largest weight.")
+    if endpoint.records:
+        return [Paragraph(" ".join([*_records(study, endpoint.records), *rules]), f"{results.title}.")]
+    if len(endpoint.components) > 1 and not endpoint.once_per_day:
+        rules.append("Events of different components on one day all count.")
+    rules += _confirmation(study, endpoint) if endpoint.has_progression else []
+    return [*_components(results), Paragraph(" ".join([*rules, *_follow_up(study, endpoint)]))]
+
+
+def _components(results: Results) -> list[Paragraph]:
+    study, lead = results.study, f"{results.title}."
+    components = study.endpoint.components
+    first = next(name for name, endpoint in study.endpoints.items() if endpoint.components == components)
+    if first != study.endpoint_name:
+        return [Paragraph(f"The components are those of {results.endpoint_title(first)}.", lead)]
+    items = [
+        Paragraph(f"{results.component_label(name)}: {_component(study, component)}.", style="item")
+        for name, component in components.items()
+    ]
+    return [Paragraph(f"The endpoint has {counted(len(components), 'component')}:", lead), *items]
+
+
+def _records(study: Study, records: Records) -> Iterator[str]:
+    codes = {"an event": records.event, "a terminal event": records.terminal, "censoring": records.censored}
+    meanings = [f"{listed(values, 'or')} is {meaning}" for meaning, values in codes.items() if values]
+    yield f"The records are {rows_of(study, records)}, timed by {records.time}."
+    yield f"In {records.status}, {'; '.join(meanings)}."
+    if records.weight != 1:
+        yield f"Each event is counted{_weight(records)}."
+    reached = ", or at the cut-off if later records show that they reached it" if study.cutoff else ""
+    yield f"Follow-up ends at a subject's last record{reached}."
+
+
+def _weight(source: EventSource) -> str:
+    if isinstance(source.weight, str):
+        return f" with the weight in {source.weight}"
+    return f" with weight {plain(source.weight)}" if source.weight != 1 else ""
+
+
+def _component(study: Study, component: Component) -> str:
+    rows = rows_of(study, component)
+    if component.progression is None:
+        once = ", at most once a day" if component.once_per_day else ""
+        return f"an event at each {component.time} in {rows}{_weight(component)}{once}"
+    baseline = {
+        "last": "the last value on or before time zero",
+        "mean": "the mean of the daily values on or before time zero",
+        "column": f"the value in {component.baseline.column}",
+    }[component.baseline.rule]
+    return (
+        f"a confirmed {_threshold(component.progression)} in {listed(component.value)} of {rows}, timed by "
+        f"{component.time}{_weight(component)}; the baseline is {baseline}{''.join(_limits(component))}"
+    )
+
+
+def _limits(component: Component) -> Iterator[str]:
+    if component.unable:
+        meaning = component.unable_as
+        value = (
+            {"ceiling": "the ceiling", "missing": "missing"}[meaning]
+            if isinstance(meaning, str)
+            else plain(meaning)
+        )
+        yield f"; a test that could not be completed ({listed(component.unable, 'or')}) counts as {value}"
+    if component.ceiling:
+        yield f"; values are capped at a ceiling of {plain(component.ceiling)}"
+
+
+def _threshold(rule: Progression) -> str:
+    direction = "rise" if rule.worse == "higher" else "fall"
+    least = f"{plain(rule.percent or 0)}%" if rule.change is None else plain(rule.change)
+    details = [
+        f"{plain(step.change)} if the reference value is above {plain(step.above)}"
+        for step in sorted(rule.steps, key=lambda step: step.above)
+    ]
+    details += other_settings(rule)
+    return f"{direction} of at least {least}" + (f" ({'; '.join(details)})" if details else "")
+
+
+def _confirmation(study: Study, endpoint: Endpoint) -> Iterator[str]:
+    rule = endpoint.confirmation
+    wait = f"at least {counted(rule.days, 'day')} later" if rule.days else "on any later day"
+    yield "Values of one day are averaged, and the baseline is the first reference value."
+    yield (
+        f"A worsening is confirmed by an assessment {wait}, if that one and all between are also worse by "
+        "the threshold; the event is dated at its onset."
+    )
+    if rule.visits:
+        yield f"Only assessments where {conditions(study, rule.visits)} may confirm."
+    if rule.relapses:
+        yield (
+            f"An assessment 0 to {counted(rule.relapses.days, 'day')} after a relapse ({rule.relapses.time} "
+            f"in {rows_of(study, rule.relapses)}) cannot confirm."
+        )
+    if rule.impute_withdrawn and study.subjects.withdrew:
+        yield (
+            f"In a subject who withdrew ({conditions(study, study.subjects.withdrew.where)}), an unconfirmed "
+            "worsening also counts if every later assessment is worse too."
+        )
+    if study.subjects.end or study.subjects.terminal:
+        use = "may still confirm or refute an earlier onset" if rule.after_end else "are not used"
+        yield f"Assessments after a subject left the study {use}."
+    if rule.repeat:
+        yield "After an event its onset value becomes the reference, so a component can count again."
+    else:
+        yield "Each progression component counts at most once for a subject."
+    yield "These day-level rules are conventions of pseudomcf, not those of any trial's analysis plan."
+
+
+def _follow_up(study: Study, endpoint: Endpoint) -> Iterator[str]:
+    end, terminal = study.subjects.end, study.subjects.terminal
+    until = f" on or before {end}" if end else ""
+    censoring = f"at {end}"
+    rule = endpoint.confirmation
+    if rule.follow_up == "confirmable":
+        censoring = (
+            f"{counted(rule.days, 'day')} before the last assessment that may confirm, since no later onset "
+            f"could be confirmed (not before the start{f', nor after {end}' if end else ''})"
+        )
+    elif endpoint.has_progression:
+        censoring = f"at the last assessment with a value{until} (at the start, if none follows baseline)"
+    if terminal is None:
+        yield f"Follow-up is censored {censoring}; no terminal event is defined."
+    elif terminal.where:
+        yield (
+            f"Follow-up ends in a terminal event at {end} where {conditions(study, terminal.where)}, and is "
+            f"otherwise censored {censoring}."
+        )
+    else:
+        columns = f"the earliest of {listed(terminal.time)}" if len(terminal.time) > 1 else terminal.time[0]
+        yield f"Follow-up ends at a terminal event ({columns}){until}, and is otherwise censored {censoring}."
+    yield from _shortening(study, rule) if endpoint.has_progression else []
+    yield "Events before time zero or after follow-up are left out."
+
+
+def _shortening(study: Study, rule: Confirmation) -> Iterator[str]:
+    if study.subjects.terminal and rule.longest_gap is None:
+        yield "A terminal event counts however long after the last assessment it comes."
+    elif study.subjects.terminal and rule.longest_gap is not None:
+        yield (
+            f"A terminal event more than {counted(rule.longest_gap, 'day')} after the last assessment is not "
+            "counted, and the subject is censored as a survivor would be."
+        )
+    if rule.follow_up == "confirmable" and rule.impute_withdrawn:
+        yield "A subject who withdrew needs no confirmation, and is censored at their last assessment."
+    if rule.follow_up == "confirmable" and study.cutoff:
+        lag = counted(rule.days + (rule.longest_gap or 0), "day")
+        deaths = "; a later terminal event is censored there" if study.subjects.terminal else ""
+        yield f"Nobody is followed past {lag} before the cut-off{deaths}."

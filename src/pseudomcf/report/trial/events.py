@@ -1,0 +1,47 @@
+"""Follow-up, and events by component and arm."""
+
+from pseudomcf.report.model import Column, Row, Section, Table
+from pseudomcf.report.numbers import fixed, plain, with_percent
+from pseudomcf.report.trial.results import Results
+
+
+def section(results: Results) -> Section:
+    several = results.tables["event_counts"]["component"].nunique() > 1
+    return Section("Events and follow-up", [_exposure(results), *([_components(results)] if several else [])])
+
+
+def _whole_follow_up(results: Results) -> str:
+    return f"Counts are over the whole of follow-up, not only the first {results.time}."
+
+
+def _exposure(results: Results) -> Table:
+    arms, unit = results.rows("exposure"), results.study.time_unit
+    counts = {"Subjects with an event": "subjects_with_events", "Events": "events"}
+    counts |= {"Sum of event weights": "weight"} if results.weighted else {}
+    counts |= {"Follow-up ended by a terminal event": "terminal_events", "Follow-up censored": "censored"}
+    rows = [Row([label, *(plain(round(arm[key], 4)) for arm in arms)]) for label, key in counts.items()]
+    decimals = 2 if unit == "years" else 1
+    for label, key in {
+        f"Median follow-up, {unit}": "median_follow_up",
+        f"Total follow-up, subject-{unit}": "total_follow_up",
+    }.items():
+        rows.append(Row([label, *(fixed(arm[key], decimals) for arm in arms)]))
+    columns = [Column("", numeric=False), *(Column(results.arm_heading(arm)) for arm in results.arms)]
+    notes = [_whole_follow_up(results), "The median is of the observed times, however they ended."]
+    return Table("exposure", "Events and follow-up by arm", columns, rows, notes, results.tables["exposure"])
+
+
+def _components(results: Results) -> Table:
+    measures = ["Subjects, n (%)", "Events", *(["Weight"] if results.weighted else [])]
+    columns = [Column("Component", numeric=False)]
+    columns += [Column(title, span=results.arm_heading(arm)) for arm in results.arms for title in measures]
+    counts, rows = results.tables["event_counts"], []
+    for component, block in counts.groupby("component", sort=False):
+        cells = [results.component_label(str(component))]
+        for arm in block.to_dict("records"):
+            subjects = with_percent(arm["subjects_with_events"], arm["percent"])
+            cells += [subjects, str(arm["events"]), plain(round(arm["weight"], 4))][: len(measures)]
+        rows.append(Row(cells))
+    notes = [_whole_follow_up(results), "A subject counts under each component of which they had an event."]
+    notes += ["Weight: the sum of the events' weights."] if results.weighted else []
+    return Table("event_counts", "Events by component and arm", columns, rows, notes, counts)

@@ -1,0 +1,52 @@
+"""What sets a named analysis apart from its endpoint's own."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pseudomcf.config.named import INHERITED
+from pseudomcf.report.model import Paragraph, Section, find
+from pseudomcf.report.numbers import plain
+from pseudomcf.report.trial.reading import conditions
+from pseudomcf.report.trial.results import Results
+from pseudomcf.wording import listed
+
+
+def description(results: Results, endpoint: Results) -> Paragraph:
+    text = f"This is a {results.study.role} analysis of {endpoint.title}."
+    if differences := list(_differences(results, endpoint)):
+        return Paragraph(f"{text} It differs from that endpoint's own in {'; in '.join(differences)}.")
+    return Paragraph(f"{text} It has the same subjects and model as that endpoint's own.")
+
+
+def _differences(results: Results, endpoint: Results) -> Iterator[str]:
+    own, usual = results.study, endpoint.study
+    if own.named and own.named.where:
+        yield f"its subjects, who are those where {conditions(own, own.named.where)}"
+    if (own.subjects.arm, own.subjects.reference) != (usual.subjects.arm, usual.subjects.reference):
+        yield f"its arms, which are those of {own.subjects.arm} against {own.subjects.reference}"
+    settings = [
+        f"{key} ({_shown(value)}, instead of {_shown(getattr(usual.analysis, key))})"
+        for key in INHERITED
+        if (value := getattr(own.analysis, key)) != getattr(usual.analysis, key)
+    ]
+    if settings:
+        yield f"the setting{'s' if len(settings) > 1 else ''} {listed(settings)}"
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, list):
+        return listed(map(_shown, value)) if value else "none"
+    if isinstance(value, bool) or value is None:
+        return {True: "true", False: "false", None: "not set"}[value]
+    return plain(value) if isinstance(value, float) else str(value)
+
+
+def own_methods(results: Results, sections: list[Section], told: list[Section]) -> list[Paragraph]:
+    """The methods of `sections` that those `told` do not already state, under the analysis's name."""
+    known = {text for part in find(told, Section) for text in part.methods}
+    return [
+        text._replace(lead=f"{results.title}: {text.lead[:1].lower()}{text.lead[1:]}")
+        for part in find(sections, Section)
+        for text in part.methods
+        if text not in known
+    ]

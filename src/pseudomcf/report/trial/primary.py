@@ -1,0 +1,139 @@
+"""The result: in sentences, and as a table of each arm's estimate and effect."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from pseudomcf.report.model import Block, Column, Paragraph, Row, Section, Table
+from pseudomcf.report.numbers import counted, fixed, p_phrase, p_value, with_interval
+from pseudomcf.report.trial.results import Record, Results, stack_tables
+from pseudomcf.review import combine
+from pseudomcf.wording import ESTIMAND_NAMES, se_name
+
+
+def sentences(results: Results) -> list[str]:
+    """One for each arm but the reference; a single arm has its own estimate."""
+    if results.effects:
+        return [_effect_sentence(results, arm, effect) for arm, effect in results.effects.items()]
+    (row,) = results.rows(results.arms_table)
+    value, bounds = fixed(row["estimate"], results.decimals), _bounds(results, row, results.decimals)
+    return [f"{_subject(results)} was {value} {results.unit} ({bounds}){_weighting(results)}."]
+
+
+def _subject(results: Results, unit: str = "") -> str:
+    name = f"the {ESTIMAND_NAMES[results.estimand]} ({results.estimand.upper()}{unit})"
+    return f"{results.title}: at {results.time}, {name}"
+
+
+def _bounds(results: Results, row: Record, decimals: int) -> str:
+    return f"{results.ci} {fixed(row['lower'], decimals)} to {fixed(row['upper'], decimals)}"
+
+
+def _effect_sentence(results: Results, arm: str, effect: Record) -> str:
+    treated, reference = results.arm_phrase(arm), results.arm_phrase(results.arms[0])
+    value = fixed(effect["estimate"], results.effect_decimals)
+    subject = _subject(results, f", in {results.unit}" if results.is_ratio else "")
+    if results.is_ratio:
+        finding = f"in {treated} was {value} times that in {reference}"
+    elif float(value) == 0:
+        finding = f"differed by {value} {results.unit} between {treated} and {reference}"
+    else:
+        direction = "lower" if effect["estimate"] < 0 else "higher"
+        finding = f"was {value.lstrip('-')} {results.unit} {direction} in {treated} than in {reference}"
+    covariates = len(results.analysis.covariates)
+    adjustment = f"adjusted for {counted(covariates, 'covariate')}" if covariates else "unadjusted"
+    bounds = _bounds(results, effect, results.effect_decimals)
+    evidence = f"{results.effect_name.lower()} {value}, {bounds}; {p_phrase(effect['p_value'])}"
+    return f"{subject} {finding} ({evidence}), {adjustment}{_weighting(results)}."
+
+
+def _weighting(results: Results) -> str:
+    return ", with censoring weights" * bool(results.analysis.censoring_covariates)
+
+
+def blocks(results: Results) -> list[Block]:
+    table = estimate_table(results)
+    return [
+        *(Paragraph(sentence, style="headline") for sentence in sentences(results)),
+        *cautions(results),
+        Paragraph(_meaning(results), style="aside"),
+        replace(
+            table, title=f"{results.quantity}{' by arm, with the treatment effect' * bool(results.effects)}"
+        ),
+    ]
+
+
+def _meaning(results: Results) -> str:
+    if results.estimand == "mcf":
+        meaning = f"The MCF is the mean number of {results.events} that a subject has by {results.time}."
+    else:
+        unit = results.study.time_unit[:-1]
+        meaning = (
+            f"The AUMCF counts each event by the time from it to {results.time}"
+            f"{', times its weight' * results.weighted}: an event{' of weight 1' * results.weighted} one "
+            f"{unit} before then adds one event-{unit}. A smaller area means fewer or later events."
+        )
+    if results.tables["exposure"]["terminal_events"].any():
+        meaning += " No event follows a terminal one, so more or earlier terminal events can also lower it."
+    return meaning
+
+
+def cautions(results: Results) -> list[Paragraph]:
+    """The warnings that the estimate itself may be wrong, which must not wait for the data review."""
+    names = [name for name in ("check_follow_up_review", "assumptions_review") if name in results.tables]
+    review = combine(results.tables[name] for name in names)
+    texts = review.loc[review["severity"] == "warning", "message"].unique()
+    return [Paragraph(text, "Caution.", "warning") for text in texts]
+
+
+def estimate_table(results: Results) -> Table:
+    estimate = f"{results.estimand.upper()} ({results.ci})"
+    columns = [Column("Arm", numeric=False), Column("N"), Column(estimate)]
+    notes = [results.definition, "CI: confidence interval."]
+    if results.effects:
+        span = f"Against {results.arm_label(results.arms[0])}"
+        columns += [Column(f"{results.effect_name} ({results.ci})", span=span), Column("p-value", span=span)]
+        notes.append(
+            f"Each arm's estimate is nonparametric and unadjusted. The {results.effect_name.lower()} is from "
+            f"the pseudo-value regression {results.adjustment}, with {se_name(results.analysis.se)} standard "
+            "errors, so it need not match the arms' estimates. P-values are two-sided."
+        )
+    if results.analysis.censoring_covariates:
+        notes.append("All estimates here are weighted for censoring.")
+    if results.analysis.strata:
+        notes.append("The estimates here are not stratified.")
+    rows = []
+    for row in results.rows(results.arms_table):
+        cells = [results.arm_label(row["arm"]), str(row["subjects"]), estimate_cell(row, results.decimals)]
+        if effect := results.effects.get(row["arm"]):
+            cells += [estimate_cell(effect, results.effect_decimals), p_value(effect["p_value"])]
+        rows.append(Row(cells + [""] * (len(columns) - len(cells))))
+    return Table("result", "", columns, rows, notes, _estimate_data(results))
+
+
+def estimate_cell(row: Record, decimals: int) -> str:
+    return with_interval(row["estimate"], row["lower"], row["upper"], decimals)
+
+
+def _estimate_data(results: Results) -> pd.DataFrame:
+    effects = results.select(results.effect_table, method=results.model).drop(columns=["estimand", "tau"])
+    prefixed = effects.set_index("arm").add_prefix(f"{results.effect_name.lower()}_")
+    return (
+        results.select(results.arms_table).join(prefixed, on="arm")
+        if results.effects
+        else results.select(results.arms_table)
+    )
+
+
+def section(results: Results) -> Section:
+    """Both estimands at every tau."""
+    estimands = sorted(ESTIMAND_NAMES, key=lambda estimand: estimand != results.estimand)
+    targets = [results.at(tau, estimand) for estimand in estimands for tau in results.analysis.tau]
+    table = stack_tables((f"{at.quantity} ({at.unit})", estimate_table(at)) for at in targets)
+    columns = list(table.columns)
+    columns[2] = Column(f"Estimate ({results.ci})")
+    notes = sorted(table.notes, key=lambda note: "MCF:" not in note[:6])
+    title = "Both estimands at each truncation time"
+    return Section(
+        "MCF and AUMCF", [replace(table, name="estimates", title=title, columns=columns, notes=notes)]
+    )

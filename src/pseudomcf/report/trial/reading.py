@@ -1,0 +1,101 @@
+"""Methods text on who was analysed and how the files were read."""
+
+import json
+from collections.abc import Iterator
+
+from pseudomcf.config.base import Section, Where
+from pseudomcf.config.records import Records
+from pseudomcf.config.sources import Source
+from pseudomcf.config.study import Study
+from pseudomcf.report.model import Paragraph
+from pseudomcf.report.numbers import counted
+from pseudomcf.wording import file_name, listed
+
+# Settings that have sentences of their own, or that change no value.
+_WORDED = {
+    *("study", "population", "synthetic", "output", "labels", "endpoints", "analysis", "cuts", "subjects"),
+    *("analyses", "name", "endpoint_name", "role"),
+    *("time_unit", "input_time_unit", "first_day", "cutoff", "path", "where", "time", "weight", "label"),
+    *("id", "arm", "reference", "start", "end", "terminal", "withdrew", "status", "event", "censored"),
+    *("once_per_day", "value", "progression", "baseline", "days", "ceiling", "unable", "unable_as"),
+    *("scale", "change", "percent", "steps", "worse", "partial_dates"),
+}
+_PARTIAL_DATES = {
+    rule: f"the {rule} day of their month or year, or the nearest day in it that keeps the subject's start, "
+    "events and end of follow-up in order"
+    for rule in ("first", "middle", "last")
+}
+
+
+def other_settings(section: Section) -> list[str]:
+    """Any other setting that is not at its default, as the config has it, so that none goes untold."""
+    given = section.model_dump(mode="json", exclude=_WORDED, exclude_defaults=True)
+    return [f"{name}: {json.dumps(value, ensure_ascii=False)}" for name, value in given.items()]
+
+
+def conditions(study: Study, where: Where) -> str:
+    """A condition on the identifier is told by its count, since the report names no subject."""
+    return listed(
+        f"{column} is among {counted(len(values), 'listed identifier')}"
+        if column.casefold() == study.subjects.id.casefold()
+        else f"{column} is {listed([value or 'empty' for value in values] or ['nothing'], 'or')}"
+        for column, values in where.items()
+    )
+
+
+def rows_of(study: Study, source: Source) -> str:
+    details = [f"where {conditions(study, source.where)}"] if source.where else []
+    if source.input_time_unit:
+        details.append(f"numeric times in {source.input_time_unit}")
+    if source.partial_dates in _PARTIAL_DATES:
+        details.append(f"partial dates set to {_PARTIAL_DATES[source.partial_dates]}")
+    if isinstance(source, Records) and source.start:
+        details.append(f"intervals starting at {source.start}, with no late entry or gap")
+    details += other_settings(source)
+    name = file_name(source.path or study.subjects.path)
+    return f"{name} ({'; '.join(details)})" if details else name
+
+
+def paragraph(study: Study, subjects: int) -> Paragraph:
+    return Paragraph(" ".join([*_subjects(study, subjects), *_times(study), *_missing(study)]), "Data.")
+
+
+def _subjects(study: Study, subjects: int) -> Iterator[str]:
+    if study.synthetic:
+        yield "The data are synthetic, so no result here is evidence about any treatment."
+    arms = f", with arms from {study.subjects.arm}" if study.subjects.arm else ", as a single arm"
+    yield f"The analysis has {counted(subjects, 'subject')} of {rows_of(study, study.subjects)}{arms}."
+
+
+def _times(study: Study) -> Iterator[str]:
+    start = f" since {study.subjects.start}" if study.subjects.start else ""
+    yield f"Time is in {study.time_unit}{start}."
+    if study.first_day:
+        yield "The start day counts as day 1 in times from dates; numeric times stay as they are."
+    if study.input_time_unit not in (None, study.time_unit):
+        yield f"Numeric times were read as {study.input_time_unit}."
+    if study.time_unit in ("months", "years") and (start or study.input_time_unit):
+        yield f"A year is 365.25 days{', and a month a twelfth of it' * (study.time_unit == 'months')}."
+    if study.partial_dates in _PARTIAL_DATES:
+        yield f"Partial dates were set to {_PARTIAL_DATES[study.partial_dates]}."
+    if others := other_settings(study):
+        yield f"The files were read with these settings: {'; '.join(others)}."
+    if study.cutoff:
+        yield (
+            f"The data are as they stood at the cut-off of {study.cutoff.isoformat()}: subjects who started "
+            "later and rows dated later were removed before events were derived, and those still in the "
+            "study were taken to leave it then."
+        )
+
+
+def _missing(study: Study) -> Iterator[str]:
+    columns = study.analysis.baseline_columns()
+    if columns.missing == "drop" and (columns.modelled or columns.grouping):
+        yield "Any subject who lacked a covariate or a grouping value was left out of every analysis."
+    elif columns.modelled and columns.missing == "impute":
+        yield (
+            "A missing covariate was given the mean over all subjects if numeric, and a level of its own if "
+            "categorical."
+        )
+    elif columns.modelled:
+        yield "No covariate value was missing."

@@ -1,0 +1,224 @@
+"""One analysis's result tables, with the settings and words needed to present them."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from pseudomcf.config.analysis import Analysis
+from pseudomcf.config.study import Scope
+from pseudomcf.infer.summary import is_estimated
+from pseudomcf.report.model import Table
+from pseudomcf.report.numbers import counted, decimals_for, plain
+from pseudomcf.wording import ESTIMAND_NAMES, listed
+
+Record = dict[Any, Any]
+RATIO_DECIMALS = 3
+
+
+@dataclass(frozen=True)
+class Results:
+    """Stands at one estimand and tau: the primary ones, unless `at` chose others."""
+
+    study: Scope
+    tables: Mapping[str, pd.DataFrame]
+    target: tuple[str, float] | None = None
+
+    def at(self, tau: float, estimand: str = "") -> "Results":
+        return replace(self, target=(estimand or self.estimand, tau))
+
+    def select(self, table: str, **equal: Any) -> pd.DataFrame:
+        """The rows whose columns have the given values and, if the table has them, this estimand and tau."""
+        rows = self.tables[table]
+        if "estimand" in rows:
+            equal = {"estimand": self.estimand, "tau": self.tau} | equal
+        for column, value in equal.items():
+            rows = rows[rows[column] == value]
+        return rows
+
+    def rows(self, table: str, **equal: Any) -> list[Record]:
+        return self.select(table, **equal).to_dict("records")
+
+    @property
+    def name(self) -> str:
+        return self.study.name
+
+    @property
+    def estimated(self) -> bool:
+        """Else only the settings, the names and `follow_up` can be relied on."""
+        return is_estimated(self.tables)
+
+    @property
+    def population(self) -> str:
+        return f"{self.study.population} (N = {sum(self.sizes.values())})"
+
+    @property
+    def analysis(self) -> Analysis:
+        return self.study.analysis
+
+    @property
+    def estimand(self) -> str:
+        return self.target[0] if self.target else self.analysis.estimand
+
+    @property
+    def tau(self) -> float:
+        return self.target[1] if self.target else self.analysis.tau[0]
+
+    @cached_property
+    def sizes(self) -> dict[str, int]:
+        """The subjects of each arm, the reference first."""
+        return {row["arm"]: row["subjects"] for row in self.rows("exposure")}
+
+    @property
+    def arms(self) -> list[str]:
+        return list(self.sizes)
+
+    @property
+    def model(self) -> str:
+        return "adjusted" if self.analysis.covariates else "unadjusted"
+
+    @property
+    def is_ratio(self) -> bool:
+        return self.analysis.link == "log"
+
+    @property
+    def effect_table(self) -> str:
+        """The table that holds the regressions' treatment effects."""
+        return "ratios" if self.is_ratio else "comparison"
+
+    @property
+    def arms_table(self) -> str:
+        """The table that holds each arm's reported estimate."""
+        return "weighted_arms" if self.analysis.censoring_covariates else "arms"
+
+    @property
+    def effect_name(self) -> str:
+        return "Ratio" if self.is_ratio else "Difference"
+
+    @cached_property
+    def effects(self) -> dict[str, Record]:
+        """The reported model's contrast of each arm with the reference."""
+        return {row["arm"]: row for row in self.rows(self.effect_table, method=self.model)}
+
+    @cached_property
+    def decimals(self) -> int:
+        """For values on the estimand's scale, so that all tables round it alike."""
+        return decimals_for(self.select("arms")["se"].max())
+
+    @property
+    def effect_decimals(self) -> int:
+        return RATIO_DECIMALS if self.is_ratio else self.decimals
+
+    @property
+    def weighted(self) -> bool:
+        endpoint = self.study.endpoint
+        sources = [endpoint.records] if endpoint.records else list(endpoint.components.values())
+        return any(source.weight != 1 for source in sources)
+
+    @property
+    def events(self) -> str:
+        return "weighted events" if self.weighted else "events"
+
+    @property
+    def unit(self) -> str:
+        unit = self.events if self.estimand == "mcf" else f"{self.events[:-1]}-{self.study.time_unit}"
+        return f"{unit} per subject"
+
+    @property
+    def time(self) -> str:
+        return counted(self.tau, self.study.time_unit[:-1])
+
+    @property
+    def quantity(self) -> str:
+        """Such as `AUMCF at 3 years`."""
+        return f"{self.estimand.upper()} at {self.time}"
+
+    @property
+    def definition(self) -> str:
+        return f"{self.estimand.upper()}: {ESTIMAND_NAMES[self.estimand]}, in {self.unit}."
+
+    @property
+    def level(self) -> str:
+        return f"{plain(100 * self.analysis.confidence)}%"
+
+    @property
+    def ci(self) -> str:
+        return f"{self.level} CI"
+
+    @property
+    def adjustment(self) -> str:
+        names = [self.label(name) for name in self.analysis.covariates]
+        return f"adjusted for {listed(names)}" if names else "without covariates"
+
+    @property
+    def title(self) -> str:
+        named, endpoint = self.study.named, self.endpoint_title()
+        return f"{named.label or self.label(self.name)} ({endpoint})" if named else endpoint
+
+    @property
+    def heading(self) -> str:
+        return f"{'Analysis' if self.study.named else 'Endpoint'}: {self.title}"
+
+    def endpoint_title(self, name: str = "") -> str:
+        name = name or self.study.endpoint_name
+        return self.study.endpoints[name].label or self.label(name)
+
+    def label(self, name: str) -> str:
+        """What `labels` calls a covariate, arm, component or endpoint."""
+        return self.study.labels.get(name, name)
+
+    def component_label(self, name: str) -> str:
+        component = self.study.endpoint.components.get(name)
+        return self.endpoint_title() if component is None else component.label or self.label(name)
+
+    def arm_label(self, arm: str) -> str:
+        """A bare code would read as a number, so it becomes `Arm 1`."""
+        return f"Arm {arm}" if self._is_code(arm) else self.label(arm)
+
+    def arm_phrase(self, arm: str) -> str:
+        return f"arm {arm}" if self._is_code(arm) else f"the {self.label(arm)} arm"
+
+    def arm_heading(self, arm: str) -> str:
+        return f"{self.arm_label(arm)}\n(N = {self.sizes[arm]})"
+
+    def contrast(self, arm: str) -> str:
+        return f"{self.arm_label(arm)} vs {self.arm_label(self.arms[0])}"
+
+    @property
+    def arm_sizes(self) -> str:
+        """A note for tables that do not show each arm's N."""
+        return f"N = {listed(f'{size} ({self.arm_label(arm)})' for arm, size in self.sizes.items())}."
+
+    def _is_code(self, arm: str) -> bool:
+        return arm not in self.study.labels and (len(arm) == 1 or not any(map(str.isalpha, arm)))
+
+
+def at_each_tau(results: Results, build: Callable[[Results], Table]) -> list[Table]:
+    """The table at the first tau, then one folded table for all the others.
+
+    If it is named after a result table, the first one's CSV file holds the whole of that.
+    """
+    first, *others = (build(results.at(tau)) for tau in results.analysis.tau)
+    whole = results.tables.get(first.name, first.data)
+    tables = [replace(first, title=f"{first.title}: {results.quantity}", data=whole)]
+    if others:
+        times = [results.at(tau).quantity for tau in results.analysis.tau[1:]]
+        title = f"{first.title}: {results.estimand.upper()} at the other truncation times"
+        stacked = stack_tables(zip(times, others, strict=True))
+        tables.append(replace(stacked, name=f"{first.name}_other_tau", title=title, folded=True))
+    return tables
+
+
+def stack_tables(headed: Iterable[tuple[str, Table]]) -> Table:
+    """Tables with the same columns as one, each under its heading."""
+    parts: Sequence[tuple[str, Table]] = list(headed)
+    rows = [
+        row._replace(group=f"{heading}: {row.group}" if row.group else heading)
+        for heading, table in parts
+        for row in table.rows
+    ]
+    notes = list(dict.fromkeys(note for _, table in parts for note in table.notes))
+    data = pd.concat([table.data for _, table in parts if table.data is not None], ignore_index=True)
+    return replace(parts[0][1], rows=rows, notes=notes, data=data)

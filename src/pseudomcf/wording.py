@@ -1,0 +1,37 @@
+"""How reports and messages name things."""
+
+from collections.abc import Iterable
+from pathlib import PurePath
+
+METHODS = {
+    "nonparametric": "Nonparametric",
+    "augmentation": "Augmentation",
+    "augmentation_hc3": "Augmentation, HC3",
+    "unadjusted": "Regression, unadjusted",
+    "adjusted": "Regression, adjusted",
+    "stratified": "Nonparametric, stratified",
+    "marginal": "Regression, marginal",
+}
+ESTIMAND_NAMES = {"mcf": "mean cumulative function", "aumcf": "area under the mean cumulative function"}
+
+
+def method_name(method: str) -> str:
+    return METHODS.get(method, capitalised(method.replace("_", " ")))
+
+
+def se_name(se_type: str) -> str:
+    return "model-based" if se_type == "model" else f"robust ({se_type.upper()})"
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def listed(items: Iterable[str], conjunction: str = "and") -> str:
+    *first, last = items
+    return f"{', '.join(first)} {conjunction} {last}" if first else last
+
+
+def file_name(path: str) -> str:
+    """A path as the config gives it, unless that would tell where the study lies on a machine."""
+    return PurePath(path).name if PurePath(path).is_absolute() else path

@@ -1,0 +1,34 @@
+"""What the registry promises of every analysis."""
+
+import pytest
+from support.reports import analyse, study_of
+from support.trials import random_trial
+
+from pseudomcf.analyses.registry import MODULES, TABLES
+from pseudomcf.config.analysis import Analysis
+from pseudomcf.config.named import INHERITED
+
+
+@pytest.mark.parametrize("name", MODULES)
+def test_no_setting_has_a_default(name):
+    assert all(field.is_required() for field in MODULES[name].Settings.model_fields.values())
+
+
+def test_every_key_of_the_config_reaches_an_analysis_or_the_reading():
+    reached = {field for module in MODULES.values() for field in module.Settings.model_fields}
+    assert set(Analysis.model_fields) - reached == {"categorical", "missing"}
+
+
+def test_a_named_analysis_inherits_all_that_the_regression_depends_on():
+    assert set(MODULES["regress"].Settings.model_fields) - {"estimands"} <= set(INHERITED)
+
+
+def test_the_keys_of_a_table_tell_its_estimates_apart():
+    further = dict.fromkeys(["effect_curve", "joint_fit", "component_shares", "conventional"], True)
+    further |= {"strata": ["sex"], "subgroups": ["sex"], "censoring_covariates": ["age"]}
+    analysis = {"tau": [3, 2], "covariates": ["age"], "bootstrap": 39, "permutations": 9} | further
+    tables = analyse(study_of(analysis), *random_trial())
+    for name, described in TABLES.items():
+        if described.keys is not None:
+            keys = [key for key in ("estimand", "tau", "arm", "se_type") if key in tables[name]]
+            assert not tables[name].duplicated([*keys, *described.keys]).any(), name
