@@ -123,6 +123,10 @@ class Subjects(Source):
         withdrew = self.withdrew.where if self.withdrew else {}
         return [*self.where, *filter(None, [self.arm, self.start, self.end]), *terminal, *withdrew]
 
+    def paths(self) -> list[str]:
+        """The files that subject-level columns come from."""
+        return [self.path]
+
     def exit_columns(self) -> list[str]:
         """The times at which a subject can leave."""
         return [*filter(None, [self.end]), *(self.terminal.time if self.terminal else [])]
