@@ -87,6 +87,7 @@ class Terminal(Section):
 
     time: Columns = Field(default_factory=list)
     where: Where = Field(default_factory=dict)
+    label: Label | None = None
 
     @model_validator(mode="before")
     @classmethod

@@ -39,6 +39,7 @@ def derive_components(
     message = "Progressions that withdrawal left unconfirmed were counted as events."
     imputed = findings("imputed_progression", "note", message, events[events["imputed"]])
     deaths = _review_deaths(events, endpoint, subjects)
+    follow_up = follow_up.assign(withdrew=subjects["withdrew"])
     return Derived(follow_up, events, combine([*reviews, *left_out, merged, imputed, deaths]))
 
 

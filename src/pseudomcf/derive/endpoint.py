@@ -1,12 +1,14 @@
 """Derive an endpoint of either kind."""
 
+import numpy as np
 import pandas as pd
 
 from pseudomcf.config.endpoints import Endpoint
+from pseudomcf.config.strategies import OTHER, TERMINAL, WITHDREW
 from pseudomcf.derive.components import derive_components
 from pseudomcf.derive.partial_dates import settle_exits
 from pseudomcf.derive.records import derive_records
-from pseudomcf.derive.tables import EVENTS, Derived
+from pseudomcf.derive.tables import EVENTS, FOLLOW_UP, Derived
 from pseudomcf.ingest.tables import EndpointData
 from pseudomcf.review import combine
 
@@ -21,10 +23,10 @@ def derive_endpoint(
     else:
         data, subjects = settle_exits(data, subjects)
         follow_up, events, review = derive_components(endpoint, data, subjects, origin)
+    reason = np.select([follow_up["terminal"], follow_up["withdrew"]], [TERMINAL, WITHDREW], OTHER)
+    follow_up = follow_up.assign(arm=subjects["arm"], reason=reason).reset_index()
     return Derived(
-        follow_up.assign(arm=subjects["arm"].astype("str")).reset_index()[
-            ["subject", "arm", "time", "terminal"]
-        ],
+        follow_up[list(FOLLOW_UP)].astype(FOLLOW_UP),
         events.sort_values(["subject", "time", "component", "weight", "row"], ignore_index=True)[
             list(EVENTS)
         ],

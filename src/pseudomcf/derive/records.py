@@ -3,7 +3,7 @@
 import pandas as pd
 
 from pseudomcf.config.endpoints import Endpoint
-from pseudomcf.derive.cutoff import review_later_rows, rows_at_cutoff
+from pseudomcf.derive.cutoff import review_later_rows, rows_at_cutoff, subjects_at_cutoff
 from pseudomcf.derive.same_day import merge_days
 from pseudomcf.derive.tables import Derived, as_events
 from pseudomcf.review import combine, findings
@@ -19,6 +19,7 @@ def derive_records(name: str, endpoint: Endpoint, records: pd.DataFrame, subject
         {
             "time": last.mask(reached_cutoff & (last < subjects["cutoff_time"]), subjects["cutoff_time"]),
             "terminal": subjects.index.isin(known.loc[known["terminal"], "subject"]),
+            "withdrew": subjects_at_cutoff(subjects)[0]["withdrew"] & ~reached_cutoff,
         }
     )
     events, merged = merge_days(as_events(known[known["event"]].assign(component=name)), endpoint)

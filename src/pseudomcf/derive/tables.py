@@ -9,6 +9,9 @@ import pyarrow.compute as pc
 
 from pseudomcf.arrays import Indices
 
+# `reason` is "terminal", "withdrew", "other", or the name of the intercurrent event that ended follow-up.
+FOLLOW_UP = {"subject": "str", "arm": "str", "time": "float64", "terminal": "bool", "reason": "str"}
+
 # `rows`, `reference_rows` and `confirmation_rows` list rows of `file` as text, such as "12, 13".
 # For a progression, `rows` is the onset.
 EVENTS = {
@@ -28,7 +31,7 @@ EVENTS = {
 
 
 class Derived(NamedTuple):
-    follow_up: pd.DataFrame  # subject, arm, time, terminal
+    follow_up: pd.DataFrame
     events: pd.DataFrame
     review: pd.DataFrame
 

@@ -1,5 +1,6 @@
 """One analysis's result tables, with the settings and words needed to present them."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,6 +17,9 @@ from pseudomcf.wording import ESTIMAND_NAMES, listed
 
 Record = dict[Any, Any]
 RATIO_DECIMALS = 3
+
+_DEATH = re.compile(r"(?<![a-z])(death|dead|died|dth)", re.IGNORECASE)
+_UNNAMED = "terminal event"
 
 
 @dataclass(frozen=True)
@@ -120,6 +124,23 @@ class Results:
     @property
     def events(self) -> str:
         return "weighted events" if self.weighted else "events"
+
+    @property
+    def terminal_label(self) -> str:
+        """What ends follow-up for good, without an article: `death`, or `death or discontinuation`."""
+        terminal = self.study.subjects.terminal
+        if terminal is None:
+            return "death"
+        if terminal.label:
+            return terminal.label
+        signs = terminal.time or [str(terminal.where)]
+        return "death" if all(map(_DEATH.search, signs)) else _UNNAMED
+
+    @property
+    def survival_name(self) -> str:
+        """What the Kaplan-Meier curve of the terminal events shows."""
+        label = self.terminal_label
+        return "survival" if label.lower() == "death" else f"freedom from {label}"
 
     @property
     def unit(self) -> str:

@@ -1,0 +1,46 @@
+"""Intercurrent events, and the strategies of ICH E9(R1) that an analysis has for them."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from pseudomcf.config.base import Column, Label, as_list, distinct
+from pseudomcf.config.sources import EventSource
+
+Strategy = Literal["treatment_policy", "hypothetical", "while_on_treatment", "composite"]
+
+# Why follow-up ended, where no intercurrent event ended it.
+TERMINAL, WITHDREW, OTHER = "terminal", "withdrew", "other"
+
+
+class Intercurrent(EventSource):
+    """It takes effect `days_after` a subject's earliest row. `weight` is for the composite strategy."""
+
+    label: Label | None = None
+    days_after: Annotated[float, Field(ge=0)] = 0.0
+
+
+def _compatible(chosen: list[Strategy]) -> list[Strategy]:
+    if "treatment_policy" in chosen and len(chosen) > 1:
+        raise ValueError("`treatment_policy` ignores the event, so it goes with no other strategy; remove it")
+    if {"hypothetical", "while_on_treatment"} <= set(chosen):
+        raise ValueError(
+            "follow-up ends either by censoring (`hypothetical`) or in a terminal event "
+            "(`while_on_treatment`); keep one, and give the other an entry of `analyses`"
+        )
+    return chosen
+
+
+Chosen = Annotated[
+    list[Strategy],
+    BeforeValidator(as_list),
+    Field(min_length=1),
+    AfterValidator(distinct),
+    AfterValidator(_compatible),
+]
+Strategies = dict[Column, Chosen]
+
+
+def under(strategies: Strategies, strategy: Strategy) -> list[str]:
+    """The intercurrent events that have this strategy."""
+    return [name for name, chosen in strategies.items() if strategy in chosen]
