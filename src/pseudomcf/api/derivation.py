@@ -24,11 +24,10 @@ from pseudomcf.api.frames import (
 from pseudomcf.api.options import warn_of
 from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.loader import load_config
-from pseudomcf.config.progression import Confirmation, FollowUpRule, Progression
+from pseudomcf.config.progression import Confirmation, FollowUpRule, Keep, Progression, Rebaseline
 from pseudomcf.config.progression import Relapses as RelapseSettings
 from pseudomcf.config.study import Study
 from pseudomcf.derive.assessments import Days, Relapses, Rows, find_baselines, find_progressions
-from pseudomcf.derive.progression import UNCONFIRMED
 from pseudomcf.derive.scope import derive_scope
 from pseudomcf.errors import ConfigError, DataError
 from pseudomcf.ingest.all_files import ingest_study
@@ -41,11 +40,18 @@ def confirmed_progression(
     progression: str | Mapping[str, Any] = "edss",
     *,
     days: float = 84,
+    most_days: float | None = None,
     repeat: bool = False,
+    rebaseline: Rebaseline = "onset",
     baseline: Literal["last", "mean"] = "last",
     impute_withdrawn: Collection[Any] = (),
     relapses: pd.DataFrame | None = None,
     relapse_days: float = 30,
+    not_reference: bool = False,
+    keep: Keep = "all",
+    associated_days: float = 90,
+    clear_of_onset: tuple[float, float] = (90, 30),
+    clear_of_confirmation: tuple[float, float] = (90, 30),
     follow_up: FollowUpRule | None = None,
     terminal_within: float | Literal["unlimited"] | None = None,
     subjects: pd.DataFrame | None = None,
@@ -57,6 +63,10 @@ def confirmed_progression(
     withdrew, whose last unconfirmed onset counts. `relapses` has the columns subject and day.
     Columns: subject, day, reference_value, onset_value, confirmation_day, imputed.
 
+    `days`, `most_days`, `repeat` and `rebaseline` are as under `confirmation` in a config, and the arguments
+    from `not_reference` to `clear_of_confirmation` as under its `relapses`: `keep="independent"` gives
+    progression independent of relapse (PIRA), and `keep="associated"` relapse-associated worsening (RAW).
+
     With `follow_up` ("confirmable" is the safe value) the result is `records` for the other functions: it
     also has time (in days), status and each subject's closing row, and no event after that row. `subjects`
     then has the column subject and any of end, terminal and cutoff, in days since time zero and empty where
@@ -67,15 +77,27 @@ def confirmed_progression(
         raise ConfigError("impute_withdrawn must list the subjects who withdrew.")
     if follow_up is None and (subjects is not None or terminal_within is not None):
         raise ConfigError("subjects and terminal_within shape follow-up, so follow_up is needed too.")
+    if relapses is None and (not_reference or keep != "all"):
+        raise ConfigError("keep and not_reference go by the relapses, so relapses is needed too.")
     with _as_config_error():
         rule = Progression.model_validate(progression if isinstance(progression, str) else dict(progression))
         confirmation = Confirmation(
             days=days,
+            most_days=most_days,
             follow_up=follow_up,
             terminal_within=terminal_within,
             repeat=repeat,
+            rebaseline=rebaseline,
             impute_withdrawn=True,
-            relapses=RelapseSettings(time="day", days=relapse_days),
+            relapses=RelapseSettings(
+                time="day",
+                days=relapse_days,
+                not_reference=not_reference,
+                keep=keep,
+                associated_days=associated_days,
+                clear_of_onset=clear_of_onset,
+                clear_of_confirmation=clear_of_confirmation,
+            ),
         )
     names, rows = _assessment_rows(visits, rule, subjects)
     windows = None
@@ -91,6 +113,9 @@ def confirmed_progression(
     if exits := follow_up and exits_from(subjects, withdrew):
         known = ~(rows.day > exits.cutoff_time[rows.subject])
         rows, withdrew = Rows._make(column[known] for column in rows), exits.withdrew
+        if windows is not None:
+            known = ~(windows.day > exits.cutoff_time[windows.subject])
+            windows = Relapses(windows.subject[known], windows.day[known], relapse_days)
 
     merged = Days.merge(rows)
     baselines = find_baselines(merged, len(names), baseline)
@@ -99,16 +124,15 @@ def confirmed_progression(
             f"{len(lacking)} of {len(names)} subjects, the first being {lacking.tolist()[0]!r}, have no "
             "value on or before day 0, and so can have no event. A study day is 1 more than `day`."
         )
-    found = find_progressions(merged, baselines, withdrew, windows, rule, confirmation)
-    onset, confirming = found["onset"].to_numpy(), found["confirmation"].to_numpy()
+    found = find_progressions(merged, baselines, withdrew, windows, rule, confirmation).events
     table = pd.DataFrame(
         {
-            "subject": found["subject"].to_numpy(),
-            "day": merged.day[onset],
-            "reference_value": found["reference_value"].to_numpy(),
-            "onset_value": merged.value[onset],
-            "confirmation_day": np.where(confirming == UNCONFIRMED, np.nan, merged.day[confirming]),
-            "imputed": confirming == UNCONFIRMED,
+            "subject": found.subject,
+            "day": merged.day[found.onset],
+            "reference_value": found.reference_value,
+            "onset_value": merged.value[found.onset],
+            "confirmation_day": np.where(found.imputed, np.nan, merged.day[found.suited_confirmation]),
+            "imputed": found.imputed,
         }
     )
     if exits:
@@ -122,7 +146,7 @@ def _as_config_error() -> Iterator[None]:
         yield
     except ValidationError as error:
         raise ConfigError(
-            f"{'.'.join(map(str, e['loc'])) or 'progression'}: {e['msg'].removeprefix('Value error, ')}"
+            f"{'.'.join(map(str, e['loc'])) or error.title.lower()}: {e['msg'].removeprefix('Value error, ')}"
             for e in error.errors()
         ) from None
 

@@ -10,6 +10,8 @@ from pseudomcf.config.sources import TimedSource
 Positive = Annotated[float, Field(gt=0)]
 Days = Annotated[float, Field(ge=0)]
 FollowUpRule = Literal["last_assessment", "confirmable"]
+Rebaseline = Literal["onset", "confirmation"]
+Keep = Literal["all", "independent", "associated"]
 
 
 class Step(Section):
@@ -70,16 +72,33 @@ class Baseline(Section):
 
 
 class Relapses(TimedSource):
+    """The two `clear_of` settings give the days before and the days after."""
+
     days: Days = 30.0
+    not_reference: bool = False
+    keep: Keep = "all"
+    associated_days: Days = 90.0
+    clear_of_onset: tuple[Days, Days] = (90.0, 30.0)
+    clear_of_confirmation: tuple[Days, Days] = (90.0, 30.0)
+
+    @field_validator("clear_of_onset", "clear_of_confirmation", mode="wrap")
+    @classmethod
+    def _before_and_after(cls, given: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+        try:
+            return validate(given)
+        except ValidationError:
+            raise ValueError("give the days before and after, neither negative, such as [90, 30]") from None
 
 
 class Confirmation(Section):
     """Unset, `follow_up` acts as `last_assessment` and `terminal_within` as `unlimited`, but may warn."""
 
     days: Days = 84.0
+    most_days: Positive | None = None
     follow_up: FollowUpRule | None = None
     terminal_within: Days | Literal["unlimited"] | None = None
     repeat: bool = False
+    rebaseline: Rebaseline = "onset"
     impute_withdrawn: bool = False
     after_end: bool = True
     visits: Where = Field(default_factory=dict)
@@ -94,6 +113,19 @@ class Confirmation(Section):
         except ValidationError:
             pass
         raise ValueError("give the longest planned gap between visits, in days, or `unlimited`")
+
+    @model_validator(mode="after")
+    def _window_is_open(self) -> Self:
+        if self.most_days is not None and self.most_days < self.days:
+            raise ValueError(
+                f"`most_days` ({self.most_days:g}) is less than `days` ({self.days:g}), so nothing could "
+                "confirm; both count from the onset"
+            )
+        return self
+
+    @property
+    def keep(self) -> Keep:
+        return self.relapses.keep if self.relapses else "all"
 
     @property
     def longest_gap(self) -> float | None:

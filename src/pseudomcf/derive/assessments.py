@@ -1,14 +1,13 @@
-"""From one component's assessment rows to its progression events, each pointing to its rows."""
+"""From one component's assessment rows and the relapses to its progression events."""
 
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
-import pandas as pd
 
 from pseudomcf.arrays import Flags, Floats, Indices, sum_by
 from pseudomcf.config.progression import Confirmation, Progression
-from pseudomcf.derive.progression import DAY_ROUNDING, UNCONFIRMED, Visits, find_onsets, first_of_each
+from pseudomcf.derive.progression import DAY_ROUNDING, NONE, Search, Visits, first_of_each, search, sort_keys
 
 
 class Rows(NamedTuple):
@@ -24,6 +23,14 @@ class Relapses(NamedTuple):
     subject: Indices
     day: Floats
     window: float
+
+    def near(self, subject: Indices, day: Floats, before: float, after: float) -> Indices:
+        """Each subject's latest relapse from `before` days before a day to `after` days after, or NONE."""
+        order = np.lexsort((self.day, self.subject))
+        keys = sort_keys(self.subject[order], self.day[order])
+        first = np.searchsorted(keys, sort_keys(subject, day - before - DAY_ROUNDING))
+        stop = np.searchsorted(keys, sort_keys(subject, day + after + DAY_ROUNDING))
+        return np.where(first < stop, np.append(order, NONE)[stop - 1], NONE)
 
 
 @dataclass(frozen=True)
@@ -75,6 +82,12 @@ def find_baselines(days: Days, subjects: int, rule: str) -> Baselines:
     return Baselines(value, stop - present, stop)
 
 
+def baseline_days(days: Days, subjects: int) -> Floats:
+    """Under any rule, a baseline dates from the last assessment up to time zero, or else from time zero."""
+    last = find_baselines(days, subjects, "last")
+    return np.where(last.first < last.stop, np.append(days.day, 0.0)[last.first], 0.0)
+
+
 def find_progressions(
     days: Days,
     baselines: Baselines,
@@ -82,40 +95,46 @@ def find_progressions(
     relapses: Relapses | None,
     rule: Progression,
     confirmation: Confirmation,
-) -> pd.DataFrame:
-    """Events sorted by subject and day. Besides values, the columns hold positions in `days`."""
-    later = np.flatnonzero(days.day > 0)
-    subject, day = days.subject[later], days.day[later]
-    may_confirm = days.confirms[later]
-    if relapses is not None:
-        may_confirm = may_confirm & ~follows_relapse(subject, day, relapses)
-    visits = Visits(subject, day, days.value[later], may_confirm)
+) -> Search:
+    """Positions in the result are those of `days`."""
+    subjects, settings = len(withdrew), confirmation.relapses
+    stands = np.ones(subjects, dtype=bool)
+    if relapses is not None and settings is not None and settings.not_reference:
+        stands = ~follows_relapse(np.arange(subjects), baseline_days(days, subjects), relapses)
     imputable = withdrew & confirmation.impute_withdrawn
-    found = find_onsets(visits, baselines.value, imputable, rule, confirmation.days, confirmation.repeat)
+    visits = _visits(days, relapses, confirmation)
+    return search(visits, baselines.value, stands, imputable, rule, confirmation)
 
-    onset, previous = later[found.onset], later[found.previous]
-    owner, from_baseline = days.subject[onset], found.previous < 0
-    events = {
-        "subject": owner,
-        "onset": onset,
-        "confirmation": np.where(found.confirmation == UNCONFIRMED, UNCONFIRMED, later[found.confirmation]),
-        "reference_first": np.where(from_baseline, baselines.first[owner], previous),
-        "reference_stop": np.where(from_baseline, baselines.stop[owner], previous + 1),
-        "reference_value": np.where(from_baseline, baselines.value[owner], days.value[previous]),
-    }
-    return pd.DataFrame(events).sort_values("onset", ignore_index=True)
+
+def _visits(days: Days, relapses: Relapses | None, confirmation: Confirmation) -> Visits:
+    """The days, with what the relapses leave each of them fit for."""
+    settings, every = confirmation.relapses, np.ones(len(days.day), dtype=bool)
+    if relapses is None or settings is None:
+        return Visits(days.subject, days.day, days.value, days.confirms, every, every, every)
+
+    def clear(before: float, after: float) -> Flags:
+        found: Flags = relapses.near(days.subject, days.day, before, after) == NONE
+        return found
+
+    recovered = ~follows_relapse(days.subject, days.day, relapses)
+    suits_onset = suits_confirmation = every
+    if settings.keep == "associated":
+        suits_onset = ~clear(settings.associated_days, 0)
+    elif settings.keep == "independent":
+        suits_onset = clear(settings.associated_days, 0) & clear(*settings.clear_of_onset)
+        suits_confirmation = clear(*settings.clear_of_confirmation)
+    return Visits(
+        days.subject,
+        days.day,
+        days.value,
+        may_confirm=days.confirms & recovered,
+        may_be_reference=recovered if settings.not_reference else every,
+        suits_onset=suits_onset,
+        suits_confirmation=suits_confirmation,
+    )
 
 
 def follows_relapse(subject: Indices, day: Floats, relapses: Relapses) -> Flags:
     """Whether each visit falls 0 to `window` days after one of its subject's relapses."""
-    owner, when = np.concatenate([relapses.subject, subject]), np.concatenate([relapses.day, day])
-    order = np.lexsort((when, owner))  # stable, so a relapse precedes a visit of the same day
-    owner, when, is_relapse = owner[order], when[order], order < len(relapses.subject)
-    latest = np.maximum.accumulate(np.where(is_relapse, np.arange(len(order)), 0))
-    blocked = np.empty(len(order), dtype=bool)
-    blocked[order] = (
-        is_relapse[latest]
-        & (owner[latest] == owner)
-        & (when - when[latest] <= relapses.window + DAY_ROUNDING)
-    )
-    return blocked[len(relapses.subject) :]
+    follows: Flags = relapses.near(subject, day, relapses.window, 0) != NONE
+    return follows

@@ -36,10 +36,10 @@ class VisitTrial(NamedTuple):
         """The trial in years, with each confirmed progression as an event, and maybe death too."""
         days, size = self.days, len(self.active)
         baselines = find_baselines(days, size, "last")
-        found = find_progressions(days, baselines, self.exits.withdrew, None, _EDSS, rule)
+        found = find_progressions(days, baselines, self.exits.withdrew, None, _EDSS, rule).events
         assessed = Assessed(days.subject, days.day, days.day, days.confirms)
         followed = visit_follow_up(assessed, self.exits, rule, Clock())
-        subject, day = found["subject"].to_numpy(), days.day[found["onset"].to_numpy()]
+        subject, day = found.subject, days.day[found.onset]
         kept, dead = day <= followed.time[subject], np.flatnonzero(followed.terminal & death_counts)
         subject, day = np.append(subject[kept], dead), np.append(day[kept], followed.time[dead])
         cohort = Cohort.from_arrays(

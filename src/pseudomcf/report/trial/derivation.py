@@ -9,6 +9,7 @@ from pseudomcf.config.sources import EventSource
 from pseudomcf.config.study import Study
 from pseudomcf.report.model import Paragraph
 from pseudomcf.report.numbers import counted, plain
+from pseudomcf.report.trial.confirmation import confirmation_rules
 from pseudomcf.report.trial.reading import conditions, other_settings, rows_of
 from pseudomcf.report.trial.results import Results
 from pseudomcf.wording import listed
@@ -23,7 +24,7 @@ def paragraphs(results: Results) -> list[Paragraph]:
         return [Paragraph(" ".join([*_records(study, endpoint.records), *rules]), f"{results.title}.")]
     if len(endpoint.components) > 1 and not endpoint.once_per_day:
         rules.append("Events of different components on one day all count.")
-    rules += _confirmation(study, endpoint) if endpoint.has_progression else []
+    rules += confirmation_rules(study, endpoint.confirmation) if endpoint.has_progression else []
     return [*_components(results), Paragraph(" ".join([*rules, *_follow_up(study, endpoint)]))]
 
 
@@ -95,36 +96,6 @@ def _threshold(rule: Progression) -> str:
     ]
     details += other_settings(rule)
     return f"{direction} of at least {least}" + (f" ({'; '.join(details)})" if details else "")
-
-
-def _confirmation(study: Study, endpoint: Endpoint) -> Iterator[str]:
-    rule = endpoint.confirmation
-    wait = f"at least {counted(rule.days, 'day')} later" if rule.days else "on any later day"
-    yield "Values of one day are averaged, and the baseline is the first reference value."
-    yield (
-        f"A worsening is confirmed by an assessment {wait}, if that one and all between are also worse by "
-        "the threshold; the event is dated at its onset."
-    )
-    if rule.visits:
-        yield f"Only assessments where {conditions(study, rule.visits)} may confirm."
-    if rule.relapses:
-        yield (
-            f"An assessment 0 to {counted(rule.relapses.days, 'day')} after a relapse ({rule.relapses.time} "
-            f"in {rows_of(study, rule.relapses)}) cannot confirm."
-        )
-    if rule.impute_withdrawn and study.subjects.withdrew:
-        yield (
-            f"In a subject who withdrew ({conditions(study, study.subjects.withdrew.where)}), an unconfirmed "
-            "worsening also counts if every later assessment is worse too."
-        )
-    if study.subjects.end or study.subjects.terminal:
-        use = "may still confirm or refute an earlier onset" if rule.after_end else "are not used"
-        yield f"Assessments after a subject left the study {use}."
-    if rule.repeat:
-        yield "After an event its onset value becomes the reference, so a component can count again."
-    else:
-        yield "Each progression component counts at most once for a subject."
-    yield "These day-level rules are conventions of pseudomcf, not those of any trial's analysis plan."
 
 
 def _follow_up(study: Study, endpoint: Endpoint) -> Iterator[str]:
