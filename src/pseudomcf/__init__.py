@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from pseudomcf.api.estimation import arm_estimates, mcf_curve, pseudo_values
     from pseudomcf.api.modelling import coefficients, compare, regress
     from pseudomcf.api.simulation import simulate_trial
+    from pseudomcf.api.with_survival import with_survival
 
 SNAKEFILE = str(_bundled("Snakefile"))
 
@@ -42,6 +43,7 @@ __all__ = [
     "simulate_trial",
     "subgroup_effects",
     "survival_summary",
+    "with_survival",
 ]
 
 # Functions load on first use, so that the command line starts without pandas.
@@ -52,6 +54,7 @@ _MODULES = {
     "modelling": ["coefficients", "compare", "regress"],
     "context": ["censoring_weights", "conventional_analyses", "survival_summary"],
     "effects": ["component_shares", "effect_curve", "joint_fit", "resample", "subgroup_effects"],
+    "with_survival": ["with_survival"],
 }
 
 

@@ -25,7 +25,7 @@ def test_a_named_analysis_inherits_all_that_the_regression_depends_on():
 
 def test_the_keys_of_a_table_tell_its_estimates_apart():
     further = dict.fromkeys(["effect_curve", "joint_fit", "component_shares", "conventional"], True)
-    further |= {"strata": ["sex"], "subgroups": ["sex"], "censoring_covariates": ["age"]}
+    further |= {"strata": ["sex"], "subgroups": ["sex"], "censoring_covariates": ["age"], "margin": 1}
     analysis = {"tau": [3, 2], "covariates": ["age"], "bootstrap": 39, "permutations": 9} | further
     tables = analyse(study_of(analysis), *random_trial())
     for name, described in TABLES.items():

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from pseudomcf.config.base import Columns, Section, as_list, distinct
 from pseudomcf.config.sources import BaselineColumns
+from pseudomcf.config.testing import Margin
 from pseudomcf.labels import ARM
 
 
@@ -39,6 +40,7 @@ class Analysis(Section):
     variance: Literal["constant", "mean"] | None = None  # None is "constant", with a warning if that matters
     se: Literal["model", "hc0", "hc1", "hc2", "hc3"] = "hc3"
     confidence: Annotated[float, Field(ge=0.5, lt=1)] = 0.95
+    margin: Margin | None = None
 
     strata: Columns = Field(default_factory=list)
     marginal: bool = False

@@ -11,6 +11,7 @@ from pseudomcf.config.base import Column, Label, Section, Where
 from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.named import NamedAnalysis, with_inherited
 from pseudomcf.config.sources import Intake, Reading
+from pseudomcf.config.testing import Testing, require_testable
 from pseudomcf.units import DAYS_IN
 
 _RESERVED_FOLDERS = {"figures", "tables", "rtf", "datasets"}
@@ -49,6 +50,7 @@ class Study(Reading):
     endpoints: Annotated[dict[Column, Endpoint], Field(min_length=1), AfterValidator(_folder_names)]
     analysis: Analysis
     analyses: dict[Column, NamedAnalysis] = Field(default_factory=dict)
+    testing: Testing | None = None
     cuts: Annotated[dict[Column, Cut], AfterValidator(_folder_names)] = Field(default_factory=dict)
 
     @field_validator("analyses", mode="before")
@@ -97,6 +99,8 @@ class Study(Reading):
                     f"cut {name} replaces {unknown[0]}, which the config does not read; "
                     f"it reads {', '.join(self.paths())}"
                 )
+        levels = {name: one.analysis.confidence for name, one in self.scopes().items() if one.subjects.arm}
+        require_testable(self.testing, levels)
         return self
 
     @property

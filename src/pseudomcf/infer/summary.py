@@ -1,12 +1,14 @@
 """The reported result of each analysis of a plan, in one table."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
 from pseudomcf.config.study import Scope
+from pseudomcf.config.testing import Testing
 from pseudomcf.config.text import plain_label
+from pseudomcf.infer.testing import COLUMNS, decisions
 from pseudomcf.labels import sorted_levels
 from pseudomcf.review import NOT_ESTIMATED, combine
 
@@ -16,12 +18,19 @@ _VALUES = ["estimate", "se", "lower", "upper", "p_value"]
 _COLUMNS = dict.fromkeys(["analysis", "endpoint", "role", "population"], "str") | {"subjects": "int64"}
 _COLUMNS |= {"arm": "str", "estimand": "str", "tau": "float64", "scale": "str"}
 _COLUMNS |= dict.fromkeys(_VALUES, "float64") | {"problem": "str"}
+_COLUMNS |= {"margin": "float64", "margin_p_value": "float64"} | COLUMNS
 
 
-def summary_table(analyses: Iterable[tuple[Scope, Tables]]) -> pd.DataFrame:
+def summary_table(analyses: Sequence[tuple[Scope, Tables]], testing: Testing | None = None) -> pd.DataFrame:
     """A row for each arm but the reference. A single arm has its own estimate, on the scale "estimate"."""
     rows = [row for scope, tables in analyses for row in _rows(scope, tables)]
-    return pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+    summary = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+    if testing is None:
+        return summary
+    confidence = next(scope.analysis.confidence for scope, _ in analyses if scope.name in testing.analyses)
+    return (
+        summary.drop(columns=list(COLUMNS)).join(decisions(summary, testing, 1 - confidence)).astype(_COLUMNS)
+    )
 
 
 def is_estimated(tables: Tables) -> bool:
@@ -41,6 +50,7 @@ def _rows(scope: Scope, tables: Tables) -> Iterator[dict[Any, Any]]:
     labels = {"analysis": scope.name, "endpoint": scope.endpoint_name, "role": scope.role}
     target = {"estimand": analysis.estimand, "tau": analysis.tau[0]}
     shared = {**labels, **target, "population": scope.population, "subjects": len(follow_up), "scale": scale}
+    shared["margin"] = analysis.margin
     if not is_estimated(tables):
         reference = plain_label(scope.subjects.reference or "") if len(arms) > 1 else None
         yield from (
@@ -52,7 +62,9 @@ def _rows(scope: Scope, tables: Tables) -> Iterator[dict[Any, Any]]:
     else:
         table = tables["ratios" if scale == "ratio" else "comparison"]
         table = table[table["method"] == ("adjusted" if analysis.covariates else "unadjusted")]
-    for row in table[(table["estimand"] == analysis.estimand) & (table["tau"] == analysis.tau[0])].to_dict(
-        "records"
-    ):
-        yield row | shared
+    table = table[(table["estimand"] == analysis.estimand) & (table["tau"] == analysis.tau[0])]
+    if "non_inferiority" in tables:
+        table = table.join(
+            tables["non_inferiority"].set_index("arm")["p_value"].rename("margin_p_value"), "arm"
+        )
+    yield from (row | shared for row in table.to_dict("records"))

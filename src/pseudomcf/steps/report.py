@@ -42,9 +42,8 @@ def review(task: Task) -> None:
 
 def summarise(task: Task) -> None:
     study, cut = _study(task)
-    task.write(
-        {"summary": summary_table((one.study, one.tables) for one in _results(task, study, cut).values())}
-    )
+    analyses = [(one.study, one.tables) for one in _results(task, study, cut).values()]
+    task.write({"summary": summary_table(analyses, study.testing)})
 
 
 def figures(task: Task) -> None:

@@ -7,6 +7,7 @@ import pandas as pd
 from pseudomcf.report.model import Block, Column, Paragraph, Row, Section, Table
 from pseudomcf.report.numbers import counted, fixed, p_phrase, p_value, with_interval
 from pseudomcf.report.trial.results import Record, Results, stack_tables
+from pseudomcf.report.trial.testing import margin_section, margin_sentence
 from pseudomcf.review import combine
 from pseudomcf.wording import ESTIMAND_NAMES, se_name
 
@@ -44,7 +45,8 @@ def _effect_sentence(results: Results, arm: str, effect: Record) -> str:
     adjustment = f"adjusted for {counted(covariates, 'covariate')}" if covariates else "unadjusted"
     bounds = _bounds(results, effect, results.effect_decimals)
     evidence = f"{results.effect_name.lower()} {value}, {bounds}; {p_phrase(effect['p_value'])}"
-    return f"{subject} {finding} ({evidence}), {adjustment}{_weighting(results)}."
+    text = f"{subject} {finding} ({evidence}), {adjustment}{_weighting(results)}."
+    return f"{text} {margin_sentence(results, arm)}" if "non_inferiority" in results.tables else text
 
 
 def _weighting(results: Results) -> str:
@@ -60,6 +62,7 @@ def blocks(results: Results) -> list[Block]:
         replace(
             table, title=f"{results.quantity}{' by arm, with the treatment effect' * bool(results.effects)}"
         ),
+        *([margin_section(results)] if "non_inferiority" in results.tables else []),
     ]
 
 

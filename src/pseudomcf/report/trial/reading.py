@@ -18,6 +18,7 @@ _WORDED = {
     *("time_unit", "input_time_unit", "first_day", "cutoff", "path", "where", "time", "weight", "label"),
     *("id", "arm", "reference", "start", "end", "terminal", "withdrew", "status", "event", "censored"),
     *("once_per_day", "value", "progression", "baseline", "days", "ceiling", "unable", "unable_as"),
+    "testing",
     *("scale", "change", "percent", "steps", "worse", "partial_dates"),
 }
 _PARTIAL_DATES = {

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from pseudomcf.report.model import Block, Column, Figure, Row, Table
-from pseudomcf.report.numbers import ABSENT, p_value
+from pseudomcf.report.numbers import ABSENT, p_phrase, p_value, plain
 from pseudomcf.report.plots.forest import Estimate, Forest
 from pseudomcf.report.trial.primary import estimate_cell
 from pseudomcf.report.trial.results import Record, Results
+from pseudomcf.report.trial.testing import testing_section
 
 if TYPE_CHECKING:
     from pseudomcf.report.canvas import Canvas
@@ -20,11 +21,13 @@ _ROLES = ("primary", "sensitivity", "supplementary", "secondary")
 
 
 def blocks(summary: pd.DataFrame, analyses: Mapping[str, Results]) -> list[Block]:
-    if len(analyses) < 2:
+    testing = next(iter(analyses.values())).study.testing
+    if len(analyses) < 2 and not testing:
         return []
     rows = [(analyses[row["analysis"]], row) for row in summary.to_dict("records")]
     rows.sort(key=lambda pair: _ROLES.index(pair[1]["role"]))
-    return [_table(summary, rows), _figure([pair for pair in rows if pair[0].estimated])]
+    shown: list[Block] = [_table(summary, rows), _figure([pair for pair in rows if pair[0].estimated])]
+    return [*shown, testing_section(testing, rows)] if testing else shown
 
 
 def _decimals(results: Results) -> int:
@@ -49,8 +52,16 @@ def _measure(results: Results, row: Record) -> str:
     ) + results.quantity
 
 
+def _decision(row: Record, numbered: bool) -> list[str]:
+    if pd.isna(row["decision"]):
+        return ["", ""]
+    number = f"{row['test_order']}. " if numbered else ""
+    return [p_value(row["adjusted_p_value"]), number + row["decision"].capitalize()]
+
+
 def _table(summary: pd.DataFrame, rows: list[tuple[Results, Record]]) -> Table:
     primary, printed, notes = rows[0][0], [], []
+    testing = primary.study.testing
     for results, row in rows:
         measure = _measure(results, row) + (f" ({results.ci})" if results.ci != primary.ci else "")
         cells = [results.title, f"{row['population']} ({row['subjects']})", _compared(results, row), measure]
@@ -60,12 +71,26 @@ def _table(summary: pd.DataFrame, rows: list[tuple[Results, Record]]) -> Table:
         else:
             cells += ["Not estimated", ABSENT]
             notes.append(f"{results.title} was not estimated. {row['problem']}")
+        if pd.notna(row["margin_p_value"]):
+            notes.append(
+                f"{results.title}, {_compared(results, row)}: against the non-inferiority margin of "
+                f"{plain(row['margin'])}, one-sided {p_phrase(row['margin_p_value'])}."
+            )
+        if testing:
+            cells += _decision(row, numbered=testing.method == "fixed_sequence")
         printed.append(Row(cells, _group(row), strong=row["role"] == "primary"))
     columns = [Column(title, numeric=False) for title in ("Analysis", "Population (N)", "Arms", "Measure")]
     columns += [Column(f"Estimate ({primary.ci})"), Column("p-value")]
+    multiplicity = "P-values are two-sided, and none is adjusted for multiplicity."
+    if testing:
+        columns += [Column("Adjusted p-value"), Column("Decision", numeric=False)]
+        method = "Holm's method" if testing.method == "holm" else "a fixed sequence, in the order numbered"
+        multiplicity = (
+            f"P-values are two-sided. Only the adjusted ones, and the decisions, allow for multiplicity, by "
+            f"{method}. With a margin they are of non-inferiority; otherwise of no effect."
+        )
     notes.append(
-        "Each estimate is that of the analysis's own section, which names its covariates. P-values are "
-        "two-sided, and none is adjusted for multiplicity."
+        f"Each estimate is that of the analysis's own section, which names its covariates. {multiplicity}"
     )
     facts = [("Population", "as listed")]
     return Table(

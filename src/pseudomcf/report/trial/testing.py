@@ -1,0 +1,118 @@
+"""What the report says of a margin of non-inferiority, and of hypotheses that are tested together."""
+
+from collections.abc import Mapping
+
+from pseudomcf.config.testing import Testing
+from pseudomcf.report.model import Column, Paragraph, Row, Section, Table
+from pseudomcf.report.numbers import fixed, p_phrase, p_value, plain
+from pseudomcf.report.trial.results import Record, Results
+from pseudomcf.wording import capitalised, listed
+
+_NO_TEST = "Non-inferiority was not tested, since the standard error is 0."
+
+
+def margin_sentence(results: Results, arm: str) -> str:
+    (row,) = results.rows("non_inferiority", arm=arm)
+    if not row["se"]:
+        return _NO_TEST
+    verdict = "is non-inferior" if row["non_inferior"] else "is not shown to be non-inferior"
+    margin = plain(row["margin"]) + ("" if results.is_ratio else f" {results.unit}")
+    text = (
+        f"{capitalised(results.arm_phrase(arm))} {verdict} to {results.arm_phrase(results.arms[0])}: the "
+        f"upper limit of the {results.ci}, {_upper(results, row)}, is "
+        f"{'below' if row['non_inferior'] else 'not below'} the margin of {margin} "
+        f"(one-sided {p_phrase(row['p_value'])})"
+    )
+    if row["non_inferior"] and row["lower"] > (1 if results.is_ratio else 0):
+        text += ", though the whole interval favours the reference"
+    if (testing := results.study.testing) and results.name in testing.analyses:
+        text += ", before any adjustment for multiplicity"
+    return f"{text}."
+
+
+def _upper(results: Results, row: Record) -> str:
+    """With as many decimals as it takes to stand on the right side of the margin."""
+    for decimals in range(results.effect_decimals, results.effect_decimals + 9):
+        if (float(text := fixed(row["upper"], decimals)) < row["margin"]) == row["non_inferior"]:
+            break
+    return text
+
+
+def margin_section(results: Results) -> Section:
+    rows = [
+        Row(
+            [
+                results.contrast(row["arm"]),
+                plain(row["margin"]),
+                _upper(results, row),
+                p_value(row["p_value"]),
+                "Yes" if row["non_inferior"] else "Not shown",
+            ]
+        )
+        for row in results.rows("non_inferiority")
+    ]
+    titles = ["Margin", f"Upper limit of the {results.ci}", "One-sided p-value", "Non-inferior"]
+    table = Table(
+        "non_inferiority",
+        f"{results.effect_name} against the margin: {results.quantity}",
+        [Column("Comparison", numeric=False), *map(Column, titles)],
+        rows,
+        [results.definition, "CI: confidence interval. Nothing here is adjusted for multiplicity."],
+        results.tables["non_inferiority"],
+        folded=True,
+    )
+    methods = (
+        f"For {results.title}, the hypothesis that the {results.effect_name.lower()} in the "
+        f"{results.quantity} is {plain(results.analysis.margin or 0)} or more was tested at the one-sided "
+        f"level {plain(_level(results) / 2)}, with the regression's standard error and t distribution. "
+        "Fewer events are taken to be better."
+    )
+    return Section("Non-inferiority", [table], [Paragraph(methods, "Non-inferiority.")])
+
+
+def _level(results: Results) -> float:
+    return 1 - results.analysis.confidence
+
+
+def testing_section(testing: Testing, rows: list[tuple[Results, Record]]) -> Section:
+    """`rows` are the summary's."""
+    tested = [pair for name in testing.analyses for pair in rows if pair[0].name == name]
+    titles = listed(dict.fromkeys(results.title for results, _ in tested))
+    level = f"a two-sided familywise level of {plain(_level(tested[0][0]))}"
+    text = f"Each arm's comparison with the reference in {titles} is one hypothesis. "
+    if testing.method == "holm":
+        text += (
+            f"The {len(tested)} hypotheses were tested by Holm's method at {level}. One that could not be "
+            "estimated still counts among them."
+        )
+    else:
+        text += (
+            f"The analyses were tested in that order at {level}. The sequence stops at a result that is not "
+            "significant, at a significant harm, and at an analysis that could not be estimated."
+        )
+        if len(tested) > len(testing.analyses):
+            text += " An analysis's arms were tested by Holm's method, and all must succeed to go on."
+    if any(results.analysis.margin for results, _ in tested):
+        text += " An analysis with a margin enters with twice its one-sided p-value for non-inferiority."
+    text += " Fewer events are taken to be better. Confidence intervals are not adjusted."
+    return Section("Hypotheses", _outcomes(tested), [Paragraph(text, "Multiplicity.")])
+
+
+_OUTCOMES: Mapping[str, str] = {
+    "superior": "superiority is shown",
+    "non-inferior": "non-inferiority is shown",
+    "harm": "a significant harm",
+    "not shown": "not significant",
+    "not tested": "not tested, as the sequence had stopped",
+    "not estimated": "could not be estimated",
+}
+
+
+def _outcomes(tested: list[tuple[Results, Record]]) -> list[Paragraph]:
+    paragraphs = []
+    for results, row in tested:
+        outcome = _OUTCOMES[row["decision"]]
+        if row["decision"] not in ("not tested", "not estimated"):
+            outcome += f" (adjusted {p_phrase(row['adjusted_p_value'])})"
+        paragraphs.append(Paragraph(f"{results.title}, {results.arm_phrase(row['arm'])}: {outcome}."))
+    return paragraphs
