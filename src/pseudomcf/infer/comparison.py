@@ -14,7 +14,7 @@ from pseudomcf.infer.pseudo_values import PseudoValues
 from pseudomcf.infer.regression import SE_TYPES, Link
 from pseudomcf.infer.standardization import arm_means, marginal_covariates, marginal_design, mean_covariance
 from pseudomcf.infer.strata import Strata, strata_design
-from pseudomcf.infer.trial import Target, Trial, require_contrast, stack
+from pseudomcf.infer.trial import Target, Trial, require_contrast
 
 INFLUENCE_SE = "influence"
 
@@ -52,9 +52,9 @@ def comparison_tables(
         ]
         effects[target].sort(key=lambda effect: trial.arms.index(effect.arm))
     return {
-        "comparison": stack((t, _intervals(found, "difference", model)) for t, found in effects.items()),
-        "ratios": stack((t, _intervals(found, "log_ratio", model)) for t, found in effects.items()),
-        "precision": stack((t, _precision(found)) for t, found in effects.items()),
+        "comparison": _intervals(effects, "difference", model),
+        "ratios": _intervals(effects, "log_ratio", model),
+        "precision": _table({target: _precision(found) for target, found in effects.items()}, _PRECISION),
     }
 
 
@@ -127,19 +127,25 @@ def _model_effects(trial: Trial, coefficients: pd.DataFrame, link: Link) -> Iter
             yield Effect(arm, method, scale, own[0]["estimate"], se, own[0]["df"])
 
 
-def _intervals(effects: list[Effect], scale: str, model: Model) -> pd.DataFrame:
+def _table(rows: Mapping[Target, list[dict[str, Any]]], types: dict[str, str]) -> pd.DataFrame:
+    types = {"estimand": "str", "tau": "float64"} | types
+    flat = [{"estimand": estimand, "tau": tau} | row for (estimand, tau), own in rows.items() for row in own]
+    return pd.DataFrame(flat, columns=list(types)).astype(types)
+
+
+def _intervals(effects: Mapping[Target, list[Effect]], scale: str, model: Model) -> pd.DataFrame:
     interval = wald_row if scale == "difference" else ratio_row
-    rows: list[dict[str, Any]] = []
-    for effect in effects:
-        if effect.scale == scale:
-            se_type = model.se if model.se in effect.se else INFLUENCE_SE
-            labels = {"arm": effect.arm, "method": effect.method, "se_type": se_type}
-            rows.append({**labels, **interval(effect.value, effect.se[se_type], model.confidence, effect.df)})
-    types = _LABELS | _INTERVAL | ({} if scale == "difference" else {"log_se": "float64"})
-    return pd.DataFrame(rows, columns=list(types)).astype(types)
+
+    def row(effect: Effect) -> dict[str, Any]:
+        se_type = model.se if model.se in effect.se else INFLUENCE_SE
+        labels = {"arm": effect.arm, "method": effect.method, "se_type": se_type}
+        return {**labels, **interval(effect.value, effect.se[se_type], model.confidence, effect.df)}
+
+    rows = {target: [row(one) for one in own if one.scale == scale] for target, own in effects.items()}
+    return _table(rows, _LABELS | _INTERVAL | ({} if scale == "difference" else {"log_se": "float64"}))
 
 
-def _precision(effects: list[Effect]) -> pd.DataFrame:
+def _precision(effects: list[Effect]) -> list[dict[str, Any]]:
     """Percentage reductions in standard error, for each choice of the regressions' standard error.
 
     They are on the regressions' scale. The other methods' one standard error stands in every block.
@@ -159,4 +165,4 @@ def _precision(effects: list[Effect]) -> pd.DataFrame:
                     {"scale": base.scale, "arm": base.arm, "method": method, "se_type": se_type, "se": se}
                     | reductions
                 )
-    return pd.DataFrame(rows, columns=list(_PRECISION)).astype(_PRECISION)
+    return rows

@@ -27,7 +27,9 @@ def baseline_table(trial: Trial) -> pd.DataFrame:
             shared = {"variable": name, "arm": arm, "overall": not arm, "subjects": int(chosen.sum())}
             if numeric:
                 own = values[chosen]
-                summary = dict(zip(_NUMERIC, own.agg(["mean", "std", "median", "min", "max"]), strict=True))
+                summary = dict(
+                    zip(_NUMERIC, [own.mean(), own.std(), own.median(), own.min(), own.max()], strict=True)
+                )
                 rows.append(shared | {"level": "", "count": own.count()} | summary)
             else:
                 codes, levels = level_codes(str(name), values)

@@ -66,12 +66,13 @@ class Fit:
         return np.where(robust < 1e-10 * np.sqrt(np.linalg.diagonal(self.covariance("model"))), 0.0, robust)
 
     def table(self, confidence: float, se_types: Sequence[SeType] = SE_TYPES) -> pd.DataFrame:
-        blocks = [
-            {"term": self.names, "se_type": se_type}
-            | wald(self.estimate, self.se(se_type), confidence, self.df)
-            for se_type in se_types
-        ]
-        return pd.concat(map(pd.DataFrame, blocks), ignore_index=True).assign(df=self.df)
+        labels = {
+            "term": [*self.names] * len(se_types),
+            "se_type": [one for one in se_types for _ in self.names],
+        }
+        se = np.concatenate([self.se(se_type) for se_type in se_types])
+        intervals = wald(np.tile(self.estimate, len(se_types)), se, confidence, self.df)
+        return pd.DataFrame({**labels, **intervals, "df": self.df})
 
 
 def fit(

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow.parquet as pq
 
 from pseudomcf.errors import AnalysisError
 from pseudomcf.review import not_estimated
@@ -30,7 +31,9 @@ class Tables(Mapping[str, pd.DataFrame]):
         if name in self._unmade:
             raise MissingTableError(name)
         if name not in self._read:
-            self._read[name] = pd.read_parquet(self._paths[name])
+            # pandas' own reader looks for a data set first, which takes longer than reading a small table.
+            with pq.ParquetFile(self._paths[name]) as file:
+                self._read[name] = file.read(use_threads=False).to_pandas(use_threads=False)
         return self._read[name]
 
     def __contains__(self, name: object) -> bool:

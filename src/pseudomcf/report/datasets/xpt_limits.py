@@ -68,16 +68,19 @@ def _fit(variable: Variable, stand_ins: dict[str, str]) -> Variable:
     if len(label) > LONGEST_LABEL:
         label = _cut(label, LONGEST_LABEL, "...")
     if not variable.is_text:
-        size = values.abs()
-        values = values.astype("float64").mask(size < _SMALLEST, 0.0).mask(size > _LARGEST, np.nan)
+        numbers = values.to_numpy("float64", na_value=np.nan)
+        held = np.select([np.abs(numbers) < _SMALLEST, np.abs(numbers) > _LARGEST], [0.0, np.nan], numbers)
+        values = pd.Series(held, values.index, name=values.name)
     elif stand_ins:
         values = values.map(lambda text: stand_ins.get(text, text))
     return variable._replace(label=label, values=values)
 
 
 def _substitutions(dataset: str, before: Variable, after: Variable) -> list[Substitution]:
-    pairs = pd.DataFrame({"original": before.values, "written": after.values})
-    changed = pairs[before.values.notna() & (before.values != after.values)].drop_duplicates()
-    found = [("label", before.label, after.label)] * (before.label != after.label)
-    found += [("value", str(old), "" if pd.isna(new) else str(new)) for old, new in changed.to_numpy(object)]
+    found = [("label", before.label, after.label)] if before.label != after.label else []
+    if after.values is not before.values:
+        old, new = (one.values.to_numpy(None if one.is_text else "float64") for one in (before, after))
+        changed = pd.notna(old) & (old != new)
+        pairs = dict(zip(before.values[changed], new[changed], strict=True)) if changed.any() else {}
+        found += [("value", str(old), "" if pd.isna(new) else str(new)) for old, new in pairs.items()]
     return [Substitution(dataset, before.name, *one) for one in found]
