@@ -6,6 +6,7 @@ are renamed into place, and the reports and the manifest return. So a folder wit
 
 import contextlib
 import os
+from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -26,6 +27,8 @@ from pseudomcf.pipeline.workspace import Workspace
 # Checksums of what this pipeline wrote under each name. Nothing else is ever replaced or removed.
 Ledger = dict[str, list[str]]
 
+_WRITES_AT_ONCE = 16  # each waits for the disk, which can confirm many together
+
 
 def publish(workspace: Workspace) -> None:
     plan, results = workspace.outline(), workspace.results
@@ -37,7 +40,9 @@ def publish(workspace: Workspace) -> None:
     obsolete = [name for name in ledger if name not in checksums]
     _refuse_clashes(workspace, plan, changing, ledger)
 
-    drafts = {name: _draft(workspace, sources[name].read_bytes()) for name in changing}
+    with ThreadPoolExecutor(_WRITES_AT_ONCE) as pool:
+        copies = pool.map(lambda name: _draft(workspace, sources[name].read_bytes()), changing)
+        drafts = dict(zip(changing, copies, strict=True))
     for name, draft in drafts.items():
         if file_sha256(draft) != checksums[name]:
             raise RunError(f"{sources[name]} changed during the run; run again.")
