@@ -70,6 +70,7 @@ rule datasets:
         WORK / "{cut}/{analysis}/datasets.log",
     conda:
         ENVIRONMENT
+    priority: -1  # nothing waits for it, so it can run beside the report
     resources:
         mem_mb=2000,
     shell:
