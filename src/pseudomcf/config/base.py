@@ -1,8 +1,24 @@
 """Field types shared by the sections of the config."""
 
-from typing import Annotated, Any
+import contextlib
+import datetime
+import itertools
+import math
+import re
+from collections.abc import Callable
+from operator import le, lt
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    TypeAdapter,
+    model_serializer,
+    model_validator,
+)
 
 from pseudomcf.config.text import tidy
 
@@ -33,4 +49,89 @@ Label = Annotated[str, BeforeValidator(_as_text)]
 Labels = Annotated[list[Label], BeforeValidator(as_list)]
 Column = Annotated[str, BeforeValidator(_as_text), Field(min_length=1)]
 Columns = Annotated[list[Column], BeforeValidator(as_list), AfterValidator(distinct)]
-Where = dict[Column, Labels]
+
+
+def _number_or_date(given: Any) -> Any:
+    with contextlib.suppress(ValueError):
+        if re.fullmatch(r"\d{4}-\d\d-\d\d", str(given)):
+            return datetime.date.fromisoformat(str(given))
+        if math.isfinite(number := float(str(given))):
+            return number
+    raise ValueError(f"expected a number, or a date such as 2015-07-24, not {given!r}")
+
+
+_DATE_WORDS = {"at_least": "on or after", "above": "after", "at_most": "on or before", "below": "before"}
+Bound = Annotated[float | datetime.date, BeforeValidator(_number_or_date)]
+
+
+class Comparison(Section):
+    """A condition other than a list of values. All its parts must hold."""
+
+    excluded: Labels = Field(default_factory=list, alias="not")
+    at_least: Bound | None = None
+    above: Bound | None = None
+    at_most: Bound | None = None
+    below: Bound | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_part_empty(cls, given: Any) -> Any:
+        if isinstance(given, dict) and (not given or any(value in (None, []) for value in given.values())):
+            raise ValueError(
+                'give a value to each of `not`, `at_least`, `above`, `at_most` or `below` in use; "" stands '
+                "for an empty cell"
+            )
+        return given
+
+    @model_validator(mode="after")
+    def _can_hold(self) -> Self:
+        bounds: dict[str, Any] = self.bounds
+        if len(set(map(type, bounds.values()))) > 1:
+            raise ValueError("compare a column with numbers or with dates, not both")
+        for low, high in itertools.product(("at_least", "above"), ("at_most", "below")):
+            closed = (low, high) == ("at_least", "at_most")
+            if {low, high} <= bounds.keys() and not (le if closed else lt)(bounds[low], bounds[high]):
+                raise ValueError(f"no value can meet both `{low}` and `{high}`; are they swapped?")
+        return self
+
+    @model_serializer
+    def _as_written(self) -> dict[str, Any]:
+        return ({"not": self.excluded} if self.excluded else {}) | self.bounds
+
+    @property
+    def bounds(self) -> dict[str, float | datetime.date]:
+        names = ("at_least", "above", "at_most", "below")
+        return {name: bound for name in names if (bound := getattr(self, name)) is not None}
+
+    def worded(self, show: Callable[[str], str] = str) -> str:
+        """As in "at least 60 and below 88". `show` spells a listed value."""
+        parts = [
+            f"{_DATE_WORDS[name]} {bound}"
+            if isinstance(bound, datetime.date)
+            else f"{name.replace('_', ' ')} {bound:.15g}"
+            for name, bound in self.bounds.items()
+        ]
+        if self.excluded:
+            parts.append(
+                ("neither " if self.excluded[1:] else "not ") + " nor ".join(map(show, self.excluded))
+            )
+        return " and ".join(parts)
+
+
+Condition = list[str] | Comparison
+
+
+def listed_codes(condition: Condition) -> list[str]:
+    """The values that a condition names, whether to keep or to leave out."""
+    return condition.excluded if isinstance(condition, Comparison) else condition
+
+
+def _condition(given: Any) -> Any:
+    """The form is chosen here, so that a mistake is told once and not for each form."""
+    if isinstance(given, dict | Comparison):
+        return Comparison.model_validate(given)
+    return _LABELS.validate_python(given)
+
+
+_LABELS = TypeAdapter[list[str]](Labels)
+Where = dict[Column, Annotated[Condition, BeforeValidator(_condition)]]

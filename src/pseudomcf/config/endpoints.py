@@ -1,16 +1,28 @@
 """Settings that define an endpoint."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, TypeAdapter, field_validator, model_validator
 
 from pseudomcf.config.base import Column, Columns, Label, Labels, Section
-from pseudomcf.config.progression import Baseline, Confirmation, Positive, Progression
+from pseudomcf.config.progression import Baseline, Confirmation, Days, Positive, Progression
 from pseudomcf.config.records import Records
 from pseudomcf.config.sources import EventSource, Source
 
 
+class Episodes(Section):
+    """An event joins an episode if it starts at most `days` after the latest `end` in it."""
+
+    days: Days
+    end: Column | None = None
+
+
+_TIMES = TypeAdapter[list[str]](Annotated[Columns, Field(min_length=1)])
+
+
 class Component(EventSource):
+    time: Column | Columns  # type: ignore[assignment]
+    episodes: Episodes | None = None
     label: Label | None = None
     once_per_day: bool = False
     value: Columns = Field(default_factory=list)
@@ -19,6 +31,21 @@ class Component(EventSource):
     ceiling: Positive | None = None
     unable: Labels = Field(default_factory=list)
     unable_as: Annotated[float | Literal["ceiling", "missing"], Field(union_mode="left_to_right")] = "ceiling"
+
+    @field_validator("time", mode="before")
+    @classmethod
+    def _one_or_more(cls, given: Any) -> str | list[str]:
+        """One column is stored as its name, and not as a list."""
+        names = _TIMES.validate_python(given)
+        return names[0] if len(names) == 1 else names
+
+    @model_validator(mode="after")
+    def _rows_are_events(self) -> Self:
+        if self.progression and (self.episodes or len(self.times) > 1):
+            raise ValueError("a `progression` has one `time` column, and no `episodes`")
+        if self.episodes and self.episodes.end and len(self.times) > 1:
+            raise ValueError("`episodes.end` cannot end the events of several `time` columns; remove it")
+        return self
 
     @model_validator(mode="after")
     def _value_with_progression(self) -> Self:
@@ -44,7 +71,8 @@ class Component(EventSource):
         return self
 
     def columns(self) -> list[str]:
-        return [*super().columns(), *self.value, *filter(None, [self.baseline.column])]
+        optional = [self.baseline.column, self.episodes.end if self.episodes else None]
+        return [*super().columns(), *self.value, *filter(None, optional)]
 
 
 class Endpoint(Section):

@@ -1,19 +1,28 @@
 """Settings of an endpoint that is given as rows of events, deaths and censorings."""
 
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, TypeAdapter, model_validator
 
-from pseudomcf.config.base import Column, Labels, as_list
-from pseudomcf.config.sources import EventSource
+from pseudomcf.config.base import Column, Labels, Where, as_list
+from pseudomcf.config.sources import EventSource, Flag
 from pseudomcf.config.text import plain_label
+
+_CODES = TypeAdapter[list[str]](Labels)
+
+
+def _codes_or_flag(given: Any) -> Any:
+    return Flag.model_validate(given) if isinstance(given, dict | Flag) else _CODES.validate_python(given)
+
+
+Marked = Annotated[list[str] | Flag, BeforeValidator(_codes_or_flag)]
 
 
 class Records(EventSource):
     start: Column | None = None
-    status: Column
-    event: Labels
-    terminal: Labels
+    status: Column | None = None
+    event: Marked
+    terminal: Marked
     censored: Labels
 
     @model_validator(mode="before")
@@ -21,6 +30,10 @@ class Records(EventSource):
     def _default_codes(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
+        if given.get("status") is None:
+            if not isinstance(given.get("event"), dict | Flag):
+                raise ValueError("the key `status` is needed, or else `event: {where: ...}`")
+            return {"terminal": [], "censored": []} | given
         codes = {
             kind: [plain_label(str(code)) for code in as_list(given.get(kind, []))]
             for kind in ("event", "terminal", "censored")
@@ -40,9 +53,29 @@ class Records(EventSource):
     def _codes_distinct(self) -> Self:
         if not self.event:
             raise ValueError("`event` needs at least one code")
-        if both := set(map(plain_label, self.censored)) & set(map(plain_label, self.event + self.terminal)):
+        if self.status and isinstance(self.event, Flag):
+            raise ValueError("`event: {where: ...}` takes the place of `status`; remove one of them")
+        event, terminal, censored = self.codes().values()
+        if not self.status and (terminal or censored):
+            raise ValueError(
+                "without `status` there are no codes: give `terminal` as `{where: ...}`, and no `censored`"
+            )
+        if both := set(map(plain_label, censored)) & set(map(plain_label, event + terminal)):
             raise ValueError(f"code {min(both)} cannot mean both censored and an event")
         return self
 
+    def codes(self) -> dict[str, list[str]]:
+        """The values of `status` that mean each kind of row."""
+        given = {"event": self.event, "terminal": self.terminal, "censored": self.censored}
+        return {kind: own if isinstance(own, list) else [] for kind, own in given.items()}
+
+    def flags(self) -> dict[str, Where]:
+        """The kinds of row that a `where` marks instead."""
+        given = {"event": self.event, "terminal": self.terminal}
+        return {kind: own.where for kind, own in given.items() if isinstance(own, Flag)}
+
+    def status_columns(self) -> list[str]:
+        return [*filter(None, [self.status]), *(name for where in self.flags().values() for name in where)]
+
     def columns(self) -> list[str]:
-        return [*super().columns(), self.status, *filter(None, [self.start])]
+        return [*super().columns(), *self.status_columns(), *filter(None, [self.start])]

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from pseudomcf.config.base import Column, Columns, Label, Labels, Section, Where
+from pseudomcf.config.base import Column, Columns, Label, Labels, Section, Where, as_list
 from pseudomcf.units import TimeUnit
 
 ONLY_ARM = "All"
@@ -61,8 +61,13 @@ class Source(Section):
 class TimedSource(Source):
     time: Column
 
+    @property
+    def times(self) -> list[str]:
+        """A component may have several."""
+        return list(as_list(self.time))
+
     def columns(self) -> list[str]:
-        return [*super().columns(), self.time]
+        return [*super().columns(), *self.times]
 
 
 class EventSource(TimedSource):

@@ -7,10 +7,11 @@ import pandas as pd
 
 from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.derive.cutoff import review_later_rows, rows_at_cutoff, subjects_at_cutoff
+from pseudomcf.derive.episodes import merge_episodes
 from pseudomcf.derive.exits import component_follow_up, is_after
 from pseudomcf.derive.same_day import merge_days
 from pseudomcf.derive.scales import scale_events
-from pseudomcf.derive.tables import Derived, as_events
+from pseudomcf.derive.tables import Derived
 from pseudomcf.ingest.tables import EndpointData
 from pseudomcf.review import combine, findings
 
@@ -25,7 +26,9 @@ def derive_components(
     follow_up, unshortened, ended = component_follow_up(endpoint, data, subjects, origin)
     reviews += ended
 
-    found = [as_events(data.occurrences)]
+    occurrences, joined = merge_episodes(data.occurrences, endpoint)
+    found = [occurrences]
+    reviews += joined
     for name, component in endpoint.components.items():
         if component.progression:
             own = data.assessments[data.assessments["component"] == name]

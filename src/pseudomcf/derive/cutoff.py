@@ -14,7 +14,7 @@ def rows_at_cutoff(rows: pd.DataFrame, subjects: pd.DataFrame) -> tuple[pd.DataF
 
 def review_later_rows(later: pd.DataFrame, what: str) -> pd.DataFrame:
     items = later.drop(columns="value", errors="ignore").drop_duplicates(
-        later.columns.intersection(["component", "row"]).tolist()
+        later.columns.intersection(["component", "row", "day"]).tolist()
     )
     return findings("after_cutoff", "note", f"{what} after the cut-off were removed.", items)
 

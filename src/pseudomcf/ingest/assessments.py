@@ -24,17 +24,17 @@ def assessments_table(
     files: Files, name: str, source: Component, confirmation: Confirmation, roster: Roster | None
 ) -> pd.DataFrame:
     listing = open_listing(files, source, roster, None)
-    rows = listing.rows
-    require_columns(rows, [source.time, *source.value])
-    times = listing.periods(source.time).at
+    rows, (time,) = listing.rows, source.times
+    require_columns(rows, [time, *source.value])
+    times = listing.periods(time).at
     values = np.column_stack([_scores(rows[column], name, source) for column in source.value])
-    measured, timed = np.isfinite(values).sum(axis=1) > 0, ~rows[source.time].missing
+    measured, timed = np.isfinite(values).sum(axis=1) > 0, ~rows[time].missing
     if len(rows) and all(rows[column].missing.all() for column in source.value):
         raise DataError(
             f"{rows.file.name}, column {', '.join(source.value)}: there is no value in any row of component "
             f"{name}. Check `value` and `where`."
         )
-    rows[source.time].review(measured & ~timed, "no_time", "warning", "Values without a time were left out.")
+    rows[time].review(measured & ~timed, "no_time", "warning", "Values without a time were left out.")
     rows.review(~measured, "no_value", "note", "Rows without a value were ignored.")
     used = measured & timed
     rows.take(used).review_duplicates("were kept")
@@ -103,7 +103,8 @@ def _scores(cells: Cells, name: str, source: Component) -> Floats:
 
 def _usual_ceiling(name: str, source: Component) -> int:
     """The peg test's, if the settings name that test; else the lower one of the walk."""
-    words = [name, *source.value, *(code for codes in source.where.values() for code in codes)]
+    wanted = [codes for codes in source.where.values() if isinstance(codes, list)]
+    words = [name, *source.value, *(code for codes in wanted for code in codes)]
     return PEG_CEILING if re.search("peg|hpt", " ".join(words), re.IGNORECASE) else WALK_CEILING
 
 

@@ -1,6 +1,6 @@
 """A table as one source reads it: its columns by name, and what is said of it in the data review."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -24,12 +24,15 @@ class File:
     intake: Intake
     log: Log
     inherited: bool = False  # the source has no path of its own
-    _values: dict[int, Values] = field(default_factory=dict, init=False)
+    _values: dict[int, Values] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
         sheet = self.options.sheet
         return f"{self.options.path}, sheet {sheet}" if sheet else str(self.options.path)
+
+    def logging_to(self, log: Log) -> "File":
+        return replace(self, log=log, _values=dict(self._values))
 
     def positions(self, name: str) -> list[int]:
         """Columns of exactly this name or, failing that, of this name in another case."""

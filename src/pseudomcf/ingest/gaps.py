@@ -10,7 +10,6 @@ from pseudomcf.config.records import Records
 from pseudomcf.config.text import fold
 from pseudomcf.ingest.cells import Cells
 from pseudomcf.ingest.listing import Listing
-from pseudomcf.ingest.log import Log
 from pseudomcf.ingest.periods import Periods
 from pseudomcf.timeline import NO_GAPS, START_NAME, unobserved_before
 from pseudomcf.units import SAME_TIME
@@ -74,13 +73,13 @@ def _start_columns(listing: Listing, source: Records, stop: Periods) -> dict[str
     order = np.lexsort((time, listing.owner))
     follows = (np.diff(listing.owner[order]) == 0) & (np.diff(time[order]) > 0)
     previous, following = order[:-1][follows], order[1:][follows]
-    used = [file.intake.subjects.id, source.time, source.status, file.intake.subjects.start or ""]
+    used = [file.intake.subjects.id, source.time, *source.status_columns(), file.intake.subjects.start or ""]
     stops, found = listing.rows[source.time].labels()[previous], {}
     for name in file.table.names:
         if not name or fold(name) in map(fold, used):
             continue
         # What is wrong with a column that nobody asked for is no problem of the study.
-        aside = replace(listing, rows=replace(listing.rows, file=replace(file, log=Log())))
+        aside = replace(listing, rows=listing.rows.quietly())
         with aside.rows.file.log.collecting():
             if START_NAME.fullmatch(name) or _holds(aside.rows[name], stops, previous, following):
                 start = aside.periods(name, starts=True)

@@ -15,7 +15,7 @@ from pseudomcf.ingest.log import listing, quoted
 from pseudomcf.ingest.periods import Periods, Times
 from pseudomcf.ingest.population import Population, identified
 from pseudomcf.ingest.rows import Files, Rows
-from pseudomcf.ingest.selection import expect_match, require_columns, require_match
+from pseudomcf.ingest.selection import expect_match, require_columns, require_match, uncontradicted
 from pseudomcf.ingest.times import read_times
 
 _PARAMETER_COLUMNS = ("PARAMCD", "FTTESTCD", "QSTESTCD", "RSTESTCD")
@@ -90,7 +90,7 @@ def open_listing(
     """
     everything = files.open(source, whole)
     with files.log.collecting():
-        require_columns(everything, [*source.where, source.time])
+        require_columns(everything, [*source.where, *source.times])
     if what is None:
         rows = everything.take(require_match(everything, source.where, "where"))
     else:
@@ -111,6 +111,11 @@ def open_listing(
     if source.path is None:
         _review_unselected(population.rows, source)
     return Listing(population.rows, population.owner, roster)
+
+
+def has_time(rows: Rows, source: TimedSource) -> Flags:
+    timed: Flags = np.logical_or.reduce([~rows[name].missing for name in source.times])
+    return timed
 
 
 def _among(ids: Cells, subjects: pd.Index) -> Flags:
@@ -138,11 +143,11 @@ def _review_others(files: Files, everything: Rows, others: Rows) -> None:
 
 
 def _review_unselected(rows: Rows, source: TimedSource) -> None:
-    named, timed = set(map(fold, source.where)), ~rows[source.time].missing
-    for name, codes in rows.file.intake.subjects.where.items():
+    named, timed = set(map(fold, source.where)), has_time(rows, source)
+    for name, condition in rows.file.intake.subjects.where.items():
         if fold(name) not in named:
             message = "Rows that `subjects.where` leaves out were used: each source has a `where` of its own."
-            left_out = ~rows[name].is_one_of(codes) & ~rows[name].missing
+            left_out = ~uncontradicted(rows, {name: condition})
             rows[name].review(timed & left_out, "unselected_rows", "warning", message)
 
 

@@ -8,22 +8,47 @@ from pseudomcf.config.endpoints import Component
 from pseudomcf.config.progression import Relapses
 from pseudomcf.config.sources import TimedSource
 from pseudomcf.config.text import fold
-from pseudomcf.ingest.listing import Listing, Roster, open_listing
+from pseudomcf.ingest.listing import Listing, Roster, has_time, open_listing
 from pseudomcf.ingest.periods import Times
 from pseudomcf.ingest.rows import Files
+from pseudomcf.ingest.selection import require_columns
 from pseudomcf.ingest.tables import OCCURRENCES, RELAPSES
+from pseudomcf.review import findings
 
 
 def occurrences_table(files: Files, name: str, source: Component, roster: Roster | None) -> pd.DataFrame:
-    listing, times = _timed(files, source, roster, "events of this component")
-    weight = listing.weights(source, np.ones(len(listing.rows), dtype=bool))
-    exits = map(fold, files.intake.subjects.exit_columns())
-    is_exit = _in_subjects_file(listing) and fold(source.time) in exits
-    return listing.table(OCCURRENCES, times, component=name, weight=weight, is_exit=is_exit)
+    exits, tables = list(map(fold, files.intake.subjects.exit_columns())), []
+    for column, (listing, times) in _timed(files, source, roster, "events of this component").items():
+        end = source.episodes.end if source.episodes else None
+        own = {
+            "weight": listing.weights(source, np.ones(len(listing.rows), dtype=bool)),
+            "is_exit": _in_subjects_file(listing) and fold(column) in exits,
+            "last_day": _last_days(listing, column, end, times) if end else times.day,
+        }
+        tables.append(listing.table(OCCURRENCES, times, component=name, **own))
+    table = pd.concat(tables, ignore_index=True)
+    message = "A time that a row has in several columns counts for each, unless `once_per_day` is set."
+    twice = table[table.duplicated(["file", "row", "time"])]
+    files.log.reviews.append(findings("repeated_time", "warning", message, twice))
+    return table
+
+
+def _last_days(listing: Listing, start: str, end: str, starts: Times) -> Floats:
+    ends = listing.periods(end).not_before(starts)
+    cells = listing.rows[end]
+    # Either date may be partial.
+    earliest = listing.periods(start).first
+    cells.refuse(
+        ends.last.day < earliest.day, f"the event ends before its {start}", "Correct or empty the end."
+    )
+    cells.review(
+        cells.missing, "no_episode_end", "note", "Events without an end were taken to end at their start."
+    )
+    return np.fmax(ends.at.day, starts.day)
 
 
 def relapses_table(files: Files, source: Relapses, roster: Roster | None) -> pd.DataFrame:
-    listing, times = _timed(files, source, roster, "relapses")
+    listing, times = _timed(files, source, roster, "relapses")[source.time]
     return listing.table(RELAPSES, times)
 
 
@@ -32,26 +57,32 @@ def _in_subjects_file(listing: Listing) -> bool:
     return (options.path, options.sheet) == (subjects.path, subjects.sheet)
 
 
-def _timed(files: Files, source: TimedSource, roster: Roster | None, what: str) -> tuple[Listing, Times]:
+def _timed(
+    files: Files, source: TimedSource, roster: Roster | None, what: str
+) -> dict[str, tuple[Listing, Times]]:
+    """For each time column, the rows that have a time in it."""
     listing = open_listing(files, source, roster, what)
-    cells, times = listing.rows[source.time], listing.periods(source.time).at
+    require_columns(listing.rows, source.times)
+    cells, timed = listing.rows[source.times[0]], has_time(listing.rows, source)
     in_subjects_file = _in_subjects_file(listing)
-    # In the subjects file an empty date is how a subject without the event looks.
-    if source.where or not in_subjects_file:
-        cells.review(cells.missing, "no_time", "warning", "Rows without a time were left out.")
-    elif len(listing.rows) and cells.missing.all():
+    # In the subjects file, or with a column for each event, that is how a subject without events looks.
+    if source.where or not (in_subjects_file or len(source.times) > 1):
+        cells.review(~timed, "no_time", "warning", "Rows without a time were left out.")
+    elif len(listing.rows) and not timed.any():
         cells.remark("nothing_matched", "warning", f"The column is empty, so there are no {what}.")
-    kept = ~cells.missing
-    if in_subjects_file:
-        kept &= ~_repeats_of_a_subjects_date(listing, source, times.time)
-    listing = listing.take(kept)
-    listing.rows.review_duplicates("were kept")
-    return listing, times.take(kept)
+    found = {}
+    for name in source.times:
+        times, kept = listing.periods(name).at, ~listing.rows[name].missing
+        if in_subjects_file:
+            kept &= ~_repeats_of_a_subjects_date(listing, source, name, times.time)
+        listing.rows.take(kept).review_duplicates("were kept")
+        found[name] = listing.take(kept), times.take(kept)
+    return found
 
 
-def _repeats_of_a_subjects_date(listing: Listing, source: TimedSource, time: Floats) -> Flags:
+def _repeats_of_a_subjects_date(listing: Listing, source: TimedSource, name: str, time: Floats) -> Flags:
     """A subjects file with a row a visit repeats each date of death or transplant on all those rows."""
-    cells, dated = listing.rows[source.time], ~np.isnan(time)
+    cells, dated = listing.rows[name], ~np.isnan(time)
     repeated = pd.DataFrame({"owner": listing.owner, "time": time}).duplicated().to_numpy() & dated
     one_time_each = pd.Index(listing.owner[dated & ~repeated]).is_unique
     if source.path is None and one_time_each:

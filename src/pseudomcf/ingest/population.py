@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pseudomcf.arrays import Flags, Indices
 from pseudomcf.ingest.cells import Cells
 from pseudomcf.ingest.rows import Files, Rows
-from pseudomcf.ingest.selection import differing, require_match, subject_rows
+from pseudomcf.ingest.selection import differing, require_match, subject_rows, uncontradicted
 
 _NOT_A_SUBJECT = re.compile(r"(grand )?totals?:?|sum|mean|average", re.IGNORECASE)
 _ROUNDED_BY_A_SPREADSHEET = re.compile(r"\d([.,]\d+)?E\+\d\d")
@@ -99,10 +99,8 @@ def selected(files: Files, subjects: pd.Index | None = None) -> Population:
     matched = require_match(rows, where, "subjects.where")
     if subjects is None:
         subjects = Population.of(identified(rows.take(matched))).subjects
-    uncontradicted = np.ones(len(rows), dtype=bool)
-    for name, codes in where.items():
-        uncontradicted &= rows[name].missing | rows[name].is_one_of(codes)
-    return Population.of(rows.take(uncontradicted), subjects, matched[uncontradicted])
+    heard = uncontradicted(rows, where)
+    return Population.of(rows.take(heard), subjects, matched[heard])
 
 
 def analysed(files: Files, subjects: pd.Index) -> Population:

@@ -4,13 +4,15 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.arrays import Flags, Floats
+from pseudomcf.config.base import Where, listed_codes
 from pseudomcf.config.records import Records
+from pseudomcf.config.sources import Flag
 from pseudomcf.ingest.cells import Cells
 from pseudomcf.ingest.gaps import refuse_gaps, review_signs_of_gaps
 from pseudomcf.ingest.listing import Listing, Roster, open_listing
 from pseudomcf.ingest.periods import Periods, Times
-from pseudomcf.ingest.rows import Files
-from pseudomcf.ingest.selection import require_columns
+from pseudomcf.ingest.rows import Files, Rows
+from pseudomcf.ingest.selection import expect_match, require_columns, uncontradicted
 from pseudomcf.ingest.tables import RECORDS
 from pseudomcf.review import findings
 from pseudomcf.units import SAME_TIME
@@ -25,7 +27,7 @@ def records_table(files: Files, source: Records, roster: Roster | None) -> pd.Da
     cells.refuse(
         periods.at.time < 0, "a record cannot be before time zero", "Correct the time, or remove the row."
     )
-    event, terminal, censored = _statuses(rows[source.status], source)
+    event, terminal, censored = _kinds(rows, source)
     periods = _closing_rows_last(listing, periods, terminal, censored)
     times = periods.at
     _refuse_after_terminal(listing, cells, times.time, terminal)
@@ -41,11 +43,42 @@ def records_table(files: Files, source: Records, roster: Roster | None) -> pd.Da
     return listing.table(RECORDS, times, event=event, terminal=terminal, weight=weight)
 
 
+def _kinds(rows: Rows, source: Records) -> tuple[Flags, Flags, Flags]:
+    """Which rows are events, terminal events and censorings."""
+    event = terminal = np.zeros(len(rows), dtype=bool)
+    censored = ~event
+    if source.status:
+        event, terminal, censored = _statuses(rows[source.status], source)
+    if isinstance(source.event, Flag):
+        event = _marked(rows, source.event.where, "event.where", "events")
+    if isinstance(source.terminal, Flag):
+        terminal = _marked(rows, source.terminal.where, "terminal.where", "terminal events")
+    censored = censored & ~event & ~terminal
+    if not source.status:
+        rows.review(
+            censored, "unmarked_record", "note", "Records that no `where` marks were taken as censorings."
+        )
+    return event, terminal, censored
+
+
+def _marked(rows: Rows, where: Where, setting: str, what: str) -> Flags:
+    marked = expect_match(rows, where, setting, what)
+    for name, condition in where.items():
+        cells = rows[name]
+        # Beside a Y alone, an empty cell means no. Beside 0 and 1, it means unknown.
+        if "" not in listed_codes(condition) and not uncontradicted(rows, {name: condition}).all():
+            message = f"Records without a value here may be {what} or not. Check how `{setting}` takes them."
+            cells.review(cells.missing & uncontradicted(rows, where), "unknown_status", "warning", message)
+    return marked
+
+
 def _statuses(cells: Cells, source: Records) -> tuple[Flags, Flags, Flags]:
-    codes = {"event": source.event, "terminal": source.terminal, "censored": source.censored}
+    codes = source.codes()
     every = [code for listed in codes.values() for code in listed]
     event, terminal, censored = (cells.is_one_of(listed, beside=every) for listed in codes.values())
-    known = ", ".join(f"`{kind}: [{', '.join(listed)}]`" for kind, listed in codes.items())
+    known = ", ".join(
+        f"`{kind}: [{', '.join(listed)}]`" for kind, listed in codes.items() if kind not in source.flags()
+    )
     cells.refuse(
         ~(event | terminal | censored),
         f"the status codes are {known}",

@@ -35,6 +35,10 @@ class Rows:
     def take(self, chosen: Flags | Indices) -> Self:
         return replace(self, positions=self.positions[chosen])
 
+    def quietly(self) -> Self:
+        """The same rows with a log of their own, which the study's does not hear."""
+        return replace(self, file=self.file.logging_to(Log()))
+
     @property
     def numbers(self) -> NDArray[np.int64]:
         return self.file.table.rows[self.positions]

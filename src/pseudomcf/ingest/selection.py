@@ -1,6 +1,6 @@
 """Choosing rows by `where`, and reducing a subject's rows to one value."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,14 +8,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pseudomcf.arrays import Flags, Indices
+from pseudomcf.config.base import Comparison, Condition, Where, listed_codes
 from pseudomcf.errors import DataError
 from pseudomcf.ingest.cells import Cells
+from pseudomcf.ingest.conditions import meets, meets_bounds, meets_codes
 from pseudomcf.ingest.log import Log, quoted
 from pseudomcf.ingest.rows import Rows
 from pseudomcf.ingest.values import loosely
 from pseudomcf.units import SAME_TIME
-
-Conditions = Mapping[str, Sequence[str]]
 
 
 def require_columns(rows: Rows, names: Iterable[str]) -> None:
@@ -27,51 +27,69 @@ def require_columns(rows: Rows, names: Iterable[str]) -> None:
     log.raise_problems()
 
 
-def matching(rows: Rows, where: Conditions, setting: str) -> Flags:
-    """The rows that meet every condition. Rows that miss by a typing slip alone are refused."""
+def matching(rows: Rows, where: Where, setting: str) -> Flags:
+    """The rows that meet every condition. Rows that a typing slip alone decides are refused."""
     require_columns(rows, where)
     exact, close = np.ones((2, len(rows)), dtype=bool)
-    misses = []
-    for name, codes in where.items():
-        cells = rows[name]
-        wanted = set(map(loosely, codes)) - {""}
-        alike = np.array([loosely(label) in wanted for label in cells.values.labels], dtype=bool)
-        same = cells.is_one_of(codes)
-        slip = alike[cells.codes] & ~same
-        exact &= same
-        close &= same | slip
-        misses.append((cells, codes, same, slip))
-    for cells, codes, same, slip in misses:
-        cells.refuse(
-            slip & close,
-            f"`{setting}` asks for {' or '.join(map(quoted, codes))}, which differs only in case or spelling",
-            f"Correct the file or the setting, or list both spellings in `{setting}`.",
-        )
-        respelt = cells.values.equal_to(codes)[cells.codes] & ~same
-        message = f"Rows with the number that `{setting}` asks for in another spelling did not match."
-        cells.review(respelt, "other_spelling", "warning", message)
-    if exact.any():
-        _warn_of_unused_codes(rows, where, setting)
+    slips = {}
+    for name, condition in where.items():
+        met, slips[name] = meets_codes(rows[name], condition), misspelt(rows[name], listed_codes(condition))
+        exact &= met
+        close &= met | slips[name]
+    for name, condition in where.items():
+        if isinstance(condition, Comparison) and condition.bounds:
+            message = f"Rows without a value meet no comparison, and did not match `{setting}`."
+            rows[name].review(close & rows[name].missing, "not_compared", "note", message)
+            close = meets_bounds(rows[name], condition, close)
+    exact &= close
+    for name, condition in where.items():
+        review_codes(rows[name], listed_codes(condition), slips[name] & close, setting, bool(exact.any()))
     return exact
 
 
-def _warn_of_unused_codes(rows: Rows, where: Conditions, setting: str) -> None:
-    for name, codes in where.items():
-        for code in codes:
-            if code and not rows[name].is_one_of([code]).any():
-                rows[name].remark(
-                    "unused_code", "warning", f"`{setting}` lists {code!r}, which never occurs."
-                )
+def uncontradicted(rows: Rows, where: Where) -> Flags:
+    """The rows that meet each condition or are empty in its column. `matching` tells of their problems."""
+    rows, heard = rows.quietly(), np.ones(len(rows), dtype=bool)
+    for name, condition in where.items():
+        heard &= rows[name].missing | meets(rows[name], condition)
+    return heard
 
 
-def _occurring(rows: Rows, where: Conditions) -> str:
+def misspelt(cells: Cells, codes: Sequence[str]) -> Flags:
+    """The cells that miss being one of `codes` by a typing slip."""
+    wanted = set(map(loosely, codes)) - {""}
+    alike = np.array([loosely(label) in wanted for label in cells.values.labels], dtype=bool)
+    return alike[cells.codes] & ~cells.is_one_of(codes)
+
+
+def review_codes(cells: Cells, codes: Sequence[str], slips: Flags, setting: str, expected: bool) -> None:
+    """Refuse the `slips`, and warn of other spellings of numbers and of `expected` codes that never occur."""
+    cells.refuse(
+        slips,
+        f"`{setting}` asks for {' or '.join(map(quoted, codes))}, which differs only in case or spelling",
+        f"Correct the file or the setting, or list both spellings in `{setting}`.",
+    )
+    respelt = cells.values.equal_to(codes)[cells.codes] & ~cells.is_one_of(codes)
+    message = f"Rows with the number that `{setting}` asks for in another spelling did not match."
+    cells.review(respelt, "other_spelling", "warning", message)
+    for code in codes if expected else []:
+        if code and not cells.is_one_of([code]).any():
+            cells.remark("unused_code", "warning", f"`{setting}` lists {code!r}, which never occurs.")
+
+
+def _occurring(rows: Rows, where: Where) -> str:
+    def asked(condition: Condition) -> str:
+        if isinstance(condition, Comparison):
+            return f"a value that is {condition.worded(quoted)}"
+        return " or ".join(map(quoted, condition))
+
     return " ".join(
-        f"It asks {name} for {' or '.join(map(quoted, codes))}; {name} holds {rows[name].describe_levels()}."
-        for name, codes in where.items()
+        f"It asks {name} for {asked(condition)}; {name} holds {rows[name].describe_levels()}."
+        for name, condition in where.items()
     )
 
 
-def require_match(rows: Rows, where: Conditions, setting: str, among: str = "") -> Flags:
+def require_match(rows: Rows, where: Where, setting: str, among: str = "") -> Flags:
     if not len(rows):
         raise DataError(f"{rows.file.name}: there are no rows below the header. Export the file again.")
     found = matching(rows, where, setting)
@@ -80,7 +98,7 @@ def require_match(rows: Rows, where: Conditions, setting: str, among: str = "") 
     return found
 
 
-def expect_match(rows: Rows, where: Conditions, setting: str, what: str) -> Flags:
+def expect_match(rows: Rows, where: Where, setting: str, what: str) -> Flags:
     """For rows that a trial may well not have, such as deaths."""
     found = matching(rows, where, setting)
     if not found.any():

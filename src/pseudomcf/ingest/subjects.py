@@ -1,6 +1,6 @@
 """The subjects file: who is analysed, in which arm, from when to when."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.arrays import Flags, Floats
+from pseudomcf.config.base import Comparison, Where
 from pseudomcf.config.sources import ONLY_ARM, Intake, Subjects
 from pseudomcf.errors import DataError
+from pseudomcf.ingest.conditions import meets
 from pseudomcf.ingest.dates import day_number
 from pseudomcf.ingest.log import quoted
 from pseudomcf.ingest.periods import Periods, Times, from_days
@@ -17,7 +19,7 @@ from pseudomcf.ingest.population import Population, selected
 from pseudomcf.ingest.rows import Files, Rows
 from pseudomcf.ingest.selection import expect_match, matching, require_columns, require_match
 from pseudomcf.ingest.tables import SUBJECTS, Ingested
-from pseudomcf.ingest.times import last_days, read_dates, read_times
+from pseudomcf.ingest.times import possible_days, read_dates, read_times
 from pseudomcf.labels import sorted_levels
 
 _OR_LEAVE_OUT = "Fill it in, or leave such subjects out with `subjects.where`."
@@ -84,10 +86,11 @@ def _review_selection(everyone: Rows, population: Population) -> None:
     listed = Population.of(everyone)
     message = "Subjects who do not match `subjects.where` were left out."
     listed.first_rows().review(~listed.subjects.isin(population.subjects), "not_selected", "note", message)
+    _review_kept_by_empty_cells(everyone, population, everyone.file.intake.subjects.where, "subjects.where")
     population.rows.take(population.matched).review_duplicates("describe one subject")
 
 
-def _narrowed(population: Population, where: Mapping[str, Sequence[str]]) -> Population:
+def _narrowed(population: Population, where: Where) -> Population:
     """The subjects with a row that matches a named analysis's `where`."""
     if not where:
         return population
@@ -95,7 +98,23 @@ def _narrowed(population: Population, where: Mapping[str, Sequence[str]]) -> Pop
     chosen = np.bincount(population.owner[matched], minlength=len(population.subjects)) > 0
     message = "Subjects who do not match the analysis's `where` were left out."
     population.first_rows().review(~chosen, "not_selected", "note", message)
+    _review_kept_by_empty_cells(population.rows, population.keep(chosen), where, "where")
     return population.keep(chosen)
+
+
+def _review_kept_by_empty_cells(rows: Rows, kept: Population, where: Where, setting: str) -> None:
+    """A long file may give a subject's value on one row only, and then their other rows meet any `not`."""
+    for name, condition in where.items():
+        if isinstance(condition, Comparison) and not condition.bounds and "" not in condition.excluded:
+            own = Population.of(rows, kept.subjects)
+            cells = own.rows[name]
+            excluded = cells.is_one_of(condition.excluded)
+            by_value = np.isin(own.owner, own.owner[~excluded & ~cells.missing])
+            message = (
+                f"Subjects with a value that `not` lists in `{setting}` were kept, as another of their rows "
+                "is empty there. To leave them out, fill in the column or derive it with `first`."
+            )
+            cells.review(excluded & ~by_value, "kept_by_empty_cell", "warning", message)
 
 
 def _started(population: Population, intake: Intake) -> tuple[Population, Floats]:
@@ -120,7 +139,7 @@ def _before_exits(population: Population, dates: Floats, first: Floats) -> Float
     """A partial start date does not follow the subject's end or death, if its period allows."""
     file, left = population.rows.file, np.full(len(population.subjects), np.inf)
     for name in filter(file.positions, file.intake.subjects.exit_columns()):
-        np.fmin.at(left, population.owner, last_days(population.rows[name]))
+        np.fmin.at(left, population.owner, possible_days(population.rows[name])[1])
     limit = left[population.owner]
     return np.where(first <= limit, np.minimum(dates, limit), dates)
 
@@ -165,10 +184,10 @@ def _subject_times(population: Population, name: str, start: Floats, what: str) 
     return periods
 
 
-def _flag(population: Population, where: Mapping[str, Sequence[str]], setting: str, what: str) -> Flags:
+def _flag(population: Population, where: Where, setting: str, what: str) -> Flags:
     flagged = np.ones(len(population.subjects), dtype=bool)
-    for name, codes in where.items():
-        flagged &= population.labels(name).is_one_of(codes)
+    for name, condition in where.items():
+        flagged &= meets(population.labels(name), condition)
     # In a long file, a subject can meet the conditions on different rows.
     if flagged.any():
         matching(population.rows, where, setting)

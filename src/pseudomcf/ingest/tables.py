@@ -43,8 +43,8 @@ RECORDS = _ROW | {"event": "bool", "terminal": "bool", "weight": "float64"}
 _COMPONENT_ROW = _ROW | {"component": "str", "weight": "float64"}
 
 # Rows with a time, of components without a progression rule. `is_exit` says that the time was read from a
-# column of `subjects.terminal` or `subjects.end`.
-OCCURRENCES = _COMPONENT_ROW | {"is_exit": "bool"}
+# column of `subjects.terminal` or `subjects.end`. `last_day` is that of `episodes.end`, or else `day`.
+OCCURRENCES = _COMPONENT_ROW | {"is_exit": "bool", "last_day": "float64"}
 
 # Values of progression components, one row a value. `confirms` says that the row matches
 # `confirmation.visits`. `baseline` is the subject's value in `baseline.column`, else NaN.

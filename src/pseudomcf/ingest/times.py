@@ -137,9 +137,10 @@ def _from_numbers(cells: Cells) -> Times:
     return Times(np.round(days, 6), number if unit == intake.time_unit else days / DAYS_IN[intake.time_unit])
 
 
-def last_days(cells: Cells) -> Floats:
-    """The last day that each date can mean, and NaN for whatever else, of which nothing is said."""
-    return _parse(cells).last[cells.codes]
+def possible_days(cells: Cells) -> tuple[Floats, Floats]:
+    """The first and last day that each date can mean, and NaN for whatever else, of which nothing is said."""
+    dates = _parse(cells)
+    return dates.first[cells.codes], dates.last[cells.codes]
 
 
 def read_dates(cells: Cells) -> tuple[Floats, Floats, Floats]:

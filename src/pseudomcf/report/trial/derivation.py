@@ -10,7 +10,7 @@ from pseudomcf.config.study import Study
 from pseudomcf.report.model import Paragraph
 from pseudomcf.report.numbers import counted, plain
 from pseudomcf.report.trial.confirmation import confirmation_rules
-from pseudomcf.report.trial.reading import conditions, other_settings, rows_of
+from pseudomcf.report.trial.reading import conditions, episodes, other_settings, record_kinds, rows_of
 from pseudomcf.report.trial.results import Results
 from pseudomcf.wording import listed
 
@@ -42,10 +42,8 @@ def _components(results: Results) -> list[Paragraph]:
 
 
 def _records(study: Study, records: Records) -> Iterator[str]:
-    codes = {"an event": records.event, "a terminal event": records.terminal, "censoring": records.censored}
-    meanings = [f"{listed(values, 'or')} is {meaning}" for meaning, values in codes.items() if values]
     yield f"The records are {rows_of(study, records)}, timed by {records.time}."
-    yield f"In {records.status}, {'; '.join(meanings)}."
+    yield from record_kinds(study, records)
     if records.weight != 1:
         yield f"Each event is counted{_weight(records)}."
     reached = ", or at the cut-off if later records show that they reached it" if study.cutoff else ""
@@ -62,7 +60,8 @@ def _component(study: Study, component: Component) -> str:
     rows = rows_of(study, component)
     if component.progression is None:
         once = ", at most once a day" if component.once_per_day else ""
-        return f"an event at each {component.time} in {rows}{_weight(component)}{once}"
+        times = listed(component.times)
+        return f"an event at each {times} in {rows}{_weight(component)}{once}{episodes(component)}"
     baseline = {
         "last": "the last value on or before time zero",
         "mean": "the mean of the daily values on or before time zero",

@@ -3,7 +3,8 @@
 import json
 from collections.abc import Iterator
 
-from pseudomcf.config.base import Section, Where
+from pseudomcf.config.base import Comparison, Condition, Section, Where
+from pseudomcf.config.endpoints import Component
 from pseudomcf.config.records import Records
 from pseudomcf.config.sources import Source
 from pseudomcf.config.study import Study
@@ -19,7 +20,7 @@ _WORDED = {
     *("id", "arm", "reference", "start", "end", "terminal", "withdrew", "status", "event", "censored"),
     *("once_per_day", "value", "progression", "baseline", "days", "ceiling", "unable", "unable_as"),
     "testing",
-    *("scale", "change", "percent", "steps", "worse", "partial_dates"),
+    *("scale", "change", "percent", "steps", "worse", "partial_dates", "episodes"),
 }
 _PARTIAL_DATES = {
     rule: f"the {rule} day of their month or year, or the nearest day in it that keeps the subject's start, "
@@ -36,11 +37,42 @@ def other_settings(section: Section) -> list[str]:
 
 def conditions(study: Study, where: Where) -> str:
     """A condition on the identifier is told by its count, since the report names no subject."""
-    return listed(
-        f"{column} is among {counted(len(values), 'listed identifier')}"
-        if column.casefold() == study.subjects.id.casefold()
-        else f"{column} is {listed([value or 'empty' for value in values] or ['nothing'], 'or')}"
-        for column, values in where.items()
+
+    def worded(column: str, condition: Condition) -> str:
+        if column.casefold() == study.subjects.id.casefold():
+            if isinstance(condition, list):
+                return f"among {counted(len(condition), 'listed identifier')}"
+            parts = ["within a stated range"] * bool(condition.bounds)
+            if condition.excluded:
+                parts.append(f"not among {counted(len(condition.excluded), 'listed identifier')}")
+            return listed(parts)
+        if isinstance(condition, Comparison):
+            return condition.worded(lambda value: value or "empty")
+        return listed([value or "empty" for value in condition] or ["nothing"], "or")
+
+    return listed(f"{column} is {worded(column, condition)}" for column, condition in where.items())
+
+
+def record_kinds(study: Study, records: Records) -> Iterator[str]:
+    names = {"event": "an event", "terminal": "a terminal event", "censored": "censoring"}
+    if records.status:
+        meanings = [f"{listed(own, 'or')} is {names[kind]}" for kind, own in records.codes().items() if own]
+        yield f"In {records.status}, {'; '.join(meanings)}."
+    for kind, where in records.flags().items():
+        yield f"A record where {conditions(study, where)} is {names[kind]}."
+    if not records.status:
+        yield "Any other record is a censoring."
+
+
+def episodes(component: Component) -> str:
+    """A clause to follow the component's events."""
+    if (rule := component.episodes) is None:
+        return ""
+    latest = f"latest end ({rule.end}, or the start if that is empty)" if rule.end else "latest event"
+    return (
+        f"; an event that starts at most {counted(rule.days, 'day')} after the {latest} in the subject's "
+        "episode joins it, and an episode counts once, at its first start and with its greatest weight, "
+        "if that start lies within follow-up"
     )
 
 
