@@ -12,6 +12,7 @@ from pseudomcf.resources import bundled as _bundled
 if TYPE_CHECKING:
     from pseudomcf.api.context import censoring_weights, conventional_analyses, survival_summary
     from pseudomcf.api.derivation import confirmed_progression, load_trial
+    from pseudomcf.api.dropout import dropout_sensitivity
     from pseudomcf.api.effects import component_shares, effect_curve, joint_fit, resample, subgroup_effects
     from pseudomcf.api.estimation import arm_estimates, mcf_curve, pseudo_values
     from pseudomcf.api.modelling import coefficients, compare, regress
@@ -33,6 +34,7 @@ __all__ = [
     "component_shares",
     "confirmed_progression",
     "conventional_analyses",
+    "dropout_sensitivity",
     "effect_curve",
     "joint_fit",
     "load_trial",
@@ -48,6 +50,7 @@ __all__ = [
 
 # Functions load on first use, so that the command line starts without pandas.
 _MODULES = {
+    "dropout": ["dropout_sensitivity"],
     "simulation": ["simulate_trial"],
     "derivation": ["confirmed_progression", "load_trial"],
     "estimation": ["arm_estimates", "mcf_curve", "pseudo_values"],

@@ -3,6 +3,7 @@
 import pytest
 from support.reports import analyse, study_of
 from support.trials import random_trial
+from support.withdrawers import with_withdrawers
 
 from pseudomcf.analyses.registry import MODULES, TABLES
 from pseudomcf.config.analysis import Analysis
@@ -28,6 +29,8 @@ def test_the_keys_of_a_table_tell_its_estimates_apart():
     further |= {"strata": ["sex"], "subgroups": ["sex"], "censoring_covariates": ["age"], "margin": 1}
     analysis = {"tau": [3, 2], "covariates": ["age"], "bootstrap": 39, "permutations": 9} | further
     tables = analyse(study_of(analysis), *random_trial())
+    dropout = {"tau": [3], "dropout": {"deltas": [1, 2], "replicates": 100}}
+    tables = analyse(study_of(dropout), *with_withdrawers()) | tables
     for name, described in TABLES.items():
         if described.keys is not None:
             keys = [key for key in ("estimand", "tau", "arm", "se_type") if key in tables[name]]

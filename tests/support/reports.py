@@ -25,6 +25,9 @@ def analyse(study, records, subjects):
     """The tables of the study's first endpoint, from the registry. Arms are in order of appearance."""
     scope, arm = next(iter(study.scopes().values())), subjects.set_index("subject")["arm"]
     exits = records.assign(terminal=records.status == 2).groupby("subject")[["time", "terminal"]].max()
+    if "withdrew" in subjects:
+        reason = subjects.set_index("subject")["withdrew"].map({True: "withdrew", False: "other"})
+        exits = exits.assign(reason=reason.mask(exits.terminal, "terminal"))
     tables = {
         "subjects": subjects.assign(arm=pd.Categorical(subjects.arm, subjects.arm.unique())),
         "covariates": subjects[["subject", *study.analysis.baseline_columns().modelled]],

@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from pseudomcf.config.base import Columns, Section, as_list, distinct
+from pseudomcf.config.dropout import OptionalDropout
 from pseudomcf.config.sources import BaselineColumns
 from pseudomcf.config.testing import Margin
 from pseudomcf.labels import ARM
@@ -54,6 +55,7 @@ class Analysis(Section):
     component_shares: bool = False
     survival: bool = True
     conventional: bool = False
+    dropout: OptionalDropout = None
     bootstrap: Replicates = 0
     permutations: Replicates = 0
     seed: Annotated[int, Field(ge=0)] = 1

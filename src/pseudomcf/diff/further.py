@@ -42,6 +42,8 @@ def _label(cut: StoredCut, table: str, row: dict[Any, Any]) -> str:
 
 
 def _detail(key: str, value: Any) -> str:
+    if key.endswith("delta"):
+        return f"{key.removesuffix('delta').replace('_', ' ')}δ = {value:g}"
     if key == "method":
         return _CONVENTIONAL.get(value, method_name(value).lower())
     return str(value).replace("_", " ") if key in _KIND_COLUMNS else str(value)

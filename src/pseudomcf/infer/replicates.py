@@ -41,6 +41,7 @@ class _Sample(NamedTuple):
     arm: Indices  # (n,) of the trial's subjects
     rows: Indices  # (n,) the subjects drawn
     multiplicity: Floats  # (n,)
+    tables: list[RiskTable]  # of each arm
 
 
 class Replicator:
@@ -62,23 +63,40 @@ class Replicator:
 
     def __call__(self, arm: Indices, rows: Indices) -> Replicate:
         """The estimates if the subjects `rows` were drawn, and subject i were in arm `arm[i]`."""
-        sample = _Sample(arm, rows, np.bincount(rows, minlength=len(arm)).astype(np.float64))
         found, arms = Replicate(), range(len(self.trial.arms))
-        tables = [self._table(sample.multiplicity * (arm == code), found) for code in arms]
-        means = [point_estimate(table, self.kernel) for table in tables]
+        sample = self._sample(arm, rows, found)
+        means = [point_estimate(table, self.kernel) for table in sample.tables]
         found.empty = min(means) == 0
         found.values |= _contrasts("nonparametric", means)
         if self.model.strata:
             found.values |= _contrasts("stratified", [self._stratified(sample, code, found) for code in arms])
         if self.covariates.terms and len(arms) > 1:
-            found.values |= self._augmented(sample, tables, means)
+            found.values |= self._augmented(sample, means)
         if self.regressions:
             found.values |= self._regressions(sample, found)
         return found
 
+    def reported(self, rows: Indices) -> tuple[list[float], list[RiskTable], bool]:
+        """Just the reported regression's effect of each other arm, with the arms' tables and `short`."""
+        found = Replicate()
+        sample = self._sample(self.trial.arm, rows, found)
+        values = dict(self._regressions(sample, found))
+        method = "adjusted" if self.covariates.terms else "unadjusted"
+        effects = [values.get((code, method, self._scale), np.nan) for code in range(1, len(sample.tables))]
+        return effects, sample.tables, found.short
+
+    @property
+    def _scale(self) -> str:
+        return "log_ratio" if self.model.link == "log" else "difference"
+
     @property
     def _cohort(self) -> Cohort:
         return self.trial.cohort
+
+    def _sample(self, arm: Indices, rows: Indices, found: Replicate) -> _Sample:
+        multiplicity = np.bincount(rows, minlength=len(arm)).astype(np.float64)
+        tables = [self._table(multiplicity * (arm == code), found) for code in range(len(self.trial.arms))]
+        return _Sample(arm, rows, multiplicity, tables)
 
     def _table(self, multiplicity: Floats, found: Replicate) -> RiskTable:
         table = risk_table(self._cohort, multiplicity)
@@ -92,13 +110,11 @@ class Replicator:
         tables = [self._table(own * (self.stratum == one), found) for one in range(len(self.stratum_weights))]
         return float(self.stratum_weights @ [point_estimate(table, self.kernel) for table in tables])
 
-    def _augmented(
-        self, sample: _Sample, tables: list[RiskTable], means: list[float]
-    ) -> Iterator[tuple[Key, float]]:
-        drawn = [sample.rows[sample.arm[sample.rows] == code] for code in range(len(tables))]
+    def _augmented(self, sample: _Sample, means: list[float]) -> Iterator[tuple[Key, float]]:
+        drawn = [sample.rows[sample.arm[sample.rows] == code] for code in range(len(means))]
         arms = [
             ArmEstimate(mean, influence(self._cohort, table, self.kernel)[rows])
-            for mean, table, rows in zip(means, tables, drawn, strict=True)
+            for mean, table, rows in zip(means, sample.tables, drawn, strict=True)
         ]
         for code in range(1, len(arms)):
             matrices = self.covariates.matrix[drawn[code]], self.covariates.matrix[drawn[0]]
@@ -117,7 +133,8 @@ class Replicator:
         values = np.zeros(cohort.size)
         for code in np.flatnonzero(np.bincount(group[sample.rows])):
             members = group == code
-            table = self._table(sample.multiplicity * members, found)
+            is_arm = options.grouping == [ARM]
+            table = sample.tables[code] if is_arm else self._table(sample.multiplicity * members, found)
             if not options.censoring_covariates:
                 values[members] = pseudo_values(cohort, table, self.kernel, options.method)[members]
         if options.censoring_covariates:
@@ -141,7 +158,7 @@ class Replicator:
         rows, count = sample.rows, len(self.trial.arms)
         arms = arm_design(sample.arm[rows], self.trial.arms)
         means = np.bincount(sample.arm[rows], outcome) / np.bincount(sample.arm[rows])
-        scale = "log_ratio" if self.model.link == "log" else "difference"
+        scale = self._scale
         shown = {scale, "estimate"} if self.estimator.options.censoring_covariates else {scale}
         yield from (item for item in _contrasts("unadjusted", means.tolist()) if item[0][2] in shown)
         if self.covariates.terms and count > 1:

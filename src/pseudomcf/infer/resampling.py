@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pseudomcf.arrays import Floats
+from pseudomcf.arrays import Floats, Indices
 from pseudomcf.infer.replicates import Key, Replicate, Replicator
 from pseudomcf.infer.trial import require_contrast, stack
 from pseudomcf.review import combine, finding
 
 Progress = Callable[[str, int, int], None]  # what is being drawn, how many are done, and of how many
 
-_NOTABLE = 0.05  # the share of short or empty replicates that earns a warning
+NOTABLE = 0.05  # the share of short or empty replicates that earns a warning
 _TIE = 1e-9
 
 
@@ -21,7 +21,8 @@ def bootstrap_table(
     replicator: Replicator, replicates: int, seed: int, progress: Progress | None = None
 ) -> pd.DataFrame:
     """Percentile intervals, from subjects drawn with replacement within each arm and stratum."""
-    observed, draws = _observed(replicator), _resamples(replicator, np.random.default_rng([seed, 0]))
+    observed = _observed(replicator)
+    draws = (replicator(replicator.trial.arm, rows) for rows in resampled_rows(replicator, seed))
     values, counts = _collect(draws, list(observed), replicates, "bootstrap", progress)
     rows = [
         _labels(replicator, key, value)
@@ -55,13 +56,14 @@ def permutation_table(
     return stack(iter([(replicator.target, pd.DataFrame(rows))]))
 
 
-def _resamples(replicator: Replicator, rng: np.random.Generator) -> Iterator[Replicate]:
-    trial = replicator.trial
+def resampled_rows(replicator: Replicator, seed: int) -> Iterator[Indices]:
+    """The subjects of one bootstrap sample after another."""
+    trial, rng = replicator.trial, np.random.default_rng([seed, 0])
     cell = replicator.stratum * len(trial.arms) + trial.arm
     order, sizes = np.argsort(cell, kind="stable"), np.bincount(cell)
     start, size = (np.cumsum(sizes) - sizes)[cell], sizes[cell]
     while True:
-        yield replicator(trial.arm, order[start + (rng.random(len(cell)) * size).astype(np.intp)])
+        yield order[start + (rng.random(len(cell)) * size).astype(np.intp)]
 
 
 def _relabellings(replicator: Replicator, code: int, rng: np.random.Generator) -> Iterator[Replicate]:
@@ -125,10 +127,10 @@ def review_resampling(table: pd.DataFrame) -> pd.DataFrame:
     failed = "are left out" if name == "bootstrap" else "count as extreme"
     causes = {
         "short": (
-            _NOTABLE,
+            NOTABLE,
             "follow-up ends before tau in an arm or group, whose curve is carried forward level",
         ),
-        "empty": (_NOTABLE, "an arm has no events before tau, so its ratio is 0 or infinite"),
+        "empty": (NOTABLE, "an arm has no events before tau, so its ratio is 0 or infinite"),
         "failed": (0.0, f"some method has no estimate; for that method they {failed}"),
     }
     for column, (allowed, cause) in causes.items():

@@ -54,6 +54,8 @@ class Trial:
     cohort: Cohort
     baseline: pd.DataFrame
     component: pd.Categorical = field(default_factory=lambda: pd.Categorical([]))  # of each event, if known
+    # Why each subject's follow-up ended, if known: the column of that name in `follow_up`.
+    reason: pd.Categorical = field(default_factory=lambda: pd.Categorical([]))
 
     @classmethod
     def of_analysis(cls, tables: Mapping[str, pd.DataFrame], components: Sequence[str]) -> Self:
@@ -87,6 +89,7 @@ class Trial:
             arms,
             cohort,
             pd.DataFrame(index=subjects) if baseline is None else baseline.loc[subjects],
+            reason=pd.Categorical(follow_up.get("reason", [])),
         )
 
     @cached_property

@@ -19,6 +19,7 @@ STUDIES = {
     "log_link": "further",
     "small_trials": "further",
     "resampling": "further",
+    "dropout": "further",
     "marginal": "further",
     "subgroups": "further",
     "over_time": "further",

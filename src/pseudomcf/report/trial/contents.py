@@ -10,6 +10,7 @@ from pseudomcf.infer.summary import problem
 from pseudomcf.report.further import (
     components,
     conventional,
+    dropout,
     marginal,
     over_time,
     resampling,
@@ -48,6 +49,7 @@ MAIN_SECTIONS: list[Builder] = [
 FURTHER_SECTIONS: list[Builder] = [
     strata.section,
     marginal.section,
+    dropout.section,
     resampling.section,
     subgroups.section,
     over_time.section,

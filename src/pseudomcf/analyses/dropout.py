@@ -1,0 +1,79 @@
+"""How far the reported effect survives other assumptions about withdrawers."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import pandas as pd
+
+from pseudomcf.analyses.base import Regression, Table, Tables
+from pseudomcf.config.dropout import Dropout
+from pseudomcf.errors import AnalysisError
+from pseudomcf.estimate.estimands import Estimand
+from pseudomcf.infer.replicates import Replicator
+from pseudomcf.infer.resampling import NOTABLE, Progress, every_tenth
+from pseudomcf.infer.sensitivity import Sensitivities, sensitivities
+from pseudomcf.infer.tipping import Criterion, tipping_tables
+from pseudomcf.infer.trial import Trial, require_contrast, stack
+from pseudomcf.infer.withdrawers import is_withdrawer, outlast_reference, reasons_table
+from pseudomcf.review import combine, finding
+
+TITLE = "vary the assumptions about the withdrawers of"
+TABLES = {
+    "dropout": Table("Assumptions about withdrawers", ("assumption", "delta", "reference_delta")),
+    "tipping_points": Table("The deltas at which significance is lost", None),
+    "censoring_reasons": Table("How follow-up ended, by arm and reason", None),
+    "dropout_surface": Table("The effect on a fine grid of deltas", None, public=False),
+}
+_TO_LOG = every_tenth(partial(print, flush=True))
+
+
+class Settings(Regression):
+    dropout: Dropout | None
+    estimand: Estimand
+    margin: float | None
+    seed: int
+
+    @property
+    def wanted(self) -> bool:
+        return self.dropout is not None
+
+
+def run(trial: Trial, settings: Settings, *, progress: Progress | None = _TO_LOG) -> Tables:
+    assert settings.dropout
+    check(trial, settings)
+    tau, replicates = settings.tau[0], settings.dropout.replicates
+    replicator = Replicator(settings.estimator(trial), (settings.estimand, tau), settings.model)
+    found = sensitivities(replicator, replicates, settings.seed, progress)
+    tables = tipping_tables(
+        found.by_arm, settings.dropout.deltas, Criterion(settings.confidence, settings.margin)
+    )
+    return {name: stack(iter([(replicator.target, table)])) for name, table in tables.items()} | {
+        "censoring_reasons": reasons_table(trial, tau),
+        "review": combine(_warnings(trial, tau, found, replicates)),
+    }
+
+
+def check(trial: Trial, settings: Settings) -> None:
+    require_contrast(trial, "dropout")
+    if not is_withdrawer(trial, settings.tau[0]).any():
+        raise AnalysisError(
+            f"`dropout` varies what withdrawers go on to, and nobody censored before tau = "
+            f"{settings.tau[0]:g} is one. Say who withdrew (`subjects.withdrew`), or give an intercurrent "
+            "event the `hypothetical` strategy; if nobody did withdraw, remove the setting."
+        )
+
+
+def _warnings(trial: Trial, tau: float, found: Sensitivities, replicates: int) -> Iterator[pd.DataFrame]:
+    drawn = f"of the {replicates} bootstrap replicates of `dropout`"
+    if found.failed:
+        message = f"In {found.failed} {drawn}, the model has no estimate; they are left out."
+        yield finding("dropout_failed_replicates", "warning", message)
+    if found.short > NOTABLE * replicates:
+        message = f"In {found.short} {drawn}, an arm's follow-up ends before tau; its curve is kept level."
+        yield finding("dropout_short_replicates", "warning", message)
+    if outlast_reference(trial, tau):
+        message = (
+            "Some subjects withdrew when the reference arm had no survivor left, so the reference-based "
+            "analysis gives them no further events. Lower tau."
+        )
+        yield finding("dropout_no_reference", "warning", message)

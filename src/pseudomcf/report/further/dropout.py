@@ -1,0 +1,177 @@
+"""How far the result survives other assumptions about withdrawers."""
+
+import math
+
+from pseudomcf.config.strategies import OTHER, WITHDREW
+from pseudomcf.infer.withdrawers import STATUSES
+from pseudomcf.report.further.shared import TWO_SIDED, columns, effect_cells, not_applied
+from pseudomcf.report.model import Block, Column, Figure, Paragraph, Row, Section, Table
+from pseudomcf.report.numbers import decimals_for, fixed, p_value, plain, with_percent
+from pseudomcf.report.plots.tipping import Panel, TippingMap
+from pseudomcf.report.trial.results import Record, Results
+from pseudomcf.wording import capitalised
+
+_DELTA = "δ: withdrawers' events after they left, as a multiple of those of their own arm's survivors."
+_REFERENCE_BASED = (
+    "Reference-based: withdrawers follow the later increments of the reference arm's survivors. This is not "
+    "jump-to-reference conditional on a subject's history: their own events and covariates play no part."
+)
+
+
+def section(results: Results) -> Section | None:
+    if "dropout" not in results.tables:
+        return None
+    blocks: list[Block] = [Paragraph(_sentence(results, arm), style="headline") for arm in results.effects]
+    blocks += [_reasons(results), _summary(results), _figure(results), _grid(results)]
+    heading = "Assumptions about withdrawers"
+    return Section(heading, blocks, [Paragraph(_methods(results), f"{heading}.")])
+
+
+def _level(results: Results) -> float:
+    return (1 - results.analysis.confidence) / (2 if results.analysis.margin else 1)
+
+
+def _claim(results: Results) -> str:
+    level = f"{plain(100 * _level(results))}% level"
+    if margin := results.analysis.margin:
+        return f"non-inferiority at the margin of {plain(margin)} (one-sided {level})"
+    return f"significance at the two-sided {level}"
+
+
+def _delta(value: float) -> str:
+    """With the digits that set it apart from 1."""
+    return fixed(value, decimals_for(abs(value - 1)))
+
+
+def _sentence(results: Results, arm: str) -> str:
+    (row,) = results.rows("tipping_points", arm=arm, varied="arm")
+    lead, claim = f"{results.contrast(arm)}:", _claim(results)
+    if not row["significant"]:
+        return f"{lead} the reported result does not reach {claim}, so it has no tipping point."
+    own = f"the withdrawers of {results.arm_phrase(arm)}"
+    other = f"with δ = 1 in {results.arm_phrase(results.arms[0])}"
+    if math.isnan(row["tipping_point"]):
+        if not results.rows("censoring_reasons", arm=arm, status="withdrawer"):
+            return f"{lead} {claim} is lost at no δ for {results.arm_phrase(arm)}, which has no withdrawers."
+        return f"{lead} {claim} is lost at no δ for {own}, {other}."
+    delta = _delta(row["tipping_point"])
+    return (
+        f"{lead} {claim} is lost at δ = {delta}, where {own} go on at {delta} times the event rate of that "
+        f"arm's survivors, {other}."
+    )
+
+
+def _reasons(results: Results) -> Table:
+    data = results.tables["censoring_reasons"]
+    found = {(row["arm"], row["status"], row["reason"]): row for row in data.to_dict("records")}
+    rows = []
+    for status, reason in sorted({key[1:] for key in found}, key=lambda key: (STATUSES.index(key[0]), key)):
+        cells = [_reason(results, status, reason)]
+        for arm in results.arms:
+            row = found.get((arm, status, reason), {"subjects": 0, "percent": 0, "percent_time_lost": 0})
+            lost = fixed(row["percent_time_lost"], 1) if reason else ""
+            cells += [with_percent(row["subjects"], row["percent"]), lost]
+        rows.append(Row(cells, "Withdrawers" if status == "withdrawer" else "Others"))
+    header = [Column("End of follow-up", numeric=False)]
+    header += [
+        Column(title, span=results.arm_heading(arm))
+        for arm in results.arms
+        for title in ("n (%)", "Time lost, %")
+    ]
+    notes = [f"Time lost: from censoring to {results.time}, as a share of {results.time} for the whole arm."]
+    title = f"Censoring before {results.time}, by arm and reason"
+    return Table("censoring_reasons", title, header, rows, notes, data)
+
+
+def _reason(results: Results, status: str, reason: str) -> str:
+    if status == "complete":
+        return f"Followed to {results.time}"
+    if status == "terminal":
+        return capitalised(results.terminal_label)
+    named = {WITHDREW: "Withdrew", OTHER: "Censored for another reason, such as the study's end"}
+    return named.get(reason) or f"{capitalised(results.label(reason))} (hypothetical strategy)"
+
+
+def _effect_columns(results: Results) -> list[str]:
+    margin = ["One-sided p-value against the margin"] if results.analysis.margin else []
+    return [f"{results.effect_name} ({results.ci})", "p-value", *margin]
+
+
+def _cells(results: Results, row: Record) -> list[str]:
+    margin = [p_value(row["margin_p_value"])] if results.analysis.margin else []
+    return [*effect_cells(row, results.effect_decimals), *margin]
+
+
+def _notes(results: Results) -> list[str]:
+    sides = TWO_SIDED.replace("P-values", "Other p-values") if results.analysis.margin else TWO_SIDED
+    return [_DELTA, results.definition, sides, *not_applied(results, strata=True)]
+
+
+def _summary(results: Results) -> Table:
+    rows, titles = [], _effect_columns(results)
+    for arm, reported in results.effects.items():
+        group = results.contrast(arm)
+        if results.analysis.margin:
+            reported = reported | {"margin_p_value": results.rows("non_inferiority", arm=arm)[0]["p_value"]}
+        (based,) = results.rows("dropout", arm=arm, assumption="reference_based")
+        rows.append(Row(["Like their own arm, as reported", "1", *_cells(results, reported)], group, True))
+        rows.append(Row(["Like the reference arm", "", *_cells(results, based)], group))
+        for row in results.rows("tipping_points", arm=arm, significant=True):
+            varied = results.arm_label(arm if row["varied"] == "arm" else results.arms[0])
+            point, cells = row["tipping_point"], ["None", *[""] * len(titles)]
+            if not math.isnan(point):
+                cells = [_delta(point), *_cells(results, row)]
+            rows.append(Row([f"Tipping point, varying {varied} alone", *cells], group))
+    title = f"Reference-based analysis and tipping points: {results.quantity}"
+    header, notes = columns("Withdrawers go on", "δ", *titles), [_REFERENCE_BASED, *_notes(results)]
+    return Table("tipping_points", title, header, rows, notes, results.tables["tipping_points"])
+
+
+def _grid(results: Results) -> Table:
+    rows = [
+        Row(
+            [plain(row["delta"]), plain(row["reference_delta"]), *_cells(results, row)],
+            results.contrast(row["arm"]),
+            row["delta"] == row["reference_delta"] == 1,
+        )
+        for row in results.rows("dropout", assumption="delta")
+    ]
+    header = [Column(title) for title in ("δ of the arm", "δ of the reference", *_effect_columns(results))]
+    title = f"The effect at each pair of deltas: {results.quantity}"
+    return Table("dropout", title, header, rows, _notes(results), results.tables["dropout"], folded=True)
+
+
+def _figure(results: Results) -> Figure:
+    margin, panels = results.analysis.margin, []
+    for arm in results.effects:
+        rows = results.select("dropout_surface", arm=arm)
+        surface = rows[["delta", "reference_delta"]].assign(
+            p_value=rows["margin_p_value" if margin else "p_value"],
+            favourable=rows["estimate"] < (1 if results.is_ratio else 0),
+        )
+        scale = f"δ for the withdrawers of {results.arm_phrase(arm)}"
+        panels.append(Panel(results.contrast(arm), scale, surface, results.select("tipping_points", arm=arm)))
+    scale = f"δ for the withdrawers of {results.arm_phrase(results.arms[0])}"
+    caption = (
+        f"The p-value of the {results.effect_name.lower()} in the {results.quantity} over both arms' deltas. "
+        f"A black line, where there is one in this range, is the boundary of {_claim(results)}. The dot is "
+        f"the reported result, and diamonds are tipping points. {_DELTA}"
+    )
+    return Figure("dropout", caption, TippingMap(panels, scale, _level(results), bool(margin)))
+
+
+def _methods(results: Results) -> str:
+    analysis = results.analysis
+    assert analysis.dropout
+    change = "logarithm of the ratio of" if results.is_ratio else "difference between"
+    return (
+        f"Withdrawers are the subjects censored before {results.time} because they withdrew, or under a "
+        "hypothetical strategy. The reported estimate takes them to go on like the survivors of their arm. "
+        f"That part of each arm's {results.estimand.upper()} was multiplied by δ, or replaced by what the "
+        f"reference arm's survivors went on to, and the change in the {change} the arms' nonparametric "
+        f"estimates was added to the reported effect. {_REFERENCE_BASED} Nothing was imputed at random, and "
+        "other censoring was taken to be independent. The variance is the reported one, plus that of the "
+        "change and twice their covariance; the change's variance and the correlation come from "
+        f"{analysis.dropout.replicates} bootstrap samples within arms, from the seed {analysis.seed}. "
+        f"A tipping point is the exact δ that ends {_claim(results)}, without adjustment for multiplicity."
+    )
