@@ -49,12 +49,13 @@ def test_figures_are_published_as_pdf_and_png_only(written):
     assert published == [f"{name}.{kind}" for name in names for kind in ("pdf", "png")]
 
 
-def test_the_page_needs_no_other_file_and_opens_with_the_result(written):
+def test_the_page_needs_no_other_file_and_opens_with_the_estimand_and_result(written):
     _, messages, page = written
     addresses = [found[key] for _, found in Page(page).tags for key in ("src", "href") if key in found]
     assert all(address.startswith(("data:", "#")) for address in addresses)
     assert len(messages) == 2
-    opening = Page(page[: page.index("<table")]).text
+    opening = Page("".join(page.split("<table")[:2])).text
+    assert "Summary measure Difference between arms in the AUMCF at 3 years" in opening
     assert all(line.removeprefix("Result (synthetic data). ") in opening for line in messages)
 
 

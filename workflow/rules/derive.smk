@@ -1,5 +1,5 @@
 rule derive:
-    """Each subject's follow-up and events, by the endpoint's rules."""
+    """Each subject's follow-up and events, by the endpoint's rules and the strategies for intercurrent events."""
     input:
         subjects=planned("ingest_subjects", "subjects"),
         rows=planned("ingest_endpoint"),
@@ -7,6 +7,7 @@ rule derive:
     output:
         follow_up=WORK / "{cut}/{analysis}/follow_up.parquet",
         events=WORK / "{cut}/{analysis}/events.parquet",
+        intercurrent_events=WORK / "{cut}/{analysis}/intercurrent_events.parquet",
         review=WORK / "{cut}/{analysis}/derive_review.parquet",
     log:
         WORK / "{cut}/{analysis}/derive.log",

@@ -36,7 +36,7 @@ rule ingest_covariates:
 
 
 rule ingest_endpoint:
-    """The rows that an endpoint is derived from, as typed tables."""
+    """The rows that an endpoint is derived from, and those of the intercurrent events, as typed tables."""
     input:
         data=data_files("ingest_endpoint"),
         subjects=planned("ingest_subjects", "subjects"),
@@ -46,6 +46,7 @@ rule ingest_endpoint:
         occurrences=WORK / "{cut}/{analysis}/occurrences.parquet",
         assessments=WORK / "{cut}/{analysis}/assessments.parquet",
         relapses=WORK / "{cut}/{analysis}/relapses.parquet",
+        intercurrent=WORK / "{cut}/{analysis}/intercurrent.parquet",
         row_findings=WORK / "{cut}/{analysis}/row_findings.parquet",
     log:
         WORK / "{cut}/{analysis}/ingest_endpoint.log",

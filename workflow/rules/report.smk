@@ -83,6 +83,7 @@ rule report:
         summary=WORK / "{cut}/summary.parquet",
         review_counts=WORK / "{cut}/review_counts.parquet",
         tables=planned(ANALYSES),
+        intercurrent_events=planned("derive", "intercurrent_events"),
         cautions=planned("check_follow_up"),
         figures=planned("figures"),
         settings=WORK / "{cut}/report.json",

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from pseudomcf.config.base import Columns, Section, as_list, distinct
 from pseudomcf.config.dropout import OptionalDropout
 from pseudomcf.config.sources import BaselineColumns
+from pseudomcf.config.strategies import Strategies
 from pseudomcf.config.testing import Margin
 from pseudomcf.labels import ARM
 
@@ -30,6 +31,7 @@ Replicates = Annotated[int, BeforeValidator(_not_a_switch), Field(ge=0, le=1_000
 
 class Analysis(Section):
     tau: Taus
+    strategies: Strategies = Field(default_factory=dict)
     estimand: Literal["aumcf", "mcf"] = "aumcf"
     covariates: Columns = Field(default_factory=list)
     categorical: Columns = Field(default_factory=list)

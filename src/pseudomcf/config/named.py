@@ -12,7 +12,7 @@ from pseudomcf.config.base import Column, Label, Where, as_list
 INHERITED = (
     *("tau", "estimand", "covariates", "categorical", "standardize", "missing", "pseudo_values", "within"),
     *("censoring_covariates", "censoring_model", "max_censoring_weight"),
-    *("link", "variance", "se", "confidence", "shrinkage_scale", "seed"),
+    *("link", "variance", "se", "confidence", "shrinkage_scale", "seed", "strategies"),
 )
 
 

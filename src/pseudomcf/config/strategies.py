@@ -1,11 +1,13 @@
 """Intercurrent events, and the strategies of ICH E9(R1) that an analysis has for them."""
 
+from collections.abc import Collection
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from pseudomcf.config.base import Column, Label, as_list, distinct
 from pseudomcf.config.sources import EventSource
+from pseudomcf.config.text import nearest
 
 Strategy = Literal["treatment_policy", "hypothetical", "while_on_treatment", "composite"]
 
@@ -18,6 +20,15 @@ class Intercurrent(EventSource):
 
     label: Label | None = None
     days_after: Annotated[float, Field(ge=0)] = 0.0
+
+
+def _not_a_reason(events: dict[str, Intercurrent]) -> dict[str, Intercurrent]:
+    if taken := [name for name in events if name in (TERMINAL, WITHDREW, OTHER)]:
+        raise ValueError(f"{taken[0]!r} is already a `reason` in the follow-up table; choose another name")
+    return events
+
+
+IntercurrentEvents = Annotated[dict[Column, Intercurrent], AfterValidator(_not_a_reason)]
 
 
 def _compatible(chosen: list[Strategy]) -> list[Strategy]:
@@ -44,3 +55,13 @@ Strategies = dict[Column, Chosen]
 def under(strategies: Strategies, strategy: Strategy) -> list[str]:
     """The intercurrent events that have this strategy."""
     return [name for name, chosen in strategies.items() if strategy in chosen]
+
+
+def require_defined(strategies: Strategies, events: Collection[str], owner: str = "") -> None:
+    for name in strategies:
+        if name not in events:
+            hint = f" (did you mean `{meant}`?)" if (meant := nearest(name, list(events))) else ""
+            remedy = "Correct the name, or add it there with its `time`"
+            raise ValueError(
+                f"`strategies`{owner} has {name}, which is not in `intercurrent`{hint}. {remedy}"
+            )

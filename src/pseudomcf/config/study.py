@@ -11,6 +11,7 @@ from pseudomcf.config.base import Column, Label, Section, Where
 from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.named import NamedAnalysis, with_inherited
 from pseudomcf.config.sources import Intake, Reading
+from pseudomcf.config.strategies import IntercurrentEvents, require_defined, under
 from pseudomcf.config.testing import Testing, require_testable
 from pseudomcf.units import DAYS_IN
 
@@ -48,10 +49,31 @@ class Study(Reading):
     output: str = "results"
     labels: dict[Column, Label] = Field(default_factory=dict)
     endpoints: Annotated[dict[Column, Endpoint], Field(min_length=1), AfterValidator(_folder_names)]
+    intercurrent: IntercurrentEvents = Field(default_factory=dict)
     analysis: Analysis
     analyses: dict[Column, NamedAnalysis] = Field(default_factory=dict)
     testing: Testing | None = None
     cuts: Annotated[dict[Column, Cut], AfterValidator(_folder_names)] = Field(default_factory=dict)
+
+    @field_validator("analysis", "analyses")
+    @classmethod
+    def _strategies_agree(cls, given: Any, info: ValidationInfo) -> Any:
+        if "intercurrent" not in info.data or "endpoints" not in info.data:
+            return given
+        endpoints = info.data["endpoints"]
+        for name, own in given.items() if isinstance(given, dict) else [("", given)]:
+            owner = f" of {name}" if name else ""
+            require_defined(own.strategies, info.data["intercurrent"], owner)
+            analysed = [own.endpoint or next(iter(endpoints))] if name else endpoints
+            parts = [
+                part for one in analysed if one in endpoints for part in endpoints[one].components or [one]
+            ]
+            if taken := [event for event in under(own.strategies, "composite") if event in parts]:
+                raise ValueError(
+                    f"`strategies`{owner} adds {taken[0]} to an endpoint that has events of that name; "
+                    "rename the intercurrent event"
+                )
+        return given
 
     @field_validator("analyses", mode="before")
     @classmethod
@@ -110,8 +132,9 @@ class Study(Reading):
 
     def paths(self) -> list[str]:
         """The data files, as written in the config, apart from those that cuts bring in."""
-        sources = [self.subjects, *(s for endpoint in self.endpoints.values() for s in endpoint.sources())]
-        return list(dict.fromkeys(source.path for source in sources if source.path))
+        sources = [source for endpoint in self.endpoints.values() for source in endpoint.sources()]
+        paths = [*self.subjects.paths(), *(source.path for source in [*sources, *self.intercurrent.values()])]
+        return list(dict.fromkeys(filter(None, paths)))
 
     def intake(self) -> Intake:
         columns = self.analysis.baseline_columns()
@@ -141,14 +164,20 @@ class Study(Reading):
         return {name: self._at(cut) for name, cut in self.cuts.items()} or {"": self}
 
     def _at(self, cut: Cut) -> "Study":
-        settings = self.model_dump() | {"cuts": {}, "cutoff": cut.cutoff or self.cutoff}
-        sources = [settings["subjects"]]
-        for endpoint in settings["endpoints"].values():
-            sources += [endpoint["records"], endpoint["confirmation"]["relapses"]]
-            sources += endpoint["components"].values()
-        for source in filter(None, sources):
-            source["path"] = cut.files.get(source["path"], source["path"])
-        return Study.model_validate(settings)
+        settings = _with_files(self, cut.files).model_dump()
+        return Study.model_validate(settings | {"cuts": {}, "cutoff": cut.cutoff or self.cutoff})
+
+
+def _with_files(value: Any, files: dict[str, str]) -> Any:
+    """With the `path` of every section replaced, at any depth. A column or label named path is left alone."""
+    if isinstance(value, Section):
+        fields = {name: _with_files(inner, files) for name, inner in value}
+        if fields.get("path") in files:
+            fields["path"] = files[fields["path"]]
+        return value.model_copy(update=fields)
+    if isinstance(value, dict):
+        return {key: _with_files(inner, files) for key, inner in value.items()}
+    return [_with_files(inner, files) for inner in value] if isinstance(value, list) else value
 
 
 class Scope(Study):
@@ -168,7 +197,8 @@ class Scope(Study):
 
     @property
     def components(self) -> list[str]:
-        return list(self.endpoint.components) or [self.endpoint_name]
+        own = list(self.endpoint.components) or [self.endpoint_name]
+        return [*own, *under(self.analysis.strategies, "composite")]
 
     def alone(self) -> Self:
         """Without the other endpoints, whose files need then not be read."""

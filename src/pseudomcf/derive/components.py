@@ -2,29 +2,35 @@
 
 import re
 
-import numpy as np
 import pandas as pd
 
 from pseudomcf.config.endpoints import Endpoint
+from pseudomcf.config.strategies import Strategies, under
+from pseudomcf.derive import intercurrent
 from pseudomcf.derive.cutoff import review_later_rows, rows_at_cutoff, subjects_at_cutoff
 from pseudomcf.derive.episodes import merge_episodes
-from pseudomcf.derive.exits import component_follow_up, is_after
+from pseudomcf.derive.exits import component_follow_up, is_after, up_to_exit
 from pseudomcf.derive.same_day import merge_days
 from pseudomcf.derive.scales import scale_events
-from pseudomcf.derive.tables import Derived
+from pseudomcf.derive.tables import USUAL_LOSS, Derived
 from pseudomcf.ingest.tables import EndpointData
 from pseudomcf.review import combine, findings
 
-_USUAL_LOSS = 0.2
 _DEATH = re.compile(r"(?<![a-z])(death|died|dth)", re.IGNORECASE)
 
 
 def derive_components(
-    endpoint: Endpoint, data: EndpointData, subjects: pd.DataFrame, origin: float
+    endpoint: Endpoint, data: EndpointData, subjects: pd.DataFrame, origin: float, strategies: Strategies
 ) -> Derived:
     data, subjects, reviews = known_at_cutoff(data, subjects)
-    follow_up, unshortened, ended = component_follow_up(endpoint, data, subjects, origin)
-    reviews += ended
+    first, unused = intercurrent.earliest(data.intercurrent, subjects)
+    stopped, idle = intercurrent.with_strategies(subjects, first, strategies)
+    follow_up, unshortened, ended = component_follow_up(endpoint, data, stopped, origin)
+    follow_up["reason"] = intercurrent.reasons(follow_up, stopped)
+    reviews += [*unused, *idle, *ended]
+    if not endpoint.confirmation.after_end:
+        data, review_of_later = _without_later_assessments(data, stopped)
+        reviews.append(review_of_later)
 
     occurrences, joined = merge_episodes(data.occurrences, endpoint)
     found = [occurrences]
@@ -38,11 +44,13 @@ def derive_components(
             found.append(events)
             reviews += review
     events, left_out = _during_follow_up(pd.concat(found, ignore_index=True), follow_up, unshortened)
-    events, merged = merge_days(events, endpoint)
+    if under(strategies, "composite"):
+        added, uncounted = intercurrent.composite_events(first, strategies, follow_up, subjects)
+        events, left_out = pd.concat([events, added], ignore_index=True), [*left_out, *uncounted]
+    events, merged = merge_days(events, intercurrent.with_composites(endpoint, strategies))
     message = "Progressions that withdrawal left unconfirmed were counted as events."
     imputed = findings("imputed_progression", "note", message, events[events["imputed"]])
     deaths = _review_deaths(events, endpoint, subjects)
-    follow_up = follow_up.assign(withdrew=subjects["withdrew"])
     return Derived(follow_up, events, combine([*reviews, *left_out, merged, imputed, deaths]))
 
 
@@ -62,28 +70,40 @@ def known_at_cutoff(
     return data._replace(**known), subjects, reviews
 
 
+def _without_later_assessments(
+    data: EndpointData, stopped: pd.DataFrame
+) -> tuple[EndpointData, pd.DataFrame]:
+    limit = stopped[["end_time", "terminal_time"]].min(axis="columns").where(stopped["stopped_by"] != "")
+    later = is_after(data.assessments, limit)
+    listed = data.assessments[later].drop(columns="value").drop_duplicates(["component", "row"])
+    message = "Assessments after an intercurrent event that ended follow-up were left out."
+    review = findings("assessment_after_intercurrent", "note", message, listed)
+    return data._replace(assessments=data.assessments[~later]), review
+
+
 def _during_follow_up(
     events: pd.DataFrame, follow_up: pd.DataFrame, unshortened: pd.Series
 ) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
     early, late = events["day"] < 0, is_after(events, follow_up["time"])
-    kept = events[~early & ~late]
-    # An event at the last instant may exceed it by rounding, when the two came in different units.
-    kept = kept.assign(time=np.minimum(kept["time"], follow_up["time"].reindex(kept["subject"]).to_numpy()))
+    kept = up_to_exit(events[~early & ~late], follow_up)
     # What the settings leave out on purpose is no sign of a wrong column.
+    stopped = intercurrent.cut_short(events, follow_up)
+    late &= ~stopped
     meant = late & ~is_after(events, unshortened)
     message = "Events were left out because `follow_up` or `terminal_within` ended follow-up before them."
     return kept, [
         *_review_left_out("event_before_start", "before time zero", events, early),
         *_review_left_out("event_after_follow_up", "after the end of follow-up", events, late & ~meant),
         findings("event_after_shortened_follow_up", "note", message, events[meant]),
+        intercurrent.review_cut_short(events[stopped]),
     ]
 
 
 def _review_left_out(kind: str, when: str, events: pd.DataFrame, lost: pd.Series) -> list[pd.DataFrame]:
     """A few events outside follow-up are usual. Many point to a wrong unit or column."""
-    many = lost.groupby(events["component"]).transform("mean") > _USUAL_LOSS
+    many = lost.groupby(events["component"]).transform("mean") > USUAL_LOSS
     message = f"Events {when} were left out."
-    advice = f" They are over {_USUAL_LOSS:.0%} of this component's: check the time columns and their unit."
+    advice = f" They are over {USUAL_LOSS:.0%} of this component's: check the time columns and their unit."
     return [
         findings(kind, "note", message, events[lost & ~many]),
         findings(kind, "warning", message + advice, events[lost & many]),

@@ -1,30 +1,34 @@
 """Derive an endpoint of either kind."""
 
-import numpy as np
 import pandas as pd
 
 from pseudomcf.config.endpoints import Endpoint
-from pseudomcf.config.strategies import OTHER, TERMINAL, WITHDREW
+from pseudomcf.config.strategies import Strategies, under
 from pseudomcf.derive.components import derive_components
+from pseudomcf.derive.intercurrent import earliest
 from pseudomcf.derive.partial_dates import settle_exits
 from pseudomcf.derive.records import derive_records
-from pseudomcf.derive.tables import EVENTS, FOLLOW_UP, Derived
+from pseudomcf.derive.tables import EVENTS, FOLLOW_UP, INTERCURRENT_EVENTS, Derived
 from pseudomcf.ingest.tables import EndpointData
 from pseudomcf.review import combine
 
 
 def derive_endpoint(
-    name: str, endpoint: Endpoint, data: EndpointData, subjects: pd.DataFrame, origin: float
+    name: str,
+    endpoint: Endpoint,
+    data: EndpointData,
+    subjects: pd.DataFrame,
+    origin: float,
+    strategies: Strategies | None = None,
 ) -> Derived:
     """`origin` is the time of the start day: 0, or one day with `first_day: 1`."""
-    subjects = subjects.set_index("subject")
+    subjects, strategies = subjects.set_index("subject"), strategies or {}
     if endpoint.records:
-        follow_up, events, review = derive_records(name, endpoint, data.records, subjects)
+        follow_up, events, review = derive_records(name, endpoint, data, subjects, strategies)
     else:
         data, subjects = settle_exits(data, subjects)
-        follow_up, events, review = derive_components(endpoint, data, subjects, origin)
-    reason = np.select([follow_up["terminal"], follow_up["withdrew"]], [TERMINAL, WITHDREW], OTHER)
-    follow_up = follow_up.assign(arm=subjects["arm"], reason=reason).reset_index()
+        follow_up, events, review = derive_components(endpoint, data, subjects, origin, strategies)
+    follow_up = follow_up.assign(arm=subjects["arm"]).reset_index()
     return Derived(
         follow_up[list(FOLLOW_UP)].astype(FOLLOW_UP),
         events.sort_values(["subject", "time", "component", "weight", "row"], ignore_index=True)[
@@ -32,3 +36,22 @@ def derive_endpoint(
         ],
         combine([data.review, review]).assign(endpoint=name),
     )
+
+
+def intercurrent_events(
+    endpoint: Endpoint, data: EndpointData, subjects: pd.DataFrame, derived: Derived, strategies: Strategies
+) -> pd.DataFrame:
+    """Who had which intercurrent event by the cut-off, and what it did in `derived`."""
+    subjects = subjects.set_index("subject")
+    if endpoint.components:
+        data, subjects = settle_exits(data, subjects)
+    first, keys = earliest(data.intercurrent, subjects)[0], ["subject", "component"]
+    own = derived.follow_up.set_index("subject").loc[first["subject"]].set_axis(first.index)
+    counted = derived.events[derived.events["component"].isin(under(strategies, "composite"))]
+    table = first.assign(
+        arm=own["arm"],
+        event=first["component"],
+        ended_follow_up=own["reason"] == first["component"],
+        counted_as_event=first.set_index(keys).index.isin(counted.set_index(keys).index),
+    )
+    return table.sort_values(keys, ignore_index=True)[list(INTERCURRENT_EVENTS)].astype(INTERCURRENT_EVENTS)

@@ -16,7 +16,7 @@ from pseudomcf.units import DAYS_IN, SAME_TIME
 
 
 class Followed(NamedTuple):
-    table: pd.DataFrame  # time and terminal, indexed like the subjects
+    table: pd.DataFrame  # time, terminal and at_horizon, indexed like the subjects
     unshortened: pd.Series  # the time without `confirmable` and `terminal_within`
     reviews: list[pd.DataFrame]
 
@@ -30,7 +30,7 @@ def component_follow_up(
     after_end = listed[~np.isnan(exits.terminal_time) & ~exits.died]
     reviews = [findings("terminal_after_end", "warning", message, after_end)]
     time, terminal = np.where(exits.died, exits.terminal_time, exits.end_time), exits.died
-    unshortened = time
+    unshortened, at_horizon = time, np.zeros_like(terminal)
     if endpoint.has_progression:
         rule = endpoint.confirmation
         found = visit_follow_up(
@@ -38,8 +38,9 @@ def component_follow_up(
         )
         unshortened = np.where(exits.died, time, np.nan_to_num(found.last_assessment, nan=origin))
         time, terminal = found.time, found.terminal
+        at_horizon = ~terminal & (time >= found.horizon)
         reviews += _review(found, exits.died, unshortened, rule, listed)
-    table = pd.DataFrame({"time": time, "terminal": terminal}, index=subjects.index)
+    table = pd.DataFrame({"time": time, "terminal": terminal, "at_horizon": at_horizon}, index=subjects.index)
     return Followed(table, pd.Series(unshortened, index=subjects.index), reviews)
 
 
@@ -99,3 +100,9 @@ def _review(
 def is_after(rows: pd.DataFrame, limit: pd.Series) -> pd.Series:
     """Whether each row follows its subject's limit; never, where the limit is missing."""
     return rows["time"] > limit.reindex(rows["subject"]).to_numpy() * SAME_TIME
+
+
+def up_to_exit(events: pd.DataFrame, follow_up: pd.DataFrame) -> pd.DataFrame:
+    """An event at the last instant may exceed it by rounding, when the two came in different units."""
+    exit_time = follow_up["time"].reindex(events["subject"]).to_numpy()
+    return events.assign(time=np.minimum(events["time"], exit_time))

@@ -13,7 +13,7 @@ def settle_exits(data: EndpointData, subjects: pd.DataFrame) -> tuple[EndpointDa
 
     Ingest cannot do this, because the subjects are read before any endpoint's rows.
     """
-    occurrences, reviews = data.occurrences, [data.review]
+    occurrences, intercurrent, reviews = data.occurrences, data.intercurrent, [data.review]
     for name in ("terminal", "end"):
         columns = [f"{name}_day", f"{name}_time"]
         imputed, latest = subjects[f"{name}_time"], subjects[f"{name}_latest_time"]
@@ -26,12 +26,22 @@ def settle_exits(data: EndpointData, subjects: pd.DataFrame) -> tuple[EndpointDa
         within = rows["time"].between(rows["subject"].map(imputed), rows["subject"].map(latest), "right")
         moved = rows[within].groupby("subject")[["day", "time"]].max()
 
-        # A component may count the death itself, and keeps its time.
-        follows = occurrences["is_exit"] & occurrences["subject"].isin(moved.index)
-        follows &= occurrences["time"] == occurrences["subject"].map(imputed)
-        occurrences, subjects = occurrences.copy(), subjects.copy()
-        occurrences.loc[follows, ["day", "time"]] = moved.loc[occurrences["subject"][follows]].to_numpy()
+        occurrences, settled = (_moved_too(table, imputed, moved) for table in (occurrences, intercurrent))
+        for kind in ("day", "time"):
+            delay = intercurrent[f"effect_{kind}"] - intercurrent[kind]
+            has_moved = settled[kind] != intercurrent[kind]
+            settled.loc[has_moved, f"effect_{kind}"] = settled[kind] + delay
+        intercurrent, subjects = settled, subjects.copy()
         subjects.loc[moved.index, columns] = moved.to_numpy()
         reviews.append(findings("exit_moved", "warning", _MESSAGE, subjects.loc[moved.index].reset_index()))
     review = combine(reviews).drop_duplicates(ignore_index=True)
-    return data._replace(occurrences=occurrences, review=review), subjects
+    return data._replace(occurrences=occurrences, intercurrent=intercurrent, review=review), subjects
+
+
+def _moved_too(rows: pd.DataFrame, imputed: pd.Series, moved: pd.DataFrame) -> pd.DataFrame:
+    """A component or an intercurrent event may be the death or the end itself, and keeps its time."""
+    follows = rows["is_exit"] & rows["subject"].isin(moved.index)
+    follows &= rows["time"] == imputed.reindex(rows["subject"]).to_numpy()
+    rows = rows.copy()
+    rows.loc[follows, ["day", "time"]] = moved.loc[rows["subject"][follows]].to_numpy()
+    return rows

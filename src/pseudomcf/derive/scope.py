@@ -3,22 +3,25 @@
 import pandas as pd
 
 from pseudomcf.config.study import Scope
-from pseudomcf.derive.endpoint import derive_endpoint
+from pseudomcf.derive.endpoint import derive_endpoint, intercurrent_events
 from pseudomcf.derive.unset import review_unset_follow_up
 from pseudomcf.ingest.all_files import StudyData
 from pseudomcf.review import combine
 
 
 def derive_scope(scope: Scope, data: StudyData) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
-    """The tables subjects, covariates, follow_up and events, and the endpoint's review."""
+    """The tables subjects, covariates, follow_up, events and any intercurrent_events, and the review."""
     name, subjects = scope.endpoint_name, data.subjects.table
     given = (name, scope.endpoint, data.endpoints[name], subjects, scope.origin)
-    follow_up, events, review = derive_endpoint(*given)
-    unset = review_unset_follow_up(*given, (scope.analysis.estimand, scope.analysis.tau[0]))
+    strategies = scope.analysis.strategies
+    follow_up, events, review = derived = derive_endpoint(*given, strategies)
+    unset = review_unset_follow_up(*given, (scope.analysis.estimand, scope.analysis.tau[0]), strategies)
     tables = {
         "subjects": subjects,
         "covariates": data.covariates.table,
         "follow_up": follow_up,
         "events": events,
     }
+    if scope.intercurrent:
+        tables["intercurrent_events"] = intercurrent_events(*given[1:4], derived, strategies)
     return tables, combine([review, unset])

@@ -29,6 +29,20 @@ EVENTS = {
     "imputed": "bool",
 }
 
+# A subject's first of each intercurrent event. `time` is when it takes effect, which can follow their exit.
+INTERCURRENT_EVENTS = {
+    "subject": "str",
+    "arm": "str",
+    "event": "str",
+    "time": "float64",
+    "ended_follow_up": "bool",
+    "counted_as_event": "bool",
+    "file": "str",
+    "row": "int64",
+}
+
+USUAL_LOSS = 0.2  # the share of a component's events outside follow-up that needs no warning
+
 
 class Derived(NamedTuple):
     follow_up: pd.DataFrame

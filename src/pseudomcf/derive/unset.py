@@ -13,10 +13,12 @@ from scipy import special
 from pseudomcf.arrays import Floats
 from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.progression import Confirmation
+from pseudomcf.config.strategies import Strategies, under
 from pseudomcf.derive.components import known_at_cutoff
 from pseudomcf.derive.endpoint import derive_endpoint
 from pseudomcf.derive.exits import assessed_of, clock_of, exits_of
 from pseudomcf.derive.follow_up import Assessed, Clock, Exits, visit_follow_up
+from pseudomcf.derive.intercurrent import earliest, with_strategies
 from pseudomcf.derive.progression import DAY_ROUNDING, first_of_each
 from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.estimate.counting import risk_table
@@ -45,6 +47,7 @@ class _Trial:
     data: EndpointData
     subjects: pd.DataFrame
     origin: float
+    strategies: Strategies
 
     def under(self, **settings: object) -> "_Trial":
         rule = self.endpoint.confirmation.model_copy(update=settings)
@@ -53,7 +56,7 @@ class _Trial:
     @cached_property
     def cohort(self) -> Cohort:
         follow_up, events, _ = derive_endpoint(
-            self.name, self.endpoint, self.data, self.subjects, self.origin
+            self.name, self.endpoint, self.data, self.subjects, self.origin, self.strategies
         )
         return Cohort.from_arrays(
             follow_up["time"].to_numpy(float),
@@ -76,14 +79,21 @@ def review_unset_follow_up(
     subjects: pd.DataFrame,
     origin: float,
     target: tuple[Estimand, float],
+    strategies: Strategies | None = None,
 ) -> pd.DataFrame:
-    """Review rows. The arguments are those of `derive_endpoint`, then the primary estimand and tau."""
-    rule, trial, reviews = endpoint.confirmation, _Trial(name, endpoint, data, subjects, origin), []
+    """Review rows. `target` is the primary estimand and tau; the rest is as for `derive_endpoint`."""
+    rule, reviews = endpoint.confirmation, []
+    trial = _Trial(name, endpoint, data, subjects, origin, strategies or {})
     if endpoint.has_progression and rule.follow_up is None:
         reviews += _review_lag(trial, target)
-    deaths = endpoint.has_progression and subjects["terminal_time"].notna().any()
-    if deaths and (rule.terminal_within is None or rule.follow_up == "confirmable"):
+    deaths = subjects["terminal_time"].notna().any() or under(trial.strategies, "while_on_treatment")
+    if (
+        endpoint.has_progression
+        and deaths
+        and (rule.terminal_within is None or rule.follow_up == "confirmable")
+    ):
         data, cut, _ = known_at_cutoff(data, subjects.set_index("subject"))
+        cut, _ = with_strategies(cut, earliest(data.intercurrent, cut)[0], trial.strategies)
         assessed, exits = assessed_of(data, cut, rule), exits_of(cut)
         if rule.terminal_within is None:
             reviews += _review_late_deaths(trial, assessed, exits, target)

@@ -22,12 +22,16 @@ def ingest_study(study: Study, base: Path) -> StudyData:
     """Read a study without cuts, or raise one DataError with the problems of all its files."""
     baseline = study.analysis.baseline_columns()
     columns = [name for endpoint in study.endpoints.values() for name in endpoint.columns()]
+    columns += [name for source in study.intercurrent.values() for name in source.columns()]
     files = Files(study.intake(), base, [*baseline.modelled, *baseline.grouping, *columns, *CDISC_COLUMNS])
     log, roster = files.log, None
     with log.collecting():
         subjects = Ingested(subjects_table(files), log.take_review())
         roster = Roster.of(subjects.table)
         covariates = Ingested(covariates_table(files, baseline, subjects.table), log.take_review())
-    endpoints = {name: endpoint_tables(files, endpoint, roster) for name, endpoint in study.endpoints.items()}
+    endpoints = {
+        name: endpoint_tables(files, endpoint, study.intercurrent, roster)
+        for name, endpoint in study.endpoints.items()
+    }
     log.raise_problems()
     return StudyData(subjects, covariates, endpoints)

@@ -1,5 +1,6 @@
 """All the rows that one endpoint is derived from."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,9 @@ import pandas as pd
 
 from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.sources import Intake
+from pseudomcf.config.strategies import Intercurrent
 from pseudomcf.ingest.assessments import assessments_table
+from pseudomcf.ingest.intercurrent import intercurrent_table
 from pseudomcf.ingest.listing import CDISC_COLUMNS, Roster
 from pseudomcf.ingest.occurrences import occurrences_table, relapses_table
 from pseudomcf.ingest.population import analysed
@@ -16,15 +19,25 @@ from pseudomcf.ingest.rows import Files
 from pseudomcf.ingest.tables import ASSESSMENTS, OCCURRENCES, RECORDS, RELAPSES, EndpointData, empty_table
 
 
-def read_endpoint(intake: Intake, endpoint: Endpoint, subjects: pd.DataFrame, base: Path) -> EndpointData:
+def read_endpoint(
+    intake: Intake,
+    endpoint: Endpoint,
+    subjects: pd.DataFrame,
+    base: Path,
+    intercurrent: Mapping[str, Intercurrent] | None = None,
+) -> EndpointData:
     """`subjects` is the table of `read_subjects`. Rows come in the order of their file."""
-    files = Files(intake, base, [*endpoint.columns(), *CDISC_COLUMNS])
-    data = endpoint_tables(files, endpoint, Roster.of(subjects))
+    intercurrent = intercurrent or {}
+    columns = [name for part in (endpoint, *intercurrent.values()) for name in part.columns()]
+    files = Files(intake, base, [*columns, *CDISC_COLUMNS])
+    data = endpoint_tables(files, endpoint, intercurrent, Roster.of(subjects))
     files.log.raise_problems()
     return data
 
 
-def endpoint_tables(files: Files, endpoint: Endpoint, roster: Roster | None) -> EndpointData:
+def endpoint_tables(
+    files: Files, endpoint: Endpoint, intercurrent: Mapping[str, Intercurrent], roster: Roster | None
+) -> EndpointData:
     """Problems go to the log, and leave gaps in the tables."""
     records, relapses = empty_table(RECORDS), empty_table(RELAPSES)
     occurrences, assessments = [empty_table(OCCURRENCES)], [empty_table(ASSESSMENTS)]
@@ -48,6 +61,7 @@ def endpoint_tables(files: Files, endpoint: Endpoint, roster: Roster | None) -> 
         pd.concat(occurrences, ignore_index=True),
         pd.concat(assessments, ignore_index=True),
         relapses,
+        intercurrent_table(files, intercurrent, roster),
         files.log.take_review(),
     )
 

@@ -52,6 +52,9 @@ ASSESSMENTS = _COMPONENT_ROW | {"value": "float64", "confirms": "bool", "baselin
 
 RELAPSES = _ROW
 
+# Every row of the intercurrent events, which `component` names. `effect_*` is `days_after` later.
+INTERCURRENT = _COMPONENT_ROW | {"is_exit": "bool", "effect_day": "float64", "effect_time": "float64"}
+
 
 class Ingested(NamedTuple):
     table: pd.DataFrame
@@ -65,6 +68,7 @@ class EndpointData(NamedTuple):
     occurrences: pd.DataFrame
     assessments: pd.DataFrame
     relapses: pd.DataFrame
+    intercurrent: pd.DataFrame
     review: pd.DataFrame
 
 

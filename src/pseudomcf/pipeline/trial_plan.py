@@ -15,6 +15,7 @@ from pseudomcf.pipeline.plan import Job, Plan
 ONLY_CUT = "trial"  # the wildcard of a study without cuts
 
 _RANDOM = ("bootstrap", "permutations", "effect_curve")
+_NO_LABELS: Any = {"__all__": {"label"}}
 
 
 def plan_trial(config: Path, output: Path | None = None) -> Plan:
@@ -78,23 +79,25 @@ def _cut_jobs(study: Study, cut: str, checksums: Mapping[str, str]) -> Iterator[
 
 def _data_jobs(scope: Scope, checksums: Mapping[str, str]) -> Iterator[Job]:
     name, wildcards = scope.name, {"analysis": scope.name}
-    intake = {"intake": scope.intake().model_dump(mode="json")}
+    intake = {"intake": scope.intake().model_dump(mode="json", exclude={"subjects": {"terminal": {"label"}}})}
     columns = {"columns": scope.analysis.baseline_columns().model_dump(mode="json")}
-    unlabelled: Any = {"label": True, "components": {"__all__": {"label"}}}
+    unlabelled: Any = {"label": True, "components": _NO_LABELS}
     endpoint = {"endpoint": scope.endpoint.model_dump(mode="json", exclude=unlabelled)}
+    endpoint |= scope.model_dump(mode="json", include={"intercurrent"}, exclude={"intercurrent": _NO_LABELS})
 
     def job(rule: str, title: str, settings: dict[str, Any], *paths: str | None) -> Job:
-        files = {path: checksums[path] for path in (scope.subjects.path, *paths) if path}
+        files = {path: checksums[path] for path in (*scope.subjects.paths(), *paths) if path}
         return Job(rule, wildcards, title, intake | settings, files=files, shared=True)
 
     of_name = f" of {name}" if scope.named else ""
     yield job("ingest_subjects", f"read the subjects{of_name}", {})
     yield job("ingest_covariates", f"read the covariates{of_name}", columns)
-    paths = [source.path for source in scope.endpoint.sources()]
+    paths = [source.path for source in (*scope.endpoint.sources(), *scope.intercurrent.values())]
     yield job("ingest_endpoint", f"read the data of {name}", endpoint, *paths)
     settings = {"name": scope.endpoint_name, "origin": scope.origin} | endpoint
+    settings |= {"strategies": scope.analysis.strategies}
     derive = job("derive", f"derive the events of {name}", settings, *paths)
-    yield replace(derive, tables=["follow_up", "events"])
+    yield replace(derive, tables=["follow_up", "events", *["intercurrent_events"] * bool(scope.intercurrent)])
     if scope.endpoint.has_progression:
         settings = settings | {"target": [scope.analysis.estimand, scope.analysis.tau[0]]}
         check = job("check_follow_up", f"check the follow-up of {name}", settings, *paths)

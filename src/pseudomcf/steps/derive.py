@@ -3,20 +3,25 @@
 import pandas as pd
 
 from pseudomcf.config.endpoints import Endpoint
-from pseudomcf.derive.endpoint import derive_endpoint
+from pseudomcf.derive.endpoint import derive_endpoint, intercurrent_events
 from pseudomcf.derive.unset import review_unset_follow_up
 from pseudomcf.ingest.tables import EndpointData
 from pseudomcf.steps.task import Task
 
 
 def derive(task: Task) -> None:
-    follow_up, events, review = derive_endpoint(*_given(task))
-    task.write({"follow_up": follow_up, "events": events})
-    task.review(review)
+    name, endpoint, data, subjects, origin = _given(task)
+    derived = derive_endpoint(name, endpoint, data, subjects, origin, task.settings["strategies"])
+    task.write({"follow_up": derived.follow_up, "events": derived.events})
+    if task.settings["intercurrent"]:
+        table = intercurrent_events(endpoint, data, subjects, derived, task.settings["strategies"])
+        task.write({"intercurrent_events": table})
+    task.review(derived.review)
 
 
 def check_follow_up(task: Task) -> None:
-    task.review(review_unset_follow_up(*_given(task), tuple(task.settings["target"])))
+    target, strategies = tuple(task.settings["target"]), task.settings["strategies"]
+    task.review(review_unset_follow_up(*_given(task), target, strategies))
 
 
 def _given(task: Task) -> tuple[str, Endpoint, EndpointData, pd.DataFrame, float]:

@@ -2,6 +2,7 @@
 
 from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.sources import BaselineColumns, Intake
+from pseudomcf.config.strategies import Intercurrent
 from pseudomcf.ingest.covariates import read_covariates
 from pseudomcf.ingest.endpoint import read_endpoint
 from pseudomcf.ingest.subjects import read_subjects
@@ -25,6 +26,7 @@ def covariates(task: Task) -> None:
 def endpoint(task: Task) -> None:
     intake = Intake.model_validate(task.settings["intake"])
     settings = Endpoint.model_validate(task.settings["endpoint"])
-    tables = read_endpoint(intake, settings, task.tables()["subjects"], task.base)._asdict()
+    intercurrent = {name: Intercurrent(**own) for name, own in task.settings["intercurrent"].items()}
+    tables = read_endpoint(intake, settings, task.tables()["subjects"], task.base, intercurrent)._asdict()
     tables["row_findings"] = tables.pop("review")
     task.write(tables, public=False)

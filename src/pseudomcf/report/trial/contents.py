@@ -26,6 +26,7 @@ from pseudomcf.report.trial import (
     comparison,
     concordance,
     curves,
+    estimand,
     events,
     methods,
     named,
@@ -101,7 +102,7 @@ def study_document(
     if others := [_named(one, analyses, sections) for one in analyses.values() if one.study.named]:
         sections.append(Section("Named analyses", others))
     sections.append(review.section(findings, analyses))
-    sections.append(methods.section(endpoints, sections, inputs))
+    sections.append(methods.section(list(analyses.values()), sections, inputs))
     facts = [("Population", first.population), *_cut_facts(first, cut)]
     subtitle = "Pseudo-value regression of the mean cumulative function and its area"
     return Document(first.study.study, sections, subtitle, facts, first.study.synthetic, footer())
@@ -110,7 +111,10 @@ def study_document(
 def _result(results: Results) -> list[Block]:
     if not results.estimated:
         return [Paragraph(problem(results.tables), "Not estimated.", "warning")]
-    return [of_analysis(results, block) for block in primary.blocks(results)]
+    blocks = [estimand.statement(results), *primary.blocks(results)]
+    if results.study.named and results.analysis.strategies:
+        blocks += estimand.counts(results)  # an endpoint has them with its events
+    return [of_analysis(results, block) for block in blocks]
 
 
 def _named(results: Results, analyses: Mapping[str, Results], told: list[Section]) -> Section:

@@ -129,7 +129,7 @@ def _shortening(study: Study, rule: Confirmation) -> Iterator[str]:
     elif study.subjects.terminal and rule.longest_gap is not None:
         yield (
             f"A terminal event more than {counted(rule.longest_gap, 'day')} after the last assessment is not "
-            "counted, and the subject is censored as a survivor would be."
+            "counted, and the subject is censored as if they had had none."
         )
     if rule.follow_up == "confirmable" and rule.impute_withdrawn:
         yield "A subject who withdrew needs no confirmation, and is censored at their last assessment."

@@ -2,12 +2,14 @@
 
 from pseudomcf.report.model import Column, Row, Section, Table
 from pseudomcf.report.numbers import fixed, plain, with_percent
-from pseudomcf.report.trial.results import Results
+from pseudomcf.report.trial import estimand
+from pseudomcf.report.trial.results import UNNAMED_TERMINAL, Results
 
 
 def section(results: Results) -> Section:
     several = results.tables["event_counts"]["component"].nunique() > 1
-    return Section("Events and follow-up", [_exposure(results), *([_components(results)] if several else [])])
+    tables = [_exposure(results), *([_components(results)] if several else []), *estimand.counts(results)]
+    return Section("Events and follow-up", tables)
 
 
 def _whole_follow_up(results: Results) -> str:
@@ -28,6 +30,11 @@ def _exposure(results: Results) -> Table:
         rows.append(Row([label, *(fixed(arm[key], decimals) for arm in arms)]))
     columns = [Column("", numeric=False), *(Column(results.arm_heading(arm)) for arm in results.arms)]
     notes = [_whole_follow_up(results), "The median is of the observed times, however they ended."]
+    if any(arm["terminal_events"] for arm in arms) and results.terminal_label not in (
+        "death",
+        UNNAMED_TERMINAL,
+    ):
+        notes.append(f"Terminal event: {results.terminal_label}.")
     return Table("exposure", "Events and follow-up by arm", columns, rows, notes, results.tables["exposure"])
 
 

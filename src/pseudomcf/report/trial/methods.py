@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from pseudomcf.report.model import Block, Column, Paragraph, Row, Section, Table, find
 from pseudomcf.report.numbers import plain
-from pseudomcf.report.trial import derivation, reading
+from pseudomcf.report.trial import derivation, estimand, reading
 from pseudomcf.report.trial.results import Results
 from pseudomcf.wording import file_name, listed
 
@@ -13,13 +13,14 @@ CITATION = (
 )
 
 
-def section(endpoints: Sequence[Results], sections: Sequence[Section], inputs: Mapping[str, str]) -> Section:
+def section(analyses: Sequence[Results], sections: Sequence[Section], inputs: Mapping[str, str]) -> Section:
     """What several endpoints' sections say alike is said once."""
-    first = endpoints[0]
+    first, endpoints = analyses[0], [results for results in analyses if not results.study.named]
     statistical = dict.fromkeys(text for part in find(sections, Section) for text in part.methods)
     blocks: list[Block] = [
-        reading.paragraph(first.study, sum(first.sizes.values())),
+        reading.paragraph(first.study.model_copy(update={"intercurrent": {}}), sum(first.sizes.values())),
         *(paragraph for results in endpoints for paragraph in derivation.paragraphs(results)),
+        *estimand.methods(list(analyses)),
         _plan(first),
         *statistical,
         Paragraph(f"The method is that of {CITATION}", "Reference."),

@@ -24,10 +24,12 @@ def _differences(results: Results, endpoint: Results) -> Iterator[str]:
         yield f"its subjects, who are those where {conditions(own, own.named.where)}"
     if (own.subjects.arm, own.subjects.reference) != (usual.subjects.arm, usual.subjects.reference):
         yield f"its arms, which are those of {own.subjects.arm} against {own.subjects.reference}"
+    if own.analysis.strategies != usual.analysis.strategies:
+        yield "its strategies for intercurrent events"
     settings = [
         f"{key} ({_shown(value)}, instead of {_shown(getattr(usual.analysis, key))})"
         for key in INHERITED
-        if (value := getattr(own.analysis, key)) != getattr(usual.analysis, key)
+        if key != "strategies" and (value := getattr(own.analysis, key)) != getattr(usual.analysis, key)
     ]
     if settings:
         yield f"the setting{'s' if len(settings) > 1 else ''} {listed(settings)}"

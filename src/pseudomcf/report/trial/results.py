@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from pseudomcf.config.analysis import Analysis
+from pseudomcf.config.strategies import under
 from pseudomcf.config.study import Scope
 from pseudomcf.infer.summary import is_estimated
 from pseudomcf.report.model import Table
@@ -19,7 +20,7 @@ Record = dict[Any, Any]
 RATIO_DECIMALS = 3
 
 _DEATH = re.compile(r"(?<![a-z])(death|dead|died|dth)", re.IGNORECASE)
-_UNNAMED = "terminal event"
+UNNAMED_TERMINAL = "terminal event"
 
 
 @dataclass(frozen=True)
@@ -119,7 +120,8 @@ class Results:
     def weighted(self) -> bool:
         endpoint = self.study.endpoint
         sources = [endpoint.records] if endpoint.records else list(endpoint.components.values())
-        return any(source.weight != 1 for source in sources)
+        added = [self.study.intercurrent[name] for name in under(self.analysis.strategies, "composite")]
+        return any(source.weight != 1 for source in (*sources, *added))
 
     @property
     def events(self) -> str:
@@ -128,13 +130,21 @@ class Results:
     @property
     def terminal_label(self) -> str:
         """What ends follow-up for good, without an article: `death`, or `death or discontinuation`."""
-        terminal = self.study.subjects.terminal
+        stopping = map(self.intercurrent_label, under(self.analysis.strategies, "while_on_treatment"))
+        return listed([*self.own_terminal, *stopping] or ["death"], "or")
+
+    @property
+    def own_terminal(self) -> list[str]:
+        """The trial's terminal event, if it has one. Without a `label`, only columns like death are death."""
+        terminal, records = self.study.subjects.terminal, self.study.endpoint.records
+        if not (records.terminal if records else terminal):
+            return []
         if terminal is None:
-            return "death"
+            return ["death"]
         if terminal.label:
-            return terminal.label
+            return [terminal.label]
         signs = terminal.time or [str(terminal.where)]
-        return "death" if all(map(_DEATH.search, signs)) else _UNNAMED
+        return ["death" if all(map(_DEATH.search, signs)) else UNNAMED_TERMINAL]
 
     @property
     def survival_name(self) -> str:
@@ -191,8 +201,13 @@ class Results:
         return self.study.labels.get(name, name)
 
     def component_label(self, name: str) -> str:
+        if name in under(self.analysis.strategies, "composite"):
+            return self.intercurrent_label(name)
         component = self.study.endpoint.components.get(name)
         return self.endpoint_title() if component is None else component.label or self.label(name)
+
+    def intercurrent_label(self, name: str) -> str:
+        return self.study.intercurrent[name].label or self.label(name)
 
     def arm_label(self, arm: str) -> str:
         """A bare code would read as a number, so it becomes `Arm 1`."""

@@ -1,0 +1,134 @@
+"""Intercurrent events, and what each strategy does to a subject's exit and events.
+
+`subjects` is indexed by subject throughout, and stands at the cut-off.
+"""
+
+import numpy as np
+import pandas as pd
+
+from pseudomcf.config.endpoints import Component, Endpoint
+from pseudomcf.config.strategies import OTHER, TERMINAL, WITHDREW, Strategies, Strategy, under
+from pseudomcf.derive.cutoff import review_later_rows, rows_at_cutoff
+from pseudomcf.derive.exits import is_after, up_to_exit
+from pseudomcf.derive.tables import USUAL_LOSS, as_events
+from pseudomcf.review import findings
+from pseudomcf.units import SAME_TIME
+
+_MOVES: dict[Strategy, str] = {"hypothetical": "end", "while_on_treatment": "terminal"}
+
+
+def earliest(rows: pd.DataFrame, subjects: pd.DataFrame) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
+    """A row for each subject and intercurrent event, whose `day` and `time` are when it takes effect."""
+    if rows.empty:
+        return rows, []
+    rows, later = rows_at_cutoff(rows, subjects)
+    early, too_early = rows["day"] < 0, rows["effect_day"] < 0
+    ranked = rows[~too_early].sort_values(["time", "weight", "row"], ascending=[True, False, True])
+    further = ranked.duplicated(["subject", "component"])
+    first = ranked[~further]
+    before = "Intercurrent events dated before time zero"
+    return first.assign(day=first["effect_day"], time=first["effect_time"]), [
+        review_later_rows(later, "Intercurrent events"),
+        findings("intercurrent_before_start", "warning", f"{before} were left out.", rows[too_early]),
+        findings(
+            "intercurrent_before_start",
+            "warning",
+            f"{before} were used, as `days_after` carries them into follow-up. A `where` can leave them out.",
+            rows[early & ~too_early],
+        ),
+        findings(
+            "further_intercurrent",
+            "note",
+            "Rows after a subject's first of an intercurrent event were not used.",
+            ranked[further],
+        ),
+    ]
+
+
+def with_strategies(
+    subjects: pd.DataFrame, first: pd.DataFrame, strategies: Strategies
+) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
+    """The subjects with their ends and terminal times moved; `stopped_by` names what moved them, or is empty.
+
+    At one time, a terminal event of the trial comes first, then `while_on_treatment`, then `hypothetical`,
+    and the subject's own end last.
+    """
+    moved, reviews = subjects.assign(stopped_by=""), []
+    for strategy, column in _MOVES.items():
+        if not (names := under(strategies, strategy)):
+            continue
+        rows = _soonest(first, names)
+        own = moved.loc[rows["subject"]]
+        day, time = rows["day"].to_numpy(), rows["time"].to_numpy()
+        ended = (day > own["cutoff_day"]) | (time > own["end_time"] * SAME_TIME)
+        acts = (~ended & ~(own["terminal_time"] <= time * SAME_TIME)).to_numpy()
+        stops = rows[acts].set_index("subject")
+        moved.loc[stops.index, [f"{column}_day", f"{column}_time"]] = stops[["day", "time"]].to_numpy()
+        moved.loc[stops.index, "stopped_by"] = stops["component"]
+        message = "Intercurrent events that take effect once follow-up has ended did not change it."
+        reviews.append(findings("intercurrent_after_end", "note", message, rows[~acts]))
+
+    # A terminal event after the subject's own end keeps its warning.
+    lost = (moved["stopped_by"] != "") & subjects["terminal_time"].notna()
+    lost &= ~(subjects["terminal_time"] > subjects["end_time"] * SAME_TIME)
+    censored = lost & (moved["terminal_time"] == subjects["terminal_time"])
+    moved.loc[censored, ["terminal_day", "terminal_time"]] = np.nan
+    message = "Terminal events were left out because an intercurrent event had ended follow-up."
+    return moved, [
+        *reviews,
+        findings("terminal_after_intercurrent", "note", message, subjects[lost].reset_index()),
+    ]
+
+
+def _soonest(first: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    """Each subject's first of these events; of several at one time, the first by name."""
+    rows = first[first["component"].isin(names)]
+    return rows.sort_values(["time", "component"]).drop_duplicates("subject")
+
+
+def reasons(follow_up: pd.DataFrame, subjects: pd.DataFrame) -> pd.Series:
+    """Why each follow-up ended. `subjects` is from `with_strategies`."""
+    named = subjects["stopped_by"] != ""
+    if "at_horizon" in follow_up:
+        named &= ~follow_up["at_horizon"]
+    usual = np.select([follow_up["terminal"], subjects["withdrew"]], [TERMINAL, WITHDREW], OTHER)
+    return subjects["stopped_by"].where(named, usual)
+
+
+def cut_short(rows: pd.DataFrame, follow_up: pd.DataFrame) -> pd.Series:
+    """Which rows come after a follow-up that an intercurrent event ended."""
+    return is_after(rows, follow_up["time"].mask(follow_up["reason"].isin([TERMINAL, WITHDREW, OTHER])))
+
+
+def review_cut_short(events: pd.DataFrame) -> pd.DataFrame:
+    message = "Events were left out because an intercurrent event had ended follow-up."
+    return findings("event_after_intercurrent", "note", message, events)
+
+
+def composite_events(
+    first: pd.DataFrame, strategies: Strategies, follow_up: pd.DataFrame, subjects: pd.DataFrame
+) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
+    """The intercurrent events that count as events of the endpoint, within follow-up."""
+    rows, later = rows_at_cutoff(first[first["component"].isin(under(strategies, "composite"))], subjects)
+    late = is_after(rows, follow_up["time"])
+    # Follow-up that another intercurrent event ended was meant to end.
+    meant = cut_short(rows, follow_up) & (rows["subject"].map(follow_up["reason"]) != rows["component"])
+    lost = late & ~meant
+    many = lost.groupby(rows["component"]).transform("mean") > USUAL_LOSS
+    message = "Intercurrent events after the end of follow-up were not counted under the composite strategy."
+    advice = (
+        f" They are over {USUAL_LOSS:.0%} of this kind. Check `days_after`; where follow-up ends at an "
+        "assessment, `[composite, while_on_treatment]` carries it on to the event."
+    )
+    return as_events(up_to_exit(rows[~late], follow_up)), [
+        review_later_rows(later, "Intercurrent events that take effect"),
+        review_cut_short(rows[meant]),
+        findings("composite_after_follow_up", "note", message, rows[lost & ~many]),
+        findings("composite_after_follow_up", "warning", message + advice, rows[lost & many]),
+    ]
+
+
+def with_composites(endpoint: Endpoint, strategies: Strategies) -> Endpoint:
+    """For merging a day's events, where these rank after the endpoint's own components."""
+    added = dict.fromkeys(under(strategies, "composite"), Component.model_construct())
+    return endpoint.model_copy(update={"components": endpoint.components | added})

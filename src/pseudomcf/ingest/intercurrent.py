@@ -1,0 +1,32 @@
+"""The rows of intercurrent events, each with the time at which it takes effect."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from pseudomcf.config.endpoints import Component
+from pseudomcf.config.strategies import Intercurrent
+from pseudomcf.ingest.listing import Roster
+from pseudomcf.ingest.occurrences import occurrences_table
+from pseudomcf.ingest.periods import from_days
+from pseudomcf.ingest.rows import Files
+from pseudomcf.ingest.tables import INTERCURRENT, empty_table
+
+# Only a subject's earliest row counts, so these say nothing here.
+_REPEATS = ["subject_level_time", "repeated_time", "duplicate_row"]
+
+
+def intercurrent_table(
+    files: Files, sources: Mapping[str, Intercurrent], roster: Roster | None
+) -> pd.DataFrame:
+    """Problems go to the log, and leave gaps in the table."""
+    tables, log, before = [empty_table(INTERCURRENT)], files.log, len(files.log.reviews)
+    for name, source in sources.items():
+        with log.component(name):
+            component = Component.model_validate(source.model_dump(exclude={"days_after"}))
+            rows = occurrences_table(files, name, component, roster)
+            day, time = from_days(rows["day"].to_numpy() + source.days_after, files.intake)
+            rows = rows.assign(effect_day=day, effect_time=time if source.days_after else rows["time"])
+            tables.append(rows[list(INTERCURRENT)])
+    log.reviews[before:] = [review[~review["kind"].isin(_REPEATS)] for review in log.reviews[before:]]
+    return pd.concat(tables, ignore_index=True)

@@ -1,0 +1,129 @@
+"""An analysis's estimand, and its intercurrent events: their counts and their methods text."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from pseudomcf.config.strategies import Strategy
+from pseudomcf.report.model import Block, Column, Paragraph, Row, Table
+from pseudomcf.report.numbers import counted, plain, with_percent
+from pseudomcf.report.trial.reading import rows_of
+from pseudomcf.report.trial.results import UNNAMED_TERMINAL, Results
+from pseudomcf.wording import capitalised, listed
+
+_EFFECTS: dict[Strategy, str] = {
+    "treatment_policy": "events count regardless of it",
+    "hypothetical": "follow-up is censored",
+    "while_on_treatment": "follow-up ends, as at a terminal event",
+    "composite": "it counts as an event",
+}
+_METHODS: dict[Strategy, str] = {
+    "treatment_policy": "Under the treatment policy strategy it is ignored.",
+    "hypothetical": (
+        "Under the hypothetical strategy that time is the subject's end of study, if it is earlier. This "
+        "assumes that they would have gone on like those who were still followed."
+    ),
+    "while_on_treatment": (
+        "Under the while on treatment strategy that time is one more terminal event, under the same rules "
+        "as any other: it does not count if it follows the subject's end of study."
+    ),
+    "composite": "Under the composite strategy it is one more event of the endpoint, if within follow-up.",
+}
+
+
+def statement(results: Results) -> Table:
+    """The five attributes of ICH E9(R1)."""
+    attributes = [
+        ("Population", results.population),
+        ("Treatments", _treatments(results)),
+        ("Variable", _variable(results)),
+        *_intercurrent(results),
+        ("Summary measure", _summary_measure(results)),
+    ]
+    columns = [Column("Attribute", numeric=False), Column("Definition", numeric=False)]
+    return Table("estimand", "Estimand", columns, [Row(cells) for cells in attributes])
+
+
+def _treatments(results: Results) -> str:
+    reference, *others = map(results.arm_label, results.arms)
+    if not others:
+        return reference if results.study.subjects.arm else "A single arm"
+    return f"{listed(others)}{', each' * (len(others) > 1)} against {reference}"
+
+
+def _variable(results: Results) -> str:
+    parts = [results.component_label(name) for name in results.study.components]
+    detail = f" ({listed(parts)})" if len(parts) > 1 else ""
+    return f"{results.endpoint_title()}: the {results.events}{detail} up to {results.time}"
+
+
+def _chosen(results: Results, name: str) -> list[Strategy]:
+    return results.analysis.strategies.get(name, ["treatment_policy"])
+
+
+def _intercurrent(results: Results) -> Iterator[tuple[str, str]]:
+    for name, source in results.study.intercurrent.items():
+        chosen = _chosen(results, name)
+        names = listed(strategy.replace("_", " ") for strategy in chosen)
+        text = f"{capitalised(names)}: {listed(_EFFECTS[strategy] for strategy in chosen)}"
+        if "composite" in chosen and source.weight != 1:
+            weight = f"in {source.weight}" if isinstance(source.weight, str) else plain(source.weight)
+            text += f" (weight {weight})"
+        if source.days_after and chosen != ["treatment_policy"]:
+            text += f", {counted(source.days_after, 'day')} after it"
+        yield f"Intercurrent event: {results.intercurrent_label(name)}", text
+    for label in results.own_terminal:
+        yield "Terminal event", f"No event can follow {'it' if label == UNNAMED_TERMINAL else label}"
+    if not results.study.intercurrent:
+        yield "Intercurrent events", "None is named, so all events during follow-up count"
+
+
+def _summary_measure(results: Results) -> str:
+    contrast = f"{results.effect_name} between arms in the" if results.effects else "The"
+    return f"{contrast} {results.quantity}"
+
+
+def counts(results: Results) -> list[Block]:
+    """Nothing, unless the study names intercurrent events."""
+    if "intercurrent_events" not in results.tables:
+        return []
+    found, rows, data = results.tables["intercurrent_events"], [], []
+    for name in results.study.intercurrent:
+        own, chosen = found[found["event"] == name], _chosen(results, name)
+        measures = {"subjects": ("Subjects who had it", own)}
+        if {"hypothetical", "while_on_treatment"} & set(chosen):
+            measures["ended_follow_up"] = "It ended follow-up", own[own["ended_follow_up"]]
+        if "composite" in chosen:
+            measures["counted_as_event"] = "It counted as an event", own[own["counted_as_event"]]
+        for measure, (title, subjects) in measures.items():
+            cells = [title]
+            for arm, size in results.sizes.items():
+                count = int((subjects["arm"] == arm).sum())
+                cells.append(with_percent(count, 100 * count / size))
+                data.append((name, measure, arm, count, 100 * count / size))
+            rows.append(Row(cells, capitalised(results.intercurrent_label(name))))
+    columns = [Column("n (%)", numeric=False), *(Column(results.arm_heading(arm)) for arm in results.arms)]
+    notes = [f"Counts are over the whole study, not only the first {results.time}."]
+    table = pd.DataFrame(data, columns=["event", "measure", "arm", "count", "percent"])
+    return [Table("intercurrent_counts", "Intercurrent events by arm", columns, rows, notes, table)]
+
+
+def methods(analyses: list[Results]) -> list[Paragraph]:
+    """How each intercurrent event was found, and the strategies that any of the analyses uses."""
+    study = analyses[0].study
+    if not study.intercurrent:
+        return []
+    items = []
+    for name, source in study.intercurrent.items():
+        rows = rows_of(study, source.model_copy(update={"days_after": 0.0}))
+        delay = f", plus {counted(source.days_after, 'day')}" if source.days_after else ""
+        text = f"{analyses[0].intercurrent_label(name)}: the earliest {source.time} in {rows}{delay}."
+        items.append(Paragraph(text, style="item"))
+    used = {one for results in analyses for name in study.intercurrent for one in _chosen(results, name)}
+    rules = [
+        "Each analysis's estimand gives its strategy for each.",
+        *(text for strategy, text in _METHODS.items() if strategy in used),
+        "An event at that very time counts. A row that takes effect before time zero is left out.",
+    ]
+    opening = Paragraph("A subject's intercurrent events take effect at these times:", "Intercurrent events.")
+    return [opening, *items, Paragraph(" ".join(rules))]
