@@ -4,10 +4,12 @@ import pytest
 from click.testing import CliRunner
 from scipy.stats import norm
 
+import pseudomcf
 from pseudomcf.cli import main
 from pseudomcf.config.simulation import PowerPlan
-from pseudomcf.report.simulation.planning import conclusions
-from pseudomcf.simulate.planning import power_at, sample_sizes, search
+from pseudomcf.report.simulation.planning import conclusions, power_document
+from pseudomcf.simulate.generator import draw_trials
+from pseudomcf.simulate.planning import _tests, power_at, sample_sizes, search
 
 TRIAL = {"events": {"rate": 1, "arm_ratio": 0.7}, "duration": 2}
 
@@ -38,6 +40,49 @@ def test_the_search_inverts_a_known_curve(sizes):
     plan = plan_with(replicates=100_000)
     found, _ = search(plan, pd.DataFrame({"subjects": sizes, "power": power(sizes)}), power)
     assert 785 <= found <= 788  # (2.8016 / 0.1)^2 is 784.9
+
+
+@pytest.mark.parametrize(
+    ("changes", "distance", "variance"),
+    [
+        ({"margin": 0.5}, 0.5, 2 + 2),
+        ({"margin": 1.3, "link": "log", "variance": "mean"}, np.log(1.3), 1 / 2 + 1 / 2),
+    ],
+)
+def test_power_against_a_margin_is_that_of_two_equal_poisson_means(changes, distance, variance):
+    plan = plan_with({"events": 1}, estimand="mcf", target_power=0.5, subjects=200, replicates=400, **changes)
+    curve = power_at(plan, 200)
+    expected = norm.cdf(distance / np.sqrt(variance / 100) - norm.ppf(0.975))
+    assert list(curve["power"]) == pytest.approx([expected] * 2, abs=0.06)
+    sizes = pd.DataFrame({"model": ["adjusted"], "difference": 0.0, "ratio": 1.0, "subjects": None})
+    (line,) = conclusions(plan, curve, sizes)
+    assert (
+        f"to show non-inferiority at a {'ratio of 1.3' if plan.link == 'log' else 'difference of 0.5'}"
+        in line.text
+    )
+
+
+@pytest.mark.parametrize("variance", ["constant", "mean"])
+def test_a_simulated_trial_is_tested_as_a_real_one(variance):
+    plan = plan_with(
+        {"events": {"rate": 1, "covariate_ratio": 2}, "dropout": 0.2}, link="log", variance=variance
+    )
+    trials = draw_trials(plan.trial, 100, 1, np.random.default_rng(3))
+    real = pseudomcf.compare(
+        *pseudomcf.simulate_trial(100, **plan.trial.model_dump(), seed=3),
+        **{"tau": 2, "reference": "Control", "covariates": ["Z"], "scale": "ratio", "variance": variance},
+    )
+    expected = real.set_index("method").p_value[["unadjusted", "adjusted"]]
+    assert list(_tests(plan, trials).iloc[0]) == pytest.approx(list(expected))
+
+
+def test_the_log_link_needs_events_in_both_arms_and_a_true_ratio_below_the_margin():
+    plan = plan_with({"events": {"rate": 0.01, "arm_ratio": 2}}, link="log", margin=2, replicates=200)
+    curve = power_at(plan, 100)
+    assert curve["not_analysable"][0] == pytest.approx(1 - (1 - np.exp(-1)) * (1 - np.exp(-2)), abs=0.09)
+    sizes = sample_sizes(plan, curve)
+    assert ("True ratio", "2") in power_document(plan, curve, sizes).facts
+    assert "not below the margin" in " ".join(one.text for one in conclusions(plan, curve, sizes))
 
 
 def test_a_strong_covariate_adds_power():

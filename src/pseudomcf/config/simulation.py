@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from pseudomcf.config.base import Section, as_list, distinct
+from pseudomcf.config.testing import Margin
 
 Ratio = Annotated[float, Field(gt=0, le=1000)]
 SMALLEST_ARM = 5
@@ -59,6 +60,9 @@ class PowerPlan(Section):
     estimand: Literal["mcf", "aumcf"] = "aumcf"
     target_power: Annotated[float, Field(ge=0.5, le=0.99)] = 0.8
     alpha: Annotated[float, Field(gt=0, le=0.4)] = 0.05
+    link: Literal["identity", "log"] = "identity"
+    variance: Literal["constant", "mean"] = "constant"
+    margin: Margin | None = None
     se: Literal["model", "hc0", "hc1", "hc2", "hc3"] = "hc3"
     within: Annotated[list[Literal["arm"]], BeforeValidator(as_list)] = Field(default_factory=list)
     replicates: Annotated[int, Field(ge=100, le=1_000_000)] = 2000

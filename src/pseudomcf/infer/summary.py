@@ -48,9 +48,8 @@ def _rows(scope: Scope, tables: Tables) -> Iterator[dict[Any, Any]]:
     arms = sorted_levels(follow_up["arm"].unique())
     scale = "estimate" if len(arms) == 1 else "ratio" if analysis.link == "log" else "difference"
     labels = {"analysis": scope.name, "endpoint": scope.endpoint_name, "role": scope.role}
-    target = {"estimand": analysis.estimand, "tau": analysis.tau[0]}
+    target = {"estimand": analysis.estimand, "tau": analysis.tau[0], "margin": analysis.margin}
     shared = {**labels, **target, "population": scope.population, "subjects": len(follow_up), "scale": scale}
-    shared["margin"] = analysis.margin
     if not is_estimated(tables):
         reference = plain_label(scope.subjects.reference or "") if len(arms) > 1 else None
         yield from (

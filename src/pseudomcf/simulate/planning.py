@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, partial
 from typing import Any
 
@@ -9,9 +10,12 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from pseudomcf.arrays import Flags
+from pseudomcf.arrays import Flags, Floats
 from pseudomcf.config.simulation import SMALLEST_ARM, PowerPlan
+from pseudomcf.errors import AnalysisError
+from pseudomcf.estimate.estimands import time_kernel
 from pseudomcf.infer.intervals import critical_value, wald
+from pseudomcf.infer.margin import margin_p_value
 from pseudomcf.infer.regression import fit
 from pseudomcf.simulate.analysis import batch_pseudo_values, design_matrix, proportion
 from pseudomcf.simulate.generator import Trials, batches
@@ -28,22 +32,45 @@ def power_at(plan: PowerPlan, subjects: int) -> pd.DataFrame:
     outcomes = pd.concat(_tests(plan, one) for one in batches(plan.trial, subjects, plan.replicates, rng))
     control, active = plan.trial.arm_sizes(subjects)
     sizes = {"subjects": subjects, "active": active, "control": control, "replicates": plan.replicates}
-    refused = {"not_analysable": 1 - outcomes["analysable"].mean()}
+    rejected, refused = outcomes < plan.alpha, 1 - outcomes.notna().mean()
     return pd.DataFrame(
-        {"model": name, **sizes, **proportion("power", outcomes[name]), **refused} for name in MODELS
+        {"model": name, **sizes, **proportion("power", rejected[name]), "not_analysable": refused[name]}
+        for name in MODELS
     )
 
 
 def _tests(plan: PowerPlan, trials: Trials) -> pd.DataFrame:
+    """Each trial's p-value in each model; missing where a real analysis would be refused."""
     values = batch_pseudo_values(trials, [(plan.estimand, plan.tau)], within_arm=bool(plan.within))[0]
     varies = np.ptp(values[:, trials.active], axis=1) + np.ptp(values[:, ~trials.active], axis=1)
     analysable = _reaches(trials, plan.tau) & (varies > 1e-9 * np.abs(values).max(axis=1))
-    rejected = {name: np.zeros(len(values), dtype=bool) for name in MODELS}
+    p_values = {name: np.full(len(values), np.nan) for name in MODELS}
     for name, terms in MODELS.items():
-        fitted = fit(values[analysable], design_matrix(trials, terms)[analysable], TERMS[:terms])
-        test = wald(fitted.estimate[:, 1], fitted.se(plan.se)[:, 1], 1 - plan.alpha, fitted.df)
-        rejected[name][analysable] = test["p_value"] < plan.alpha
-    return pd.DataFrame(rejected | {"analysable": analysable})
+        matrix = design_matrix(trials, terms)
+        if plan.link == "identity":
+            p_values[name][analysable] = _p_value(plan, values[analysable], matrix[analysable])
+            continue
+        for trial in np.flatnonzero(analysable & _has_logarithms(plan, trials, values)):
+            with suppress(AnalysisError):
+                p_values[name][trial] = _p_value(plan, values[trial], matrix[trial])
+    return pd.DataFrame(p_values)
+
+
+def _p_value(plan: PowerPlan, values: Floats, matrix: Floats) -> Floats:
+    """Two-sided, so twice that of a test against a margin."""
+    fitted = fit(values, matrix, TERMS[: matrix.shape[-1]], plan.link, plan.variance)
+    effect, se = fitted.estimate[..., 1], fitted.se(plan.se)[..., 1]
+    if plan.margin is None:
+        return wald(effect, se, 1 - plan.alpha, fitted.df)["p_value"]
+    return 2 * margin_p_value(effect, se, fitted.df, plan.margin, plan.link)
+
+
+def _has_logarithms(plan: PowerPlan, trials: Trials, values: Floats) -> Flags:
+    """Whether both arms have events before tau, and a positive mean pseudo-value."""
+    kernel = time_kernel(trials.event_time, plan.estimand, plan.tau)
+    events = np.bincount(trials.event_subject, kernel, values.size).reshape(values.shape)
+    totals = np.stack([events, values]) @ np.column_stack([trials.active, ~trials.active])
+    return np.asarray((totals > 0).all(axis=(0, 2)))
 
 
 def _reaches(trials: Trials, tau: float) -> Flags:
@@ -67,16 +94,17 @@ def sample_sizes(plan: PowerPlan, curve: pd.DataFrame) -> pd.DataFrame:
     def power_of(model: str, subjects: int) -> float:
         return float(simulated(subjects)["power"][model])
 
-    difference = true_coefficients(plan.trial, plan.estimand, plan.tau)[ARM_TERM]
+    truth = true_coefficients(plan.trial, plan.estimand, plan.tau)
+    effects = {"difference": truth[ARM_TERM], "ratio": 1 + truth[ARM_TERM] / truth["intercept"]}
     rows = []
     for name, listed in curve.groupby("model", sort=False):
-        row: dict[Any, Any] = {"model": name, "target_power": plan.target_power, "difference": difference}
+        row: dict[Any, Any] = {"model": name, "target_power": plan.target_power, **effects}
         if listed["power"].max() >= plan.target_power:
             subjects, error = search(plan, listed, partial(power_of, str(name)))
             row |= {"subjects_mcse": error, **simulated(subjects).T[name].to_dict()}
         rows.append(row)
     columns = ["subjects", "subjects_mcse", "active", "control", "power", "power_mcse", "not_analysable"]
-    table = pd.DataFrame(rows).reindex(columns=["model", "target_power", "difference", *columns])
+    table = pd.DataFrame(rows).reindex(columns=["model", "target_power", *effects, *columns])
     return table.astype(dict.fromkeys(["subjects", "active", "control"], "Int64"))
 
 

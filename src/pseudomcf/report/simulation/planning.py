@@ -38,8 +38,20 @@ class PowerCurve:
         canvas.label_below("Subjects in both arms together", left, width)
 
 
+def _scale(plan: PowerPlan) -> str:
+    return "ratio" if plan.link == "log" else "difference"
+
+
+def _test(plan: PowerPlan) -> str:
+    if plan.margin is None:
+        return f"two-sided, level {plain(plan.alpha)}"
+    return f"non-inferiority, margin {plain(plan.margin)}, one-sided, level {plain(plan.alpha / 2)}"
+
+
 def conclusions(plan: PowerPlan, curve: pd.DataFrame, sizes: pd.DataFrame) -> list[Paragraph]:
     target, lines = f"{plain(100 * plan.target_power)}% power", []
+    if plan.margin is not None:
+        target += f" to show non-inferiority at a {_scale(plan)} of {plain(plan.margin)}"
     for row in sizes.to_dict("records"):
         text = f"no listed size reaches {target}. Add larger sizes to `subjects`."
         if pd.notna(row["subjects"]):
@@ -53,13 +65,20 @@ def conclusions(plan: PowerPlan, curve: pd.DataFrame, sizes: pd.DataFrame) -> li
 
 def _warnings(plan: PowerPlan, curve: pd.DataFrame, sizes: pd.DataFrame) -> list[str]:
     found, dropout = [], plan.trial.dropout
-    if (difference := sizes["difference"].iloc[0]) == 0:
+    difference = sizes["difference"].iloc[0]
+    if plan.margin is not None:
+        if sizes[_scale(plan)].iloc[0] >= plan.margin * (1 - 1e-9):
+            found.append(
+                "the true effect is not below the margin, so what is shown as power is a type I error."
+            )
+    elif difference == 0:
         found.append("the arms do not differ, so what is shown as power is the type I error.")
     elif difference > 0:
         found.append("the active arm has more events than the control arm under these settings.")
     if (share := curve["not_analysable"].max()) > 0.01:
+        cause = "no events" if plan.link == "identity" else "too few events for the log link"
         found.append(
-            f"up to {fixed(100 * share, 0)}% of trials have no events or an arm not followed up to tau. "
+            f"up to {fixed(100 * share, 0)}% of trials have {cause} or an arm not followed up to tau. "
             "They count as failures."
         )
     if dropout.rate and dropout.arm_ratio != 1 and not plan.within:
@@ -79,8 +98,9 @@ def power_document(plan: PowerPlan, curve: pd.DataFrame, sizes: pd.DataFrame) ->
     ]
     facts = [
         ("Estimand", f"{plan.estimand.upper()} at {plain(plan.tau)}"),
-        ("True difference", f"{sizes['difference'].iloc[0]:.4g}"),
-        ("Test", f"two-sided, level {plain(plan.alpha)}, {SE_NAMES[plan.se]}"),
+        (f"True {_scale(plan)}", f"{sizes[_scale(plan)].iloc[0]:.4g}"),
+        ("Test", f"{_test(plan)}, {SE_NAMES[plan.se]}"),
+        ("Link", f"log, working variance {plan.variance}" if plan.link == "log" else "identity"),
         ("Pseudo-values", "within arm" if plan.within else "pooled"),
         ("Trials a size", f"{plan.replicates:,}"),
         ("Seed", str(plan.seed)),

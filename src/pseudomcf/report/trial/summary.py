@@ -60,7 +60,8 @@ def _decision(row: Record, numbered: bool) -> list[str]:
 
 
 def _table(summary: pd.DataFrame, rows: list[tuple[Results, Record]]) -> Table:
-    primary, printed, notes = rows[0][0], [], []
+    primary, notes = rows[0][0], []
+    printed: list[Row] = []
     testing = primary.study.testing
     for results, row in rows:
         measure = _measure(results, row) + (f" ({results.ci})" if results.ci != primary.ci else "")
