@@ -11,6 +11,7 @@ METHODS = {
     "adjusted": "Regression, adjusted",
     "stratified": "Nonparametric, stratified",
     "marginal": "Regression, marginal",
+    "ghosh_lin": "Ghosh-Lin",
 }
 ESTIMAND_NAMES = {"mcf": "mean cumulative function", "aumcf": "area under the mean cumulative function"}
 

@@ -4,6 +4,7 @@ import pytest
 from statsmodels.discrete.discrete_model import NegativeBinomial
 from statsmodels.duration.hazard_regression import PHReg
 from support.further import THREE_ARMS, of_subjects, without_events
+from support.literal_ghosh_lin import ghosh_lin
 from support.trials import four_subjects, records_of
 
 import pseudomcf
@@ -106,12 +107,41 @@ def test_subjects_whose_fitted_risk_vanishes_are_as_good_as_absent(column):
     covariates = ["age", "flag"] if column == "flag" else ["outlier"]
     found = effects(records, subjects, covariates=covariates, strata="sex")
     absent = effects(*of_subjects(records, subjects[~flag]), covariates=["age"], strata="sex")
-    pd.testing.assert_frame_equal(*(one.xs("adjusted", level="model") for one in (found, absent)), rtol=1e-6)
+    # They still count in Ghosh-Lin's curve of censoring.
+    pair = [one.xs("adjusted", level="model").drop("ghosh_lin", level="method") for one in (found, absent)]
+    pd.testing.assert_frame_equal(*pair, rtol=1e-6)
 
 
 def test_strata_that_are_the_arms_are_named_as_the_cause():
     with pytest.warns(UserWarning, match="left out") as caught:
         assert effects(subjects=SUBJECTS.assign(centre=SUBJECTS.arm), strata="centre").empty
     messages = [str(one.message) for one in caught]
-    assert sum("the strata determine the arm" in text for text in messages) == 3
+    assert sum("the strata determine the arm" in text for text in messages) == 4
     assert sum("at risk in the same stratum" in text for text in messages) == 2
+
+
+@pytest.mark.parametrize("within", [[], ["arm"]])
+def test_ghosh_lin_is_its_definition_on_tied_data(within):
+    """One site has no events, and one arm's follow-up ends early, in censoring."""
+    records = without_events(RECORDS, SUBJECTS[SUBJECTS.site == 10])
+    late = (records.time > 3) & records.subject.isin(SUBJECTS.subject[SUBJECTS.arm == "low"])
+    records = records.assign(time=records.time.mask(late, 3), status=records.status.mask(late, 0))
+    records = records[~(late & records.duplicated())]
+    found = effects(records, covariates=["age"], strata="site", within=within)
+    matrix = np.column_stack([SUBJECTS.arm == "high", SUBJECTS.arm == "low", SUBJECTS.age - 50])
+    beta, se = ghosh_lin(records, SUBJECTS, matrix, SUBJECTS.arm if within else 0, SUBJECTS.site)
+    rows = found.xs(("ghosh_lin", "adjusted"), level=["method", "model"])
+    assert [*rows.log, *rows.log_se] == pytest.approx([*beta[:2], *se[:2]])
+
+
+def test_without_censoring_ghosh_lin_is_the_ratio_of_mean_counts():
+    ends = RECORDS.status == 0
+    records = RECORDS.assign(time=RECORDS.time.mask(ends, 4.0))
+    totals = records[records.status == 1].merge(SUBJECTS).arm.value_counts()
+    found = effects(records).estimate["high", "ghosh_lin", "unadjusted"]
+    assert found == pytest.approx(totals["high"] / totals["control"])
+
+
+def test_without_deaths_ghosh_lin_is_lwyy():
+    found = effects(RECORDS.replace({"status": {2: 0}}), covariates=["age"]).loc["low"]
+    pd.testing.assert_frame_equal(found.loc["ghosh_lin"], found.loc["lwyy"])

@@ -1,12 +1,15 @@
-"""A plan with a margin and a sequence, through the real jobs."""
+"""A margin, a sequence, Ghosh-Lin and the joint regression with survival, through the real jobs."""
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from support.literal_ghosh_lin import ghosh_lin
 from support.reports import Page
 from support.studies import execute, write_study
 from support.trials import random_trial
+
+import pseudomcf
 
 PLAN = {
     "analysis": {"tau": 3, "covariates": ["age"], "link": "log", "variance": "mean", "confidence": 0.9}
@@ -35,3 +38,22 @@ def test_the_sequence_is_decided_and_printed(run):
     assert f"is below the margin of 1.1 (one-sided p = {one_sided:.4f}), before any adjustment" in printed
     for words in ("4. Not tested", "familywise level of 0.1.", "is 1.1 or more", "one-sided level 0.05,"):
         assert words in text
+
+
+def test_the_ghosh_lin_ratio_is_printed(run):
+    records, subjects = random_trial(size=90)
+    (beta,), (se,) = ghosh_lin(records, subjects, subjects.arm == "active", curve=subjects.arm)
+    ratio, lower, upper = np.exp(beta + se * stats.norm.ppf([0.5, 0.05, 0.95]))
+    assert f"Ghosh-Lin mean ratio, unadjusted {ratio:.3f} ({lower:.3f}, {upper:.3f})" in run[2]
+    assert "uncensored, estimated within each arm" in run[2]
+
+
+def test_the_effect_on_survival_is_printed(run):
+    options = {"covariates": ["age"], "within": ["arm"], "variance": "mean", "confidence": 0.9}
+    tables = pseudomcf.with_survival(
+        *random_trial(size=90), tau=3, reference="control", scale="ratio", **options
+    )
+    row, test = tables["with_survival"].iloc[1], tables["with_survival_tests"].iloc[0]
+    cells = f"{row.estimate:.3f} ({row.lower:.3f}, {row.upper:.3f}) {row.p_value:.4f}"
+    assert f"Cumulative hazard of death {cells} {test.correlation:.2f} {test.p_value:.4f}" in run[2]
+    assert "the links log(-log) and log" in run[2]

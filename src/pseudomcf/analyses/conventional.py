@@ -4,6 +4,7 @@ from pseudomcf.analyses.base import BaseSettings, Table, Tables
 from pseudomcf.infer.conventional import conventional_tables
 from pseudomcf.infer.model import Model
 from pseudomcf.infer.trial import Trial
+from pseudomcf.labels import ARM
 
 TITLE = "run the conventional analyses of"
 TABLES = {
@@ -17,6 +18,7 @@ class Settings(BaseSettings):
     conventional: bool
     covariates: tuple[str, ...]
     strata: tuple[str, ...]
+    within: tuple[str, ...]
     confidence: float
 
     @property
@@ -26,5 +28,5 @@ class Settings(BaseSettings):
 
 def run(trial: Trial, settings: Settings) -> Tables:
     model = Model(covariates=settings.covariates, strata=settings.strata, confidence=settings.confidence)
-    tables, review = conventional_tables(trial, model)
+    tables, review = conventional_tables(trial, model, censoring_by_arm=ARM in settings.within)
     return tables | {"review": review}

@@ -75,12 +75,14 @@ def conventional_analyses(
     categorical: Sequence[str] = (),
     missing: Missing = "refuse",
     strata: Sequence[str] = (),
+    within: Sequence[str] = (),
     confidence: float = 0.95,
 ) -> dict[str, pd.DataFrame]:
     """The tables "conventional", "first_events" and "first_event_curves", over the whole of follow-up.
 
-    The methods are log_rank and cox for the time to first event, and lwyy and negative_binomial for rates.
+    The methods are log_rank and cox for the time to first event, lwyy and negative_binomial for rates,
+    and ghosh_lin for mean counts, which has a curve of censoring for each arm if `within` lists "arm".
     """
-    columns = {"covariates": covariates, "categorical": categorical, "strata": strata}
+    columns = {"covariates": covariates, "categorical": categorical, "strata": strata, "within": within}
     analysis = checked_analysis(1.0, "difference", missing=missing, confidence=confidence, **columns)
     return Prepared(trial_for(records, subjects, reference, analysis), analysis).run("conventional")

@@ -38,19 +38,24 @@ class RiskSets:
     def by_slot(self, values: Floats, first: Indices, end: Indices) -> Floats:
         """In each slot, the sum of the values whose range first:end holds it. A range starts its group."""
         ending = sum_by(end * (end > first), values, len(self.keys) + 1)[1:]
-        return np.concatenate([np.cumsum(part[::-1])[::-1] for part in _by_group(ending, first)])
+        return np.concatenate([np.cumsum(part[::-1])[::-1] for part in by_group(ending, first)])
 
     def at_risk(self, values: Floats) -> Floats:
+        """In each slot, the sum of `values` (n,) over the subjects at risk."""
         return self.by_slot(values, self.first, self.end)
+
+    def while_at_risk(self, values: Floats) -> Floats:
+        """For each subject, the sum of `values` (K,) over the slots in which they are at risk."""
+        return over_slots(values, self.first, self.end)
 
 
 def over_slots(values: Floats, first: Indices, end: Indices) -> Floats:
     """The sums of `values` (K, ...) over each range first:end. A range starts its group."""
-    parts = [np.cumsum(part, axis=0) for part in _by_group(values, first)]
+    parts = [np.cumsum(part, axis=0) for part in by_group(values, first)]
     return np.asarray(np.concatenate([np.zeros((1, *values.shape[1:])), *parts])[end * (end > first)])
 
 
-def _by_group(values: Floats, first: Indices) -> list[Floats]:
+def by_group(values: Floats, first: Indices) -> list[Floats]:
     """Sums start afresh in each group, or one group's large risks would take the digits of another's."""
     return np.split(values, np.flatnonzero(np.bincount(first))) if first.any() else [values]
 
@@ -96,7 +101,7 @@ class Cox:
 
     @cached_property
     def expected(self) -> Floats:
-        return self.risk * over_slots(self.hazard, self.sets.first, self.sets.end)
+        return self.risk * self.sets.while_at_risk(self.hazard)
 
     @cached_property
     def log_likelihood(self) -> float:
@@ -122,7 +127,7 @@ class Cox:
         """For each subject, `integrand` (K,) summed over their failures, less what the model expects."""
         sets = self.sets
         observed = sum_by(sets.failing, integrand[sets.slot], len(self.risk))
-        return observed - self.risk * over_slots(integrand * self.hazard, sets.first, sets.end)
+        return observed - self.risk * sets.while_at_risk(integrand * self.hazard)
 
     def influence(self) -> Floats:
         """How far each subject moves the coefficients, shape (p, n). Its square is the robust covariance."""

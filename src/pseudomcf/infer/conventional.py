@@ -25,12 +25,15 @@ _COLUMNS = dict.fromkeys(["arm", "method", "model"], "str")
 _COLUMNS |= dict.fromkeys(["estimate", "se", "lower", "upper", "p_value", "log_se", "dispersion"], "float64")
 _COLUMNS |= {"chi_square": "float64"}
 _TITLES = {"cox": "Cox", "lwyy": "Lin-Wei-Yang-Ying", "negative_binomial": "negative binomial"}
+_TITLES |= {"ghosh_lin": "Ghosh-Lin"}
 
 
-def conventional_tables(trial: Trial, model: Model) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
+def conventional_tables(
+    trial: Trial, model: Model, censoring_by_arm: bool
+) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
     """The tables conventional, first_events and first_event_curves, and a review of what has no estimate.
 
-    Every event of positive weight counts once.
+    Every event of positive weight counts once. `censoring_by_arm` is for the weights of Ghosh-Lin's model.
     """
     counted = replace(trial, cohort=_counted(trial.cohort))
     first = replace(trial, cohort=_to_first_event(counted.cohort))
@@ -39,7 +42,8 @@ def conventional_tables(trial: Trial, model: Model) -> tuple[dict[str, pd.DataFr
     reviews: list[pd.DataFrame] = []
     if len(trial.arms) > 1:
         rows += _log_rank_tests(first, stratum, reviews)
-        rows += _ratios(counted, first.cohort, model, stratum, reviews)
+        curve = trial.arm if censoring_by_arm else np.zeros_like(trial.arm)
+        rows += _ratios(counted, first.cohort, model, stratum, curve, reviews)
     rows.sort(key=lambda row: trial.arms.index(row["arm"]))
     tables = {
         "conventional": pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS),
@@ -106,7 +110,7 @@ def _log_rank_tests(first: Trial, stratum: Indices, reviews: list[pd.DataFrame])
 
 
 def _ratios(
-    trial: Trial, first: Cohort, model: Model, stratum: Indices, reviews: list[pd.DataFrame]
+    trial: Trial, first: Cohort, model: Model, stratum: Indices, curve: Indices, reviews: list[pd.DataFrame]
 ) -> Iterator[dict[str, Any]]:
     if empty := [arm for code, arm in enumerate(trial.arms) if not first.terminal[trial.arm == code].any()]:
         reviews.append(_left_out(f"Arm {empty[0]} has no events, so no hazard ratio or rate ratio is given."))
@@ -116,6 +120,9 @@ def _ratios(
         "cox": lambda matrix: proportional_rates(first, matrix, stratum, robust=False),
         "lwyy": lambda matrix: proportional_rates(trial.cohort, matrix, stratum, robust=True),
         "negative_binomial": lambda matrix: negative_binomial(trial.cohort, matrix, strata.matrix),
+        "ghosh_lin": lambda matrix: proportional_rates(
+            trial.cohort, matrix, stratum, robust=True, curve=curve
+        ),
     }
     designs = {name: _effects(one, strata) for name, one in model.designs(trial).items()}
     for (method, fit), (name, design) in product(fits.items(), designs.items()):

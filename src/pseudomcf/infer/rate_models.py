@@ -1,4 +1,4 @@
-"""Cox, Lin-Wei-Yang-Ying and negative binomial fits. Their design matrices have no intercept."""
+"""Cox, Lin-Wei-Yang-Ying, Ghosh-Lin and negative binomial fits. Their design matrices have no intercept."""
 
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -10,6 +10,7 @@ from pseudomcf.arrays import Flags, Floats, Indices, sum_by
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.estimate.cox import RiskSets, fit_cox
+from pseudomcf.estimate.ghosh_lin import GhoshLinSets
 from pseudomcf.estimate.newton import inverse, maximise
 
 _DISPERSIONS = (1e-6, 1e4)
@@ -25,16 +26,26 @@ class Rates(NamedTuple):
     dispersion: float = np.nan
 
 
-def proportional_rates(cohort: Cohort, matrix: Floats, stratum: Indices, robust: bool) -> Rates:
-    """The partial likelihood of the cohort's events, with Breslow's ties. A subject is at risk until exit."""
+def proportional_rates(
+    cohort: Cohort, matrix: Floats, stratum: Indices, robust: bool, curve: Indices | None = None
+) -> Rates:
+    """The partial likelihood of the cohort's events, with Breslow's ties. A subject is at risk until exit.
+
+    With `curve`, which numbers each subject's curve of censoring, the dead stay at risk: Ghosh-Lin's model.
+    """
     # Events between two exits share a risk set, so they can share a slot.
     exits = np.bincount(cohort.exit_index) > 0
     rank: Indices = np.cumsum(exits) - exits
-    sets = RiskSets.build(stratum, rank[cohort.exit_index], cohort.event_subject, rank[cohort.event_index])
+    last, time = rank[cohort.exit_index], rank[cohort.event_index]
+    sets = RiskSets.build(stratum, last, cohort.event_subject, time)
+    if curve is not None:
+        sets = GhoshLinSets.keeping_the_dead(sets, last, time, cohort.terminal, curve)
     scaled, spread = _scaled(matrix)
     model = fit_cox(sets, scaled, np.ones(cohort.size), finite=False)
-    model_se = np.sqrt(np.diag(model.covariance))
-    se = np.linalg.norm(model.influence(), axis=1) if robust else model_se
+    se = model_se = np.sqrt(np.diag(model.covariance))
+    if robust:
+        through_censoring = sets.through_censoring(model) if isinstance(sets, GhoshLinSets) else 0.0
+        se = np.linalg.norm(model.influence() + through_censoring, axis=1)
     return Rates(model.coefficients / spread, se / spread, model_se > _LARGEST_SE)
 
 

@@ -2,6 +2,7 @@
 
 import math
 
+from pseudomcf.labels import ARM
 from pseudomcf.report.further.shared import TWO_SIDED, columns, effect_cells, kaplan_meier, names, not_applied
 from pseudomcf.report.model import Block, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.numbers import fixed, p_value, with_percent
@@ -12,6 +13,7 @@ _METHODS = {
     "cox": "First event: Cox hazard ratio",
     "lwyy": "All events: LWYY rate ratio",
     "negative_binomial": "All events: negative binomial rate ratio",
+    "ghosh_lin": "All events: Ghosh-Lin mean ratio",
 }
 
 
@@ -48,7 +50,7 @@ def _effects(results: Results) -> Table:
         notes.append("Event weights are not used: each event of positive weight counts once.")
     if analysis.strata:
         notes.append(f"Stratified by {names(results, analysis.strata)}.")
-    if len(data) < len(results.effects) * (7 if analysis.covariates else 4):
+    if len(data) < len(results.effects) * (9 if analysis.covariates else 5):
         notes.append("Analyses without a finite result are left out; the data review names them.")
     notes += [*not_applied(results, weights=True), results.arm_sizes]
     rows = [_row(results, row) for row in data.to_dict("records")]
@@ -80,7 +82,11 @@ def _methods(results: Results) -> str:
         ", and compared by log-rank tests and a Cox model. All events were compared by the "
         "Lin-Wei-Yang-Ying model, with errors clustered by subject, and by a negative binomial model with "
         "log follow-up as offset. Ties follow Breslow. A terminal event ends the time at risk, so "
-        "these ratios describe subjects who are alive."
+        "these ratios describe subjects who have had none. The Ghosh-Lin model instead compares the mean "
+        "numbers of events of all subjects: after a terminal event a subject stays at risk, weighted by the "
+        "Kaplan-Meier probability of still being uncensored, estimated "
+        f"{'within each arm' if ARM in results.analysis.within else 'from all arms together'}. Its robust "
+        "errors count that estimation. Without terminal events it is the Lin-Wei-Yang-Ying model."
     )
     if results.analysis.covariates:
         text += " The adjusted models have the regression's covariates."

@@ -4,47 +4,65 @@ from dataclasses import replace
 
 from pseudomcf.report.further.shared import TWO_SIDED, columns, effect_cells, kaplan_meier, not_applied
 from pseudomcf.report.model import Block, Column, Figure, Paragraph, Row, Section, Table
-from pseudomcf.report.numbers import counted, decimals_for
+from pseudomcf.report.numbers import counted, decimals_for, fixed, p_value
 from pseudomcf.report.trial.primary import estimate_cell
 from pseudomcf.report.trial.results import RATIO_DECIMALS, Results, stack_tables
+from pseudomcf.wording import capitalised, se_name
 
-_TITLE = "Survival and event rate"
-_METHODS = (
-    "Survival is the Kaplan-Meier probability of no terminal event, with Greenwood's variance and a "
-    "log-log interval. Its restricted mean is the area under it up to the truncation time. The event "
-    "rate while alive is the MCF over that mean, with a variance from their joint influence function."
-)
+
+def _alive(results: Results) -> str:
+    return "alive" if results.survival_name == "survival" else f"free of {results.terminal_label}"
+
+
+def _quantities(results: Results) -> dict[str, str]:
+    unit, name = results.study.time_unit, results.survival_name
+    mean = name if name == "survival" else f"time {_alive(results)}"
+    return {
+        "survival": f"Probability of {name}",
+        "restricted_mean": f"Restricted mean {mean}, {unit}",
+        "events_per_time_alive": f"{results.events.capitalize()} per {unit[:-1]} {_alive(results)}",
+    }
 
 
 def section(results: Results) -> Section | None:
     if "survival" not in results.tables:
         return None
     total = counted(int(results.tables["exposure"]["terminal_events"].sum()), "terminal event")
+    name, alive = capitalised(results.survival_name), _alive(results)
     text = (
-        f"Follow-up holds {total}. Fewer events may only mean less time alive, so the events are also set "
-        "against the time spent free of a terminal event."
+        f"Follow-up holds {total}. Fewer events may only mean less time {alive}, so the events are also set "
+        "against that time."
     )
     tables = [
-        replace(_table(results), title=f"{_TITLE} up to {results.time}", data=results.tables["survival"])
+        replace(
+            _table(results),
+            title=f"{name} and event rate up to {results.time}",
+            data=results.tables["survival"],
+        )
     ]
     if later := [results.at(tau) for tau in results.analysis.tau[1:]]:
         others = stack_tables((f"Up to {at.time}", _table(at)) for at in later)
-        title = f"{_TITLE} at the other truncation times"
+        title = f"{name} and event rate at the other truncation times"
         tables.append(replace(others, name="survival_other_tau", title=title, folded=True))
-    caption = f"Kaplan-Meier estimate of having no terminal event, with pointwise {results.level} bands."
-    figure = Figure("survival", caption, kaplan_meier(results, "survival_curves", "Survival"))
+    caption = f"Kaplan-Meier estimate of {results.survival_name}, with pointwise {results.level} bands."
+    figure = Figure("survival", caption, kaplan_meier(results, "survival_curves", name))
     blocks: list[Block] = [Paragraph(text), *tables, figure]
-    return Section("Survival", blocks, [Paragraph(_METHODS, "Survival.")])
+    methods = (
+        f"{name} is the Kaplan-Meier probability of no terminal event, with Greenwood's variance and a "
+        "log-log interval. Its restricted mean is the area under it up to the truncation time. The event "
+        f"rate while {alive} is the MCF over that mean, with a variance from their joint influence function."
+    )
+    if "with_survival" in results.tables:
+        blocks.append(_together(results))
+        methods += _together_methods(results)
+    if "with_survival_review" in results.tables:
+        blocks += [Paragraph(row["message"], style="aside") for row in results.rows("with_survival_review")]
+    return Section(name, blocks, [Paragraph(methods, f"{name}.")])
 
 
 def _table(results: Results) -> Table:
-    unit, rows = results.study.time_unit, []
-    quantities = {
-        "survival": "Probability of survival",
-        "restricted_mean": f"Restricted mean survival, {unit}",
-        "events_per_time_alive": f"{results.events.capitalize()} per {unit[:-1]} alive",
-    }
-    for quantity, heading in quantities.items():
+    rows = []
+    for quantity, heading in _quantities(results).items():
         chosen = results.select("survival", tau=results.tau, quantity=quantity)
         decimals = decimals_for(chosen["se"].max())
         for row in chosen.to_dict("records"):
@@ -65,3 +83,43 @@ def _table(results: Results) -> Table:
         header += [Column(title, span=span) for title in titles]
     data = results.select("survival", tau=results.tau)
     return Table("survival", "", header, rows, [TWO_SIDED, *notes, results.arm_sizes], data)
+
+
+def _together(results: Results) -> Table:
+    data, estimand, rows = results.tables["with_survival"], results.estimand, []
+    labels = _quantities(results) | {
+        "cumulative_hazard": f"Cumulative hazard of {results.terminal_label}",
+        estimand: f"{estimand.upper()}, {results.unit}",
+    }
+    for row in data.to_dict("records"):
+        at, quantity = results.at(row["tau"]), row["quantity"]
+        own = RATIO_DECIMALS if results.is_ratio else decimals_for(row["se"])
+        cells = [labels[quantity], *effect_cells(row, at.effect_decimals if quantity == estimand else own)]
+        tests = at.rows("with_survival_tests", arm=row["arm"], quantity=quantity)
+        cells += [fixed(tests[0]["correlation"], 2), p_value(tests[0]["p_value"])] if tests else ["", ""]
+        rows.append(Row(cells, f"{results.contrast(row['arm'])}, at {at.time}"))
+    header = columns("Outcome", f"{results.effect_name} ({results.ci})", "p-value")
+    header += [
+        Column(title, span=f"With the {estimand.upper()}") for title in ("Correlation", "Joint p-value")
+    ]
+    notes = [
+        f"From pseudo-value regressions {results.adjustment}. The correlation is that of the two estimated "
+        "effects, and the joint test is that there is neither.",
+        TWO_SIDED,
+        *not_applied(results, strata=True),
+        results.arm_sizes,
+    ]
+    title = f"Effects on events and on {results.survival_name} together"
+    return Table("with_survival", title, header, rows, notes, data)
+
+
+def _together_methods(results: Results) -> str:
+    links, se_type = "the identity link", results.tables["with_survival"]["se_type"].iloc[0]
+    if results.is_ratio:
+        links = "the links log(-log) and log, which give ratios of cumulative hazards and of restricted means"
+    return (
+        f" Pseudo-values of {results.survival_name} and of its restricted mean were computed as for the "
+        f"events, and regressed on the same terms, with unit working variance and {links}. The effects' "
+        f"joint covariance is {se_name(se_type)}. Each joint test is "
+        "Wald's, as F on two and the residual degrees of freedom."
+    )
