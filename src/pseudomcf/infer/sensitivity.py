@@ -1,8 +1,8 @@
 """The reported effect as a function of what withdrawers go on to, with its standard error.
 
-B(a, b) is what arm a's withdrawers add to its estimate if they go on like arm b's survivors. Each assumption
-moves the reported effect by multiples of three *parts*: B(a, a), B(r, r) and B(a, r) - B(a, a), where r is
-the reference arm. For a ratio, each is divided by the estimate of the arm whose withdrawers it describes.
+With B(a, b) as in `Withdrawals.added`, each assumption moves the reported effect by multiples of three
+*parts*: B(a, a), B(r, r) and B(a, r) - B(a, a), where r is the reference arm. For a ratio, each is divided by
+the estimate of the arm whose withdrawers it describes.
 """
 
 from dataclasses import dataclass
@@ -11,13 +11,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pseudomcf.arrays import Flags, Floats, Indices
+from pseudomcf.arrays import Floats, Indices
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.estimands import point_estimate
 from pseudomcf.infer.intervals import critical_value
 from pseudomcf.infer.replicates import Replicator
 from pseudomcf.infer.resampling import Progress, resampled_rows
-from pseudomcf.infer.withdrawers import is_withdrawer, still_expected, withdrawing
+from pseudomcf.infer.withdrawers import Withdrawals
 
 Varied = Literal["arm", "reference"]
 
@@ -81,12 +81,12 @@ def sensitivities(
     trial, model, target = replicator.trial, replicator.model, replicator.target
     name, design = model.reported(trial)
     fitted = model.fit(replicator.estimator.at(target), design, name, target)
-    withdrawers = is_withdrawer(trial, replicator.tau)
-    observed, _ = _effects_and_parts(replicator, withdrawers, np.arange(len(trial.arm)))
+    withdrawals = Withdrawals.of(trial, replicator.tau)
+    observed, _ = _effects_and_parts(replicator, withdrawals, np.arange(len(trial.arm)))
 
     samples, drawn, short = resampled_rows(replicator, seed), [], 0
     for done in range(1, replicates + 1):
-        values, is_short = _effects_and_parts(replicator, withdrawers, next(samples))
+        values, is_short = _effects_and_parts(replicator, withdrawals, next(samples))
         short += is_short
         if np.isfinite(values).all():
             drawn.append(values)
@@ -112,14 +112,15 @@ def sensitivities(
     return Sensitivities(by_arm, short, failed)
 
 
-def _effects_and_parts(replicator: Replicator, withdrawers: Flags, rows: Indices) -> tuple[Floats, bool]:
+def _effects_and_parts(
+    replicator: Replicator, withdrawals: Withdrawals, rows: Indices
+) -> tuple[Floats, bool]:
     """For the subjects `rows`, shape (arms - 1, 4); and whether some curve ends before tau."""
-    trial, kernel = replicator.trial, replicator.kernel
     effects, tables, short = replicator.reported(rows)
-    counted = np.bincount(rows, minlength=len(withdrawers)) * withdrawers
-    leaving = [withdrawing(trial.cohort, table, counted * (trial.arm == a)) for a, table in enumerate(tables)]
-    added = np.array(leaving) @ np.array([still_expected(table, kernel) for table in tables]).T  # B(a, b)
+    added = withdrawals.added(tables, replicator.kernel, rows)
     if replicator.model.link == "log":
-        added /= np.array([[point_estimate(table, kernel) or np.nan] for table in tables])
-    own = added.diagonal()
-    return np.column_stack([effects, own[1:], np.full(len(effects), own[0]), added[1:, 0] - own[1:]]), short
+        added /= [[point_estimate(table, replicator.kernel) or np.nan] for table in tables]
+    values = [
+        (e, added[a, a], added[0, 0], added[a, 0] - added[a, a]) for a, e in enumerate(effects, start=1)
+    ]
+    return np.array(values), short

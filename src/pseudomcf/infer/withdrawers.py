@@ -1,11 +1,14 @@
 """The part of an arm's estimate that stands for its withdrawers' time after they left."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
 import numpy as np
 import pandas as pd
 
-from pseudomcf.arrays import Flags, Floats, sum_by
+from pseudomcf.arrays import Flags, Floats, Indices
 from pseudomcf.config.strategies import OTHER
-from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.estimate.counting import RiskTable, product_before, reciprocal, sum_after
 from pseudomcf.estimate.estimands import largest_tau
 from pseudomcf.infer.trial import Trial
@@ -14,18 +17,33 @@ from pseudomcf.units import SAME_TIME
 STATUSES = ("withdrawer", "censored", "terminal", "complete")
 
 
-def still_expected(table: RiskTable, kernel: Floats) -> Floats:
-    """m(c), shape (m,): what a survivor at each time can expect strictly after it; 0 if none survives."""
-    return sum_after(kernel * table.increment) * reciprocal(table.survival)
+@dataclass(frozen=True)
+class Withdrawals:
+    """A trial's withdrawers, on the k distinct times at which they left."""
 
+    times: Indices  # (k,) positions in the cohort's times
+    cell: Indices  # (n,) each subject's flat position in (arms, k); one past the end if no withdrawer
 
-def withdrawing(cohort: Cohort, table: RiskTable, withdrawers: Floats) -> Floats:
-    """The chance of withdrawing at each time, shape (m,), with terminal events competing.
+    @classmethod
+    def of(cls, trial: Trial, tau: float) -> Self:
+        withdrew, exits = is_withdrawer(trial, tau), trial.cohort.exit_index
+        times = np.unique(exits[withdrew])
+        cell = trial.arm * len(times) + np.searchsorted(times, exits)
+        return cls(times, np.where(withdrew, cell, len(trial.arms) * len(times)))
 
-    Subject i counts as `withdrawers[i]` withdrawers. Other censoring only leaves the risk set.
-    """
-    leaving = sum_by(cohort.exit_index, withdrawers, len(cohort.times))
-    return leaving * table.share * product_before(1 - (table.deaths + leaving) * table.share)
+    def added(self, tables: Sequence[RiskTable], kernel: Floats, rows: Indices) -> Floats:
+        """B(a, b): what arm a's withdrawers add to its estimate, if they go on like arm b's survivors.
+
+        `tables` are the arms', of the subjects `rows`. A withdrawer outlives the deaths at their time, and
+        goes on strictly after it. Other censoring only leaves the risk set.
+        """
+        columns = [(t.at_risk, t.deaths, t.survival_before, sum_after(kernel * t.increment)) for t in tables]
+        at_risk, deaths, before, later = np.array(columns).take(self.times, axis=-1).swapaxes(0, 1)
+        leaving = np.bincount(self.cell[rows], minlength=at_risk.size)[: at_risk.size].reshape(at_risk.shape)
+        survival = before * (1 - deaths * reciprocal(at_risk))
+        hazard = leaving * reciprocal(at_risk - deaths)
+        withdrawing = survival * hazard * product_before(1 - hazard)
+        return withdrawing @ (later * reciprocal(survival)).T
 
 
 def is_withdrawer(trial: Trial, tau: float) -> Flags:

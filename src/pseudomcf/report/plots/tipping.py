@@ -38,6 +38,7 @@ class TippingMap:
             self._draw(canvas, panel)
             canvas.top += _HEIGHT
             canvas.label_below(panel.scale, _LEFT, _WIDTH)
+            canvas.top += 0.1
 
     def _draw(self, canvas: "Canvas", panel: Panel) -> None:
         # The logarithm of the p-value, with its sign turned where the effect is against the arm.
