@@ -1,9 +1,12 @@
 import re
 from types import SimpleNamespace
 
+import numpy as np
+import pandas as pd
 import pytest
-from support.reports import results_of, study_of
-from support.withdrawers import with_withdrawers
+from support.reports import Page, results_of, study_of
+from support.studies import execute, write_study
+from support.withdrawers import added, counts, with_withdrawers
 
 import pseudomcf
 from pseudomcf.diff.further import further_estimate
@@ -61,3 +64,21 @@ def test_a_comparison_of_results_names_both_deltas():
     cut = SimpleNamespace(config={"subjects": {"reference": "control"}})
     label = further_estimate(cut, "dropout", row, 1.0)["label"]
     assert label == "Arm active vs control: delta, δ = 2, reference δ = 0.5"
+
+
+def test_a_run_counts_those_whom_a_hypothetical_strategy_censors(tmp_path):
+    """Every fifth subject is rescued at 1.25, and nobody else is said to have withdrawn."""
+    subjects = SUBJECTS.assign(rescue=np.where(SUBJECTS.index % 5 == 0, 1.25, np.nan))
+    entry = {"strategies": {"rescue": "hypothetical"}, "dropout": {"deltas": [1, 3], "replicates": 100}}
+    rescue = {"rescue": {"time": "rescue", "label": "rescue therapy"}}
+    execute(write_study(tmp_path, (RECORDS, subjects), intercurrent=rescue, analyses={"unrescued": entry}))
+
+    later = RECORDS.subject.isin(subjects.dropna().subject) & (RECORDS.time > 1.25)
+    ends = RECORDS[later & (RECORDS.status != 1)].assign(time=1.25, status=0)
+    records, subjects["withdrew"] = pd.concat([RECORDS[~later], ends]), subjects.subject.isin(ends.subject)
+    active = counts(records, subjects[subjects.arm == "active"])
+    estimate = pd.read_parquet(tmp_path / "results/unrescued/dropout.parquet").estimate
+    assert estimate[2] - estimate[0] == pytest.approx(2 * added(active, active, 3, "aumcf"))
+    page, controls = Page((tmp_path / "results/report.html").read_text()), subjects.withdrew[::2].sum()
+    assert f"Rescue therapy (hypothetical strategy) {controls} (" in page.text
+    assert f"3 1 {estimate[2]:.2f} (" in page.text

@@ -89,7 +89,7 @@ def _reason(results: Results, status: str, reason: str) -> str:
     if status == "terminal":
         return capitalised(results.terminal_label)
     named = {WITHDREW: "Withdrew", OTHER: "Censored for another reason, such as the study's end"}
-    return named.get(reason) or f"{capitalised(results.label(reason))} (hypothetical strategy)"
+    return named.get(reason) or f"{capitalised(results.intercurrent_label(reason))} (hypothetical strategy)"
 
 
 def _effect_columns(results: Results) -> list[str]:
