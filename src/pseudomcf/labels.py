@@ -1,14 +1,21 @@
 """How arms are named, and the order in which they and the levels of a factor are listed."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 
 ARM = "arm"
 
 
-def sorted_levels(labels: Iterable[str]) -> list[str]:
-    """Distinct labels in numeric order if all are numbers, else in code point order."""
+def level_label(labels: Mapping[str, str], column: str, level: str) -> str:
+    """What the config's `labels` calls a level, under the key COLUMN[LEVEL]."""
+    return labels.get(f"{column}[{level}]", level)
+
+
+def sorted_levels(labels: Iterable[str], order: Sequence[str] = ()) -> list[str]:
+    """Distinct labels in the `order` given; without one, by value if all are numbers, else by code point."""
     levels = sorted(set(labels))
+    if order:
+        return sorted(levels, key=order.index)
     try:
         numeric = all(math.isfinite(float(level)) for level in levels)
     except ValueError:

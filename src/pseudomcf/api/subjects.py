@@ -70,7 +70,7 @@ def arm_codes(table: pd.DataFrame, reference: Hashable | None) -> tuple[Indices,
         return np.zeros(len(table), dtype=np.intp), [ONLY_ARM]
     require_columns(table, "subjects", [ARM])
     _refuse_missing(table, ARM, "must not be missing")
-    arm = as_labels(table[ARM])
+    arm = _text(table[ARM])
     arms = sorted_levels(arm.unique())
     first = arms[0] if reference is None and len(arms) == 1 else as_labels(pd.Series([reference])).iloc[0]
     if first not in arms:
@@ -99,7 +99,7 @@ def baseline_columns(
             _refuse_missing(table, name, "defines groups, so it must not be missing")
         elif missing == "refuse":
             _refuse_missing(table, name, "must not be missing, unless missing='impute'")
-        columns[name] = as_labels(table[name]) if name in categorical else _typed(table, name)
+        columns[name] = _text(table[name]) if name in categorical else _typed(table, name)
     return pd.DataFrame(columns, index=table.index)
 
 
@@ -116,6 +116,11 @@ def as_names(names: str | Sequence[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
 
 
+def _text(values: pd.Series) -> pd.Series:
+    """A frame's levels are taken in sorted order, whatever its categories say."""
+    return as_labels(values).astype("str")
+
+
 def _typed(table: pd.DataFrame, name: str) -> pd.Series:
     values = table[name].convert_dtypes() if table[name].dtype == object else table[name]
     if pd.api.types.is_numeric_dtype(values):
@@ -124,7 +129,7 @@ def _typed(table: pd.DataFrame, name: str) -> pd.Series:
         return values
     if values.dtype.kind in "mM":
         raise DataError(f"subjects, column {name!r}: turn dates and durations into numbers first.")
-    labels = as_labels(values)
+    labels = _text(values)
     numeric = pd.to_numeric(labels, errors="coerce").notna()
     if not isinstance(values.dtype, pd.CategoricalDtype) and numeric.sum() * 2 > labels.count():
         rule = "must be a number like the others, unless the column is listed in `categorical`"

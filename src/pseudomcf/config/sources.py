@@ -4,9 +4,19 @@ import datetime
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from pseudomcf.config.base import Column, Columns, Label, Labels, Section, Where, as_list
+from pseudomcf.config.derived import Derivation, named_as_they_are, require_order
+from pseudomcf.config.text import fold, plain_label
 from pseudomcf.units import TimeUnit
 
 ONLY_ARM = "All"
@@ -106,6 +116,19 @@ class Terminal(Section):
         return self
 
 
+class Join(Source):
+    """Columns of another file with one value a subject. `taken` gives their names there by those here."""
+
+    model_config = ConfigDict(serialize_by_alias=True)
+
+    taken: Annotated[dict[Column, Column], BeforeValidator(named_as_they_are)] = Field(
+        alias="columns", min_length=1
+    )
+
+    def columns(self) -> list[str]:
+        return [*super().columns(), *self.taken.values()]
+
+
 class Subjects(Source):
     path: str
     id: Column
@@ -115,6 +138,20 @@ class Subjects(Source):
     end: Column | None = None
     terminal: Terminal | None = None
     withdrew: Flag | None = None
+    join: Annotated[list[Join], BeforeValidator(as_list)] = Field(default_factory=list)
+    derived: dict[Column, Derivation] = Field(default_factory=dict)
+
+    @field_validator("derived")
+    @classmethod
+    def _in_order(cls, derived: dict[str, Derivation], info: ValidationInfo) -> dict[str, Derivation]:
+        require_order([name for join in info.data.get("join", []) for name in join.taken], derived)
+        return derived
+
+    @field_validator("join")
+    @classmethod
+    def _named_apart(cls, joins: list[Join]) -> list[Join]:
+        require_order([name for join in joins for name in join.taken], {})
+        return joins
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -131,7 +168,19 @@ class Subjects(Source):
 
     def paths(self) -> list[str]:
         """The files that subject-level columns come from."""
-        return [self.path]
+        return list(dict.fromkeys([self.path, *(join.path for join in self.join if join.path)]))
+
+    def inputs(self) -> list[str]:
+        """The columns that `join` and `derived` read."""
+        joined = [name for join in self.join for name in join.columns()]
+        return [*joined, *(name for rule in self.derived.values() for name in rule.inputs())]
+
+    def ordered_levels(self, column: str) -> list[str]:
+        """The levels of a column in the order that the config gives them, if it does."""
+        rule = next((rule for name, rule in self.derived.items() if fold(name) == fold(column)), None)
+        if rule and rule.first:
+            return self.ordered_levels(rule.first)
+        return list(map(plain_label, rule.ordered_levels())) if rule else []
 
     def exit_columns(self) -> list[str]:
         """The times at which a subject can leave."""

@@ -48,7 +48,11 @@ def _flattened(
     values: Mapping[str, Any], keys: tuple[str, ...] = ()
 ) -> Iterator[tuple[tuple[str, ...], Any]]:
     for key, value in values.items():
-        if isinstance(value, dict):
+        if (*keys, key) == ("subjects", "join") and isinstance(value, list):
+            yield from _flattened({str(place): join for place, join in enumerate(value, 1)}, (*keys, key))
+        elif isinstance(value, dict):
+            if keys[:2] == ("subjects", "derived") and keys[2:] and value:
+                yield (*keys, key), list(value)  # the order of the levels sets the baseline
             yield from _flattened(value, (*keys, key))
         elif value not in (None, []):
             yield (*keys, key), value

@@ -83,24 +83,31 @@ def without_redundant(design: Design) -> Design:
 
 
 def as_labels(values: pd.Series) -> pd.Series:
-    """Text, with whole numbers written without a decimal point."""
+    """Text, with whole numbers written without a decimal point. Ordered levels stay so."""
     text = {
         v: str(int(v)) if isinstance(v, float) and v.is_integer() else str(v)
         for v in values.dropna().unique().tolist()
     }
-    return values.astype(object).map(text).astype("str")
+    labels = values.astype(object).map(text).astype("str")
+    order = [text[level] for level in _order(values) if level in text]
+    return labels.astype(pd.CategoricalDtype(list(dict.fromkeys(order)), ordered=True)) if order else labels
+
+
+def _order(values: pd.Series) -> list[str]:
+    ordered = isinstance(values.dtype, pd.CategoricalDtype) and values.dtype.ordered
+    return values.cat.categories.tolist() if ordered else []
 
 
 def level_codes(name: str, values: pd.Series) -> tuple[Indices, list[str]]:
-    """Number the levels in sorted order, with missing values as a last level of their own."""
-    levels = sorted_levels(values.dropna().unique())
+    """Number the levels in sorted order, unless they are ordered. Missing values are a last level."""
+    levels = sorted_levels(values.dropna().unique(), _order(values))
     if values.isna().any() and MISSING_LEVEL not in levels:
         levels.append(MISSING_LEVEL)
     if len(levels) > MOST_LEVELS:
         raise AnalysisError(
             f"{name} has {len(levels)} levels; the limit is {MOST_LEVELS}. Is it an identifier?"
         )
-    return pd.Index(levels).get_indexer(pd.Index(values.fillna(MISSING_LEVEL))), levels
+    return pd.Index(levels).get_indexer(pd.Index(values.astype(object).fillna(MISSING_LEVEL))), levels
 
 
 def _numeric(name: str, values: Floats, standardize: bool) -> Design:

@@ -111,12 +111,12 @@ def _usual_ceiling(name: str, source: Component) -> int:
 def _baselines(files: Files, listing: Listing, name: str, source: Component, column: str) -> Floats:
     """Each subject's value of `column`, from the component's file or else the subjects file."""
     rows, subjects, cause = listing.rows, listing.roster.subjects, "a subject has one baseline value"
-    if rows.file.positions(column):
+    if rows.file.has(column):
         values = _scores(rows[column], name, source)
         chosen = subject_rows(rows[column], listing.owner, values, len(subjects), cause)
         return np.append(values, np.nan)[chosen]
     population = analysed(files, subjects)
-    if not population.rows.file.positions(column):
+    if not population.rows.file.has(column):
         require_columns(rows, [column])
     values = _scores(population.rows[column], name, source)
     return values[population.agreed(column, values, cause)]

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pseudomcf.arrays import Flags, Floats, Indices
-from pseudomcf.ingest.file import File
+from pseudomcf.ingest.file import NO_ROW, File
 from pseudomcf.ingest.log import MOST_QUOTED, listing, quoted
 from pseudomcf.ingest.values import Values, meaning
 from pseudomcf.labels import sorted_levels
@@ -109,14 +109,17 @@ class Cells:
             return
         at, numbers = np.flatnonzero(wrong), self.row_numbers
         at = at[np.argsort(numbers[at], kind="stable")]
-        others = [f"row {numbers[i]} ({quoted(self.text(i))})" for i in at[1:MOST_QUOTED]]
+        file, subjects = self.file, self.file.subjects(self.positions[at[:MOST_QUOTED]])
+        others = [
+            f"subject {subject}" if numbers[i] == NO_ROW else f"row {numbers[i]} ({quoted(self.text(i))})"
+            for i, subject in zip(at[1:], subjects[1:], strict=False)
+        ]
         also = f" Likewise {listing(others, MOST_QUOTED - 1, len(at) - 1)}." if others else ""
-        file, subject = self.file, self.file.subjects(self.positions[at[:1]])[0]
-        whose = f" (subject {subject[:40]})" if subject else ""
-        file.log.problems.append(
-            f"{file.name}, row {numbers[at[0]]}, column {self.name}: found {quoted(self.text(at[0]))}"
-            f"{whose}, but {cause}.{also} {mend}"
-        )
+        whose = f" (subject {subjects[0][:40]})" if subjects[0] else ""
+        found = f"row {numbers[at[0]]}, column {self.name}: found {quoted(self.text(at[0]))}"
+        if numbers[at[0]] == NO_ROW:
+            found = f"column {self.name}: found no row"
+        file.log.problems.append(f"{file.name}, {found}{whose}, but {cause}.{also} {mend}")
 
     def refuse_missing(self, cause: str, mend: str, among: Flags | bool = True) -> None:
         wrong = self.missing & among

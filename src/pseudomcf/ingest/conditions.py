@@ -24,7 +24,7 @@ def meets_bounds(cells: Cells, condition: Condition, among: Flags) -> Flags:
     """Only the cells `among` are read, since other rows may hold another kind of value."""
     if not isinstance(condition, Comparison) or not condition.bounds:
         return among
-    limits = {
+    limits: dict[np.ufunc, float] = {
         _TESTS[name]: day_number(bound) if isinstance(bound, datetime.date) else bound
         for name, bound in condition.bounds.items()
     }

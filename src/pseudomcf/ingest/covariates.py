@@ -13,14 +13,17 @@ from pseudomcf.ingest.cells import Cells
 from pseudomcf.ingest.population import Population, analysed
 from pseudomcf.ingest.rows import Files
 from pseudomcf.ingest.tables import Ingested
-from pseudomcf.labels import ARM
+from pseudomcf.labels import ARM, sorted_levels
 
 _RESERVED = ("subject", ARM, "intercept")
 _MANY_LEVELS = 10
 
 
 def read_covariates(intake: Intake, columns: BaselineColumns, subjects: pd.DataFrame, base: Path) -> Ingested:
-    """A row for each of `subjects`, in their order. Columns are float64 or str, with NaN where missing."""
+    """A row for each of `subjects`, in their order. Columns are float64 or str, with NaN where missing.
+
+    Levels that the config puts in order make an ordered categorical.
+    """
     files = Files(intake, base, [*columns.modelled, *columns.grouping])
     with files.log.collecting():
         table = covariates_table(files, columns, subjects)
@@ -43,8 +46,9 @@ def covariates_table(files: Files, columns: BaselineColumns, subjects: pd.DataFr
 
 
 def _covariate(population: Population, name: str, columns: BaselineColumns) -> "pd.Series[Any]":
-    cells = population.rows[name]
-    if name not in columns.categorical + columns.grouping and _is_numeric(cells):
+    cells, order = population.rows[name], population.rows.file.intake.subjects.ordered_levels(name)
+    values: pd.Series[Any]
+    if not order and name not in columns.categorical + columns.grouping and _is_numeric(cells):
         numbers = cells.numbers("; if the column holds categories, list it in `analysis.categorical`")
         _review_factor(cells)
         chosen = population.agreed(name, numbers)
@@ -55,10 +59,12 @@ def _covariate(population: Population, name: str, columns: BaselineColumns) -> "
         message = "Levels that differ from another only in case or spelling were kept apart."
         cells.review(cells.spelt_apart(), "similar_levels", "warning", message)
         cells.review_words_for_missing()
+        if order:
+            values = pd.Series(pd.Categorical(values, sorted_levels(cells.levels(), order), ordered=True))
 
     if name in columns.grouping:
         cells.refuse_missing("every subject needs a group", "Fill it in, or set `analysis.missing: drop`.")
-        if name in columns.modelled and name not in columns.categorical and _all_numbers(cells):
+        if name in columns.modelled and name not in columns.categorical and not order and _all_numbers(cells):
             message = "This covariate also defines groups, so its numbers were taken as categories."
             cells.remark("grouping_covariate", "warning", message)
     elif columns.missing == "impute":

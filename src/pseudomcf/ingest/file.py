@@ -16,6 +16,8 @@ from pseudomcf.ingest.log import Log, listing
 from pseudomcf.ingest.values import Values
 from pseudomcf.review import Severity, finding, findings
 
+NO_ROW = 0  # the row number of a subject whom a joined file lacks
+
 
 @dataclass
 class File:
@@ -24,6 +26,7 @@ class File:
     intake: Intake
     log: Log
     inherited: bool = False  # the source has no path of its own
+    added: dict[str, "File"] = field(default_factory=dict)  # by name: see `added.py`
     _values: dict[int, Values] = field(default_factory=dict)
 
     @property
@@ -40,8 +43,15 @@ class File:
         alike = [i for i in self.table.columns if fold(names[i]) == fold(name)]
         return [i for i in alike if names[i] == name] or alike
 
+    def added_name(self, name: str) -> str | None:
+        """The name that `subjects.join` or `subjects.derived` gave this column, if they made it."""
+        return next((own for own in self.added if fold(own) == fold(name)), None)
+
+    def has(self, name: str) -> bool:
+        return bool(self.positions(name) or self.added_name(name))
+
     def values(self, name: str) -> Values:
-        found, names = self.positions(name), [name for name in self.table.names if name]
+        found, names = self.positions(name), [*filter(None, self.table.names), *self.added]
         if len(found) > 1:
             places = " and ".join(str(i + 1) for i in found)
             raise DataError(f"{self.name}: columns {places} are all named {name}. Rename all but one.")
@@ -87,7 +97,12 @@ class File:
 
     def review(self, positions: Indices, kind: str, severity: Severity, message: str, **columns: Any) -> None:
         if len(positions):
-            items = {"subject": self.subjects(positions), "row": self.table.rows[positions], **columns}
+            rows = self.table.rows[positions]
+            items = {
+                "subject": self.subjects(positions),
+                "row": np.where(rows == NO_ROW, np.nan, rows),
+                **columns,
+            }
             self.log.reviews.append(
                 findings(kind, severity, message, pd.DataFrame(items), file=str(self.options.path))
             )

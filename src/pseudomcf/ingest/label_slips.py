@@ -16,7 +16,7 @@ def review_labels(study: Study, arms: Sequence[Sequence[str]]) -> pd.DataFrame:
     modelled = [name for baseline in baselines for name in baseline.modelled]
     named = [*chain(*arms), *modelled, *(name for baseline in baselines for name in baseline.grouping)]
     named += [*study.scopes(), *(name for one in study.endpoints.values() for name in one.components)]
-    # Some tables list a level of a covariate as COLUMN[LEVEL].
+    # A level of a covariate is labelled as COLUMN[LEVEL].
     unused = [key for key in study.labels if key not in named and key.split("[")[0] not in modelled]
     reviews = []
     for key in unused:

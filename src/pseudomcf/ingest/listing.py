@@ -10,10 +10,10 @@ from pseudomcf.arrays import Flags, Floats, Indices
 from pseudomcf.config.sources import EventSource, TimedSource
 from pseudomcf.config.text import fold
 from pseudomcf.errors import DataError
-from pseudomcf.ingest.cells import Cells
-from pseudomcf.ingest.log import listing, quoted
+from pseudomcf.ingest.added import check_added, open_source
+from pseudomcf.ingest.identifiers import identified, places, review_others
 from pseudomcf.ingest.periods import Periods, Times
-from pseudomcf.ingest.population import Population, identified
+from pseudomcf.ingest.population import Population
 from pseudomcf.ingest.rows import Files, Rows
 from pseudomcf.ingest.selection import expect_match, require_columns, require_match, uncontradicted
 from pseudomcf.ingest.times import read_times
@@ -88,9 +88,15 @@ def open_listing(
 
     Without a roster (the subjects file has problems), the rows of all subjects are checked.
     """
-    everything = files.open(source, whole)
+    everything = open_source(files, source, whole)
     with files.log.collecting():
         require_columns(everything, [*source.where, *source.times])
+    if roster and everything.file.added:
+        # A source may use rows that `subjects.where` does not. The subjects' own were reviewed with them.
+        reviewed = len(files.log.reviews)
+        own = everything.take(places(everything.ids, roster.subjects) >= 0)
+        check_added(files, own, source.where, source.columns())
+        del files.log.reviews[reviewed:]
     if what is None:
         rows = everything.take(require_match(everything, source.where, "where"))
     else:
@@ -104,7 +110,7 @@ def open_listing(
         unknown = Times.unknown(len(population.subjects))
         roster = Roster(population.subjects, unknown.day, unknown, unknown)
     elif len(population.rows) < len(rows):
-        _review_others(files, everything, rows.take(~_among(rows.ids, roster.subjects)))
+        review_others(files, everything, rows.take(places(rows.ids, roster.subjects) < 0))
     if what is None and len(rows) and not len(population.rows):
         raise DataError(f"{rows.file.name}: no row in use belongs to an analysed subject. Check `where`.")
     _review_cdisc(population.rows, source)
@@ -116,30 +122,6 @@ def open_listing(
 def has_time(rows: Rows, source: TimedSource) -> Flags:
     timed: Flags = np.logical_or.reduce([~rows[name].missing for name in source.times])
     return timed
-
-
-def _among(ids: Cells, subjects: pd.Index) -> Flags:
-    return (subjects.get_indexer(pd.Index(ids.values.labels, dtype="str")) >= 0)[ids.codes]
-
-
-def _review_others(files: Files, everything: Rows, others: Rows) -> None:
-    known = pd.Index(files.open(files.intake.subjects).ids.levels(), dtype="str")
-    ids = others.ids
-    if not _among(everything.ids, known).any():
-        raise DataError(
-            f"{others.file.name}, column {ids.name}: no subject is in {files.intake.subjects.path}. "
-            f"It has {listing([*map(quoted, ids.levels())], 3)}, not {listing([*map(quoted, known)], 3)}. "
-            "Write identifiers alike in both files: leading zeros and case count."
-        )
-    unknown = ~_among(ids, known)
-    others.review(~unknown, "not_analysed", "note", "Rows of subjects who are not analysed were left out.")
-    if unknown.any():
-        bare = {fold(subject).lstrip("0") for subject in known}
-        alike = np.array([fold(label).lstrip("0") in bare for label in ids.values.labels])[ids.codes]
-        message = "Rows of subjects who are not in the subjects file were left out"
-        ids.review(unknown & ~alike, "unknown_subject", "warning", f"{message}.")
-        hint = "their identifiers differ from known ones only in leading zeros or case"
-        ids.review(unknown & alike, "unknown_subject", "warning", f"{message}; {hint}.")
 
 
 def _review_unselected(rows: Rows, source: TimedSource) -> None:

@@ -21,6 +21,8 @@ def occurrences_table(files: Files, name: str, source: Component, roster: Roster
     for column, (listing, times) in _timed(files, source, roster, "events of this component").items():
         end = source.episodes.end if source.episodes else None
         own = {
+            "file": listing.rows[column].file.options.path,  # another, if the column is joined
+            "row": listing.rows[column].row_numbers,
             "weight": listing.weights(source, np.ones(len(listing.rows), dtype=bool)),
             "is_exit": _in_subjects_file(listing) and fold(column) in exits,
             "last_day": _last_days(listing, column, end, times) if end else times.day,

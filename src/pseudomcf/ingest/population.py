@@ -1,6 +1,5 @@
 """Which subjects are analysed, and which of their rows give each subject-level value."""
 
-import re
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -9,12 +8,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pseudomcf.arrays import Flags, Indices
+from pseudomcf.ingest.added import check_added, open_source
 from pseudomcf.ingest.cells import Cells
+from pseudomcf.ingest.identifiers import identified, places
 from pseudomcf.ingest.rows import Files, Rows
 from pseudomcf.ingest.selection import differing, require_match, subject_rows, uncontradicted
-
-_NOT_A_SUBJECT = re.compile(r"(grand )?totals?:?|sum|mean|average", re.IGNORECASE)
-_ROUNDED_BY_A_SPREADSHEET = re.compile(r"\d([.,]\d+)?E\+\d\d")
 
 
 @dataclass(frozen=True)
@@ -35,7 +33,7 @@ class Population:
         """The rows of `subjects`, by default of all in sorted order."""
         ids = rows.ids
         subjects = pd.Index(sorted(ids.levels()), dtype="str") if subjects is None else subjects
-        owner = subjects.get_indexer(pd.Index(ids.values.labels, dtype="str"))[ids.codes]
+        owner = places(ids, subjects)
         matched, own = np.ones(len(rows), dtype=bool) if matched is None else matched, owner >= 0
         return cls(rows.take(own), owner[own], subjects, matched[own])
 
@@ -74,28 +72,11 @@ class Population:
         return np.bincount(self.owner[rows], minlength=len(self.subjects)) > 0
 
 
-def identified(rows: Rows) -> Rows:
-    """Refuse rows that belong to no subject, and return the others."""
-    ids = rows.ids
-    ids.refuse_missing("every row needs a subject", "Fill it in, or remove the row if it is not data.")
-    wrong = ids.missing
-    for pattern, cause, mend in (
-        (_NOT_A_SUBJECT, "this looks like a summary row", "Remove the row."),
-        (
-            _ROUNDED_BY_A_SPREADSHEET,
-            "a spreadsheet has rounded this identifier",
-            "Export the column as text.",
-        ),
-    ):
-        found = np.array([bool(pattern.fullmatch(text)) for text in ids.values.raw.texts], bool)[ids.codes]
-        ids.refuse(found, cause, mend)
-        wrong = wrong | found
-    return rows.take(~wrong)
-
-
 def selected(files: Files, subjects: pd.Index | None = None) -> Population:
     """The rows of `subjects`, by default of all who have a row that matches `subjects.where`."""
-    rows, where = files.open(files.intake.subjects), files.intake.subjects.where
+    rows, where = open_source(files, files.intake.subjects), files.intake.subjects.where
+    if subjects is None:
+        check_added(files, rows, where)
     matched = require_match(rows, where, "subjects.where")
     if subjects is None:
         subjects = Population.of(identified(rows.take(matched))).subjects

@@ -30,7 +30,11 @@ class Rows:
         return len(self.positions)
 
     def __getitem__(self, name: str) -> Cells:
-        return Cells(self.file, self.positions, name, self.file.values(name))
+        file = self.file
+        if added := file.added_name(name):
+            file = replace(file.added[added], log=file.log)
+            name = file.table.names[-1]
+        return Cells(file, self.positions, name, file.values(name))
 
     def take(self, chosen: Flags | Indices) -> Self:
         return replace(self, positions=self.positions[chosen])
@@ -61,7 +65,8 @@ class Files:
     def __init__(self, intake: Intake, base: Path, columns: Iterable[str]) -> None:
         self.intake, self.base, self.log = intake, base, Log()
         named = [intake.subjects.id, *intake.subjects.columns(), *intake.complete, *intake.narrowed, *columns]
-        self._wanted = frozenset(map(fold, named))
+        self._wanted = frozenset(map(fold, [*named, *intake.subjects.inputs()]))
+        self.added: dict[str, File] | None = None  # made when the subjects file is first read
         self._tables: dict[tuple[Path, Request], RawTable | FormatError] = {}
 
     def open(self, source: Source, whole: bool = False) -> Rows:

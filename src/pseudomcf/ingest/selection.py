@@ -23,7 +23,7 @@ def require_columns(rows: Rows, names: Iterable[str]) -> None:
     log = Log()
     for name in names:
         with log.collecting():
-            rows.file.values(name)
+            rows[name]
     log.raise_problems()
 
 

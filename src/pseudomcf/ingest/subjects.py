@@ -11,6 +11,7 @@ from pseudomcf.arrays import Flags, Floats
 from pseudomcf.config.base import Comparison, Where
 from pseudomcf.config.sources import ONLY_ARM, Intake, Subjects
 from pseudomcf.errors import DataError
+from pseudomcf.ingest.added import check_added, open_source
 from pseudomcf.ingest.conditions import meets
 from pseudomcf.ingest.dates import day_number
 from pseudomcf.ingest.log import quoted
@@ -37,10 +38,11 @@ def read_subjects(intake: Intake, base: Path) -> Ingested:
 def subjects_table(files: Files) -> pd.DataFrame:
     """Problems go to the log, and leave gaps in the table."""
     intake, settings = files.intake, files.intake.subjects
-    everyone = files.open(settings)
+    everyone = open_source(files, settings)
     with files.log.collecting():
         require_columns(everyone, settings.columns())
     population = selected(files)
+    check_added(files, population.rows, {}, everyone.file.added)
     _review_selection(everyone, population)
     population, start = _started(_narrowed(population, intake.narrowed), intake)
     complete = _complete(population, intake.complete)
@@ -120,7 +122,7 @@ def _review_kept_by_empty_cells(rows: Rows, kept: Population, where: Where, sett
 def _started(population: Population, intake: Intake) -> tuple[Population, Floats]:
     """Those who had started by the cut-off, and their start dates."""
     start, name = np.full(len(population.subjects), np.nan), intake.subjects.start
-    if name is None or not population.rows.file.positions(name):
+    if name is None or not population.rows.file.has(name):
         return population, start
     dates, first, last = read_dates(population.rows[name])
     if (first < last).any():
@@ -138,7 +140,7 @@ def _started(population: Population, intake: Intake) -> tuple[Population, Floats
 def _before_exits(population: Population, dates: Floats, first: Floats) -> Floats:
     """A partial start date does not follow the subject's end or death, if its period allows."""
     file, left = population.rows.file, np.full(len(population.subjects), np.inf)
-    for name in filter(file.positions, file.intake.subjects.exit_columns()):
+    for name in filter(file.has, file.intake.subjects.exit_columns()):
         np.fmin.at(left, population.owner, possible_days(population.rows[name])[1])
     limit = left[population.owner]
     return np.where(first <= limit, np.minimum(dates, limit), dates)
@@ -170,7 +172,7 @@ def _arms(population: Population, name: str, reference: str) -> "pd.Categorical[
             f"{cells.file.name}, column {name}: no analysed subject is in the reference arm "
             f"{quoted(reference)}. Set `subjects.reference` to one of {cells.describe_levels()}."
         )
-    others = sorted_levels(set(cells.levels()) - {found[0]})
+    others = sorted_levels(set(cells.levels()) - {found[0]}, cells.file.intake.subjects.ordered_levels(name))
     return pd.Categorical(cells.labels(), categories=[found[0], *others])
 
 

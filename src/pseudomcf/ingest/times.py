@@ -47,6 +47,11 @@ def read_times(cells: Cells, start: Floats, *, starts: bool = False) -> Periods:
     return periods.not_before(from_days(np.zeros(len(start)), intake))
 
 
+def sortable(cells: Cells) -> Floats:
+    """Numbers or dates in any unit that keeps their order."""
+    return cells.measurements() if _holds_numbers(cells) else read_dates(cells)[0]
+
+
 def _check_not_a_flag(cells: Cells, starts: bool) -> None:
     used = np.unique(cells.codes[~cells.missing])
     levels = {label.lower() for label in cells.values.labels[used[:3]]}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from pseudomcf.labels import level_label
 from pseudomcf.report.model import Column, Row, Section, Table
 from pseudomcf.report.numbers import decimals_for, fixed, with_percent
 from pseudomcf.report.trial.results import Record, Results
@@ -22,7 +23,11 @@ def section(results: Results) -> Section | None:
             rows += [Row(row, label) for row in _summaries(cells)]
         else:
             counts = [with_percent(cell["count"], cell["percent"]) for cell in cells]
-            rows.append(Row([str(level), *counts], f"{label}, n (%)"))
+            rows.append(
+                Row(
+                    [level_label(results.study.labels, str(variable), str(level)), *counts], f"{label}, n (%)"
+                )
+            )
     notes = ["SD: standard deviation. Values are as recorded, before any imputation or scaling."]
     return Section("Baseline", [Table("baseline", "Baseline characteristics", columns, rows, notes, table)])
 

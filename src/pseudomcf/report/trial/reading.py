@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 
 from pseudomcf.config.base import Comparison, Condition, Section, Where
+from pseudomcf.config.derived import Derivation
 from pseudomcf.config.endpoints import Component
 from pseudomcf.config.records import Records
 from pseudomcf.config.sources import Source
@@ -20,7 +21,18 @@ _WORDED = {
     *("id", "arm", "reference", "start", "end", "terminal", "withdrew", "status", "event", "censored"),
     *("once_per_day", "value", "progression", "baseline", "days", "ceiling", "unable", "unable_as"),
     "testing",
-    *("scale", "change", "percent", "steps", "worse", "partial_dates", "episodes"),
+    *(
+        "scale",
+        "change",
+        "percent",
+        "steps",
+        "worse",
+        "partial_dates",
+        "episodes",
+        "join",
+        "taken",
+        "derived",
+    ),
 }
 _PARTIAL_DATES = {
     rule: f"the {rule} day of their month or year, or the nearest day in it that keeps the subject's start, "
@@ -98,6 +110,25 @@ def _subjects(study: Study, subjects: int) -> Iterator[str]:
         yield "The data are synthetic, so no result here is evidence about any treatment."
     arms = f", with arms from {study.subjects.arm}" if study.subjects.arm else ", as a single arm"
     yield f"The analysis has {counted(subjects, 'subject')} of {rows_of(study, study.subjects)}{arms}."
+    for join in study.subjects.join:
+        names = [old if new == old else f"{old} as {new}" for new, old in join.taken.items()]
+        yield f"Each subject's {listed(names)} came from {rows_of(study, join)}."
+    for name, rule in study.subjects.derived.items():
+        yield f"{name} is {_derivation(study, rule)}."
+
+
+def _derivation(study: Study, rule: Derivation) -> str:
+    if rule.log:
+        plus = f" {'plus' if rule.plus > 0 else 'minus'} {abs(rule.plus):.15g}" if rule.plus else ""
+        return f"the natural logarithm of {f'({rule.log}{plus})' if plus else rule.log}"
+    if rule.bin:
+        bins = [text.lower() for text in rule.ranges()]
+        bins = [f"{label} ({text})" for label, text in zip(rule.labels, bins, strict=False)] or bins
+        return f"{rule.bin} in the bins {listed(bins)}"
+    if rule.recode:
+        levels = [f"{new} where {conditions(study, {rule.recode: old})}" for new, old in rule.levels.items()]
+        return "; ".join(levels + [f"{rule.other} for any other value"] * bool(rule.other))
+    return f"{rule.first} in the subject's row with the earliest {rule.by}"
 
 
 def _times(study: Study) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """The coefficients of the regression, as a forest plot and a table."""
 
 from pseudomcf.infer.reported import as_ratios
+from pseudomcf.labels import level_label
 from pseudomcf.report.model import Block, Column, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.numbers import decimals_for, fixed, p_value, plain, stars
 from pseudomcf.report.plots.forest import Estimate, Forest
@@ -38,7 +39,11 @@ def _term_label(results: Results, term: Record) -> str:
         case "arm":
             return results.contrast(term["level"])
         case "level":
-            return f"{name}: {term['level']} vs {term['reference']}"
+            level, reference = (
+                level_label(results.study.labels, term["covariate"], term[key])
+                for key in ("level", "reference")
+            )
+            return f"{name}: {level} vs {reference}"
         case "standardized":
             return f"{name}, per SD of {plain(float(format(term['scale'], '.3g')))}"
         case "numeric":
@@ -131,10 +136,12 @@ def _methods(results: Results) -> list[Paragraph]:
 
 
 def _coding(results: Results) -> list[str]:
+    listed_too = any(map(results.study.subjects.ordered_levels, results.analysis.covariates))
+    order = "the order of its derivation, or else in sorted order" if listed_too else "sorted order"
     rules = {
         "standardized": "Centred at the mean and divided by the sample standard deviation: {}.",
         "numeric": "Entered as recorded: {}.",
-        "level": "Entered as indicators against the first level in sorted order: {}.",
+        "level": f"Entered as indicators against the first level in {order}: {{}}.",
     }
     text = []
     for kind, rule in rules.items():
