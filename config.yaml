@@ -15,40 +15,33 @@ subjects:
   end: EOSDT
   terminal: DTHDT
   withdrew: {where: {DCSREAS: WITHDRAWAL}}
+  derived:
+    AGEGRP: {bin: AGE, breaks: [46], labels: [45 or younger, Over 45]}
 
 endpoints:
   # The first endpoint is the primary one. Here each component counts at most once a subject.
   ccdp12:
     label: 12-week composite progression
     components: &scales
-      edss:
+      edss: &visits
         label: EDSS
         path: examples/oratorio/adms.parquet
         where: {PARAMCD: EDSS}
         time: ADT
-        value: AVAL
-        progression: edss           # up by 1.0, or by 0.5 from above 5.5
-      walk:
-        label: Timed 25-foot walk
-        path: examples/oratorio/adms.parquet
-        where: {PARAMCD: T25FW}
-        time: ADT
-        value: AVAL                 # a day's two trials are averaged
-        progression: timed          # up by 20%
-        ceiling: 180
-      pegs:
-        label: 9-hole peg test
-        path: examples/oratorio/adms.parquet
-        where: {PARAMCD: NHPT}
-        time: ADT
-        value: AVAL
-        progression: timed
-        ceiling: 300
+        value: AVAL                 # a day's values are averaged
+        progression: edss           # up by 1.0, or by 0.5 from above 5.5; `timed` is up by 20%
+      walk: {<<: *visits, label: Timed 25-foot walk, where: {PARAMCD: T25FW}, progression: timed, ceiling: 180}
+      pegs: {<<: *visits, label: 9-hole peg test, where: {PARAMCD: NHPT}, progression: timed, ceiling: 300}
     confirmation: &confirmation
       days: 84
       follow_up: confirmable        # at risk only while an onset could still be confirmed
       terminal_within: 92           # the longest planned gap between visits: 12 weeks, each visit ± 4 days
       impute_withdrawn: true        # biased if ratings are noisy: see docs/endpoints.md
+
+  ccdp24:
+    label: 24-week composite progression
+    components: *scales
+    confirmation: {<<: *confirmation, days: 168}
 
   # After each event the onset value becomes the reference, so a component can count again.
   ccdp12_repeated:
@@ -61,10 +54,20 @@ analysis:
   covariates: [EDSSBL, NHPTBL, T25FWBL, T2VOLBL, BRVOLBL, AGE]
   within: [arm]                     # more subjects withdraw on placebo, so pooling the arms would be biased
   marginal: true
-  subgroups: [SEX]
+  subgroups: [AGEGRP, SEX]
   effect_curve: true
   component_shares: true
   conventional: true
+
+# Each is the primary analysis again, but for what it sets.
+analyses:
+  unadjusted: {label: Without covariates, covariates: []}
+  ratio: {label: As a ratio, role: supplementary, link: log, variance: mean}
+  unaided:
+    label: Walking without aid
+    role: supplementary
+    population: Baseline EDSS under 6
+    where: {EDSSBL: {below: 6}}
 
 labels:
   EDSSBL: Baseline EDSS
@@ -73,4 +76,5 @@ labels:
   T2VOLBL: T2 lesion volume (mL)
   BRVOLBL: Brain volume (mL)
   AGE: Age (years)
+  AGEGRP: Age group
   SEX: Sex

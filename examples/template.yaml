@@ -10,10 +10,14 @@ subjects:
   id: subject                       # every file names the subject in this column
   arm: arm
   reference: Placebo
-  # where: {ITTFL: Y}
+  # where: {ITTFL: Y, AGE: {at_least: 18}}
   # start: RANDDT                   # time zero; needed if times are dates
   # end: EOSDT                      # needed for components
   # terminal: DTHDT                 # for components: what ends the count, such as death
+  # join: [{path: labs.csv, columns: [CRP]}]
+  # derived:
+  #   LOGCRP: {log: CRP}
+  #   AGEGRP: {bin: AGE, breaks: [65]}
 
 endpoints:
   # Ready-made records: a row for each event, and one for each subject's end of follow-up.
@@ -29,7 +33,7 @@ endpoints:
   # Or derive events from listings, date columns and visits.
   # composite:
   #   components:
-  #     infection: {path: adae.xpt, time: ASTDT, where: {AESER: Y}}
+  #     infection: {path: adae.xpt, time: ASTDT, where: {AESER: Y}, episodes: {days: 7}}
   #     death: {time: DTHDT, weight: 2}
   #     edss: {path: adms.xpt, time: ADT, value: AVAL, where: {PARAMCD: EDSS}, progression: edss}
   #   confirmation:
