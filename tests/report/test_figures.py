@@ -1,11 +1,19 @@
+import contextlib
 import os
+import re
+import shutil
 import subprocess
 import sys
+import zlib
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from fontTools.fontBuilder import FontBuilder
+from fontTools.misc.psCharStrings import T2CharString
+from matplotlib.font_manager import fontManager
 
+from pseudomcf.report import images
 from pseudomcf.report.canvas import Canvas
 from pseudomcf.report.images import draw_figure
 from pseudomcf.report.model import SYNTHETIC, Figure
@@ -85,6 +93,49 @@ def test_bytes_do_not_depend_on_the_process_or_on_matplotlibrc(tmp_path):
     )
     assert len(first.split()) == 3
     assert first == second
+
+
+@pytest.mark.parametrize("plot", [forest("Arm"), curves("Arm")], ids=["forest", "curves"])
+def test_the_pdf_embeds_truetype_at_nine_points_or_more(plot):
+    pdf = draw_figure(Figure("f", "", plot), "Heading", synthetic=True).pdf
+    assert b"/Type3" not in pdf
+    assert pdf.count(b"/FontFile2") == pdf.count(b"/CIDFontType2") >= 2
+    page = zlib.decompress(re.search(rb"stream\n(.*?)\nendstream", pdf, re.DOTALL)[1])
+    assert min(map(float, re.findall(rb"([\d.]+)\s+Tf", page))) >= 9
+
+
+@pytest.mark.skipif(not shutil.which("pdftoppm"), reason="needs poppler")
+def test_the_pdf_looks_as_it_does_with_matplotlibs_own_subsets(monkeypatch):
+    # Ligatures, composite glyphs, glyphs of two other fonts, and one that no font has.
+    figure = Figure("f", "", forest("office é Ǖ ½ ẫ й τ ⌖ ⨌ 𝒜 \U0010fffd"))
+    monkeypatch.setattr(images, "_FALLBACK_FONTS", ["DejaVu Sans Mono", "STIXGeneral"])
+    ours = draw_figure(figure).pdf
+    monkeypatch.setattr(images, "quick_subsets", contextlib.nullcontext)
+    theirs = draw_figure(figure).pdf
+    assert ours != theirs, "this matplotlib draws without the quick subsets"
+    assert b"STIXGeneral" in ours
+    first, second = (subprocess.run(["pdftoppm"], input=pdf, capture_output=True) for pdf in (ours, theirs))
+    assert (first.returncode, first.stderr) == (0, b"")
+    assert first.stdout == second.stdout
+
+
+def test_a_font_with_postscript_outlines_is_not_passed_off_as_truetype(tmp_path, monkeypatch):
+    names, font = [".notdef", "high"], FontBuilder(1000, isTTF=False)
+    font.setupGlyphOrder(names)
+    font.setupCharacterMap({ord("高"): "high"})
+    triangle = [0, "hmoveto", 500, 500, "hlineto", "endchar"]
+    font.setupCFF("Outlined", {}, {name: T2CharString(program=list(triangle)) for name in names}, {})
+    font.setupHorizontalMetrics(dict.fromkeys(names, (600, 0)))
+    font.setupHorizontalHeader(ascent=800, descent=-200)
+    font.setupNameTable({"familyName": "Outlined", "styleName": "Regular"})
+    font.setupOS2()
+    font.save(tmp_path / "outlined.otf")
+    monkeypatch.setattr(fontManager, "ttflist", list(fontManager.ttflist))
+    fontManager.addfont(tmp_path / "outlined.otf")
+    monkeypatch.setattr(images, "_FALLBACK_FONTS", ["Outlined"])
+    drawn = draw_figure(Figure("f", "", forest("高")))
+    assert not drawn.lacks_glyphs
+    assert b"/FontFile2" not in drawn.pdf
 
 
 def test_steps_are_dropped_only_where_nothing_shows():

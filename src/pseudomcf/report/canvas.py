@@ -20,7 +20,7 @@ _COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000", "#56B4E9", "#
 _DASHES: list[Any] = ["solid", (0, (4, 1)), (0, (1.2, 1)), (0, (5, 1.2, 1.2, 1.2))]
 _INK = "#1c2430"
 STYLE: dict[str, Any] = {
-    "font.size": 8.5,
+    "font.size": 9,  # the least that FDA asks for in a PDF, so no figure sets a smaller one
     "text.parse_math": False,
     "text.hinting": "no_hinting",  # so that text is as wide in the PNG as it was measured
     "text.color": _INK,
@@ -38,7 +38,7 @@ STYLE: dict[str, Any] = {
     "grid.linewidth": 0.6,
     "lines.linewidth": 1.5,
     "savefig.dpi": 200,
-    "pdf.fonttype": 3,  # embeds outlines; subsetting TrueType takes longer than all the drawing
+    "pdf.fonttype": 42,  # TrueType
     "svg.fonttype": "none",
     "svg.hashsalt": "pseudomcf",
 }
@@ -49,7 +49,7 @@ class Canvas:
 
     width = 7.0
     margin = 0.08
-    line = 0.145  # the height of a line of text
+    line = 0.152  # the height of a line of text
     ink, soft, accent = _INK, "#525c6b", "#0072B2"
 
     def __init__(self) -> None:

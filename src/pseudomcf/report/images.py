@@ -9,6 +9,7 @@ from matplotlib.figure import Figure as Drawing
 from matplotlib.font_manager import fontManager
 
 from pseudomcf.report.canvas import STYLE, Canvas
+from pseudomcf.report.fonts import is_truetype, quick_subsets
 from pseudomcf.report.model import SYNTHETIC, Figure
 
 _FALLBACK_FONTS = [
@@ -61,10 +62,12 @@ def _draw(figure: Figure, heading: str, synthetic: bool, fallbacks: list[str]) -
 
 def _settings(fallbacks: list[str]) -> Any:
     defaults = {name: mpl.rcParamsDefault[name] for name in mpl.rcParamsDefault if name != "backend"}
-    return {**defaults, **STYLE, "font.family": ["DejaVu Sans", *fallbacks]}
+    outlines = {} if all(map(is_truetype, fallbacks)) else {"pdf.fonttype": 3}
+    return {**defaults, **STYLE, **outlines, "font.family": ["DejaVu Sans", *fallbacks]}
 
 
 def _save(drawing: Drawing, kind: str) -> bytes:
     stream = io.BytesIO()
-    drawing.savefig(stream, format=kind, **_NO_DATES[kind])
+    with quick_subsets():
+        drawing.savefig(stream, format=kind, **_NO_DATES[kind])
     return stream.getvalue()

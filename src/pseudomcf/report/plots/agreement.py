@@ -11,7 +11,7 @@ from pseudomcf.arrays import Floats
 if TYPE_CHECKING:
     from pseudomcf.report.canvas import Canvas
 
-_LEFT, _SIDE = 1.2, 2.2
+_LEFT, _SIDE = 1.2, 2.35
 
 
 @dataclass(frozen=True)

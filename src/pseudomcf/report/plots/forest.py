@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
     from pseudomcf.report.canvas import Canvas
 
-_INDENT, _PADDING, _WIDEST_LABEL = 0.14, 0.1, 2.5
+_INDENT, _PADDING, _WIDEST_LABEL = 0.14, 0.1, 2.75
 
 
 class Estimate(NamedTuple):
