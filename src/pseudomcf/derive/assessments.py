@@ -1,6 +1,7 @@
 """From one component's assessment rows and the relapses to its progression events."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -28,9 +29,9 @@ class Relapses(NamedTuple):
         """Each subject's latest relapse from `before` days before a day to `after` days after, or NONE."""
         order = np.lexsort((self.day, self.subject))
         keys = sort_keys(self.subject[order], self.day[order])
-        first = np.searchsorted(keys, sort_keys(subject, day - before - DAY_ROUNDING))
-        stop = np.searchsorted(keys, sort_keys(subject, day + after + DAY_ROUNDING))
-        return np.where(first < stop, np.append(order, NONE)[stop - 1], NONE)
+        latest = np.append(NONE, order)[np.searchsorted(keys, sort_keys(subject, day + after + DAY_ROUNDING))]
+        own = np.append(self.subject, NONE)[latest] == subject
+        return np.where(own & (day - np.append(self.day, 0.0)[latest] <= before + DAY_ROUNDING), latest, NONE)
 
 
 @dataclass(frozen=True)
@@ -112,6 +113,7 @@ def _visits(days: Days, relapses: Relapses | None, confirmation: Confirmation) -
     if relapses is None or settings is None:
         return Visits(days.subject, days.day, days.value, days.confirms, every, every, every)
 
+    @cache  # periods often coincide
     def clear(before: float, after: float) -> Flags:
         found: Flags = relapses.near(days.subject, days.day, before, after) == NONE
         return found
