@@ -90,14 +90,18 @@ class Search(NamedTuple):
         return self.worsenings.take(self.worsenings.is_event)
 
 
+def needed_change(reference: Floats, rule: Progression) -> Floats:
+    if rule.percent is not None:
+        return np.abs(reference) * rule.percent / 100
+    needed = np.full(len(reference), rule.change, dtype=float)
+    for step in sorted(rule.steps, key=lambda step: step.above):
+        needed[reference > step.above + _ROUNDING] = step.change
+    return needed
+
+
 def is_worse(value: Floats, reference: Floats, rule: Progression) -> Flags:
     """False where the reference is missing."""
-    if rule.percent is not None:
-        needed = np.abs(reference) * rule.percent / 100
-    else:
-        needed = np.full(len(reference), rule.change)
-        for step in sorted(rule.steps, key=lambda step: step.above):
-            needed[reference > step.above + _ROUNDING] = step.change
+    needed = needed_change(reference, rule)
     change = value - reference if rule.worse == "higher" else reference - value
     # Any percentage of a reference of 0 is 0, and no change is not a worsening.
     worse: Flags = (change >= needed * (1 - _ROUNDING)) & (change > 0)
