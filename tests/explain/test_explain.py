@@ -151,6 +151,7 @@ def test_the_story_of_a_progression_independent_of_relapse(explain):
         ("A", {"baseline": "mean"}, {}, "0 2.5 visits.csv rows 2, 3 Baseline: the mean of those days."),
         ("A", {"progression": {"percent": 20, "worse": "lower"}}, {}, "worse is 2.4 or less"),
         ("B", {}, {"impute_withdrawn": True}, "imputed: the subject withdrew, and stayed worse to the last."),
+        ("C", {}, {"days": 301}, "Still worse on day 400 (visits.csv row 18), but 300 days on is too soon"),
         ("B", {}, {}, "300 subjects.csv row 3 Follow-up ends in a TERMINAL event"),
         ("B", {}, {"terminal_within": 199}, "Not counted: too long after the last assessment"),
         (
@@ -203,8 +204,8 @@ def test_records_at_a_cut_and_in_weeks(explain):
     cuts = {"early": {"cutoff": "2020-03-11"}, "final": {}}
     settings = {"cuts": cuts, "time_unit": "weeks", "input_time_unit": "days"}
     printed = explain(RECORDS, "A", "--cut", "early", **settings)
-    assert "cut early 1 event: e at 1.428571. Follow-up is censored at 10. Times are in weeks." in printed
-    assert "500 71.42857 records.csv row 3 No event: after the cut-off." in printed
+    assert "cut early 1 event: e at 1.4286. Follow-up is censored at 10. Times are in weeks." in printed
+    assert "500 71.4286 records.csv row 3 No event: after the cut-off." in printed
     assert "70 10 `cutoff` Follow-up is CENSORED at the cut-off, which later records show" in printed
     printed = explain(RECORDS, "A", "--cut", "final", **settings)
     assert "700 100 records.csv row 4 Follow-up is CENSORED at the last record." in printed

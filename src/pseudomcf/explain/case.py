@@ -77,15 +77,18 @@ class Case:
     def has_finding(self, kind: str) -> bool:
         return bool((self.review["kind"] == kind).any())
 
-    def tell_fate(self, entry: Entry, component: str, row: int) -> None:
-        """Say whether the derived events have this candidate, and if not, which step left it out."""
+    def tell_fate(self, entry: Entry, component: str, weight: float) -> None:
+        """Say whether the derived events have this candidate, and if not, which step left it out.
+
+        Candidates must come in the order of their rows, since the first of equal ones is the one kept.
+        """
         for event in self._untold:
-            ours = event["component"] == component and str(row) in event["rows"].split(", ")
+            ours = (event["component"], event["weight"]) == (component, weight)
             if ours and same_time(event["time"], entry.time):
                 self._untold.remove(event)
-                weight = f", with weight {number(event['weight'])}" if event["weight"] != 1 else ""
+                weighted = f", with weight {number(weight)}" if weight != 1 else ""
                 entry.mark = "event"
-                entry.notes.append(f"Counts as an EVENT{weight}.")
+                entry.notes.append(f"Counts as an EVENT{weighted}.")
                 return
         entry.mark = "left_out"
         entry.notes.append(f"No event: {self._why_left_out(entry)}.")

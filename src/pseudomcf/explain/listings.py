@@ -9,18 +9,17 @@ from pseudomcf.wording import listed
 def occurrence_track(case: Case, name: str, title: str) -> Track:
     """A row either opens an event, as every row does without `episodes`, or joins the one before it."""
     merged, _ = merge_episodes(case.known.occurrences, case.scope.endpoint)
-    opening = [(row["day"], row["row"]) for row in rows_of(merged[merged["component"] == name])]
+    opening = rows_of(merged[merged["component"] == name])
     read, entries = case.data.occurrences, []
     episode: Entry | None = None
     for row in rows_of(read[read["component"] == name]):
-        entry, key = entry_of(row), (row["day"], row["row"])
+        entry, weight = entry_of(row), row["weight"]
         if row["last_day"] > row["day"]:
             entry.notes.append(f"Lasts to day {number(row['last_day'])}.")
-        if key in opening:
-            opening.remove(key)
-            episode = entry
+        if opening and (opening[0]["day"], opening[0]["row"]) == (row["day"], row["row"]):
+            episode, weight = entry, opening.pop(0)["weight"]
         if episode is None or episode is entry or case.is_after_cutoff(entry.day):
-            case.tell_fate(entry, name, row["row"])
+            case.tell_fate(entry, name, weight)
         else:
             entry.mark = "left_out"
             entry.notes.append(f"No event: merged into the episode of {cited(episode)}.")
@@ -33,7 +32,7 @@ def records_track(case: Case, title: str) -> Track:
     for row in rows_of(case.data.records):
         entry = entry_of(row)
         if row["event"]:
-            case.tell_fate(entry, case.scope.endpoint_name, row["row"])
+            case.tell_fate(entry, case.scope.endpoint_name, row["weight"])
         if row["terminal"] or not row["event"]:
             entry.notes.append("A terminal record." if row["terminal"] else "A censoring record.")
         entries.append(entry if row["event"] else unless_after_cutoff(case, entry))
@@ -59,7 +58,7 @@ def intercurrent_track(case: Case, name: str, title: str) -> Track:
             else:
                 entry.notes.append(f"Takes effect on day {number(effect.day)} (`days_after`).")
                 entries.append(effect)
-            _tell_effect(case, effect, name, row["row"])
+            _tell_effect(case, effect, name, row["weight"])
         elif entry.mark != "unused":
             entry.mark = "unused"
             early = row["effect_day"] < 0
@@ -68,10 +67,10 @@ def intercurrent_track(case: Case, name: str, title: str) -> Track:
     return Track(f"Intercurrent event: {title}", entries, [f"Strategy: {listed(strategies)}."])
 
 
-def _tell_effect(case: Case, entry: Entry, name: str, row: int) -> None:
+def _tell_effect(case: Case, entry: Entry, name: str, weight: float) -> None:
     strategies = set(case.scope.analysis.strategies.get(name, []))
     if "composite" in strategies:
-        case.tell_fate(entry, name, row)
+        case.tell_fate(entry, name, weight)
     if case.follow_up["reason"] == name:
         entry.notes.append("Ends follow-up.")
     elif strategies & {"hypothetical", "while_on_treatment"}:

@@ -60,6 +60,11 @@ def number(value: float) -> str:
     return plain(float(f"{value:.7g}"))
 
 
+def moment(time: float) -> str:
+    """Four decimals tell the days apart in any unit."""
+    return number(round(time, 4))
+
+
 def place(file: str, rows: Iterable[int]) -> str:
     numbers = sorted({int(row) for row in rows})
     word = "row" if len(numbers) == 1 else "rows"

@@ -8,6 +8,7 @@ from pseudomcf.derive.progression import BASELINE, NONE, Worsenings, needed_chan
 from pseudomcf.derive.scales import search_scale
 from pseudomcf.explain.case import Case, entry_of, rows_of
 from pseudomcf.explain.model import Entry, Level, Track, cited, number, place
+from pseudomcf.report.numbers import counted
 from pseudomcf.report.trial.confirmation import confirmation_window
 
 
@@ -101,14 +102,18 @@ class _Story:
             self._tell_confirmation(one, onset)
             if one.is_event:
                 onset.notes += self._kind(one, onset)
-                row = self.scale.at(np.array([one.onset]))["row"].iloc[0]
-                self.case.tell_fate(onset, self.name, row)
+                weight = self.scale.at(np.array([one.onset]))["weight"].iloc[0]
+                self.case.tell_fate(onset, self.name, weight)
             elif one.holds:
                 onset.mark = "left_out"
                 onset.notes += self._kind(one, onset)
 
     def _tell_confirmation(self, one: Worsenings, onset: Entry) -> None:
         confirmation, late, run_stop = int(one.confirmation), int(one.late_confirmation), int(one.run_stop)
+        if (last_early := min(int(one.window_first), run_stop) - 1) > one.onset:
+            early = self.visits[last_early]
+            waited = counted(round(early.day - onset.day, 6), "day")
+            onset.notes.append(f"Still worse on {cited(early)}, but {waited} on is too soon to confirm.")
         for position in range(one.window_first, confirmation if confirmation != NONE else run_stop):
             visit = self.visits[position]
             if position < one.window_stop:
@@ -170,9 +175,8 @@ class _Story:
         if found == NONE:
             return ""
         relapse = entry_of(self.case.known.relapses.iloc[found].to_dict())
-        gap = abs(day - relapse.day)
-        distance = f"{number(gap)} day{'' if gap == 1 else 's'} {'after' if day >= relapse.day else 'before'}"
-        return f"it is {distance} the relapse of {cited(relapse)}"
+        gap = counted(round(abs(day - relapse.day), 6), "day")
+        return f"it is {gap} {'after' if day >= relapse.day else 'before'} the relapse of {cited(relapse)}"
 
     def tell_the_rest(self) -> None:
         references, tried = self.scale.search

@@ -14,7 +14,7 @@ from pseudomcf.errors import ConfigError, DataError
 from pseudomcf.explain.case import Case
 from pseudomcf.explain.ending import follow_up_track
 from pseudomcf.explain.listings import intercurrent_track, occurrence_track, records_track, relapse_track
-from pseudomcf.explain.model import Explanation, Track, number, place
+from pseudomcf.explain.model import Explanation, Track, moment, place
 from pseudomcf.explain.scales import scale_track
 from pseudomcf.ingest.all_files import ingest_study
 from pseudomcf.report.numbers import counted
@@ -88,11 +88,11 @@ def _tracks(case: Case, scope: Scope) -> list[Track]:
 def _summary(case: Case) -> str:
     events, end = case.derived["events"], case.follow_up
     each = [
-        f"{name} at {number(time)}" for name, time in zip(events["component"], events["time"], strict=True)
+        f"{name} at {moment(time)}" for name, time in zip(events["component"], events["time"], strict=True)
     ]
     had = f"{counted(len(each), 'event')}: {', '.join(each)}" if each else "No event"
     how = "ends in a terminal event" if end["terminal"] else "is censored"
-    return f"{had}. Follow-up {how} at {number(end['time'])}. Times are in {case.scope.time_unit}."
+    return f"{had}. Follow-up {how} at {moment(end['time'])}. Times are in {case.scope.time_unit}."
 
 
 def _findings(review: pd.DataFrame) -> list[str]:

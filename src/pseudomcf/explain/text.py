@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from datetime import timedelta
 
-from pseudomcf.explain.model import Entry, Explanation, Track, number
+from pseudomcf.explain.model import Entry, Explanation, Track, moment, number
 from pseudomcf.report.model import SYNTHETIC
 
 _NUMERIC = ("Day", "Time", "Value")
@@ -27,7 +27,7 @@ def _columns(told: Explanation, track: Track) -> dict[str, Callable[[Entry], str
     if start := told.start:
         columns["Date"] = lambda entry: (start + timedelta(math.floor(entry.day))).isoformat()
     if any(entry.day != entry.time for one in told.tracks for entry in one.entries):
-        columns["Time"] = lambda entry: number(entry.time)
+        columns["Time"] = lambda entry: moment(entry.time)
     if track.is_scale:
         columns["Value"] = lambda entry: number(entry.value)
     return columns | {"Source": lambda entry: entry.source}
