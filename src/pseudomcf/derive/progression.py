@@ -6,7 +6,7 @@ those of the run that may confirm, `days` to `most_days` later.
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -75,8 +75,8 @@ class Worsenings(NamedTuple):
         holds: Flags = (self.confirmation != NONE) | self.imputed
         return holds
 
-    def take(self, chosen: Flags | Indices) -> Self:
-        return self._make(column[chosen] for column in self)
+    def take(self, chosen: Flags | Indices) -> "Worsenings":
+        return Worsenings._make(column[chosen] for column in self)
 
 
 class Search(NamedTuple):
@@ -133,7 +133,7 @@ def search(
         owner, onset = owner[worse], position[worse]
         may_impute = imputable[subject[owner]]
         tried = _try_onsets(visits, onset, taken[owner], value[owner], stop[owner], may_impute, confirmation)
-        held_before = np.cumsum(tried.holds) - tried.holds
+        held_before: Indices = np.cumsum(tried.holds) - tried.holds
         tried = tried.take(held_before == held_before[np.searchsorted(owner, owner)])
         worsenings.append(tried)
 

@@ -58,7 +58,7 @@ class Case:
         def own(table: pd.DataFrame) -> pd.DataFrame:
             return table[table["subject"] == name].reset_index(drop=True)
 
-        data, subjects = data._make(map(own, data)), own(tables["subjects"]).set_index("subject")
+        data, subjects = EndpointData._make(map(own, data)), own(tables["subjects"]).set_index("subject")
         if scope.endpoint.components:
             data, subjects = settle_exits(data, subjects)
         known, at_cutoff, _ = known_at_cutoff(data, subjects)

@@ -1,6 +1,7 @@
 """From a config and a subject's identifier to their explanation."""
 
 from collections.abc import Mapping
+from datetime import date
 from pathlib import Path
 from typing import TypeVar
 
@@ -56,7 +57,7 @@ def explain_subject(config: Path, subject: str, analysis: str | None, cut: str |
     tracks = [*_tracks(case, scope), closing]
     case.require_all_told()
     arm = f", arm {case.follow_up['arm']}" if scope.subjects.arm else ""
-    start = None if pd.isna(case.subject["start"]) else case.subject["start"].date()
+    start: date | None = None if pd.isna(case.subject["start"]) else case.subject["start"].date()
     heading = f"Subject {subject}{arm}, {setting}"
     return Explanation(
         heading, scope.synthetic, scope.time_unit, start, _summary(case), tracks, end, findings

@@ -35,14 +35,14 @@ class Timeline:
         panels.append(self._lanes(canvas))
         canvas.label_below(f"Time ({self.told.time_unit})", _LEFT, canvas.width - _LEFT - _RIGHT)
 
-        keys = {}
+        keys: dict[str, Any] = {}
         for axes in panels:
             handles, labels = axes.get_legend_handles_labels()
             keys.update(zip(labels, handles, strict=True))
         height = 0.19 * -(-len(keys) // 3) + 0.1
         below = canvas.axes(canvas.margin, canvas.width - 2 * canvas.margin, height)
         below.set_axis_off()
-        below.legend(keys.values(), keys.keys(), loc="center", ncols=3, frameon=False)
+        below.legend(list(keys.values()), list(keys), loc="center", ncols=3, frameon=False)
         canvas.top += height
 
     def _axes(self, canvas: "Canvas", height: float) -> "Axes":
