@@ -87,7 +87,7 @@ def _review(
         "terminal_after_horizon": (
             died & ~found.too_late & ~found.terminal,
             f"Terminal events less than {rule.days + (rule.longest_gap or 0):g} days before the cut-off were "
-            "left out, since survivors are not followed that far.",
+            "left out, since other subjects are not followed that far.",
         ),
         "unconfirmable_follow_up": (
             ~died & (found.time < unshortened),

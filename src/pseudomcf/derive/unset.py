@@ -131,7 +131,7 @@ def _review_late_deaths(
     if not (late.unexplained or both.moves or both.risk_moves or in_doubt):
         return []
     message = (
-        "Terminal events were counted at times when a survivor would already have been censored. "
+        "Terminal events were counted at times when any other subject would already have been censored. "
         f"{both.estimates} without them. {both.risks}. Add `terminal_within: {late.gap}` under "
         f"`confirmation`, or your own longest planned gap between visits, in days{both.lowered}. "
         "`terminal_within: unlimited` counts them all."
@@ -153,9 +153,9 @@ def _review_last_deaths(
     )
     both = _Comparison(now, other, target)
     message = (
-        f"`follow_up: confirmable` censors survivors early, while terminal events count on. {both.risks} "
-        "with survivors followed to their last assessment. If the trial closed on one day for all, set "
-        "`cutoff` to that day; otherwise lower tau."
+        f"`follow_up: confirmable` censors subjects early, while terminal events count on. {both.risks} "
+        "with the censored followed to their last assessment. If the trial closed on one day for all, "
+        "set `cutoff` to that day; otherwise lower tau."
     )
     return [finding("terminal_past_survivors", "warning", message)] if both.risk_moves else []
 
@@ -190,9 +190,7 @@ class _Comparison(NamedTuple):
         lowered, reach = "", other.reach() * SAME_TIME
         if reach < target[1]:
             target = target[0], float(Context(prec=4, rounding=ROUND_DOWN).create_decimal(Decimal(reach)))
-            lowered = (
-                f", and lower tau to {target[1]:g} or less: in some arm no survivor is then followed longer"
-            )
+            lowered = f", and lower tau to {target[1]:g} or less: in some arm nobody is then censored later"
         arms = (_by_arm(one.cohort, one.subjects["arm"], target) for one in (now, other))
         return cls(next(arms), next(arms), target, lowered)
 

@@ -6,6 +6,7 @@ from pseudomcf.config.endpoints import Component, Endpoint
 from pseudomcf.config.progression import Confirmation, Progression
 from pseudomcf.config.records import Records
 from pseudomcf.config.sources import EventSource
+from pseudomcf.config.strategies import under
 from pseudomcf.config.study import Study
 from pseudomcf.report.model import Paragraph
 from pseudomcf.report.numbers import counted, plain
@@ -109,24 +110,36 @@ def _follow_up(study: Study, endpoint: Endpoint) -> Iterator[str]:
         )
     elif endpoint.has_progression:
         censoring = f"at the last assessment with a value{until} (at the start, if none follows baseline)"
-    if terminal is None:
+    label = f" ({terminal.label})" if terminal and terminal.label else ""
+    if terminal is None and _has_terminal(study):
+        yield f"Follow-up is censored {censoring}, unless an intercurrent event ends it."
+    elif terminal is None:
         yield f"Follow-up is censored {censoring}; no terminal event is defined."
     elif terminal.where:
         yield (
-            f"Follow-up ends in a terminal event at {end} where {conditions(study, terminal.where)}, and is "
-            f"otherwise censored {censoring}."
+            f"Follow-up ends in a terminal event{label} at {end} where {conditions(study, terminal.where)}, "
+            f"and is otherwise censored {censoring}."
         )
     else:
         columns = f"the earliest of {listed(terminal.time)}" if len(terminal.time) > 1 else terminal.time[0]
+        columns = f"{terminal.label}: {columns}" if terminal.label else columns
         yield f"Follow-up ends at a terminal event ({columns}){until}, and is otherwise censored {censoring}."
     yield from _shortening(study, rule) if endpoint.has_progression else []
     yield "Events before time zero or after follow-up are left out."
 
 
+def _has_terminal(study: Study) -> bool:
+    """In any of the analyses, which share this text."""
+    analyses = (study.analysis, *study.analyses.values())
+    return bool(study.subjects.terminal) or any(
+        under(own.strategies, "while_on_treatment") for own in analyses
+    )
+
+
 def _shortening(study: Study, rule: Confirmation) -> Iterator[str]:
-    if study.subjects.terminal and rule.longest_gap is None:
+    if _has_terminal(study) and rule.longest_gap is None:
         yield "A terminal event counts however long after the last assessment it comes."
-    elif study.subjects.terminal and rule.longest_gap is not None:
+    elif _has_terminal(study) and rule.longest_gap is not None:
         yield (
             f"A terminal event more than {counted(rule.longest_gap, 'day')} after the last assessment is not "
             "counted, and the subject is censored as if they had had none."
@@ -135,5 +148,5 @@ def _shortening(study: Study, rule: Confirmation) -> Iterator[str]:
         yield "A subject who withdrew needs no confirmation, and is censored at their last assessment."
     if rule.follow_up == "confirmable" and study.cutoff:
         lag = counted(rule.days + (rule.longest_gap or 0), "day")
-        deaths = "; a later terminal event is censored there" if study.subjects.terminal else ""
+        deaths = "; a later terminal event is censored there" if _has_terminal(study) else ""
         yield f"Nobody is followed past {lag} before the cut-off{deaths}."

@@ -8,7 +8,8 @@ from pseudomcf.config.strategies import Strategy
 from pseudomcf.report.model import Block, Column, Paragraph, Row, Table
 from pseudomcf.report.numbers import counted, plain, with_percent
 from pseudomcf.report.trial.reading import rows_of
-from pseudomcf.report.trial.results import UNNAMED_TERMINAL, Results
+from pseudomcf.report.trial.results import Results
+from pseudomcf.report.trial.terminal import UNNAMED, own_terminal
 from pseudomcf.wording import capitalised, listed
 
 _EFFECTS: dict[Strategy, str] = {
@@ -18,13 +19,13 @@ _EFFECTS: dict[Strategy, str] = {
     "composite": "it counts as an event",
 }
 _METHODS: dict[Strategy, str] = {
-    "treatment_policy": "Under the treatment policy strategy it is ignored.",
+    "treatment_policy": "Under the treatment policy strategy an intercurrent event is ignored.",
     "hypothetical": (
-        "Under the hypothetical strategy that time is the subject's end of study, if it is earlier. This "
+        "Under the hypothetical strategy its time is the subject's end of study, if it is earlier. This "
         "assumes that they would have gone on like those who were still followed."
     ),
     "while_on_treatment": (
-        "Under the while on treatment strategy that time is one more terminal event, under the same rules "
+        "Under the while on treatment strategy its time is one more terminal event, under the same rules "
         "as any other: it does not count if it follows the subject's end of study."
     ),
     "composite": "Under the composite strategy it is one more event of the endpoint, if within follow-up.",
@@ -72,10 +73,11 @@ def _intercurrent(results: Results) -> Iterator[tuple[str, str]]:
         if source.days_after and chosen != ["treatment_policy"]:
             text += f", {counted(source.days_after, 'day')} after it"
         yield f"Intercurrent event: {results.intercurrent_label(name)}", text
-    for label in results.own_terminal:
-        yield "Terminal event", f"No event can follow {'it' if label == UNNAMED_TERMINAL else label}"
     if not results.study.intercurrent:
         yield "Intercurrent events", "None is named, so all events during follow-up count"
+    label = own_terminal(results.study)
+    if label and results.tables["exposure"]["terminal_events"].any():
+        yield "Terminal event" + f": {label}" * (label != UNNAMED), "Follow-up ends, and no event can follow"
 
 
 def _summary_measure(results: Results) -> str:
@@ -121,7 +123,7 @@ def methods(analyses: list[Results]) -> list[Paragraph]:
         items.append(Paragraph(text, style="item"))
     used = {one for results in analyses for name in study.intercurrent for one in _chosen(results, name)}
     rules = [
-        "Each analysis's estimand gives its strategy for each.",
+        "The estimand of each analysis gives their strategies.",
         *(text for strategy, text in _METHODS.items() if strategy in used),
         "An event at that very time counts. A row that takes effect before time zero is left out.",
     ]

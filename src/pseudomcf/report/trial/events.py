@@ -3,7 +3,8 @@
 from pseudomcf.report.model import Column, Row, Section, Table
 from pseudomcf.report.numbers import fixed, plain, with_percent
 from pseudomcf.report.trial import estimand
-from pseudomcf.report.trial.results import UNNAMED_TERMINAL, Results
+from pseudomcf.report.trial.results import Results
+from pseudomcf.report.trial.terminal import DEATH, UNNAMED
 
 
 def section(results: Results) -> Section:
@@ -31,8 +32,8 @@ def _exposure(results: Results) -> Table:
     columns = [Column("", numeric=False), *(Column(results.arm_heading(arm)) for arm in results.arms)]
     notes = [_whole_follow_up(results), "The median is of the observed times, however they ended."]
     if any(arm["terminal_events"] for arm in arms) and results.terminal_label not in (
-        "death",
-        UNNAMED_TERMINAL,
+        DEATH,
+        UNNAMED,
     ):
         notes.append(f"Terminal event: {results.terminal_label}.")
     return Table("exposure", "Events and follow-up by arm", columns, rows, notes, results.tables["exposure"])

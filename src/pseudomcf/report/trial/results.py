@@ -1,6 +1,5 @@
 """One analysis's result tables, with the settings and words needed to present them."""
 
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,13 +13,11 @@ from pseudomcf.config.study import Scope
 from pseudomcf.infer.summary import is_estimated
 from pseudomcf.report.model import Table
 from pseudomcf.report.numbers import counted, decimals_for, plain
+from pseudomcf.report.trial.terminal import DEATH, own_terminal
 from pseudomcf.wording import ESTIMAND_NAMES, listed
 
 Record = dict[Any, Any]
 RATIO_DECIMALS = 3
-
-_DEATH = re.compile(r"(?<![a-z])(death|dead|died|dth)", re.IGNORECASE)
-UNNAMED_TERMINAL = "terminal event"
 
 
 @dataclass(frozen=True)
@@ -131,26 +128,13 @@ class Results:
     def terminal_label(self) -> str:
         """What ends follow-up for good, without an article: `death`, or `death or discontinuation`."""
         stopping = map(self.intercurrent_label, under(self.analysis.strategies, "while_on_treatment"))
-        return listed([*self.own_terminal, *stopping] or ["death"], "or")
-
-    @property
-    def own_terminal(self) -> list[str]:
-        """The trial's terminal event, if it has one. Without a `label`, only columns like death are death."""
-        terminal, records = self.study.subjects.terminal, self.study.endpoint.records
-        if not (records.terminal if records else terminal):
-            return []
-        if terminal is None:
-            return ["death"]
-        if terminal.label:
-            return [terminal.label]
-        signs = terminal.time or [str(terminal.where)]
-        return ["death" if all(map(_DEATH.search, signs)) else UNNAMED_TERMINAL]
+        return listed([*filter(None, [own_terminal(self.study)]), *stopping] or [DEATH], "or")
 
     @property
     def survival_name(self) -> str:
         """What the Kaplan-Meier curve of the terminal events shows."""
         label = self.terminal_label
-        return "survival" if label.lower() == "death" else f"freedom from {label}"
+        return "survival" if label.lower() == DEATH else f"freedom from {label}"
 
     @property
     def unit(self) -> str:
