@@ -61,7 +61,7 @@ def with_strategies(
         own = moved.loc[rows["subject"]]
         day, time = rows["day"].to_numpy(), rows["time"].to_numpy()
         ended = (day > own["cutoff_day"]) | (time > own["end_time"] * SAME_TIME)
-        acts = (~ended & ~(own["terminal_time"] <= time * SAME_TIME)).to_numpy()
+        acts = ~np.asarray(ended | (own["terminal_time"] <= time * SAME_TIME))
         stops = rows[acts].set_index("subject")
         moved.loc[stops.index, [f"{column}_day", f"{column}_time"]] = stops[["day", "time"]].to_numpy()
         moved.loc[stops.index, "stopped_by"] = stops["component"]
@@ -130,5 +130,5 @@ def composite_events(
 
 def with_composites(endpoint: Endpoint, strategies: Strategies) -> Endpoint:
     """For merging a day's events, where these rank after the endpoint's own components."""
-    added = dict.fromkeys(under(strategies, "composite"), Component.model_construct())
+    added = dict.fromkeys(under(strategies, "composite"), Component.model_construct(time=""))
     return endpoint.model_copy(update={"components": endpoint.components | added})

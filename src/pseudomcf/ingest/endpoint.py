@@ -28,8 +28,8 @@ def read_endpoint(
 ) -> EndpointData:
     """`subjects` is the table of `read_subjects`. Rows come in the order of their file."""
     intercurrent = intercurrent or {}
-    columns = [name for part in (endpoint, *intercurrent.values()) for name in part.columns()]
-    files = Files(intake, base, [*columns, *CDISC_COLUMNS])
+    columns = [name for source in intercurrent.values() for name in source.columns()]
+    files = Files(intake, base, [*endpoint.columns(), *columns, *CDISC_COLUMNS])
     data = endpoint_tables(files, endpoint, intercurrent, Roster.of(subjects))
     files.log.raise_problems()
     return data
