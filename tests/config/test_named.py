@@ -1,5 +1,5 @@
 import pytest
-from support.reports import study_of
+from support.reports import RECORDS, study_of
 from support.studies import write_study
 
 from pseudomcf.config.loader import load_config
@@ -48,3 +48,8 @@ def test_a_dumped_config_means_the_same():
 def test_a_bad_entry_is_named(tmp_path, analyses, message):
     with pytest.raises(ConfigError, match=message):
         load_config(write_study(tmp_path, analyses=analyses), Study)
+
+
+def test_a_margin_is_the_primary_endpoints_alone():
+    study = study_of({"tau": 2, "margin": 0.3}, endpoints={"a": RECORDS, "b": RECORDS}, analyses={"c": {}})
+    assert [scope.analysis.margin for scope in study.scopes().values()] == [0.3, None, None]

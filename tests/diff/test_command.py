@@ -133,11 +133,11 @@ def test_the_further_analyses_are_compared_and_converted(tmp_path):
     folders = []
     for name, unit, factor, seed in (("a", "years", 1, 1), ("b", "months", 12, 1), ("c", "years", 1, 2)):
         records, subjects = random_trial(seed)
-        analysis = ANALYSIS | further | {"tau": [3 * factor, 2 * factor]}
+        analysis = ANALYSIS | further | {"tau": [3 * factor, 2 * factor], "margin": factor}
         trial = records.assign(time=records.time * factor), subjects
         folders.append(store(tmp_path / name, *trial, analysis, time_unit=unit))
     same, other = (compare_results(folders[0], new).cuts[0].analyses[0].estimates for new in folders[1:])
-    assert set(same.table) >= set(ESTIMATE_TABLES)
+    assert set(same.table) >= set(ESTIMATE_TABLES) - {"dropout"}  # it excludes censoring weights
     assert same.table[same.changed].tolist() == []
     assert other.groupby("table").changed.any().all()
     assert set(other.table[other.primary]) == {"weighted_arms", "comparison"}

@@ -143,20 +143,21 @@ class Study(Reading):
 
     def scopes(self) -> dict[str, "Scope"]:
         """The study as each analysis sees it: the endpoints, the primary one first, then `analyses`."""
-        primary, scopes = next(iter(self.endpoints)), {}
-        for name in self.endpoints:
-            scopes[name] = {"endpoint_name": name, "role": "primary" if name == primary else "secondary"}
+        primary, *secondary = self.endpoints
+        scopes: dict[str, dict[str, Any]] = {primary: {"endpoint_name": primary, "role": "primary"}}
+        for name in secondary:
+            own = self.analysis.model_copy(update={"margin": None})  # it is on the primary endpoint's scale
+            scopes[name] = {"endpoint_name": name, "role": "secondary", "analysis": own}
         for name, entry in self.analyses.items():
             arms = entry.model_dump(include={"arm", "reference"}, exclude_none=True)
             narrowed = f"{self.population}, narrowed by {', '.join(entry.where)}" if entry.where else None
-            own: dict[str, Any] = {
+            scopes[name] = {
                 "endpoint_name": entry.endpoint or primary,
                 "role": entry.role,
                 "population": entry.population or narrowed or self.population,
                 "subjects": self.subjects.model_copy(update=arms),
                 "analysis": entry,
             }
-            scopes[name] = own
         return {name: Scope.model_construct(**dict(self) | own, name=name) for name, own in scopes.items()}
 
     def by_cut(self) -> dict[str, "Study"]:

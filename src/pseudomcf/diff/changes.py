@@ -58,6 +58,7 @@ class CutChanges:
     subjects: pd.DataFrame  # subject, change, and the pair of arm
     covariates: pd.DataFrame  # subject, covariate, and the pair of value
     analyses: Sequence[AnalysisChanges]
+    decisions: Sequence[Change] | None  # None if neither side has `testing`
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from pseudomcf.diff.changes import AnalysisChanges, Changes, CutChanges, Side
+from pseudomcf.diff.changes import AnalysisChanges, Change, Changes, CutChanges, Side
 from pseudomcf.diff.estimates import compare_estimates
 from pseudomcf.diff.events import changed_events
 from pseudomcf.diff.settings import changed_inputs, changed_settings, changed_values
@@ -65,7 +65,18 @@ def _compare_cut(name: str, old: StoredCut, new: StoredCut) -> CutChanges:
         changed_subjects(before, after),
         pd.concat(covariates).drop_duplicates(["subject", "covariate"]).sort_values(["subject", "covariate"]),
         [_compare_analysis(one, old.seen_by(one), new.seen_by(one)) for one in names],
+        _changed_decisions(old, new),
     )
+
+
+def _changed_decisions(old: StoredCut, new: StoredCut) -> list[Change] | None:
+    def decisions(cut: StoredCut) -> dict[str, str]:
+        rows = cut.table("", "summary").dropna(subset="decision") if cut.config.get("testing") else None
+        tested = [] if rows is None else rows.to_dict("records")
+        return {f"{row['analysis']}, arm {row['arm']}:": row["decision"] for row in tested}
+
+    before, after = decisions(old), decisions(new)
+    return changed_values(before, after) if before or after else None
 
 
 def _side(cut: StoredCut) -> Side:

@@ -9,6 +9,7 @@ from pseudomcf.wording import method_name
 
 _KIND_COLUMNS = ("quantity", "model", "scale", "hypothesis", "assumption")
 _CONVENTIONAL = {"log_rank": "log-rank χ²", "cox": "Cox", "lwyy": "Lin-Wei-Yang-Ying"}
+_CONVENTIONAL |= {"ghosh_lin": "Ghosh-Lin"}
 
 # The power of time in each quantity's unit.
 _TIME_POWER = {"aumcf": 1, "restricted_mean": 1, "events_per_time_alive": -1}

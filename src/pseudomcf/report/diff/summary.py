@@ -56,6 +56,8 @@ def cut_facts(cut: CutChanges) -> list[Fact]:
     ]
     if len(cut.covariates):
         facts.append(("Covariate values changed", _tally(cut.covariates["covariate"], " of ")))
+    if cut.decisions is not None:
+        facts.append(("Decisions", "; ".join(map(_arrow, cut.decisions)) or "no change"))
     return facts
 
 

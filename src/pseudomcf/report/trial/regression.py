@@ -129,8 +129,8 @@ def _methods(results: Results) -> list[Paragraph]:
     text += _coding(results)
     text.append(
         f"Standard errors are {se_name(analysis.se)}. The {results.level} confidence intervals and two-sided "
-        "p-values use the t distribution on the residual degrees of freedom, and none is adjusted for "
-        "multiplicity."
+        "p-values use the t distribution on the residual degrees of freedom, and in the regression's own "
+        "results none is adjusted for multiplicity."
     )
     return [Paragraph(" ".join(text), "Regression.")]
 
