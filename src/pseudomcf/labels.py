@@ -6,6 +6,14 @@ from collections.abc import Iterable, Mapping, Sequence
 ARM = "arm"
 
 
+def how_to_merge(column: str = "COLUMN") -> str:
+    """To follow advice that levels be merged."""
+    return (
+        f" To merge levels, put `NEW: {{recode: {column}, levels: {{AB: [A, B], C: [C]}}}}` under "
+        "`subjects.derived`, and use NEW instead."
+    )
+
+
 def level_label(labels: Mapping[str, str], column: str, level: str) -> str:
     """What the config's `labels` calls a level, under the key COLUMN[LEVEL]."""
     return labels.get(f"{column}[{level}]", level)

@@ -5,10 +5,12 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from click.testing import CliRunner
 from support.reports import Page
 from support.studies import execute, write_study
 from support.trials import random_trial
 
+from pseudomcf.cli import main
 from pseudomcf.pipeline.trial_plan import plan_trial
 
 SUBJECTS = {
@@ -19,6 +21,10 @@ SUBJECTS = {
         "band": {"bin": "age", "breaks": [50], "labels": ["Younger", "Older"]},
     },
 }
+
+
+def invoke(*arguments):
+    return CliRunner().invoke(main, list(map(str, arguments)))
 
 
 def _write(folder):
@@ -63,6 +69,19 @@ def test_the_report_keeps_the_order_and_labels_of_levels(results):
         assert phrase in text
     subgroups = pd.read_parquet(results / "first/flare/subgroups.parquet")
     assert list(subgroups.level.unique()) == ["Younger", "Older"]
+
+
+def test_diff_shows_the_replaced_file(results, tmp_path):
+    printed = invoke("diff", results / "first", results / "second", "--output", tmp_path / "diff").stdout
+    assert "subjects.join.1.path labs.csv -> squared.csv" in printed
+    assert "Input files: no change" not in printed
+
+
+def test_advice_to_merge_shows_the_setting(tmp_path):
+    records, subjects = random_trial()
+    subjects.loc[0, "site"] = 99
+    config = write_study(tmp_path, (records, subjects), analysis={"tau": 3, "subgroups": "site"})
+    assert "`NEW: {recode: site, levels:" in invoke("check", config).output
 
 
 def test_the_jobs_that_read_subjects_depend_on_the_joined_file(tmp_path):

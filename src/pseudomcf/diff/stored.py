@@ -127,6 +127,8 @@ def _at(config: Mapping[str, Any], cut: Mapping[str, Any]) -> dict[str, Any]:
     def swapped(key: str, value: Any) -> Any:
         if isinstance(value, dict):
             return {name: swapped(name, inner) for name, inner in value.items()}
+        if isinstance(value, list):
+            return [swapped("", inner) for inner in value]
         return files.get(value, value) if key == "path" and isinstance(value, str) else value
 
     settings = {key: swapped(key, value) for key, value in config.items() if key not in ("cuts", "output")}
@@ -137,5 +139,7 @@ def _paths(settings: Mapping[str, Any]) -> Iterator[str]:
     for key, value in settings.items():
         if isinstance(value, dict):
             yield from _paths(value)
+        elif isinstance(value, list):
+            yield from (path for inner in value if isinstance(inner, dict) for path in _paths(inner))
         elif key == "path" and isinstance(value, str):
             yield value

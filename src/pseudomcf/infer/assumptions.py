@@ -11,6 +11,7 @@ from pseudomcf.infer.dependent_censoring import Dependence, dependences
 from pseudomcf.infer.diagnostics import POOLING_ALPHA, censoring_test
 from pseudomcf.infer.pseudo_values import PseudoValueEstimator
 from pseudomcf.infer.trial import Group, Target, Trial
+from pseudomcf.labels import how_to_merge
 from pseudomcf.review import combine, finding
 from pseudomcf.units import SAME_TIME
 from pseudomcf.wording import listed
@@ -95,7 +96,7 @@ def _listed(counts: dict[str, int]) -> str:
 
 def _earlier_tau(groups: Sequence[Group]) -> str:
     if min(group.cohort.size for group in groups) < FEW_AT_RISK:
-        return "No tau leaves that many: merge groups, or test with `permutations`."
+        return f"No tau leaves that many: merge groups, or test with `permutations`.{how_to_merge()}"
     last = min(np.partition(group.cohort.exit_time, -FEW_AT_RISK)[-FEW_AT_RISK] for group in groups)
     return f"Choose a smaller tau: {FEW_AT_RISK} remain up to {_rounded_down(last)}."
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from pseudomcf.arrays import Floats
 from pseudomcf.errors import AnalysisError
+from pseudomcf.labels import how_to_merge
 
 Variance = Literal["constant", "mean"]
 VARIANCES: tuple[Variance, ...] = ("constant", "mean")
@@ -60,4 +61,5 @@ def unstable(symptom: str, variance: Variance) -> AnalysisError:
     return AnalysisError(
         f"The log-link fit {symptom}. {first if variance == 'constant' else ''}If an arm or a level has no "
         "events before tau, merge such levels, list fewer covariates, or use `link: identity`."
+        + how_to_merge()
     )

@@ -16,7 +16,7 @@ from pseudomcf.infer.design import Design, covariate_design
 from pseudomcf.infer.log_link import Variance
 from pseudomcf.infer.regression import Fit, Link, SeType, fit
 from pseudomcf.infer.trial import Group, Target, Trial, group_pseudo_values, require_events, require_follow_up
-from pseudomcf.labels import ARM
+from pseudomcf.labels import ARM, how_to_merge
 
 CensoringModel = Literal["common", "by_arm"]
 CENSORING_MODELS: tuple[CensoringModel, ...] = ("common", "by_arm")
@@ -110,7 +110,7 @@ class PseudoValueEstimator:
                     f"The Cox model of the {len(sets.failing)} censorings before tau = {tau:g} has no "
                     f"finite, unique solution in the terms {', '.join(self.censoring_design.names)}{where}. "
                     "The usual causes are collinear terms and a level in which nobody is censored: merge "
-                    f"levels, or list fewer `censoring_covariates`.{remedy}"
+                    f"levels, or list fewer `censoring_covariates`.{remedy}{how_to_merge()}"
                 ) from error
         return self._weights[tau]
 

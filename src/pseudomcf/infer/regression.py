@@ -11,6 +11,7 @@ from pseudomcf.arrays import Floats
 from pseudomcf.errors import AnalysisError
 from pseudomcf.infer.intervals import wald
 from pseudomcf.infer.log_link import Variance, solve_log_link, unstable
+from pseudomcf.labels import how_to_merge
 
 Link = Literal["identity", "log"]
 SeType = Literal["model", "hc0", "hc1", "hc2", "hc3"]
@@ -157,4 +158,5 @@ def _refuse_full_leverage(q: Floats, r: Floats, matrix: Floats, names: Sequence[
         raise AnalysisError(
             f"One subject alone determines {terms} (leverage 1), so robust standard errors do not exist. "
             "The usual cause is an arm or a level with one subject: merge the level, or remove the covariate."
+            + how_to_merge()
         )

@@ -13,7 +13,7 @@ from pseudomcf.infer.contrasts import ArmEstimate
 from pseudomcf.infer.design import Design, Term
 from pseudomcf.infer.intervals import wald
 from pseudomcf.infer.trial import Group, Target, Trial, require_follow_up, stack
-from pseudomcf.labels import ARM
+from pseudomcf.labels import ARM, how_to_merge
 from pseudomcf.review import combine, finding
 
 ALL_STRATA = "All strata"
@@ -29,7 +29,8 @@ class Strata:
     @classmethod
     def of(cls, trial: Trial, columns: Sequence[str]) -> Self:
         codes, names = stratum_codes(trial, columns)
-        require_each_cell(trial, codes, names, 2, "Merge it with another stratum, or list fewer `strata`.")
+        advice = f"Merge it with another stratum, or list fewer `strata`.{how_to_merge(columns[0])}"
+        require_each_cell(trial, codes, names, 2, advice)
         groups, count = trial.groups([ARM, *columns]), len(names)
         cells = [groups[first : first + count] for first in range(0, len(groups), count)]
         return cls(names, np.bincount(codes) / len(codes), cells)

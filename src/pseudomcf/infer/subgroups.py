@@ -27,6 +27,7 @@ from pseudomcf.infer.regression import Fit
 from pseudomcf.infer.shrinkage import shrink
 from pseudomcf.infer.strata import require_each_cell
 from pseudomcf.infer.trial import Target, Trial, require_contrast, stack
+from pseudomcf.labels import how_to_merge
 from pseudomcf.review import combine, finding
 
 _MOST_LEVELS = 50
@@ -47,9 +48,9 @@ class _Variable:
         if not 2 <= len(levels) <= _MOST_LEVELS:
             raise AnalysisError(
                 f"`subgroups` lists {name}, which needs 2 to {_MOST_LEVELS} levels and has {len(levels)}. "
-                "Give a measurement a column of categories."
+                f"To bin a measurement, put `NEW: {{bin: {name}, breaks: [...]}}` under `subjects.derived`."
             )
-        advice = f"Merge that level with another, or remove {name} from `subgroups`."
+        advice = f"Merge that level with another, or remove {name} from `subgroups`.{how_to_merge(name)}"
         sizes = require_each_cell(trial, codes, [f"{name} {level}" for level in levels], 2, advice)
         arms, own = arm_design(trial.arm, trial.arms), indicators(name, "level", codes, levels)
         design = arms + own + interaction(Design(arms.matrix[:, 1:], arms.terms[1:]), own)
@@ -108,6 +109,7 @@ def _require_events(trial: Trial, variable: _Variable, with_events: Indices, tar
         raise AnalysisError(
             f"Arm {trial.arms[arm]} has no events before tau = {target[1]:g} in the subgroup {variable.name} "
             f"{variable.levels[level]}, so it has no ratio there. Merge levels, or use `link: identity`."
+            + how_to_merge(variable.name)
         )
 
 

@@ -1,5 +1,6 @@
 """Effects by subgroup, with their shrinkage estimates."""
 
+from pseudomcf.labels import level_label
 from pseudomcf.report.further.shared import TWO_SIDED, columns, names, not_applied
 from pseudomcf.report.model import Block, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.numbers import p_phrase, plain, with_interval
@@ -22,6 +23,10 @@ def _heading(results: Results, row: Record) -> str:
     return f"{results.label(row['variable'])}{contrast} (interaction {p_phrase(row['interaction_p_value'])})"
 
 
+def _level(results: Results, row: Record) -> str:
+    return level_label(results.study.labels, row["variable"], row["level"])
+
+
 def _shrunk(row: Record) -> tuple[float, float, float]:
     return row["shrunk_estimate"], row["shrunk_lower"], row["shrunk_upper"]
 
@@ -30,11 +35,11 @@ def _forest(results: Results) -> Figure:
     rows, decimals = [], results.effect_decimals
     for row in results.rows("subgroups"):
         label, group = (
-            f"{row['level']} (N = {row['subjects'] + row['reference_subjects']})",
+            f"{_level(results, row)} (N = {row['subjects'] + row['reference_subjects']})",
             _heading(results, row),
         )
         rows.append(Estimate(label, row["estimate"], row["lower"], row["upper"], decimals, group))
-        rows.append(Estimate(f"{row['level']}, shrunk", *_shrunk(row), decimals, group, strong=True))
+        rows.append(Estimate(f"{_level(results, row)}, shrunk", *_shrunk(row), decimals, group, strong=True))
     caption = " ".join(
         [
             f"The treatment effect in each subgroup, {results.adjustment}. Squares: the subgroup's own "
@@ -51,7 +56,7 @@ def _table(results: Results) -> Table:
     rows = [
         Row(
             [
-                row["level"],
+                _level(results, row),
                 f"{row['with_events']}/{row['subjects']}",
                 f"{row['reference_with_events']}/{row['reference_subjects']}",
                 estimate_cell(row, results.effect_decimals),
