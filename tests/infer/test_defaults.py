@@ -91,3 +91,16 @@ def test_the_report_warns_or_shows_the_setting(tmp_path, key, settings, unset_te
     assert unset_text in texts[None]
     assert set_text in texts[other]
     assert "Augmentation, HC3" in texts[other]
+
+
+def test_tied_terminal_events_warn_with_the_exact_difference():
+    """Nobody is censored, so exact pseudo-values are own counts, whose means are 1 and 0.3."""
+    stopped = [(subject, 1, 2) for subject in range(14)]
+    others = [row for subject in range(14, 40) for row in ((subject, 2, 1), (subject, 3, 0))]
+    records = pd.DataFrame(stopped + others, columns=["subject", "time", "status"])
+    subjects = pd.DataFrame({"subject": range(40), "arm": ["active"] * 20 + ["control"] * 20})
+    options = {"tau": 3, "estimand": "mcf", "reference": "control"}
+    with pytest.warns(UserWarning, match=r"Many terminal events share a time.* and -0\.7 with the exact"):
+        pseudomcf.compare(records, subjects, **options)
+    exact = pseudomcf.compare(records, subjects, method="jackknife", **options)
+    assert exact.estimate.tolist() == pytest.approx([-0.7, -0.7])

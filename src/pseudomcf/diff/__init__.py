@@ -1,2 +1,2 @@
-"""What changed between two sets of results. Only stored files are read, and no config is validated, so that
+"""What changed between two sets of results. Only stored files are read, and no config need be valid, so that
 results of earlier releases serve too."""

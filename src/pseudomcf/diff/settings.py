@@ -2,8 +2,13 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
+from pydantic import ValidationError
+
+from pseudomcf.config.study import Study
 from pseudomcf.diff.changes import Change
 from pseudomcf.diff.stored import StoredCut
 from pseudomcf.wording import file_name
@@ -21,6 +26,8 @@ def changed_values(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Chang
 
 def changed_settings(old: StoredCut, new: StoredCut) -> list[Change]:
     """An analysis that one side lacks is one change, and so is a setting that others inherit."""
+    with suppress(ValidationError):  # a setting that an earlier release lacked acted as its default does
+        old, new = [replace(cut, config=_with_defaults(cut.config)) for cut in (old, new)]
     shared = set(old.analyses) & set(new.analyses)
 
     def settings(cut: StoredCut) -> dict[str, Any]:
@@ -38,6 +45,10 @@ def changed_settings(old: StoredCut, new: StoredCut) -> list[Change]:
             if change._replace(name=f"analysis.{change.name}") not in changes
         ]
     return changes
+
+
+def _with_defaults(config: Mapping[str, Any]) -> dict[str, Any]:
+    return Study.model_validate(config).model_dump(mode="json")
 
 
 def changed_inputs(old: StoredCut, new: StoredCut) -> list[Change]:

@@ -106,7 +106,7 @@ def _dependence(trial: Trial, found: Dependence, tau: float) -> str:
     evidence = (
         f"Censoring before tau = {tau:g} depends on {found.column} within arms: {found.censored} subjects "
         f"with {found.level}{place} were censored, where {found.expected:.1f} were expected. If it also "
-        "predicts events or death, the estimates are biased."
+        "predicts events or terminal events, the estimates are biased."
     )
     cohort = trial.cohort
     members = np.flatnonzero(found.most_censored)

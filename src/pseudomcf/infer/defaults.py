@@ -1,4 +1,4 @@
-"""Warnings where `variance` or `censoring_model` is unset, and the other value would change the result."""
+"""Warnings where a default of `variance`, `censoring_model` or `pseudo_values` changes the result."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -25,6 +25,7 @@ from pseudomcf.review import combine, finding
 _VARIANCE_SHIFT = 2.0
 _CENSORING_SHIFT = 0.25  # small, as it counts only where the arms' coefficients differ at this level:
 _CENSORING_ALPHA = 0.01
+_TIES_SHIFT = 0.25
 
 
 class _Shift(NamedTuple):
@@ -47,6 +48,8 @@ def review_defaults(estimator: PseudoValueEstimator, wanted: Sequence[Target], m
         reviews.append(review_variance(values, model.reported(estimator.trial)[1]))
     if estimator.options.censoring_covariates and estimator.options.censoring_model is None:
         reviews.append(_review_censoring(estimator, wanted, model))
+    if estimator.options.method == "influence" and not estimator.options.censoring_covariates:
+        reviews.append(_review_ties(estimator, wanted, model))
     return combine(reviews)
 
 
@@ -80,6 +83,25 @@ def _review_censoring(common: PseudoValueEstimator, wanted: Sequence[Target], mo
         "under `analysis`, or `censoring_model: common` to keep this result."
     )
     return combine([finding("censoring_model_unset", "warning", message.format(max(found)))] if found else [])
+
+
+def _review_ties(influence: PseudoValueEstimator, wanted: Sequence[Target], model: Model) -> pd.DataFrame:
+    """The influence function takes terminal events to be untied: it divides by Y where Y - d is exact."""
+    if not any((group.table.deaths > 1).any() for group in influence.groups):
+        return combine([])
+    name, design = model.reported(influence.trial)
+    exact = PseudoValueEstimator(influence.trial, replace(influence.options, method="jackknife"))
+    found: list[_Shift] = []
+    for target in wanted:
+        with suppress(AnalysisError):
+            default, other = (model.fit(one.at(target), design, name, target) for one in (influence, exact))
+            found += _shifts(default, other, design, model.link, _place(target), _TIES_SHIFT)
+    message = (
+        "Many terminal events share a time, which the influence function does not allow for. The {0.effect} "
+        "is {0.default} with its pseudo-values, and {0.other} with the exact ones. Set `pseudo_values: "
+        "jackknife` under `analysis`."
+    )
+    return combine([finding("tied_terminal_events", "warning", message.format(max(found)))] if found else [])
 
 
 def _coefficients_differ(common: Cox, by_arm: Cox) -> bool:

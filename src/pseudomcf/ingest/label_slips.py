@@ -14,7 +14,7 @@ def review_labels(study: Study, arms: Sequence[Sequence[str]]) -> pd.DataFrame:
     """`arms` holds those of each analysis."""
     baselines = [scope.analysis.baseline_columns() for scope in study.scopes().values()]
     columns = [name for baseline in baselines for name in (*baseline.modelled, *baseline.grouping)]
-    named = [*chain(*arms), *columns]
+    named = [*chain(*arms), *columns, *study.intercurrent]
     named += [*study.scopes(), *(name for one in study.endpoints.values() for name in one.components)]
     # A level of a covariate is labelled as COLUMN[LEVEL].
     unused = [key for key in study.labels if key not in named and key.split("[")[0] not in columns]

@@ -15,7 +15,7 @@ _METHODS = (
 def section(results: Results) -> Section | None:
     if "component_shares" not in results.tables:
         return None
-    if len(results.study.endpoint.components) < 2:
+    if len(results.study.components) < 2:
         return None
     return Section("Components", at_each_tau(results, _table), [Paragraph(_METHODS, "Components.")])
 

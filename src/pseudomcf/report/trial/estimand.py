@@ -117,7 +117,7 @@ def methods(analyses: list[Results]) -> list[Paragraph]:
         return []
     items = []
     for name, source in study.intercurrent.items():
-        rows = rows_of(study, source.model_copy(update={"days_after": 0.0}))
+        rows = rows_of(study, source)
         delay = f", plus {counted(source.days_after, 'day')}" if source.days_after else ""
         text = f"{analyses[0].intercurrent_label(name)}: the earliest {source.time} in {rows}{delay}."
         items.append(Paragraph(text, style="item"))

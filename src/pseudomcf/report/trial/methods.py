@@ -18,7 +18,7 @@ def section(analyses: Sequence[Results], sections: Sequence[Section], inputs: Ma
     first, endpoints = analyses[0], [results for results in analyses if not results.study.named]
     statistical = dict.fromkeys(text for part in find(sections, Section) for text in part.methods)
     blocks: list[Block] = [
-        reading.paragraph(first.study.model_copy(update={"intercurrent": {}}), sum(first.sizes.values())),
+        reading.paragraph(first.study, sum(first.sizes.values())),
         *(paragraph for results in endpoints for paragraph in derivation.paragraphs(results)),
         *estimand.methods(list(analyses)),
         _plan(first),
