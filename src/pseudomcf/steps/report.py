@@ -12,6 +12,7 @@ from pseudomcf.ingest.label_slips import review_labels
 from pseudomcf.pipeline.trial_plan import ONLY_CUT
 from pseudomcf.report.datasets.adam import analysis_datasets
 from pseudomcf.report.datasets.dataset_json import write_dataset_json
+from pseudomcf.report.datasets.define import render_define
 from pseudomcf.report.datasets.model import describe_variables
 from pseudomcf.report.datasets.xpt import write_xpt
 from pseudomcf.report.datasets.xpt_limits import Substitution, fit_to_xpt
@@ -68,6 +69,7 @@ def datasets(task: Task) -> None:
     for dataset, transport in zip(made, fitted, strict=True):
         write_dataset_json(dataset, task.path(f"datasets/{dataset.name.lower()}.json"))
         write_xpt(transport, task.path(f"datasets/{dataset.name.lower()}.xpt"))
+    task.path("datasets/define.xml").write_bytes(render_define(results, cut, made, fitted))
     _write_csv(task, "datasets/variables.csv", describe_variables(made))
     if substitutions:
         name = "datasets/xpt_substitutions.csv"

@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -80,6 +81,38 @@ def test_texts_that_xpt_would_merge_stay_distinct(tmp_path):
 def test_a_cut_label_shows_and_is_listed(tmp_path, label, written):
     _, found, substitutions = through_xpt(dataset_of([1.0], label), tmp_path)
     assert (found, len(substitutions)) == (written, label != written)
+
+
+@pytest.mark.parametrize(
+    ("label", "written"),
+    [
+        ("Parkinson's disease", "Parkinsons disease"),
+        ("Height (\") by the 'old' rule", "Height () by the 'old' rule"),
+        ("1) Age (40,50]", "1<U+0029> Age <U+0028>40,50<U+005D>"),
+        ("Lesion volume at baseline (mL, by the central reader)", "Lesion volume at baseline (mL, by th...)"),
+        ("region[Europe (without the United Kingdom)]", "region[Europe (without the United K...)]"),
+        ('Answer to the question "Can you walk unaided?"', "Answer to the question Can you walk ..."),
+    ],
+)
+def test_labels_are_balanced_and_listed(tmp_path, label, written):
+    _, found, (substitution,) = through_xpt(dataset_of([1.0], label), tmp_path)
+    assert (found, substitution.original, substitution.written) == (written, label, written)
+
+
+@given(st.text("()[]{}'\"aé ", max_size=70))
+def test_any_label_comes_out_balanced_and_short_enough(label):
+    written = fit_to_xpt([dataset_of([1.0], label)])[0][0]["V"].label
+    assert len(written) <= 40
+    assert written.count("'") % 2 == written.count('"') % 2 == 0
+    brackets = re.sub(r"[^][(){}]", "", written)
+    for _ in written:
+        brackets = re.sub(r"\(\)|\[]|\{}", "", brackets)
+    assert not brackets
+
+
+def test_a_variable_has_one_length_after_its_substitutions():
+    fitted, _ = fit_to_xpt([dataset_of(["abcd"]), dataset_of(["é"]), dataset_of([], dtype="str")])
+    assert [dataset["V"].width for dataset in fitted] == [len("<U+00E9>")] * 3
 
 
 def test_numbers_are_exact_or_listed(tmp_path):

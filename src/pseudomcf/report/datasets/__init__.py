@@ -1,1 +1,1 @@
-"""The analysis data sets, as SAS transport files and Dataset-JSON."""
+"""The analysis data sets, as SAS transport files and Dataset-JSON, with their Define-XML."""

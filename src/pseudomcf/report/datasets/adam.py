@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from pseudomcf.infer.design import Design
-from pseudomcf.report.datasets.model import Dataset, Variable
+from pseudomcf.report.datasets.model import Dataset, Variable, with_one_length
 from pseudomcf.report.datasets.names import ARM_TERM, COVARIATE_TERM, variable_names
 from pseudomcf.report.trial.results import Results
 from pseudomcf.wording import file_name
@@ -55,7 +55,7 @@ def analysis_datasets(results: Results, cut: str, design: Design) -> list[Datase
         ("ADEVENT", "Events", "events", _events(results), ["ASEQ"]),
         ("ADPSEUDO", "Pseudo-values", "pseudo_values", _pseudo_values(results), ["PARAMCD"]),
     ]
-    return [
+    datasets = [
         Dataset(
             name,
             label + " (Synthetic)" * results.study.synthetic,
@@ -64,6 +64,7 @@ def analysis_datasets(results: Results, cut: str, design: Design) -> list[Datase
         )
         for name, label, table, variables, keys in parts
     ]
+    return with_one_length(datasets)
 
 
 def _standard(rows: pd.DataFrame, **columns: Any) -> list[Variable]:

@@ -1,11 +1,10 @@
 """CDISC Dataset-JSON 1.1, which holds every label and value as it is."""
 
 import json
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from pseudomcf.report.datasets.model import STAMP, Dataset, Variable
+from pseudomcf.report.datasets.model import STAMP, VERSION, Dataset, Variable
 
 _ROWS_AT_ONCE = 50_000
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
@@ -17,8 +16,8 @@ def write_dataset_json(dataset: Dataset, path: Path) -> None:
     header = {
         "datasetJSONCreationDateTime": STAMP.isoformat(),
         "datasetJSONVersion": "1.1.0",
-        "sourceSystem": {"name": "pseudomcf", "version": metadata.version("pseudomcf")},
-        "itemGroupOID": f"IG.{dataset.name}",
+        "sourceSystem": {"name": "pseudomcf", "version": VERSION},
+        "itemGroupOID": dataset.oid(),
         "records": records,
         "name": dataset.name,
         "label": dataset.label,
@@ -34,7 +33,7 @@ def write_dataset_json(dataset: Dataset, path: Path) -> None:
 
 def _column(dataset: Dataset, variable: Variable) -> dict[str, Any]:
     column: dict[str, Any] = {
-        "itemOID": f"IT.{dataset.name}.{variable.name}",
+        "itemOID": dataset.oid(variable.name),
         "name": variable.name,
         "label": variable.label,
         "dataType": variable.data_type,

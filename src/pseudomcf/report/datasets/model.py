@@ -2,13 +2,15 @@
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from importlib import metadata
 from typing import NamedTuple
 
 import pandas as pd
 
-# Both formats require a time of creation. SAS's day zero keeps runs identical, and passes for no real one.
+# Every format requires a time of creation. SAS's day zero keeps runs identical, and passes for no real one.
 STAMP = datetime.datetime(1960, 1, 1)
+VERSION = metadata.version("pseudomcf")
 
 
 class Variable(NamedTuple):
@@ -21,6 +23,7 @@ class Variable(NamedTuple):
     role: str = ""  # "covariate" or "design", for variables that depend on the study
     centre: float | None = None
     scale: float | None = None
+    length: int = 0  # of text, once `with_one_length` has set it
 
     @property
     def is_text(self) -> bool:
@@ -28,8 +31,8 @@ class Variable(NamedTuple):
 
     @property
     def width(self) -> int:
-        """Of text: the characters of the longest value, and at least one."""
-        return max([1, *map(len, self.values.unique().tolist())])
+        """Of text: its length if it has one, or else the characters of the longest value; at least one."""
+        return self.length or max([1, *map(len, self.values.unique().tolist())])
 
     @property
     def data_type(self) -> str:
@@ -45,8 +48,28 @@ class Dataset:
     variables: Sequence[Variable]
     keys: Sequence[str]
 
+    def __getitem__(self, name: str) -> Variable:
+        return next(variable for variable in self.variables if variable.name == name)
+
+    def oid(self, variable: str = "") -> str:
+        """What identifies it, or one of its variables, in Dataset-JSON and Define-XML."""
+        return f"IT.{self.name}.{variable}" if variable else f"IG.{self.name}"
+
     def frame(self) -> pd.DataFrame:
         return pd.DataFrame({variable.name: variable.values for variable in self.variables})
+
+
+def with_one_length(datasets: Sequence[Dataset]) -> list[Dataset]:
+    """A text variable is as long in every data set as its longest value in any, so no merge cuts it."""
+    lengths: dict[str, int] = {}
+    for one in (one for dataset in datasets for one in dataset.variables if one.is_text):
+        lengths[one.name] = max(lengths.get(one.name, 0), one._replace(length=0).width)
+    return [
+        replace(
+            dataset, variables=[one._replace(length=lengths.get(one.name, 0)) for one in dataset.variables]
+        )
+        for dataset in datasets
+    ]
 
 
 def describe_variables(datasets: Sequence[Dataset]) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pseudomcf.report.datasets.model import Dataset, Variable
+from pseudomcf.report.datasets.model import Dataset, Variable, with_one_length
 
 LONGEST_LABEL, LONGEST_VALUE = 40, 200
 
@@ -17,6 +17,7 @@ _SMALLEST, _LARGEST = 1e-78, 1e74
 
 # Text is ASCII, and padded with blanks, which would swallow a last blank of its own.
 _UNWRITABLE = re.compile(r"[^ -~]| \Z")
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 
 class Substitution(NamedTuple):
@@ -37,11 +38,15 @@ def fit_to_xpt(datasets: Sequence[Dataset]) -> tuple[list[Dataset], list[Substit
         fitted.append(replace(dataset, variables=variables))
         for before, after in zip(dataset.variables, variables, strict=True):
             substitutions += _substitutions(dataset.name, before, after)
-    return fitted, substitutions
+    return with_one_length(fitted), substitutions
 
 
 def _escaped(text: str) -> str:
-    return _UNWRITABLE.sub(lambda found: f"<U+{ord(found[0]):04X}>", text)
+    return _UNWRITABLE.sub(lambda found: _code_point(found[0]), text)
+
+
+def _code_point(character: str) -> str:
+    return f"<U+{ord(character):04X}>"
 
 
 def _cut(text: str, longest: int, ending: str) -> str:
@@ -63,15 +68,47 @@ def _stand_ins(texts: set[str]) -> dict[str, str]:
     return stand_ins
 
 
+def _label(text: str) -> str:
+    """FDA's guide to study data allows no unbalanced bracket, quote or apostrophe in a label."""
+    text = _escaped(_paired_quotes(text))
+    # A lone bracket means something, as in the interval (40,50], so it is escaped and not dropped.
+    lone = _lone_brackets(text)
+    label = text = "".join(_code_point(one) if place in lone else one for place, one in enumerate(text))
+    room = LONGEST_LABEL
+    while len(label) > LONGEST_LABEL:
+        start = _paired_quotes(_cut(text, room, "..."))
+        label = start + "".join(_CLOSERS[start[place]] for place in reversed(_lone_brackets(start)))
+        room -= 1
+    return label
+
+
+def _paired_quotes(text: str) -> str:
+    return "".join(one for one in text if one not in "'\"" or text.count(one) % 2 == 0)
+
+
+def _lone_brackets(text: str) -> list[int]:
+    """The places of those that close nothing, or that nothing closes."""
+    lone: list[int] = []
+    opened: list[int] = []
+    for place, one in enumerate(text):
+        if one in _CLOSERS:
+            opened.append(place)
+        elif one in (awaited := [_CLOSERS[text[start]] for start in opened]):
+            while awaited.pop() != one:
+                lone.append(opened.pop())
+            opened.pop()
+        elif one in _CLOSERS.values():
+            lone.append(place)
+    return sorted(lone + opened)
+
+
 def _fit(variable: Variable, stand_ins: dict[str, str]) -> Variable:
-    label, values = _escaped(variable.label), variable.values
-    if len(label) > LONGEST_LABEL:
-        label = _cut(label, LONGEST_LABEL, "...")
-    if not variable.is_text:
+    label, values = _label(variable.label), variable.values
+    if variable.data_type == "double":
         numbers = values.to_numpy("float64", na_value=np.nan)
         held = np.select([np.abs(numbers) < _SMALLEST, np.abs(numbers) > _LARGEST], [0.0, np.nan], numbers)
         values = pd.Series(held, values.index, name=values.name)
-    elif stand_ins:
+    elif variable.is_text and stand_ins:
         values = values.map(lambda text: stand_ins.get(text, text))
     return variable._replace(label=label, values=values)
 
