@@ -66,10 +66,11 @@ def datasets(task: Task) -> None:
 
     made = analysis_datasets(results, cut, design)
     fitted, substitutions = fit_to_xpt(made)
+    define = render_define(results, cut, made, fitted)  # before any write, as it may lack a table
+    task.path("datasets/define.xml").write_bytes(define)
     for dataset, transport in zip(made, fitted, strict=True):
         write_dataset_json(dataset, task.path(f"datasets/{dataset.name.lower()}.json"))
         write_xpt(transport, task.path(f"datasets/{dataset.name.lower()}.xpt"))
-    task.path("datasets/define.xml").write_bytes(render_define(results, cut, made, fitted))
     _write_csv(task, "datasets/variables.csv", describe_variables(made))
     if substitutions:
         name = "datasets/xpt_substitutions.csv"

@@ -218,7 +218,7 @@ def test_origins_follow_the_config(folders):
     root = read(folders("derived"))
     assert origin(root, "ADEVENT.TRTP") == ("Predecessor", "arm in trial.csv")
     assert origin(root, "ADFU.SEX") == ("Predecessor", "GENDER in dm.csv")
-    derived = "age is the natural logarithm of (years plus 1). years is AGEY in dm.csv."
+    derived = "age is the natural logarithm of (years plus 1). years is copied from AGEY in dm.csv."
     assert origin(root, "ADFU.AGE") == ("Derived", derived)
     for name in ("ADFU.AVAL", "ADEVENT.AVAL"):
         rules = origin(root, name)[1]

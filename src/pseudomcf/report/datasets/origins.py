@@ -129,7 +129,7 @@ def _steps(study: Study, column: str) -> Iterator[str]:
             yield f"{name} is {reading._derivation(study, rule)}."
             for used in rule.inputs():
                 origin = _column(study, used)
-                yield origin.text if origin.kind == "Derived" else f"{used} is {origin.text}."
+                yield origin.text if origin.kind == "Derived" else f"{used} is copied from {origin.text}."
 
 
 def _term(results: Results, term: Record, names: dict[str, str]) -> str:
