@@ -43,7 +43,7 @@ class Withdrawals:
         survival = before * (1 - deaths * reciprocal(at_risk))
         hazard = leaving * reciprocal(at_risk - deaths)
         withdrawing = survival * hazard * product_before(1 - hazard)
-        return withdrawing @ (later * reciprocal(survival)).T
+        return np.asarray(withdrawing @ (later * reciprocal(survival)).T)
 
 
 def is_withdrawer(trial: Trial, tau: float) -> Flags:
