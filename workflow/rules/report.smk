@@ -59,7 +59,7 @@ rule figures:
 
 
 rule datasets:
-    """An analysis's data sets for submission, as XPT and Dataset-JSON."""
+    """An analysis's data sets for submission, as XPT and Dataset-JSON, with define.xml."""
     input:
         **TRIAL,
         tables=planned(ANALYSES),

@@ -44,12 +44,12 @@ class Panels:
             for axes, column in zip(panels, columns, strict=True):
                 if axes is not panels[0]:
                     axes.sharey(panels[0])
-                axes.set_title(f"{phrase(self.row, row)}, {phrase(self.column, column)}", fontsize=8.5)
+                axes.set_title(f"{phrase(self.row, row)}, {phrase(self.column, column)}", fontsize="medium")
                 self._panel(
                     canvas, axes, self.data[(self.data[self.row] == row) & (self.data[self.column] == column)]
                 )
                 labelled = row == rows[-1] or self.kind == "scatter"
-                axes.tick_params(labelleft=axes is panels[0], labelbottom=labelled, labelsize=7.5)
+                axes.tick_params(labelleft=axes is panels[0], labelbottom=labelled)
             panels[0].set_ylabel(title(self.y))
             canvas.top += height + (0.14 if self.kind == "scatter" and row != rows[-1] else 0)
         widest = (
@@ -57,10 +57,10 @@ class Panels:
             if self._categorical
             else 0
         )
-        if widest * len(self._levels(self.x)) > 1.15 * width:
+        if widest * len(self._levels(self.x)) > 0.8 * width:
             for axes in panels:
                 axes.tick_params(axis="x", labelrotation=90)
-            canvas.top += 0.9 * widest - 0.1
+            canvas.top += widest - 0.1
         canvas.label_below(title(self.x), _LEFT, full)
 
     @property
