@@ -17,7 +17,7 @@ def test_no_setting_has_a_default(name):
 
 def test_every_key_of_the_config_reaches_an_analysis_or_the_reading():
     reached = {field for module in MODULES.values() for field in module.Settings.model_fields}
-    assert set(Analysis.model_fields) - reached == {"categorical", "missing"}
+    assert set(Analysis.model_fields) - reached == {"categorical", "missing", "strategies"}
 
 
 def test_a_named_analysis_inherits_all_that_the_regression_depends_on():

@@ -1,4 +1,5 @@
 import re
+import warnings
 from types import SimpleNamespace
 
 import numpy as np
@@ -82,3 +83,6 @@ def test_a_run_counts_those_whom_a_hypothetical_strategy_censors(tmp_path):
     page, controls = Page((tmp_path / "results/report.html").read_text()), subjects.withdrew[::2].sum()
     assert f"Rescue therapy (hypothetical strategy) {controls} (" in page.text
     assert f"3 1 {estimate[2]:.2f} (" in page.text
+    with warnings.catch_warnings(action="ignore"):
+        loaded = pseudomcf.load_trial(tmp_path / "config.yaml", "unrescued")[1]
+    assert loaded.withdrew.tolist() == subjects.withdrew.tolist()

@@ -26,6 +26,7 @@ from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.loader import load_config
 from pseudomcf.config.progression import Confirmation, FollowUpRule, Keep, Progression, Rebaseline
 from pseudomcf.config.progression import Relapses as RelapseSettings
+from pseudomcf.config.strategies import OTHER
 from pseudomcf.config.study import Study
 from pseudomcf.derive.assessments import Days, Relapses, Rows, find_baselines, find_progressions
 from pseudomcf.derive.scope import derive_scope
@@ -217,6 +218,8 @@ def load_trial(
         ["subject", "time", "status", "weight", "component"]
     ]
     subjects = ends[["subject", "arm"]].merge(data.covariates.table, on="subject")
+    if scope.analysis.dropout and "withdrew" not in subjects:
+        subjects["withdrew"] = (~ends["terminal"] & (ends["reason"] != OTHER)).to_numpy()
     return records.sort_values(["subject", "time"], kind="stable", ignore_index=True), subjects
 
 
