@@ -4,7 +4,22 @@ from collections.abc import Iterable
 
 
 class PseudomcfError(ValueError):
-    """Base of every error that the user can mend."""
+    """Base of every error that the user can mend. It is a ValueError.
+
+    Attributes
+    ----------
+    problems : list of str
+        Each message. The error's text has one a line.
+
+    Examples
+    --------
+    >>> import pseudomcf
+    >>> try:
+    ...     pseudomcf.simulate_trial(1, events=1, duration=4)
+    ... except pseudomcf.PseudomcfError as error:
+    ...     print(type(error).__name__, error.problems)
+    ConfigError ['subjects must be a whole number that fills both arms, not 1.']
+    """
 
     def __init__(self, problems: str | Iterable[str]) -> None:
         self.problems = [problems] if isinstance(problems, str) else list(dict.fromkeys(problems))
@@ -12,7 +27,7 @@ class PseudomcfError(ValueError):
 
 
 class ConfigError(PseudomcfError):
-    """The settings are invalid."""
+    """A setting or argument is invalid."""
 
 
 class DataError(PseudomcfError):
@@ -20,7 +35,7 @@ class DataError(PseudomcfError):
 
 
 class AnalysisError(PseudomcfError):
-    """The data are valid but do not support the analysis asked for."""
+    """The data are valid but do not support the analysis: tau is too late, say, or terms are collinear."""
 
 
 class RunError(PseudomcfError):

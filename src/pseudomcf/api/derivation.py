@@ -57,21 +57,69 @@ def confirmed_progression(
     terminal_within: float | Literal["unlimited"] | None = None,
     subjects: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """Confirmed progression events on one scale.
+    """Find the confirmed progression events on one scale.
 
-    `visits` has the columns subject, day (days since time zero), value, and optionally the boolean confirms.
-    `progression` is "edss", "timed", or thresholds as in a config. `impute_withdrawn` lists the subjects who
-    withdrew, whose last unconfirmed onset counts. `relapses` has the columns subject and day.
-    Columns: subject, day, reference_value, onset_value, confirmation_day, imputed.
+    Every time is in days since time zero, which is a study day less 1. The rules are those of a config's
+    `confirmation` and its `relapses`.
 
-    `days`, `most_days`, `repeat` and `rebaseline` are as under `confirmation` in a config, and the arguments
-    from `not_reference` to `clear_of_confirmation` as under its `relapses`: `keep="independent"` gives
-    progression independent of relapse (PIRA), and `keep="associated"` relapse-associated worsening (RAW).
+    Parameters
+    ----------
+    visits : DataFrame
+        The columns subject, day and value, and optionally `confirms`: whether the assessment may confirm.
+    progression : str or mapping, default "edss"
+        "edss", "timed", or thresholds as in a config, such as `{"change": 4, "worse": "lower"}`.
+    days : float, default 84
+        The least time from an onset to its confirmation.
+    most_days : float, optional
+        The longest such time.
+    repeat : bool, default False
+        Whether the search resumes after an event, from a new reference.
+    rebaseline : {"onset", "confirmation"}, default "onset"
+        The assessment that becomes that reference.
+    baseline : {"last", "mean"}, default "last"
+        Which of the values on or before day 0 is the first reference. A subject without any has no events,
+        with a warning.
+    impute_withdrawn : collection, optional
+        The subjects who withdrew, whose last unconfirmed onset counts.
+    relapses : DataFrame, optional
+        The columns subject and day.
+    relapse_days : float, default 30
+        An assessment up to this long after a relapse may not confirm.
+    not_reference : bool, default False
+        Whether such an assessment may not be a reference either.
+    keep : {"all", "independent", "associated"}, default "all"
+        "independent" gives progression independent of relapse (PIRA), and "associated" relapse-associated
+        worsening (RAW).
+    associated_days : float, default 90
+        A progression is RAW if a relapse lies up to this long before its onset.
+    clear_of_onset, clear_of_confirmation : (float, float), default (90, 30)
+        The days before and after its onset, and a confirming assessment, in which PIRA has no relapse.
+    follow_up : {"last_assessment", "confirmable"}, optional
+        Where follow-up ends; "confirmable" is the safe value. If it is given, the result is `records` for the
+        other functions: it has each subject's closing row, and no event after that row.
+    terminal_within : float or "unlimited", optional
+        With `follow_up`, the longest planned gap between visits. A terminal event later than this after the
+        last assessment is not counted.
+    subjects : DataFrame, optional
+        With `follow_up`, the column subject and any of end, terminal and cutoff, empty where there is none.
 
-    With `follow_up` ("confirmable" is the safe value) the result is `records` for the other functions: it
-    also has time (in days), status and each subject's closing row, and no event after that row. `subjects`
-    then has the column subject and any of end, terminal and cutoff, in days since time zero and empty where
-    there is none. `follow_up` and `terminal_within` are as under `confirmation` in a config.
+    Returns
+    -------
+    DataFrame
+        A row an event, dated at its onset. `follow_up` adds the columns status and time.
+        Columns: subject, day, reference_value, onset_value, confirmation_day, imputed.
+
+    Examples
+    --------
+    Both subjects worsen by a point at day 84, but B recovers.
+
+    >>> import pandas as pd
+    >>> import pseudomcf
+    >>> edss = [3, 4, 4.5, 3, 4, 3]
+    >>> visits = pd.DataFrame({"subject": list("AAABBB"), "day": [0, 84, 168] * 2, "value": edss})
+    >>> pseudomcf.confirmed_progression(visits, "edss", days=84)
+      subject   day  reference_value  onset_value  confirmation_day  imputed
+    0       A  84.0              3.0          4.0             168.0    False
     """
     require_choice("baseline", baseline, ["last", "mean"])
     if isinstance(impute_withdrawn, bool | str):
@@ -188,13 +236,49 @@ def load_trial(
     follow_up: FollowUpRule | None = None,
     terminal_within: float | Literal["unlimited"] | None = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Read a config's files and derive an endpoint (default: the first), writing nothing.
+    """Read a config's files and derive an endpoint, writing nothing.
 
-    `endpoint` may also name an entry of `analyses`, which gives that analysis's subjects, arms and columns.
-    Returns `records` (subject, time, status, weight, component) and `subjects` (subject, arm, and the
-    baseline columns that the analysis uses), as the other functions take them. `cut` is needed if the config
-    has cuts. `follow_up` and `terminal_within` replace those of the endpoint's `confirmation`. The data
-    review's warnings are raised as UserWarning.
+    The data review's warnings are raised as UserWarning. Only data are returned: the analysis is set by the
+    arguments of the other functions.
+
+    Parameters
+    ----------
+    config : str or path
+        The study's YAML file.
+    endpoint : str, optional
+        An endpoint, by default the first. An entry of `analyses` gives that analysis's subjects, arms and
+        columns.
+    cut : str, optional
+        The data cut, which is needed if the config has `cuts`.
+    follow_up : {"last_assessment", "confirmable"}, optional
+        Replaces that of the endpoint's `confirmation`.
+    terminal_within : float or "unlimited", optional
+        Replaces that of the endpoint's `confirmation`.
+
+    Returns
+    -------
+    records : DataFrame
+        Each event and each subject's end of follow-up, in the config's `time_unit`.
+        Columns: subject, time, status, weight, component.
+    subjects : DataFrame
+        A row a subject, with the baseline columns that the analysis uses, and `withdrew` if it sets
+        `dropout`.
+        Columns: subject, arm, ...
+
+    Examples
+    --------
+    After `pseudomcf init synthetic --example oratorio`, this repeats that synthetic trial's primary analysis:
+
+    >>> import pseudomcf
+    >>> records, subjects = pseudomcf.load_trial("synthetic/config.yaml")
+    >>> covariates = ["EDSSBL", "NHPTBL", "T25FWBL", "T2VOLBL", "BRVOLBL", "AGE"]
+    >>> table = pseudomcf.compare(
+    ...     records, subjects, tau=3, reference="Placebo", covariates=covariates, within=["arm"]
+    ... )
+    >>> table.set_index("method").loc[["adjusted"], ["arm", "estimate", "lower", "upper"]].round(2)
+                      arm  estimate  lower  upper
+    method
+    adjusted  Ocrelizumab     -0.47  -0.73   -0.2
     """
     path = Path(config)
     cuts = load_config(path, Study).by_cut()

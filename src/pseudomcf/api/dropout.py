@@ -28,12 +28,63 @@ def dropout_sensitivity(
     seed: int = 1,
     **options: Unpack[Options],
 ) -> dict[str, pd.DataFrame]:
-    """The tables "dropout", "tipping_points" and "censoring_reasons".
+    """Find how far the effect survives other assumptions about those who withdrew.
 
-    `withdrew` names a column of True and False in `subjects`. Those who withdrew, and were censored before
-    `tau`, go on to each of `deltas` times the events of their arm's survivors, or to those of the reference
-    arm's. The tipping points are those of the test of no difference or, given a `margin`, of non-inferiority.
-    The options of `compare` apply, but for censoring weights and `within` other than the arm.
+    Those who withdrew, and were censored before `tau`, go on to each of `deltas` times the events of their
+    arm's survivors, or to those of the reference arm's.
+
+    Parameters
+    ----------
+    records, subjects, reference, scale
+        As in `compare`.
+    tau : float
+        The truncation time.
+    deltas : list of float
+        Up to 100 multiples, each 0 or more. Every pair is tried, one for the arm and one for the reference.
+    withdrew : str, default "withdrew"
+        The column of `subjects` that says, as True or False, who withdrew.
+    margin : float, optional
+        The largest acceptable difference or ratio. The tipping points are then those of the test of
+        non-inferiority, and not of no difference.
+    replicates : int, default 1000
+        Bootstrap samples, at least 100.
+    seed : int, default 1
+        Of the bootstrap.
+    **options
+        Any of the options of `compare`, from `estimand` to `confidence`. Censoring weights, and `within`
+        other than the arm, are refused.
+
+    Returns
+    -------
+    tables["dropout"] : DataFrame
+        The effect under each assumption. Here and in the next, `scale="ratio"` adds the column log_se, and
+        `margin` adds margin and margin_p_value.
+        Columns: estimand, tau, arm, assumption, delta, reference_delta, scale, estimate, se, lower, upper,
+        p_value.
+    tables["tipping_points"] : DataFrame
+        The delta of the arm, and of the reference, at which significance is lost, and the effect there.
+        Columns: estimand, tau, arm, varied, significant, tipping_point, delta, reference_delta, scale,
+        estimate, se, lower, upper, p_value.
+    tables["censoring_reasons"] : DataFrame
+        How follow-up to `tau` ended.
+        Columns: arm, status, reason, subjects, time_lost, tau, percent, percent_time_lost.
+
+    Examples
+    --------
+    >>> import pseudomcf
+    >>> rate = {"rate": 1, "arm_ratio": 0.6, "covariate_ratio": 1.5}
+    >>> records, subjects = pseudomcf.simulate_trial(300, events=rate, dropout=0.2, duration=4, seed=1)
+    >>> subjects["withdrew"] = subjects["subject"].isin(records.query("status == 0 and time < 4")["subject"])
+    >>> tables = pseudomcf.dropout_sensitivity(
+    ...     records, subjects, tau=3, reference="Control", deltas=[1, 2], within=["arm"], replicates=200
+    ... )
+    >>> tables["dropout"][["assumption", "delta", "reference_delta", "estimate"]].round(2)
+            assumption  delta  reference_delta  estimate
+    0            delta    1.0              1.0     -1.68
+    1            delta    1.0              2.0     -2.30
+    2            delta    2.0              1.0     -1.25
+    3            delta    2.0              2.0     -1.87
+    4  reference_based    1.0              1.0     -1.43
     """
     dropout = {"deltas": np.ravel(deltas).tolist(), "replicates": replicates}
     chosen = {"tau": checked_tau(tau), "scale": scale, "margin": margin, "seed": seed, "dropout": dropout}

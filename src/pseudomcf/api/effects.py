@@ -1,8 +1,4 @@
-"""The treatment effect resampled, and broken down by subgroup, time and component.
-
-`options` are these arguments of `compare`: estimand, covariates, categorical, missing, method, within,
-censoring_covariates, censoring_model, max_censoring_weight, variance, se and confidence.
-"""
+"""The treatment effect resampled, and broken down by subgroup, time and component."""
 
 import sys
 from collections.abc import Hashable, Sequence
@@ -36,10 +32,51 @@ def resample(
     progress: bool = False,
     **options: Unpack[Options],
 ) -> dict[str, pd.DataFrame]:
-    """The tables "bootstrap" and "permutations", each if its number of replicates is given.
+    """Give bootstrap intervals and permutation tests for every method of `compare`.
 
-    They cover every method of `compare`, whose options apply. `scale` sets the regressions' link.
-    `regressions=False` repeats only the methods that need no pseudo-values. `progress` writes to stderr.
+    Each replicate recomputes the pseudo-values. Subjects are drawn within arm and stratum, and arms are
+    shuffled within strata.
+
+    Parameters
+    ----------
+    records, subjects, reference, scale, strata, marginal
+        As in `compare`. `scale` sets only the regressions' link.
+    tau : float
+        The truncation time.
+    bootstrap, permutations : int, default 0
+        The numbers of replicates, such as 2000. Give either or both.
+    seed : int, default 1
+        Of the random draws.
+    regressions : bool, default True
+        False repeats only the methods that need no pseudo-values, which is faster.
+    progress : bool, default False
+        Whether to write the progress to stderr.
+    **options
+        Any of the options of `compare`, from `estimand` to `confidence`.
+
+    Returns
+    -------
+    tables["bootstrap"] : DataFrame
+        If asked for: percentile intervals.
+        Columns: estimand, tau, arm, method, scale, estimate, se, lower, upper, replicates, short, empty,
+        failed.
+    tables["permutations"] : DataFrame
+        If asked for: two-sided tests.
+        Columns: estimand, tau, arm, method, scale, estimate, p_value, extreme, replicates, short, empty,
+        failed.
+
+    Examples
+    --------
+    >>> import pseudomcf
+    >>> rate = {"rate": 1, "arm_ratio": 0.6, "covariate_ratio": 1.5}
+    >>> records, subjects = pseudomcf.simulate_trial(300, events=rate, death=0.1, duration=4, seed=1)
+    >>> replicates = {"bootstrap": 199, "permutations": 199}
+    >>> tables = pseudomcf.resample(records, subjects, tau=3, reference="Control", **replicates)
+    >>> tables["permutations"][["method", "scale", "extreme", "p_value"]]
+              method       scale  extreme  p_value
+    0  nonparametric  difference        0    0.005
+    1  nonparametric       ratio        0    0.005
+    2     unadjusted  difference        0    0.005
     """
     counts = {"bootstrap": bootstrap, "permutations": permutations}
     chosen = {"tau": checked_tau(tau), "seed": seed, "scale": scale, "strata": strata, "marginal": marginal}
@@ -65,10 +102,44 @@ def subgroup_effects(
     shrinkage_scale: float = 0.5,
     **options: Unpack[Options],
 ) -> dict[str, pd.DataFrame]:
-    """The tables "subgroups" and "subgroup_coefficients", for the columns `subgroups` of `subjects`.
+    """Estimate the treatment effect in subgroups, with interaction tests and shrinkage.
 
-    Each level has its effect, its variable's interaction test and a shrinkage estimate. The options of
-    `compare` apply.
+    Parameters
+    ----------
+    records, subjects, tau, reference, scale
+        As in `compare`.
+    subgroups : list of str
+        Columns of `subjects`. Each is taken as categorical, and gets a model of its own.
+    shrinkage_scale : float, default 0.5
+        The scale of the half-normal prior on the spread of the levels' effects: in log ratios, or for
+        differences in multiples of the mean pseudo-value.
+    **options
+        Any of the options of `compare`, from `estimand` to `confidence`.
+
+    Returns
+    -------
+    tables["subgroups"] : DataFrame
+        Each level's effect, its variable's interaction test, and its shrinkage estimate. `scale="ratio"` adds
+        the column log_se.
+        Columns: estimand, tau, arm, variable, level, subjects, reference_subjects, with_events,
+        reference_with_events, se_type, scale, estimate, se, lower, upper, p_value, interaction_statistic,
+        interaction_df, interaction_p_value, shrunk_estimate, shrunk_sd, shrunk_lower, shrunk_upper,
+        prior_scale.
+    tables["subgroup_coefficients"] : DataFrame
+        The terms of each variable's model.
+        Columns: estimand, tau, variable, term, se_type, estimate, se, lower, upper, p_value, df.
+
+    Examples
+    --------
+    >>> import pseudomcf
+    >>> rate = {"rate": 1, "arm_ratio": 0.6, "covariate_ratio": 1.5}
+    >>> records, subjects = pseudomcf.simulate_trial(300, events=rate, death=0.1, duration=4, seed=1)
+    >>> subjects["risk"] = subjects["Z"].gt(0).map({True: "high", False: "low"})
+    >>> tables = pseudomcf.subgroup_effects(records, subjects, tau=3, reference="Control", subgroups=["risk"])
+    >>> tables["subgroups"][["level", "estimate", "shrunk_estimate", "interaction_p_value"]].round(2)
+      level  estimate  shrunk_estimate  interaction_p_value
+    0  high     -1.69            -1.75                 0.73
+    1   low     -1.92            -1.87                 0.73
     """
     chosen = {"tau": tau, "scale": scale, "subgroups": subgroups, "shrinkage_scale": shrinkage_scale}
     prepared = prepare(records, subjects, reference, options, **chosen)
@@ -87,10 +158,36 @@ def effect_curve(
     seed: int = 1,
     **options: Unpack[Options],
 ) -> pd.DataFrame:
-    """The regression's treatment effect on a grid of times up to the largest `tau`.
+    """Trace the regression's treatment effect over a grid of times up to the largest `tau`.
 
-    `lower` and `upper` are pointwise; `band_lower` and `band_upper` hold at all times of the grid together.
-    The options of `compare` apply.
+    The grid begins once each arm has ten subjects with events.
+
+    Parameters
+    ----------
+    records, subjects, tau, reference, scale
+        As in `compare`.
+    seed : int, default 1
+        Of the draws that give the band's critical value.
+    **options
+        Any of the options of `compare`, from `estimand` to `confidence`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each arm and time. `lower` and `upper` are pointwise, while the band holds at all times of
+        the grid together. `scale="ratio"` adds the column log_se.
+        Columns: estimand, tau, arm, method, se_type, scale, estimate, se, lower, upper, p_value, band_lower,
+        band_upper, critical_value.
+
+    Examples
+    --------
+    >>> import pseudomcf
+    >>> rate = {"rate": 1, "arm_ratio": 0.6, "covariate_ratio": 1.5}
+    >>> records, subjects = pseudomcf.simulate_trial(300, events=rate, death=0.1, duration=4, seed=1)
+    >>> curve = pseudomcf.effect_curve(records, subjects, tau=3, reference="Control")
+    >>> curve[["tau", "estimate", "lower", "upper", "band_lower", "band_upper"]].tail(1).round(1)
+        tau  estimate  lower  upper  band_lower  band_upper
+    38  3.0      -1.9   -2.5   -1.2        -2.7        -1.1
     """
     prepared = prepare(records, subjects, reference, options, tau=tau, scale=scale, seed=seed)
     return prepared.run("effect_curve")["effect_curve"]
@@ -105,9 +202,36 @@ def joint_fit(
     scale: Scale = "difference",
     **options: Unpack[Options],
 ) -> dict[str, pd.DataFrame]:
-    """The tables "joint_fit" and "joint_tests": one regression over every `tau`, clustered by subject.
+    """Fit one regression over several truncation times, with errors clustered by subject.
 
-    Coefficients are log ratios if `scale` is "ratio". The options of `compare` apply.
+    Parameters
+    ----------
+    records, subjects, reference, scale
+        As in `compare`.
+    tau : list of float
+        At least two truncation times.
+    **options
+        Any of the options of `compare`, from `estimand` to `confidence`.
+
+    Returns
+    -------
+    tables["joint_fit"] : DataFrame
+        The effects common to all times. With `scale="ratio"` they are log ratios.
+        Columns: estimand, model, term, se_type, estimate, se, lower, upper, p_value, df, link.
+    tables["joint_tests"] : DataFrame
+        Each arm's F tests of no effect at any time, and of a constant effect.
+        Columns: estimand, arm, hypothesis, statistic, df, p_value.
+
+    Examples
+    --------
+    >>> import pseudomcf
+    >>> rate = {"rate": 1, "arm_ratio": 0.6, "covariate_ratio": 1.5}
+    >>> records, subjects = pseudomcf.simulate_trial(300, events=rate, death=0.1, duration=4, seed=1)
+    >>> tables = pseudomcf.joint_fit(records, subjects, tau=[1, 2, 3], reference="Control", scale="ratio")
+    >>> tables["joint_tests"][["hypothesis", "df", "p_value"]].round(3)
+            hypothesis  df  p_value
+    0        no_effect   3     0.00
+    1  constant_effect   2     0.24
     """
     return prepare(records, subjects, reference, options, tau=tau, scale=scale, joint_fit=True).run(
         "joint_fit"
@@ -122,9 +246,36 @@ def component_shares(
     reference: Hashable,
     **options: Unpack[Options],
 ) -> pd.DataFrame:
-    """Each component's part of the difference, and its `share` of the total; the shares add up to 1.
+    """Split the difference between arms into the parts of the endpoint's components.
 
-    `records` names each event's component in the column `component`. The options of `compare` apply.
+    Parameters
+    ----------
+    records : DataFrame
+        As in `compare`, with each event's component in the column component.
+    subjects, tau, reference
+        As in `compare`.
+    **options
+        Any of the options of `compare`, from `estimand` to `confidence`.
+
+    Returns
+    -------
+    DataFrame
+        Each component's part, nonparametric and by regression. A method's shares add up to 1.
+        Columns: estimand, tau, arm, method, component, se_type, estimate, se, lower, upper, p_value, share.
+
+    Examples
+    --------
+    >>> import pseudomcf
+    >>> rate = {"rate": 1, "arm_ratio": 0.6, "covariate_ratio": 1.5}
+    >>> records, subjects = pseudomcf.simulate_trial(300, events=rate, death=0.1, duration=4, seed=1)
+    >>> records["component"] = records["time"].lt(1).map({True: "early", False: "late"})
+    >>> table = pseudomcf.component_shares(records, subjects, tau=3, reference="Control")
+    >>> table[["method", "component", "estimate", "share"]].round(2)
+              method component  estimate  share
+    0  nonparametric     early     -1.05   0.56
+    1  nonparametric      late     -0.83   0.44
+    2     unadjusted     early     -1.05   0.56
+    3     unadjusted      late     -0.83   0.44
     """
     trial, analysis = prepare(records, subjects, reference, options, tau=tau)
     require_columns(records, "records", ["component"])

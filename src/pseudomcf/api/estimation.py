@@ -29,12 +29,37 @@ def pseudo_values(
     *,
     within: pd.Series | None = None,
 ) -> pd.Series:
-    """Each subject's pseudo-value of the MCF or the AUMCF at `tau`, indexed by subject in sorted order.
+    """Compute each subject's pseudo-value of the MCF or the AUMCF.
 
-    `records` has the columns subject, time, status (0 censored, 1 event, 2 terminal) and optionally weight,
-    in any row order. Follow-up ends at a subject's last row. Events at `tau`, at time 0 and at the last
-    instant of follow-up count. `method` is "influence" or "jackknife" (exact leave-one-out). `within`, a
-    Series of group labels indexed by subject, computes the values group by group instead of pooled.
+    Events at `tau`, at time 0 and at the last instant of follow-up count.
+
+    Parameters
+    ----------
+    records, estimand, method
+        As in `compare`.
+    tau : float
+        The truncation time.
+    within : Series, optional
+        A group for each subject, indexed by subject. The values are then computed group by group instead of
+        pooled.
+
+    Returns
+    -------
+    Series
+        Named pseudo_value, and indexed by subject in sorted order.
+
+    Examples
+    --------
+    A has two events, B has one and dies, C is censored early, and D's follow-up ends on an event.
+    So few subjects also earn warnings.
+
+    >>> import pandas as pd
+    >>> import pseudomcf
+    >>> records = pd.DataFrame(
+    ...     {"subject": list("AAABBCD"), "time": [1, 2, 4, 2, 2, 1, 3], "status": [1, 1, 0, 1, 2, 0, 1]}
+    ... )
+    >>> pseudomcf.pseudo_values(records, tau=3, estimand="mcf", method="jackknife").round(2).to_dict()
+    {'A': 2.0, 'B': 1.0, 'C': 1.0, 'D': 1.0}
     """
     require_choice("estimand", estimand, ESTIMANDS)
     require_choice("method", method, METHODS)
@@ -55,9 +80,35 @@ def pseudo_values(
 def mcf_curve(
     records: pd.DataFrame, subjects: pd.DataFrame | None = None, *, confidence: float = 0.95
 ) -> pd.DataFrame:
-    """The MCF with a pointwise band, for each `arm` of `subjects`, or for all records as the arm "All".
+    """Estimate each arm's mean cumulative function, with a pointwise band.
 
-    Columns: arm, time, at_risk, events, terminal_events, mcf, se, lower, upper. The curve is a step function.
+    Parameters
+    ----------
+    records, confidence
+        As in `compare`.
+    subjects : DataFrame, optional
+        As in `compare`. Without it, or without its column arm, all records are the one arm "All".
+
+    Returns
+    -------
+    DataFrame
+        The table `curves`: the steps of each arm's curve.
+        Columns: arm, time, at_risk, events, terminal_events, mcf, se, lower, upper.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import pseudomcf
+    >>> records = pd.DataFrame(
+    ...     {"subject": list("AAABBCD"), "time": [1, 2, 4, 2, 2, 1, 3], "status": [1, 1, 0, 1, 2, 0, 1]}
+    ... )
+    >>> pseudomcf.mcf_curve(records)[["time", "at_risk", "events", "terminal_events", "mcf"]].round(2)
+       time  at_risk  events  terminal_events   mcf
+    0   0.0        4     0.0                0  0.00
+    1   1.0        4     1.0                0  0.25
+    2   2.0        3     2.0                1  0.92
+    3   3.0        2     1.0                0  1.25
+    4   4.0        1     0.0                0  1.25
     """
     require_confidence(confidence)
     return curves_table(trial_from_frames(records, subjects, first_arm(subjects)), confidence)
@@ -71,10 +122,34 @@ def arm_estimates(
     strata: Sequence[str] = (),
     confidence: float = 0.95,
 ) -> pd.DataFrame:
-    """The MCF and the AUMCF at each `tau`, for each `arm` of `subjects`, or for all records as the arm "All".
+    """Estimate each arm's MCF and AUMCF.
 
-    Columns: estimand, tau, arm, subjects, estimate, se, lower, upper. With `strata`, columns of `subjects`,
-    there is a row for each stratum and one for their weighted average, and the columns stratum and weight.
+    Parameters
+    ----------
+    records, tau, confidence
+        As in `compare`.
+    subjects : DataFrame, optional
+        As in `compare`. Without it, or without its column arm, all records are the one arm "All".
+    strata : list of str, optional
+        Columns of `subjects`. Each arm then has a row for each stratum, and one for their weighted average.
+
+    Returns
+    -------
+    DataFrame
+        The table `arms`. `strata` adds the columns stratum and weight.
+        Columns: estimand, tau, arm, subjects, estimate, se, lower, upper.
+
+    Examples
+    --------
+    >>> import pseudomcf
+    >>> rate = {"rate": 1, "arm_ratio": 0.6, "covariate_ratio": 1.5}
+    >>> records, subjects = pseudomcf.simulate_trial(300, events=rate, death=0.1, duration=4, seed=1)
+    >>> pseudomcf.arm_estimates(records, subjects, tau=3).round(2)
+      estimand  tau      arm  subjects  estimate    se  lower  upper
+    0      mcf  3.0   Active       150      1.43  0.12   1.18   1.67
+    1      mcf  3.0  Control       150      2.63  0.16   2.32   2.95
+    2    aumcf  3.0   Active       150      2.32  0.21   1.91   2.74
+    3    aumcf  3.0  Control       150      4.21  0.26   3.71   4.71
     """
     analysis = checked_analysis(tau, strata=strata, confidence=confidence)
     taus, trial = analysis.tau, trial_for(records, subjects, first_arm(subjects), analysis)

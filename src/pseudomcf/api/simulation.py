@@ -27,14 +27,44 @@ def simulate_trial(
     accrual: float = 0.0,
     seed: int | np.random.Generator | None = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A synthetic trial of the arms Control and Active, with a standard normal covariate Z.
+    """Draw a synthetic trial of the arms Control and Active, with a standard normal covariate Z.
 
-    `events`, `death` and `dropout` are each a constant rate, or a mapping of `rate` and any of `arm_ratio`,
-    `covariate_ratio` (per unit of Z) and `interaction_ratio` (the same, in the active arm only). `frailty` is
-    the variance of a gamma factor of mean 1 on a subject's event and death rates. `allocation` is active
-    subjects per control. Entry is uniform over `accrual`, and the trial ends `duration` after it opens.
+    Parameters
+    ----------
+    subjects : int
+        The size of both arms together.
+    events : float or mapping
+        A constant rate, or a mapping of `rate` and any of `arm_ratio`, `covariate_ratio` (per unit of Z) and
+        `interaction_ratio` (the same, in the active arm only).
+    duration : float
+        The time from the opening of the trial to its end.
+    death, dropout : float or mapping, default 0
+        Constant hazards, given like `events`.
+    frailty : float, default 0
+        The variance of a gamma factor of mean 1 on a subject's event and death rates.
+    allocation : float, default 1
+        Active subjects per control.
+    accrual : float, default 0
+        Entry is uniform over this time.
+    seed : int or numpy.random.Generator, optional
+        Without it, each call gives another trial.
 
-    Returns `records` (subject, time, status) and `subjects` (subject, arm, Z, entry).
+    Returns
+    -------
+    records : DataFrame
+        Times count from each subject's entry.
+        Columns: subject, time, status.
+    subjects : DataFrame
+        Columns: subject, arm, Z, entry.
+
+    Examples
+    --------
+    >>> import pseudomcf
+    >>> records, subjects = pseudomcf.simulate_trial(
+    ...     300, events={"rate": 1, "arm_ratio": 0.6}, death=0.05, duration=4, allocation=2, seed=1
+    ... )
+    >>> subjects["arm"].value_counts().to_dict()
+    {'Active': 200, 'Control': 100}
     """
     given = {"events": events, "death": death, "dropout": dropout, "duration": duration, "frailty": frailty}
     try:
