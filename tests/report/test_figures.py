@@ -13,10 +13,11 @@ from fontTools.fontBuilder import FontBuilder
 from fontTools.misc.psCharStrings import T2CharString
 from matplotlib.font_manager import fontManager
 
+from pseudomcf.marks import SYNTHETIC
 from pseudomcf.report import images
 from pseudomcf.report.canvas import Canvas
 from pseudomcf.report.images import draw_figure
-from pseudomcf.report.model import SYNTHETIC, Figure
+from pseudomcf.report.model import Figure
 from pseudomcf.report.plots.curves import Curve, Curves, time_ticks, visible_steps
 from pseudomcf.report.plots.forest import Estimate, Forest, ratio_ticks
 
@@ -47,7 +48,7 @@ def texts(svg):
 
 @pytest.mark.parametrize("label", [r"$5 to $\oops^", "<b>&", "高用量 안녕 خ"])
 def test_labels_are_drawn_as_text_without_warnings(label):
-    drawn = draw_figure(Figure("f", "", forest(label)), "a\x0bb", synthetic=True)
+    drawn = draw_figure(Figure("f", "", forest(label)), "a\x0bb", SYNTHETIC)
     assert {label, SYNTHETIC, "a b", "-1.00 (-2.00, 0.50)"} <= set(texts(drawn.svg))
     assert (drawn.pdf[:4], drawn.png[1:4]) == (b"%PDF", b"PNG")
 
@@ -97,7 +98,7 @@ def test_bytes_do_not_depend_on_the_process_or_on_matplotlibrc(tmp_path):
 
 @pytest.mark.parametrize("plot", [forest("Arm"), curves("Arm")], ids=["forest", "curves"])
 def test_the_pdf_embeds_truetype_at_nine_points_or_more(plot):
-    pdf = draw_figure(Figure("f", "", plot), "Heading", synthetic=True).pdf
+    pdf = draw_figure(Figure("f", "", plot), "Heading", SYNTHETIC).pdf
     assert b"/Type3" not in pdf
     assert pdf.count(b"/FontFile2") == pdf.count(b"/CIDFontType2") >= 2
     page = zlib.decompress(re.search(rb"stream\n(.*?)\nendstream", pdf, re.DOTALL)[1])

@@ -10,10 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.reports import Page
 
+from pseudomcf.marks import SYNTHETIC, Marks
 from pseudomcf.report.delimited import render_csv
 from pseudomcf.report.html import render_html
-from pseudomcf.report.model import SYNTHETIC, Column, Document, Figure, Link, Paragraph, Row, Section, Table
-from pseudomcf.report.rtf import escape, render_rtf
+from pseudomcf.report.model import Column, Document, Figure, Link, Paragraph, Row, Section, Table
+from pseudomcf.report.rtf import Sheet, escape, render_rtf
 from pseudomcf.report.wrapping import wrap
 
 MARKUP = '"><script>alert(1)</script> & {{ 7*7 }}'
@@ -30,7 +31,9 @@ def read_csv(table):
 
 
 def rtf_pages(table):
-    text = render_rtf(table, 7, Document("Study", [], facts=[("Population", "ITT")])).decode("ascii")
+    text = render_rtf(
+        [Sheet.of_table("Table 7", table)], Document("Study", [], facts=[("Population", "ITT")])
+    ).decode("ascii")
     return text.split(r"\pagebb")
 
 
@@ -95,8 +98,12 @@ def test_a_wide_table_goes_on_further_pages_with_its_labels():
 
 @pytest.mark.parametrize("synthetic", [True, False])
 def test_synthetic_data_is_named_in_the_running_header(synthetic):
-    document = Document("Study", [], synthetic=synthetic)
-    (header,) = re.findall(r"\{\\header .*?\{\\footer", render_rtf(table_of([]), 1, document).decode(), re.S)
+    document = Document("Study", [], banner=Marks(synthetic).banner)
+    (header,) = re.findall(
+        r"\{\\header .*?\{\\footer",
+        render_rtf([Sheet.of_table("Table 1", table_of([]))], document).decode(),
+        re.S,
+    )
     assert "NUMPAGES" in header
     assert (SYNTHETIC in header) == (SYNTHETIC in Page(render_html(document)).text) == synthetic
 

@@ -10,7 +10,8 @@ from support.reports import Page, analyse, results_of, study_of
 from support.studies import execute, write_study
 from support.trials import random_trial
 
-from pseudomcf.report.model import SYNTHETIC, Figure, Paragraph, Table, find
+from pseudomcf.marks import SYNTHETIC
+from pseudomcf.report.model import Figure, Paragraph, Table, find
 from pseudomcf.report.trial.contents import study_document
 from pseudomcf.review import combine, count_findings
 

@@ -38,7 +38,7 @@ def explain(config: Path, subject: str, analysis: str | None, cut: str | None, p
     from pseudomcf.report.model import Figure
     from pseudomcf.report.plots.timeline import Timeline
 
-    drawn = draw_figure(Figure("timeline", "", Timeline(told)), told.heading, told.synthetic)
+    drawn = draw_figure(Figure("timeline", "", Timeline(told)), told.heading, told.banner)
     plot.parent.mkdir(parents=True, exist_ok=True)
     plot.write_bytes(getattr(drawn, plot.suffix.lower().removeprefix(".")))
     if drawn.lacks_glyphs and plot.suffix.lower() != ".svg":

@@ -14,7 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from pseudomcf.config.base import Column, Columns, Label, Labels, Section, Where, as_list
+from pseudomcf.config.base import Column, Columns, Label, Labels, Section, Where, as_list, distinct
 from pseudomcf.config.derived import Derivation, named_as_they_are, require_order
 from pseudomcf.config.text import fold, plain_label
 from pseudomcf.units import TimeUnit
@@ -187,6 +187,32 @@ class Subjects(Source):
         return [*filter(None, [self.end]), *(self.terminal.time if self.terminal else [])]
 
 
+class DummyArms(Section):
+    """`allocation` gives each arm's share, as in {Placebo: 1, Active: 2}."""
+
+    allocation: dict[Column, Annotated[float, Field(gt=0, le=1_000_000)]]
+    seed: Annotated[int, Field(ge=0)] = 1
+
+    @field_validator("allocation")
+    @classmethod
+    def _several(cls, allocation: dict[str, float]) -> dict[str, float]:
+        if len(distinct([fold(plain_label(arm)) for arm in allocation])) < 2:
+            raise ValueError("give at least two arms with their shares, such as {Placebo: 1, Active: 2}")
+        return {plain_label(arm): share for arm, share in allocation.items()}
+
+    def require_reference(self, reference: str | None, owner: str) -> None:
+        if reference is None:
+            raise ValueError(
+                "`dummy_arms` stands in for `subjects.arm`, so give that and `subjects.reference` as they "
+                "will be after unblinding; the column need not exist yet"
+            )
+        if plain_label(reference) not in self.allocation:
+            raise ValueError(
+                f"the reference arm {reference!r} of {owner} is not in `dummy_arms.allocation`, "
+                f"which has {', '.join(self.allocation)}"
+            )
+
+
 def _whole_number(value: Any) -> Any:
     return int(value) if value in ("0", "1") else value
 
@@ -207,6 +233,11 @@ class Reading(Section):
     partial_dates: PartialDates = "refuse"
     cutoff: Annotated[datetime.date | None, BeforeValidator(_not_a_timestamp)] = None
     subjects: Subjects
+    dummy_arms: DummyArms | None = None
+
+    def subject_columns(self) -> list[str]:
+        """Those of `subjects` that are read."""
+        return self.subjects.model_copy(update={"arm": None} if self.dummy_arms else {}).columns()
 
     def resolve(self, source: Source) -> Source:
         """How to read a source: its own options, then the subjects file's if it is that, then the study's."""

@@ -8,11 +8,14 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_validator, mod
 
 from pseudomcf.config.analysis import Analysis
 from pseudomcf.config.base import Column, Label, Section, Where
+from pseudomcf.config.blinding import not_making, real_columns, require_unread
 from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.named import NamedAnalysis, with_inherited
+from pseudomcf.config.outputs import Outputs
 from pseudomcf.config.sources import Intake, Reading
 from pseudomcf.config.strategies import IntercurrentEvents, require_defined, under
 from pseudomcf.config.testing import Testing, require_testable
+from pseudomcf.marks import Marks
 from pseudomcf.units import DAYS_IN
 
 _RESERVED_FOLDERS = {"figures", "tables", "rtf", "datasets"}
@@ -53,6 +56,7 @@ class Study(Reading):
     analysis: Analysis
     analyses: dict[Column, NamedAnalysis] = Field(default_factory=dict)
     testing: Testing | None = None
+    outputs: Outputs = Field(default_factory=dict)
     cuts: Annotated[dict[Column, Cut], AfterValidator(_folder_names)] = Field(default_factory=dict)
 
     @field_validator("analysis", "analyses")
@@ -125,6 +129,39 @@ class Study(Reading):
         require_testable(self.testing, levels)
         return self
 
+    @model_validator(mode="after")
+    def _stays_blind(self) -> Self:
+        if not self.dummy_arms:
+            return self
+        self.dummy_arms.require_reference(self.subjects.reference, "`subjects`")
+        blind, read = self._blind(), {}
+        read["subjects"] = [self.subjects.id, *blind.subject_columns()]
+        read["subjects.join"] = [name for join in blind.subjects.join for name in join.columns()]
+        read |= {f"subjects.derived.{name}": rule.inputs() for name, rule in blind.subjects.derived.items()}
+        read |= {f"endpoints.{name}": one.columns() for name, one in self.endpoints.items()}
+        read |= {f"intercurrent.{name}": one.columns() for name, one in self.intercurrent.items()}
+        for name, entry in self.analyses.items():
+            self.dummy_arms.require_reference(entry.reference or self.subjects.reference, name)
+            read[f"analyses.{name}.where"] = list(entry.where)
+        named = {f"analyses.{name}": entry for name, entry in self.analyses.items()}
+        for setting, analysis in {"analysis": self.analysis, **named}.items():
+            columns = analysis.baseline_columns()
+            read[setting] = [*columns.modelled, *columns.grouping]
+        require_unread(self._real_arms(), read)
+        return self
+
+    def _real_arms(self) -> set[str]:
+        return real_columns(self.subjects, [self.subjects.arm, *(one.arm for one in self.analyses.values())])
+
+    def _blind(self) -> Self:
+        if not self.dummy_arms:
+            return self
+        return self.model_copy(update={"subjects": not_making(self.subjects, self._real_arms())})
+
+    @property
+    def marks(self) -> Marks:
+        return Marks(self.synthetic, self.dummy_arms is not None)
+
     @property
     def origin(self) -> float:
         """The time of the start day."""
@@ -162,7 +199,8 @@ class Study(Reading):
 
     def by_cut(self) -> dict[str, "Study"]:
         """One study without cuts for each cut. A config without cuts gives itself, named by empty text."""
-        return {name: self._at(cut) for name, cut in self.cuts.items()} or {"": self}
+        blind = self._blind()
+        return {name: blind._at(cut) for name, cut in self.cuts.items()} or {"": blind}
 
     def _at(self, cut: Cut) -> "Study":
         settings = _with_files(self, cut.files).model_dump()

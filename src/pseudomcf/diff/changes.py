@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from pseudomcf.analyses.registry import TABLES
+from pseudomcf.marks import Marks
 
 _FIRST = ["arms", "comparison", "ratios", "coefficients"]
 ESTIMATE_TABLES = {name: TABLES[name] for name in [*_FIRST, *TABLES] if TABLES[name].keys is not None}
@@ -19,7 +20,7 @@ class Side(NamedTuple):
     time_unit: str
     confidence: float
     se: str
-    synthetic: bool
+    marks: Marks
 
 
 class Change(NamedTuple):
@@ -69,5 +70,7 @@ class Changes:
     software: Sequence[Change]
 
     @property
-    def synthetic(self) -> bool:
-        return any(side.synthetic for cut in self.cuts for side in (cut.old, cut.new))
+    def banner(self) -> str:
+        """With the marks of either side."""
+        marks = [side.marks for cut in self.cuts for side in (cut.old, cut.new)]
+        return Marks(*map(any, zip(*marks, strict=True))).banner

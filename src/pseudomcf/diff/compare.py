@@ -17,6 +17,7 @@ from pseudomcf.diff.subjects import (
     changed_subjects,
 )
 from pseudomcf.errors import DataError
+from pseudomcf.marks import Marks
 from pseudomcf.units import DAYS_IN
 
 
@@ -88,7 +89,7 @@ def _side(cut: StoredCut) -> Side:
         config["time_unit"],
         cut.analysis["confidence"],
         cut.analysis["se"],
-        config.get("synthetic", False),
+        Marks(config.get("synthetic", False), bool(config.get("dummy_arms"))),
     )
 
 

@@ -47,7 +47,7 @@ class Explanation(NamedTuple):
     """`end` is the end of follow-up, and None for a subject who is not analysed."""
 
     heading: str
-    synthetic: bool
+    banner: str
     time_unit: str
     start: date | None
     summary: str

@@ -50,17 +50,17 @@ def explain_subject(config: Path, subject: str, analysis: str | None, cut: str |
             )
         summary = "The subject is not in this analysis."
         heading = f"Subject {subject}, {setting}"
-        return Explanation(heading, scope.synthetic, scope.time_unit, None, summary, [], None, findings)
+        return Explanation(heading, scope.marks.banner, scope.time_unit, None, summary, [], None, findings)
 
     case = Case.of(subject, scope, data.endpoints[scope.endpoint_name], tables, review)
     closing, end = follow_up_track(case)
     tracks = [*_tracks(case, scope), closing]
     case.require_all_told()
-    arm = f", arm {case.follow_up['arm']}" if scope.subjects.arm else ""
+    arm = f", {'dummy ' * scope.marks.dummy_arms}arm {case.follow_up['arm']}" if scope.subjects.arm else ""
     start: date | None = None if pd.isna(case.subject["start"]) else case.subject["start"].date()
     heading = f"Subject {subject}{arm}, {setting}"
     return Explanation(
-        heading, scope.synthetic, scope.time_unit, start, _summary(case), tracks, end, findings
+        heading, scope.marks.banner, scope.time_unit, start, _summary(case), tracks, end, findings
     )
 
 

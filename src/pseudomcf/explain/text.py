@@ -5,14 +5,13 @@ from collections.abc import Callable, Iterator
 from datetime import timedelta
 
 from pseudomcf.explain.model import Entry, Explanation, Track, moment, number
-from pseudomcf.report.model import SYNTHETIC
 
 _NUMERIC = ("Day", "Time", "Value")
 
 
 def explanation_lines(told: Explanation) -> Iterator[str]:
-    if told.synthetic:
-        yield SYNTHETIC
+    if told.banner:
+        yield told.banner
     yield told.heading
     yield told.summary
     for track in told.tracks:

@@ -64,7 +64,7 @@ class Files:
 
     def __init__(self, intake: Intake, base: Path, columns: Iterable[str]) -> None:
         self.intake, self.base, self.log = intake, base, Log()
-        named = [intake.subjects.id, *intake.subjects.columns(), *intake.complete, *intake.narrowed, *columns]
+        named = [intake.subjects.id, *intake.subject_columns(), *intake.complete, *intake.narrowed, *columns]
         self._wanted = frozenset(map(fold, [*named, *intake.subjects.inputs()]))
         self.added: dict[str, File] | None = None  # made when the subjects file is first read
         self._tables: dict[tuple[Path, Request], RawTable | FormatError] = {}

@@ -14,6 +14,7 @@ from pseudomcf.errors import DataError
 from pseudomcf.ingest.added import check_added, open_source
 from pseudomcf.ingest.conditions import meets
 from pseudomcf.ingest.dates import day_number
+from pseudomcf.ingest.dummy_arms import dummy_arms
 from pseudomcf.ingest.log import quoted
 from pseudomcf.ingest.periods import Periods, Times, from_days
 from pseudomcf.ingest.population import Population, selected
@@ -22,6 +23,7 @@ from pseudomcf.ingest.selection import expect_match, matching, require_columns, 
 from pseudomcf.ingest.tables import SUBJECTS, Ingested
 from pseudomcf.ingest.times import possible_days, read_dates, read_times
 from pseudomcf.labels import sorted_levels
+from pseudomcf.marks import DUMMY_ARMS
 
 _OR_LEAVE_OUT = "Fill it in, or leave such subjects out with `subjects.where`."
 
@@ -40,7 +42,7 @@ def subjects_table(files: Files) -> pd.DataFrame:
     intake, settings = files.intake, files.intake.subjects
     everyone = open_source(files, settings)
     with files.log.collecting():
-        require_columns(everyone, settings.columns())
+        require_columns(everyone, intake.subject_columns())
     population = selected(files)
     check_added(files, population.rows, {}, everyone.file.added)
     _review_selection(everyone, population)
@@ -57,7 +59,11 @@ def subjects_table(files: Files) -> pd.DataFrame:
     arm, withdrew = pd.Categorical([ONLY_ARM] * len(start)), np.zeros(len(start), dtype=bool)
     end = terminal = Periods.exactly(Times.unknown(len(start)))
     with files.log.collecting():
-        arm = _arms(population, settings.arm, settings.reference or "") if settings.arm else arm
+        if intake.dummy_arms:
+            everyone.file.remark("dummy_arms", "warning", f"{DUMMY_ARMS}. Remove `dummy_arms` to unblind.")
+            arm = dummy_arms(population.subjects, intake.dummy_arms, settings.reference or "")
+        elif settings.arm:
+            arm = _arms(population, settings.arm, settings.reference or "")
     with files.log.collecting():
         end = _subject_times(population, settings.end, start, "the end") if settings.end else end
     with files.log.collecting():

@@ -18,6 +18,7 @@ from pseudomcf.infer.trial import Trial, require_events, targets
 from pseudomcf.ingest.all_files import StudyData, ingest_study
 from pseudomcf.ingest.label_slips import review_labels
 from pseudomcf.pipeline.manifest import warn_of_other_config
+from pseudomcf.report.catalogue import impossible_outputs
 from pseudomcf.review import describe_warnings, gather, not_estimated
 
 
@@ -38,6 +39,7 @@ class Checked:
 def check_study(config: Path) -> Checked:
     whole = load_config(config, Study)
     checked = Checked(warnings=warn_of_other_config(config.parent / whole.output, config))
+    checked.problems += (f"{config}: {problem}" for problem in impossible_outputs(whole))
     for name, study in whole.by_cut().items():
         place = f"cut {name}: " if name else ""
         with checked.collecting(place):

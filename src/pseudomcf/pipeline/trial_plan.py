@@ -7,10 +7,11 @@ from typing import Any
 
 from pseudomcf.config.loader import load_config
 from pseudomcf.config.study import Scope, Study
-from pseudomcf.errors import DataError
+from pseudomcf.errors import ConfigError, DataError
 from pseudomcf.pipeline.files import file_sha256
 from pseudomcf.pipeline.manifest import earlier_config, warn_of_other_config
 from pseudomcf.pipeline.plan import Job, Plan
+from pseudomcf.report.catalogue import impossible_outputs
 
 ONLY_CUT = "trial"  # the wildcard of a study without cuts
 
@@ -20,6 +21,8 @@ _NO_LABELS: Any = {"__all__": {"label"}}
 
 def plan_trial(config: Path, output: Path | None = None) -> Plan:
     study, base = load_config(config, Study), config.absolute().parent
+    if problems := [f"{config}: {problem}" for problem in impossible_outputs(study)]:
+        raise ConfigError(problems)
     cuts = study.by_cut()
     inputs = _checksums(config, [path for cut in cuts.values() for path in cut.paths()])
     record = {
@@ -58,12 +61,13 @@ def _checksums(config: Path, paths: Iterable[str]) -> dict[str, str]:
 
 def _seeds(study: Study) -> dict[str, int]:
     analyses = {"": study.analysis} | {f"{name}.": entry for name, entry in study.analyses.items()}
-    return {name + use: own.seed for name, own in analyses.items() for use in _RANDOM if getattr(own, use)}
+    seeds = {name + use: own.seed for name, own in analyses.items() for use in _RANDOM if getattr(own, use)}
+    return seeds | ({"dummy_arms": study.dummy_arms.seed} if study.dummy_arms else {})
 
 
 def _shown(study: Study) -> dict[str, Any]:
-    """Where the results go must not show in them."""
-    return study.model_dump(mode="json", exclude={"output"})
+    """Where the results go must not show in them, and only the report needs `outputs`."""
+    return study.model_dump(mode="json", exclude={"output", "outputs"})
 
 
 def _cut_jobs(study: Study, cut: str, checksums: Mapping[str, str]) -> Iterator[Job]:
@@ -74,7 +78,8 @@ def _cut_jobs(study: Study, cut: str, checksums: Mapping[str, str]) -> Iterator[
     yield Job("review", {}, "gather the data review", shown, tables=["data_review"])
     yield Job("summarise", {}, "summarise the analyses", shown, tables=["summary"])
     inputs = {path: checksums[path] for path in study.paths()}
-    yield Job("report", {}, "write the report", shown | {"inputs": inputs})
+    whole = _shown(study) | study.model_dump(mode="json", include={"outputs"})
+    yield Job("report", {}, "write the report", shown | {"study": whole, "inputs": inputs})
 
 
 def _data_jobs(scope: Scope, checksums: Mapping[str, str]) -> Iterator[Job]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import jinja2
 
-from pseudomcf.report.model import SYNTHETIC, Document, Figure, Section, Table, find
+from pseudomcf.report.model import Document, Figure, Section, Table, find
 
 
 def render_html(document: Document, images: Mapping[str, bytes] | None = None) -> str:
@@ -26,7 +26,6 @@ def render_html(document: Document, images: Mapping[str, bytes] | None = None) -
     }
     return environment.get_template("page.html").render(
         document=document,
-        synthetic=SYNTHETIC,
         images={key: base64.b64encode(svg).decode() for key, svg in (images or {}).items()},
         number=lambda block: numbers[id(block)],
         kind=lambda block: type(block).__name__,

@@ -10,7 +10,7 @@ from matplotlib.font_manager import fontManager
 
 from pseudomcf.report.canvas import STYLE, Canvas
 from pseudomcf.report.fonts import is_truetype, quick_subsets
-from pseudomcf.report.model import SYNTHETIC, Figure
+from pseudomcf.report.model import Figure
 
 _FALLBACK_FONTS = [
     *("Noto Sans CJK JP", "Noto Sans CJK SC", "Noto Sans Devanagari", "Noto Sans Thai", "WenQuanYi Zen Hei"),
@@ -30,22 +30,22 @@ class Drawn(NamedTuple):
     lacks_glyphs: bool  # no installed font has some character, which the PDF and PNG then show as a box
 
 
-def draw_figure(figure: Figure, heading: str = "", synthetic: bool = False) -> Drawn:
+def draw_figure(figure: Figure, heading: str = "", banner: str = "") -> Drawn:
     """The same bytes on every call, whatever the user's matplotlib settings.
 
     The machine's own fonts come in only for characters that matplotlib's font lacks.
     """
-    drawn = _draw(figure, heading, synthetic, [])
+    drawn = _draw(figure, heading, banner, [])
     fallbacks = [name for name in _FALLBACK_FONTS if name in fontManager.get_font_names()]
-    return _draw(figure, heading, synthetic, fallbacks) if drawn.lacks_glyphs and fallbacks else drawn
+    return _draw(figure, heading, banner, fallbacks) if drawn.lacks_glyphs and fallbacks else drawn
 
 
-def _draw(figure: Figure, heading: str, synthetic: bool, fallbacks: list[str]) -> Drawn:
+def _draw(figure: Figure, heading: str, banner: str, fallbacks: list[str]) -> Drawn:
     with mpl.rc_context(_settings(fallbacks)), warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", message="Glyph .* missing from")
         canvas = Canvas()
-        if synthetic:
-            canvas.paragraph(SYNTHETIC, bold=True, color="#8a3c00")
+        if banner:
+            canvas.paragraph(banner, bold=True, color="#8a3c00")
         if heading := " · ".join(filter(None, [heading, figure.subtitle])):
             canvas.paragraph(heading, color=canvas.soft)
         canvas.top += 0.08

@@ -10,8 +10,6 @@ import pandas as pd
 if TYPE_CHECKING:  # it loads matplotlib
     from pseudomcf.report.canvas import Canvas
 
-SYNTHETIC = "Synthetic data: not results from real patients"
-
 
 class Column(NamedTuple):
     title: str
@@ -95,7 +93,7 @@ class Document:
     sections: Sequence[Section]
     subtitle: str = ""
     facts: Sequence[tuple[str, str]] = ()  # named values under the title, and over each RTF table
-    synthetic: bool = False
+    banner: str = ""  # on every page: see `Marks`
     footer: str = ""
 
 

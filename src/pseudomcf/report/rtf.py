@@ -1,20 +1,49 @@
-"""A table as an RTF file for a study report: landscape, with its titles, header and notes on every page."""
+"""Tables and figures as RTF for a study report, with their titles, header and notes on every page."""
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import accumulate, pairwise
+from typing import NamedTuple, Self
 
-from pseudomcf.report.model import SYNTHETIC, Document, Row, Table
+from pseudomcf.report.model import Document, Row, Table, in_folder
 from pseudomcf.report.rtf_layout import GAP, INDENT, column_widths, lines, paginate, panels, row_lines
+
+
+class _Paper(NamedTuple):
+    width: int  # characters
+    height: int  # lines
+    document: str
+    section: str
+
 
 # In twips: US Letter with margins of an inch, which also fits on A4, in 9-point Courier.
 _CHARACTER, _LINE = 108, 225
-_WIDTH, _HEIGHT = 119, 41
-_PAGE = r"\paperw15840\paperh12240\margl1440\margr1440\margt1440\margb1440\landscape"
-_SECTION = r"\sectd\lndscpsxn\pgwsxn15840\pghsxn12240\headery860\footery860"
+_LANDSCAPE = _Paper(119, 41, r"\paperw15840\paperh12240\landscape", r"\lndscpsxn\pgwsxn15840\pghsxn12240")
+_PORTRAIT = _Paper(86, 56, r"\paperw12240\paperh15840", r"\pgwsxn12240\pghsxn15840")
+_MARGINS = r"\margl1440\margr1440\margt1440\margb1440"
+_FONTS = r"{\fonttbl{\f0\fmodern\fprq1\fcharset0 Courier New;}}"
 _TYPE = rf"\pard\plain\f0\fs18\sl-{_LINE}\slmult0"
 _RULE = r"\brdrs\brdrw10"
 _PAGE_NUMBER = r"Page {\field{\*\fldinst PAGE}{\fldrslt 1}} of {\field{\*\fldinst NUMPAGES}{\fldrslt 1}}"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A numbered table or figure. Its `body` is a table, a PNG file, or the words that stand in for one."""
+
+    number: str  # such as "Table 3"
+    title: Sequence[str]
+    body: Table | bytes | str
+    subtitle: str = ""
+    facts: Sequence[tuple[str, str]] = ()  # those of the document that differ here
+    notes: Sequence[str] = ()
+    source: str = ""  # where the unrounded values or the drawing are
+
+    @classmethod
+    def of_table(cls, number: str, table: Table) -> Self:
+        source = in_folder(table.folder, f"tables/{table.name}.csv")
+        return cls(number, [table.title], table, table.subtitle, table.facts, table.notes, source)
 
 
 def escape(text: str) -> str:
@@ -25,39 +54,88 @@ def escape(text: str) -> str:
     )
 
 
-def render_rtf(table: Table, number: int, document: Document, source: str = "") -> bytes:
-    """`source` says where the table's unrounded values are."""
-    facts = "; ".join(f"{name}: {value}" for name, value in dict([*document.facts, *table.facts]).items())
-    titles = [f"Table {number}", table.title, *filter(None, [table.subtitle, facts])]
-    above = [line for title in titles for line in lines(title, _WIDTH)]
-    below = [line for note in table.notes for line in lines(note, _WIDTH)]
-    pages: list[str] = []
-    for panel in panels(table, _WIDTH):
-        widths = column_widths(panel, _WIDTH)
-        header, header_height = _header(panel, widths)
-        for page in paginate(panel, widths, max(_HEIGHT - len(above) - len(below) - header_height - 2, 5)):
-            first = r"\qc\b\pagebb" if pages else r"\qc\b"
-            pages.append(
-                _paragraph([above[0] + (" (continued)" if pages else "")], first)
-                + _paragraph([*above[1:], ""], r"\qc")
-                + header
-                + _body(page, widths)
-                + _paragraph(below, r"\sb60")
+def render_rtf(sheets: Sequence[Sheet], document: Document) -> bytes:
+    """Each sheet is a section, which starts a page and has a footer of its own."""
+    papers = [_paper(sheet, document) for sheet in sheets]
+    sections = "\\sect\n".join(
+        _margins(sheet, document, paper) + "".join(_pages(sheet, document, paper))
+        for sheet, paper in zip(sheets, papers, strict=True)
+    )
+    start = rf"{{\rtf1\ansi\ansicpg1252\uc1\deff0{_FONTS}{papers[0].document}{_MARGINS}"
+    return f"{start}{sections}}}\n".encode("ascii")
+
+
+def _paper(sheet: Sheet, document: Document) -> _Paper:
+    """Upright only for a figure that would otherwise have to shrink more."""
+    if not isinstance(png := sheet.body, bytes):
+        return _LANDSCAPE
+    wide, upright = (_fitted(png, one, _frame(sheet, document, one)[2])[0] for one in (_LANDSCAPE, _PORTRAIT))
+    return _PORTRAIT if upright > wide else _LANDSCAPE
+
+
+def _frame(sheet: Sheet, document: Document, paper: _Paper) -> tuple[list[str], list[str], int]:
+    """The lines between the number and the body, those below the body, and how many that leaves it."""
+    facts = "; ".join(f"{name}: {value}" for name, value in dict([*document.facts, *sheet.facts]).items())
+    titles = [*sheet.title, *filter(None, [sheet.subtitle, facts])]
+    above = [line for title in titles for line in lines(title, paper.width)]
+    below = [line for note in sheet.notes for line in lines(note, paper.width)]
+    return above, below, paper.height - len(above) - len(below) - 3
+
+
+def _pages(sheet: Sheet, document: Document, paper: _Paper) -> Iterator[str]:
+    above, below, room = _frame(sheet, document, paper)
+    for page, body in enumerate(_bodies(sheet.body, paper, room)):
+        # The outline level lists the number in a word processor's navigation pane.
+        number, style = (
+            (f"{sheet.number} (continued)", r"\pagebb") if page else (sheet.number, r"\outlinelevel0")
+        )
+        yield _paragraph([number], rf"\qc\b{style}") + _paragraph([*above, ""], r"\qc")
+        yield body + _paragraph(below, r"\sb60")
+
+
+def _bodies(body: Table | bytes | str, paper: _Paper, room: int) -> Iterator[str]:
+    """One for each page."""
+    if isinstance(body, str):
+        yield _paragraph(["", *lines(body, paper.width), ""], r"\qc\b")
+    elif isinstance(body, bytes):
+        yield _picture(body, *_fitted(body, paper, room))
+    else:
+        for panel in panels(body, paper.width):
+            widths = column_widths(panel, paper.width)
+            header, height = _header(panel, widths)
+            yield from (
+                header + _body(page, widths) for page in paginate(panel, widths, max(room - height, 5))
             )
-    return (_preamble(document, source) + "".join(pages) + "}\n").encode("ascii")
 
 
-def _preamble(document: Document, source: str) -> str:
-    study, *more = lines(document.title, _WIDTH - 22)
-    right = rf"\tqr\tx{_WIDTH * _CHARACTER}"
+def _pixels(png: bytes) -> tuple[int, int]:
+    return struct.unpack(">II", png[16:24])
+
+
+def _fitted(png: bytes, paper: _Paper, room: int) -> tuple[int, int]:
+    """A picture's width and height in twips: as it was drawn, or smaller if it must be."""
+    (width, height), (per_metre,) = _pixels(png), struct.unpack_from(">I", png, png.index(b"pHYs") + 4)
+    scale = min(
+        1440 / 0.0254 / per_metre, paper.width * _CHARACTER / width, max(room - 1, 10) * _LINE / height
+    )
+    return int(width * scale), int(height * scale)
+
+
+def _picture(png: bytes, width: int, height: int) -> str:
+    size = r"\picw{}\pich{}\picwgoal{}\pichgoal{}".format(*_pixels(png), width, height)
+    # Not in _TYPE, whose exact line spacing would crop the picture to one line.
+    return rf"\pard\plain\qc{{\pict\pngblip{size}" + "\n" + png.hex("\n", -64) + "}\\par\n"
+
+
+def _margins(sheet: Sheet, document: Document, paper: _Paper) -> str:
+    study, *more = lines(document.title, paper.width - 22)
+    right = rf"\tqr\tx{paper.width * _CHARACTER}"
     header = rf"{_TYPE}{right} {escape(study)}{'...' if more else ''}\tab {_PAGE_NUMBER}\par"
-    if document.synthetic:
-        header += _paragraph([SYNTHETIC], r"\b")
-    footer = _paragraph(lines(f"Source: {source}" if source else "", _WIDTH))
-    fonts = r"{\fonttbl{\f0\fmodern\fprq1\fcharset0 Courier New;}}"
+    if document.banner:
+        header += _paragraph(lines(document.banner, paper.width), r"\b")
+    footer = _paragraph(lines(f"Source: {sheet.source}" if sheet.source else "", paper.width))
     return (
-        rf"{{\rtf1\ansi\ansicpg1252\uc1\deff0{fonts}{_PAGE}{_SECTION}"
-        f"\n{{\\header {header}}}\n{{\\footer {footer}}}\n"
+        rf"\sectd{paper.section}\headery860\footery860" + f"\n{{\\header {header}}}\n{{\\footer {footer}}}\n"
     )
 
 

@@ -1,21 +1,22 @@
 """Write a document's figures, page and tables into a job's folder."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
+from pseudomcf.config.outputs import file_stem
 from pseudomcf.report.delimited import render_csv
 from pseudomcf.report.html import render_html
-from pseudomcf.report.model import Document, Figure, Table, find, in_folder
-from pseudomcf.report.rtf import render_rtf
+from pseudomcf.report.model import Document, Figure, Table, find
+from pseudomcf.report.rtf import Sheet, render_rtf
 from pseudomcf.steps.task import Task
 
 
-def write_figures(task: Task, figures: Iterable[Figure], heading: str, synthetic: bool) -> dict[str, bytes]:
+def write_figures(task: Task, figures: Iterable[Figure], heading: str, banner: str) -> dict[str, bytes]:
     """Publish figures/NAME.pdf and .png, and return the SVG for the page by each figure's key."""
     from pseudomcf.report.images import draw_figure  # only jobs that draw load matplotlib
 
     images, incomplete = {}, False
     for figure in figures:
-        drawn = draw_figure(figure, heading, synthetic)
+        drawn = draw_figure(figure, heading, banner)
         task.path(f"figures/{figure.name}.pdf").write_bytes(drawn.pdf)
         task.path(f"figures/{figure.name}.png").write_bytes(drawn.png)
         images[figure.key] = drawn.svg
@@ -32,8 +33,19 @@ def write_document(task: Task, document: Document, images: Mapping[str, bytes], 
     """Publish report.html, and each table as CSV and RTF."""
     task.path("report.html").write_bytes(render_html(document, images).encode())
     for number, table in enumerate(find(document.sections, Table), start=1):
-        source = in_folder(table.folder, f"tables/{table.name}.csv")
-        task.path(source).write_bytes(render_csv(table))
+        sheet = Sheet.of_table(f"Table {number}", table)
+        task.path(sheet.source).write_bytes(render_csv(table))
         if rtf:
             name = "-".join(filter(None, [f"table-{number:02}", table.folder, table.name]))
-            task.path(f"rtf/{name}.rtf").write_bytes(render_rtf(table, number, document, source))
+            task.path(f"rtf/{name}.rtf").write_bytes(render_rtf([sheet], document))
+
+
+def write_outputs(task: Task, document: Document, sheets: Sequence[Sheet]) -> None:
+    """Publish the sponsor's outputs, each under its number and all as one file."""
+    for sheet in sheets:
+        task.path(f"outputs/{file_stem(sheet.number)}.rtf").write_bytes(render_rtf([sheet], document))
+    if sheets:
+        task.path("outputs/all.rtf").write_bytes(render_rtf(sheets, document))
+    if absent := [sheet.number for sheet in sheets if isinstance(sheet.body, str)]:
+        place = f" ({cut})" if (cut := task.settings["cut"]) else ""
+        task.messages.append(f"Note{place}: these data give no {', '.join(absent)}; each one's page says so.")

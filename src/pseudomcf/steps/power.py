@@ -3,6 +3,7 @@
 import pandas as pd
 
 from pseudomcf.config.simulation import PowerPlan
+from pseudomcf.marks import SYNTHETIC
 from pseudomcf.report.model import Figure, find
 from pseudomcf.report.simulation.planning import conclusions, power_document
 from pseudomcf.simulate.planning import power_at, sample_sizes
@@ -21,6 +22,6 @@ def report(task: Task) -> None:
     sizes = sample_sizes(plan, curve)
     task.write({"power": curve, "sample_size": sizes})
     document = power_document(plan, curve, sizes)
-    images = write_figures(task, find(document.sections, Figure), document.facts[0][1], synthetic=True)
+    images = write_figures(task, find(document.sections, Figure), document.facts[0][1], SYNTHETIC)
     write_document(task, document, images)
     task.messages.extend(paragraph.text for paragraph in conclusions(plan, curve, sizes))

@@ -1,5 +1,6 @@
 """From result tables to what is read: the review, the summary, figures, data sets and reports."""
 
+from functools import partial
 from pathlib import PurePosixPath
 
 import pandas as pd
@@ -19,12 +20,13 @@ from pseudomcf.report.datasets.xpt_limits import Substitution, fit_to_xpt
 from pseudomcf.report.delimited import render_csv
 from pseudomcf.report.model import Figure, Table, find
 from pseudomcf.report.numbers import counted
+from pseudomcf.report.outputs import output_sheets
 from pseudomcf.report.trial.contents import analysis_sections, figure_heading, study_document
 from pseudomcf.report.trial.cuts import cuts_document
 from pseudomcf.report.trial.primary import sentences
 from pseudomcf.report.trial.results import Results
 from pseudomcf.review import count_findings, describe_warnings, gather
-from pseudomcf.steps.documents import write_document, write_figures
+from pseudomcf.steps.documents import write_document, write_figures, write_outputs
 from pseudomcf.steps.task import Task
 
 
@@ -51,7 +53,7 @@ def figures(task: Task) -> None:
     results = _own_results(task)
     drawn = list(find(analysis_sections(results), Figure))
     heading = figure_heading(results, task.settings["cut"])
-    images = write_figures(task, drawn, heading, results.study.synthetic)
+    images = write_figures(task, drawn, heading, results.study.marks.banner)
     for figure in drawn:
         task.path(f"{figure.name}.svg", public=False).write_bytes(images[figure.key])
 
@@ -87,12 +89,14 @@ def report(task: Task) -> None:
     primary = next(iter(analyses.values()))
     document = study_document(analyses, cut, own["summary"], own["review_counts"], task.settings["inputs"])
     across = [figure for figure in find(document.sections, Figure) if not figure.folder]
-    images = write_figures(task, across, figure_heading(primary, cut), study.synthetic)
+    images = write_figures(task, across, figure_heading(primary, cut), study.marks.banner)
     for name in analyses:
         drawn = [path for path in task.files(cut or ONLY_CUT, name) if path.suffix == ".svg"]
         images |= {f"{name}/{path.stem}": path.read_bytes() for path in drawn}
     write_document(task, document, images)
-    tags = ", ".join(filter(None, [cut, "synthetic data" if study.synthetic else ""]))
+    sheets = output_sheets(study, document, analyses, partial(_png, task, cut))
+    write_outputs(task, document, list(sheets))
+    tags = ", ".join(filter(None, [cut, *study.marks.tags]))
     lead = f"Result ({tags})" if tags else "Result"
     task.messages.extend(f"{lead}. {text}" for text in sentences(primary))
 
@@ -103,8 +107,16 @@ def overview(task: Task) -> None:
     document = cuts_document(
         study, {name: {cut: by_cut[cut][name] for cut in by_cut} for name in study.scopes()}
     )
-    images = write_figures(task, find(document.sections, Figure), study.study, study.synthetic)
+    images = write_figures(task, find(document.sections, Figure), study.study, study.marks.banner)
     write_document(task, document, images)
+
+
+def _png(task: Task, cut: str, figure: Figure) -> bytes:
+    """As this job drew it, or its analysis's."""
+    if not figure.folder:
+        return task.public[f"figures/{figure.name}.png"].read_bytes()
+    (folder,) = (path for path in task.files(cut or ONLY_CUT, figure.folder) if path.name == "figures")
+    return (folder / f"{figure.name}.png").read_bytes()
 
 
 def _study(task: Task) -> tuple[Study, str]:

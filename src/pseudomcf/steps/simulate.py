@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from pseudomcf.marks import SYNTHETIC
 from pseudomcf.report.model import Figure, Paragraph, find
 from pseudomcf.report.simulation.page import simulation_document
 from pseudomcf.report.simulation.sections import study_section
@@ -26,7 +27,7 @@ def summary(task: Task) -> None:
     tables = load_study(name).tables(rows_of)
     task.write(tables)
     section = study_section(name, tables)
-    for key, image in write_figures(task, find([section], Figure), section.heading, synthetic=True).items():
+    for key, image in write_figures(task, find([section], Figure), section.heading, SYNTHETIC).items():
         task.path(f"{key}.svg", public=False).write_bytes(image)
 
 

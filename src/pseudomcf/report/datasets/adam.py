@@ -58,7 +58,7 @@ def analysis_datasets(results: Results, cut: str, design: Design) -> list[Datase
     datasets = [
         Dataset(
             name,
-            label + " (Synthetic)" * results.study.synthetic,
+            results.study.marks.label(label),
             [*_identifiers(results, cut, tables[table]), *variables],
             ["USUBJID", *keys],
         )

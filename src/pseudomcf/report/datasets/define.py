@@ -10,7 +10,6 @@ from pseudomcf.report.datasets.define_results import add_results
 from pseudomcf.report.datasets.elements import add, comment, describe, leaf
 from pseudomcf.report.datasets.model import STAMP, VERSION, Dataset, Variable
 from pseudomcf.report.datasets.origins import Origin, origins, subjects
-from pseudomcf.report.model import SYNTHETIC
 from pseudomcf.report.trial.results import Results
 
 _NAMESPACES = {
@@ -67,7 +66,7 @@ def _document(results: Results, cut: str) -> tuple[Element, Element]:
         SourceSystemVersion=VERSION,
     )
     study = add(root, "Study", OID=f"ST.{name}")
-    about = [results.heading, cut and f"Data cut: {cut}", SYNTHETIC * results.study.synthetic]
+    about = [results.heading, cut and f"Data cut: {cut}", results.study.marks.banner]
     names = add(study, "GlobalVariables")
     add(names, "StudyName").text = name
     add(names, "StudyDescription").text = ". ".join(filter(None, about))

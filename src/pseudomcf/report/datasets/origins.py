@@ -11,6 +11,7 @@ from pseudomcf.report.datasets.model import Dataset
 from pseudomcf.report.further import weights
 from pseudomcf.report.model import Paragraph
 from pseudomcf.report.trial import concordance, derivation, estimand, reading
+from pseudomcf.report.trial.reading import dummy_arms_sentence
 from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.wording import file_name
 
@@ -52,6 +53,8 @@ def origins(results: Results, datasets: Sequence[Dataset]) -> dict[tuple[str, st
     """By the names of the data set and the variable."""
     study, rules = results.study, _endpoint_rules(results)
     arm = _column(study, study.subjects.arm) if study.subjects.arm else Origin("Assigned", "A single arm.")
+    if study.dummy_arms:
+        arm = Origin("Assigned", dummy_arms_sentence(study.dummy_arms))
     known = {
         **{name: Origin("Assigned", text) for name, text in _ASSIGNED.items()},
         **{name: Origin("Derived", text) for name, text in _DERIVED.items()},

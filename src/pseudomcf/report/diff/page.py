@@ -43,7 +43,7 @@ def diff_document(changes: Changes) -> Document:
     ]
     footer = f"Made with pseudomcf {metadata.version('pseudomcf')}. This page holds subject-level data."
     return Document(
-        first.new.study, sections, "What changed between two results", facts, changes.synthetic, footer
+        first.new.study, sections, "What changed between two results", facts, changes.banner, footer
     )
 
 

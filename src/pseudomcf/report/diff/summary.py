@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from pseudomcf.diff.changes import AnalysisChanges, Change, Changes, CutChanges, Side
-from pseudomcf.report.model import SYNTHETIC
 from pseudomcf.report.numbers import ABSENT, counted, decimals_for, p_phrase, with_interval
 from pseudomcf.report.trial.results import RATIO_DECIMALS, Record
 
@@ -17,8 +16,8 @@ Fact = tuple[str, str]
 
 
 def summary_lines(changes: Changes) -> Iterator[str]:
-    if changes.synthetic:
-        yield f"{SYNTHETIC}."
+    if changes.banner:
+        yield f"{changes.banner}."
     for cut in changes.cuts:
         yield f"Old: {describe_side(cut.old)}"
         yield f"New: {describe_side(cut.new)}"
@@ -32,7 +31,8 @@ def summary_lines(changes: Changes) -> Iterator[str]:
 
 
 def describe_side(side: Side) -> str:
-    return f"{side.name} (cut-off {side.cutoff})" if side.cutoff else side.name
+    details = [f"cut-off {side.cutoff}"] * bool(side.cutoff) + ["dummy arms"] * side.marks.dummy_arms
+    return f"{side.name} ({', '.join(details)})" if details else side.name
 
 
 def run_facts(changes: Changes) -> list[Fact]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from pseudomcf.marks import SYNTHETIC
 from pseudomcf.report.model import Document, Paragraph, Section
 
 _MODEL = (
@@ -21,5 +22,5 @@ def simulation_document(sections: Sequence[Section], seed: int, quick: bool) -> 
         opening.insert(0, Paragraph(warning, "Quick run.", "warning"))
     facts = [("Seed", str(seed)), ("Replicates", "quick" if quick else "full")]
     return Document(
-        "Simulation studies", [Section("The trials", opening), *sections], facts=facts, synthetic=True
+        "Simulation studies", [Section("The trials", opening), *sections], facts=facts, banner=SYNTHETIC
     )

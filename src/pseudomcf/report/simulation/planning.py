@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from pseudomcf.config.simulation import PowerPlan
+from pseudomcf.marks import SYNTHETIC
 from pseudomcf.report.model import Block, Column, Document, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.numbers import fixed, plain
 from pseudomcf.report.simulation.blocks import INTERVALS
@@ -109,7 +110,7 @@ def power_document(plan: PowerPlan, curve: pd.DataFrame, sizes: pd.DataFrame) ->
         Section("Result", [*blocks, _power_table(curve)]),
         Section("Assumptions", [_assumptions(plan)]),
     ]
-    return Document("Sample size", sections, facts=facts, synthetic=True)
+    return Document("Sample size", sections, facts=facts, banner=SYNTHETIC)
 
 
 def _power_table(curve: pd.DataFrame) -> Table:

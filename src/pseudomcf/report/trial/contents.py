@@ -105,7 +105,7 @@ def study_document(
     sections.append(methods.section(list(analyses.values()), sections, inputs))
     facts = [("Population", first.population), *_cut_facts(first, cut)]
     subtitle = "Pseudo-value regression of the mean cumulative function and its area"
-    return Document(first.study.study, sections, subtitle, facts, first.study.synthetic, footer())
+    return Document(first.study.study, sections, subtitle, facts, first.study.marks.banner, footer())
 
 
 def _result(results: Results) -> list[Block]:

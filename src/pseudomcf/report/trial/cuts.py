@@ -28,7 +28,9 @@ def cuts_document(study: Study, analyses: Mapping[str, Mapping[str, Results]]) -
     sections = [Section("Primary result at the last listed cut", opening)]
     sections += [_analysis(by_cut) for by_cut in analyses.values()]
     facts = [("Population", study.population)]
-    return Document(study.study, sections, "The analysis across data cuts", facts, study.synthetic, footer())
+    return Document(
+        study.study, sections, "The analysis across data cuts", facts, study.marks.banner, footer()
+    )
 
 
 def _analysis(by_cut: Mapping[str, Results]) -> Section:

@@ -23,7 +23,8 @@ def _differences(results: Results, endpoint: Results) -> Iterator[str]:
     if own.named and own.named.where:
         yield f"its subjects, who are those where {conditions(own, own.named.where)}"
     if (own.subjects.arm, own.subjects.reference) != (usual.subjects.arm, usual.subjects.reference):
-        yield f"its arms, which are those of {own.subjects.arm} against {own.subjects.reference}"
+        tense = "will after unblinding be" if own.dummy_arms else "are"
+        yield f"its arms, which {tense} those of {own.subjects.arm} against {own.subjects.reference}"
     if own.analysis.strategies != usual.analysis.strategies:
         yield "its strategies for intercurrent events"
     settings = [

@@ -7,7 +7,7 @@ from pseudomcf.config.base import Comparison, Condition, Section, Where
 from pseudomcf.config.derived import Derivation
 from pseudomcf.config.endpoints import Component
 from pseudomcf.config.records import Records
-from pseudomcf.config.sources import Source
+from pseudomcf.config.sources import DummyArms, Source
 from pseudomcf.config.study import Study
 from pseudomcf.report.model import Paragraph
 from pseudomcf.report.numbers import counted
@@ -16,7 +16,7 @@ from pseudomcf.wording import file_name, listed
 # Settings that have sentences of their own, or that change no value.
 _WORDED = {
     *("study", "population", "synthetic", "output", "labels", "endpoints", "analysis", "cuts", "subjects"),
-    *("analyses", "name", "endpoint_name", "role"),
+    *("analyses", "name", "endpoint_name", "role", "outputs", "dummy_arms"),
     *("time_unit", "input_time_unit", "first_day", "cutoff", "path", "where", "time", "weight", "label"),
     *("id", "arm", "reference", "start", "end", "terminal", "withdrew", "status", "event", "censored"),
     *("once_per_day", "value", "progression", "baseline", "days", "ceiling", "unable", "unable_as"),
@@ -105,10 +105,21 @@ def paragraph(study: Study, subjects: int) -> Paragraph:
     return Paragraph(" ".join([*_subjects(study, subjects), *_times(study), *_missing(study)]), "Data.")
 
 
+def dummy_arms_sentence(settings: DummyArms) -> str:
+    ratio = ":".join(f"{share:.15g}" for share in settings.allocation.values())
+    return (
+        f"The arms are dummies, and the real ones were not read: each subject was assigned at random to "
+        f"{listed(settings.allocation)} in the ratio {ratio}, with the seed {settings.seed}."
+    )
+
+
 def _subjects(study: Study, subjects: int) -> Iterator[str]:
     if study.synthetic:
         yield "The data are synthetic, so no result here is evidence about any treatment."
     arms = f", with arms from {study.subjects.arm}" if study.subjects.arm else ", as a single arm"
+    if study.dummy_arms:
+        arms = ", in dummy arms"
+        yield f"{dummy_arms_sentence(study.dummy_arms)} No result here is evidence about any treatment."
     yield f"The analysis has {counted(subjects, 'subject')} of {rows_of(study, study.subjects)}{arms}."
     for join in study.subjects.join:
         names = [old if new == old else f"{old} as {new}" for new, old in join.taken.items()]

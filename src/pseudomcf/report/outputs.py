@@ -1,0 +1,52 @@
+"""The sponsor's outputs: a report's tables and figures under the config's numbers, titles and footnotes."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+
+from pseudomcf.config.outputs import kind_of
+from pseudomcf.config.study import Study
+from pseudomcf.report.catalogue import catalogue
+from pseudomcf.report.model import Document, Figure, Table, find, in_folder
+from pseudomcf.report.rtf import Sheet
+from pseudomcf.report.trial.results import Results
+from pseudomcf.review import NOT_ESTIMATED, combine
+
+
+def output_sheets(
+    study: Study, document: Document, analyses: Mapping[str, Results], png: Callable[[Figure], bytes]
+) -> Iterator[Sheet]:
+    """One for each of `outputs`, whether or not this cut has what it names."""
+    tables = {("Table", in_folder(one.folder, one.name)): one for one in find(document.sections, Table)}
+    figures = {("Figure", one.key): one for one in find(document.sections, Figure)}
+    entries = catalogue(study)
+    for number, output in study.outputs.items():
+        key = (kind_of(number), output.name)
+        results = analyses.get(output.name.rpartition("/")[0])
+        if table := tables.get(key):
+            sheet = Sheet.of_table(number, table)
+            if output.title:  # the table's own may be all that gives its estimand and tau
+                sheet = replace(sheet, notes=[f"{table.title}.", *sheet.notes])
+        else:
+            sheet = Sheet(number, [entries[key].title], _absence(key[0].lower(), results))
+            if results:
+                population = results.population if results.estimated else results.study.population
+                sheet = replace(sheet, subtitle=results.heading, facts=[("Population", population)])
+            elif output.name == "summary":
+                sheet = replace(sheet, facts=[("Population", "as listed")])
+            if figure := figures.get(key):
+                source = in_folder(figure.folder, f"figures/{figure.name}.pdf")
+                sheet = replace(sheet, body=png(figure), notes=[figure.caption], source=source)
+        yield replace(sheet, title=output.title or sheet.title, notes=[*sheet.notes, *output.footnotes])
+
+
+def _absence(kind: str, results: Results | None) -> str:
+    tables = results.tables if results else {}
+    review = combine(tables[name] for name in tables if name.endswith("_review"))
+    failures = " ".join(dict.fromkeys(review.loc[review["kind"] == NOT_ESTIMATED, "message"]))
+    if results and not results.estimated:
+        return f"There is no such {kind} for these data. {failures}"
+    if failures:
+        return (
+            f"There is no such {kind} for these data. Of a part of this analysis, the review says: {failures}"
+        )
+    return f"There is no such {kind} for these data: they hold nothing for it to show."
