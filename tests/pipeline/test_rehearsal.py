@@ -106,12 +106,13 @@ def test_everything_says_that_the_arms_are_dummies(run, tmp_path):
 
     compared = invoke("diff", results / "early", results / "late", "--output", tmp_path / "diff.html").output
     assert compared.startswith(DUMMY_ARMS)
+    assert "New: late (dummy arms)" in compared
     assert DUMMY_ARMS in (tmp_path / "diff.html").read_text()
     subject = pd.read_parquet(results / "late/flare/follow_up.parquet").iloc[0]
     told = invoke("explain", config, subject.subject, "--cut", "late", "--plot", tmp_path / "a.svg").output
     assert told.startswith(f"{DUMMY_ARMS}\nSubject {subject.subject}, dummy arm {subject.arm},")
     assert DUMMY_ARMS in (tmp_path / "a.svg").read_text()
-    assert DUMMY_ARMS in invoke("check", config).output
+    assert "90 subjects (dummy arms: control" in invoke("check", config).output
 
 
 def test_permuting_one_real_column_and_deleting_another_changes_no_result(run, tmp_path):

@@ -5,7 +5,7 @@ from support.reports import results_of, study_of
 from support.withdrawers import with_withdrawers
 
 from pseudomcf.infer.summary import summary_table
-from pseudomcf.report.catalogue import catalogue
+from pseudomcf.report.catalogue import catalogue, impossible_outputs
 from pseudomcf.report.model import Figure, Table, find, in_folder
 from pseudomcf.report.trial.contents import study_document
 from pseudomcf.review import combine, count_findings
@@ -41,3 +41,10 @@ def test_the_catalogue_lists_what_the_report_holds(analysis, arms):
     }
     listed = {key for key, entry in catalogue(study).items() if not entry.lacks}
     assert held | {("Table", "data_review")} == listed
+
+
+def test_survival_is_refused_where_no_row_can_be_a_terminal_event():
+    endpoints = {"relapse": {"records": {"time": "time", "status": "status", "terminal": []}}}
+    study = study_of({"tau": 2}, endpoints=endpoints, outputs={"Figure 1": "relapse/survival"})
+    (problem,) = impossible_outputs(study)
+    assert "which needs a terminal event" in problem

@@ -73,7 +73,8 @@ def _start_columns(listing: Listing, source: Records, stop: Periods) -> dict[str
     order = np.lexsort((time, listing.owner))
     follows = (np.diff(listing.owner[order]) == 0) & (np.diff(time[order]) > 0)
     previous, following = order[:-1][follows], order[1:][follows]
-    used = [file.intake.subjects.id, source.time, *source.status_columns(), file.intake.subjects.start or ""]
+    subjects = file.intake.subjects
+    used = [subjects.id, source.time, *source.status_columns(), *filter(None, [subjects.start, subjects.arm])]
     stops, found = listing.rows[source.time].labels()[previous], {}
     for name in file.table.names:
         if not name or fold(name) in map(fold, used):

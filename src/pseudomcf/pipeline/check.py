@@ -49,7 +49,7 @@ def check_study(config: Path) -> Checked:
 
 def _check_cut(study: Study, base: Path, place: str, checked: Checked) -> None:
     everyone = ingest_study(study, base)
-    checked.summary.append(place + _sizes(everyone))
+    checked.summary.append(place + _sizes(study, everyone))
     reviews: dict[str, list[pd.DataFrame]] = {}
     arms = []
     for name, scope in study.scopes().items():
@@ -61,7 +61,7 @@ def _check_cut(study: Study, base: Path, place: str, checked: Checked) -> None:
             arms.append(list(data.subjects.table["arm"].cat.categories))
             tables, review = derive_scope(scope, data)
             own.append(review)
-            follow_up, subjects = tables["follow_up"], f"{_sizes(data)}, " if scope.named else ""
+            follow_up, subjects = tables["follow_up"], f"{_sizes(study, data)}, " if scope.named else ""
             checked.summary.append(
                 f"{place}{name}: {subjects}{len(tables['events'])} events, {follow_up['terminal'].sum()} "
                 f"terminal events, follow-up of up to {follow_up['time'].max():.4g} {study.time_unit}"
@@ -75,10 +75,10 @@ def _check_cut(study: Study, base: Path, place: str, checked: Checked) -> None:
     checked.warnings += [place + line for line in describe_warnings(review)]
 
 
-def _sizes(data: StudyData) -> str:
+def _sizes(study: Study, data: StudyData) -> str:
     arms = data.subjects.table["arm"]
     counts = ", ".join(f"{arm} {count}" for arm, count in arms.value_counts(sort=False).items())
-    return f"{len(arms)} subjects ({counts})"
+    return f"{len(arms)} subjects ({'dummy arms: ' * study.marks.dummy_arms}{counts})"
 
 
 def _rehearse(scope: Scope, trial: Trial, reviews: list[pd.DataFrame]) -> list[AnalysisError]:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from pseudomcf.config.outputs import kind_of
+from pseudomcf.config.strategies import under
 from pseudomcf.config.study import Scope, Study
 from pseudomcf.wording import listed
 
@@ -34,10 +35,17 @@ def _has_baseline(scope: Scope) -> bool:
     return bool(columns.modelled or columns.grouping)
 
 
+def _has_terminal(scope: Scope) -> bool:
+    source = scope.endpoint.records or scope.subjects
+    return bool(source.terminal or under(scope.analysis.strategies, "while_on_treatment"))
+
+
 _OWN = Need("an endpoint's own analysis, not a named one", lambda scope: not scope.named)
 _ARMS = Need("`subjects.arm`", lambda scope: scope.subjects.arm)
 _TAUS = Need("a second `tau`", lambda scope: scope.analysis.tau[1:])
 _PARTS = Need("several components", lambda scope: scope.components[1:])
+_OWN_PARTS = Need("several components", lambda scope: len(scope.endpoint.components) > 1)
+_SURVIVAL = [_set("survival"), Need("a terminal event", _has_terminal)]
 _SEVERAL = Need(
     "several analyses, or `testing`",
     lambda scope: len(scope.endpoints) > 1 or scope.analyses or scope.testing,
@@ -92,10 +100,10 @@ _OF_ANALYSIS: list[_Listed] = [
     *_at_each_tau("subgroups", "Treatment effect by subgroup", [_set("subgroups")]),
     (_FIGURE, "effect_curve", "Treatment effect over time", [_set("effect_curve")]),
     (_TABLE, "joint_fit", "Joint fit at all truncation times", [_set("joint_fit")]),
-    *_at_each_tau("component_shares", "Shares of the components", [_set("component_shares"), _PARTS]),
-    (_FIGURE, "survival", "Time to the terminal event", [_set("survival")]),
-    *_at_each_tau("survival", "Terminal events and event rate", [_set("survival")]),
-    (_TABLE, "with_survival", "Events and the terminal event together", [_set("survival"), _ARMS]),
+    *_at_each_tau("component_shares", "Shares of the components", [_set("component_shares"), _OWN_PARTS]),
+    (_FIGURE, "survival", "Time to the terminal event", _SURVIVAL),
+    *_at_each_tau("survival", "Terminal events and event rate", _SURVIVAL),
+    (_TABLE, "with_survival", "Events and the terminal event together", [*_SURVIVAL, _ARMS]),
     (_TABLE, "conventional", "Conventional analyses of the treatment effect", [_set("conventional")]),
     (_TABLE, "first_events", "Events that a first-event analysis discards", [_set("conventional")]),
     (_FIGURE, "first_event", "Time to the first event", [_set("conventional")]),
