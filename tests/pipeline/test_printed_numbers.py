@@ -96,10 +96,12 @@ def test_the_primary_result(run):
     results, printed = run
     fit = least_squares(SUBJECTS, "HC1")
     by_arm = {row[0]: row[1:] for row in rows(results, "AUMCF at 2.5 years by arm")}
-    assert by_arm["active"][2:] == list(cell(fit))
+    assert by_arm["active"][3:] == list(cell(fit))
     for arm, own in SUBJECTS.groupby("arm"):
         assert by_arm[arm][0] == str(len(own))
         assert by_arm[arm][1].startswith(f"{float(literal.estimate(people(own), 2.5, 'aumcf')):.2f} (")
+        adjusted = fit.params @ [1, arm == "active", SUBJECTS.age.mean()]
+        assert by_arm[arm][2].startswith(f"{adjusted:.2f} (")
     lower, upper = fit.conf_int(0.1)[1]
     assert f"(difference {fit.params[1]:.2f}, 90% CI {lower:.2f} to {upper:.2f};" in printed
 
@@ -137,22 +139,29 @@ def test_the_median_follow_up(run):
 def test_the_table_of_all_analyses(run):
     table = {row[0]: row[1:] for row in rows(run[0], "All analyses")}
     women = SUBJECTS[SUBJECTS.sex == "F"]
-    area = "Difference in the AUMCF at 2.5 years"
-    assert table["flare"][:3] == ["All analysed subjects (61)", "active vs control", area]
-    assert table["In women (flare)"][0] == f"Women ({len(women)})"
-    assert table["In women (flare)"][3:] == list(cell(least_squares(women, "HC3")))
+    assert table["flare"][:2] == ["", "61"]
+    assert (
+        "Unless a row says otherwise: flare; All analysed subjects; active vs control; difference in the "
+        "AUMCF at 2.5 years; adjusted for age."
+    ) in Page((run[0] / "report.html").read_text()).text
+    assert table["In women"] == ["Women; the setting se", str(len(women)), *cell(least_squares(women, "HC3"))]
 
     by_sex = sm.OLS(jackknife(SUBJECTS, "sex", "aumcf"), design(SUBJECTS.sex == "F")).fit()
-    assert table["by_sex (flare)"][1:] == ["Arm F vs Arm M", f"{area} (80% CI)", *cell(by_sex, 0.2)]
+    differs = "Arm F vs Arm M; without covariates; 80% CI; the setting se"
+    assert table["by_sex"] == [differs, "61", *cell(by_sex, 0.2)]
 
     matrix = design(SUBJECTS.arm == "active", SUBJECTS.age)
     counts, coefficients = jackknife(SUBJECTS, None, "mcf"), np.zeros(3)
     for _ in range(50):  # Newton's method on the quasi-Poisson score
         mean = np.exp(matrix @ coefficients)
         coefficients += np.linalg.solve(matrix.T * mean @ matrix, matrix.T @ (counts - mean))
-    assert table["counts (flare)"][2] == "Ratio of the MCF at 2.5 years"
-    assert table["counts (flare)"][3].startswith(f"{np.exp(coefficients[1]):.3f} (")
-    assert table["too_late (flare)"][3] == "Not estimated"
+    assert table["counts"][0] == "Ratio of the MCF at 2.5 years; the setting within"
+    assert table["counts"][2].startswith(f"{np.exp(coefficients[1]):.3f} (")
+    assert table["too_late"][2] == "Not estimated"
+    means = {row[0]: row[3] for row in rows(run[0], "</b> MCF at 2.5 years by arm")[2:]}
+    for treated, arm in enumerate(("control", "active")):
+        predicted = np.exp(design(np.full(len(SUBJECTS), treated), SUBJECTS.age) @ coefficients)
+        assert means[arm].startswith(f"{predicted.mean():.2f} (")
 
 
 def test_the_summary_and_an_analysis_that_cannot_be_estimated(run):
@@ -168,7 +177,7 @@ def test_the_summary_and_an_analysis_that_cannot_be_estimated(run):
 
 def test_a_named_analysis_has_a_short_section_and_its_own_population(run):
     results = run[0]
-    assert [path.name for path in (results / "women/tables").iterdir()] == ["result.csv"]
+    assert {path.name for path in (results / "women/tables").iterdir()} == {"estimand.csv", "result.csv"}
     assert not (results / "women/strata.parquet").exists()
     (rtf,) = results.glob("rtf/*-women-result.rtf")
     assert f"Population: Women (N = {sum(SUBJECTS.sex == 'F')})" in rtf.read_text()

@@ -63,7 +63,7 @@ def test_every_analysis_at_once(tmp_path, link):
             "Effect over time",
             "Share, %",
         ),
-        *("Restricted mean survival", "LWYY rate ratio", "Effective N", "with censoring weights"),
+        *("Restricted mean time", "LWYY rate ratio", "Effective N", "with censoring weights"),
         "not weighted for censoring or stratified",
     ):
         assert words in text

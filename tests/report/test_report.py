@@ -11,9 +11,11 @@ from support.studies import execute, write_study
 from support.trials import random_trial
 
 from pseudomcf.marks import SYNTHETIC
+from pseudomcf.report.images import draw_figure
 from pseudomcf.report.model import Figure, Paragraph, Table, find
+from pseudomcf.report.trial import review
 from pseudomcf.report.trial.contents import study_document
-from pseudomcf.review import combine, count_findings
+from pseudomcf.review import combine, count_findings, finding
 
 ARMS = ("control", "=high <dose>", "low")
 
@@ -38,6 +40,10 @@ def images(page):
 def document_of(study, records, subjects):
     results = results_of(study, records, subjects)
     return study_document({results.name: results}, "", pd.DataFrame(), count_findings(combine([])), {})
+
+
+def appendices(document):
+    return [section for section in document.sections if section.heading.startswith("Appendix")]
 
 
 def tables_of(document):
@@ -172,10 +178,87 @@ def test_overview_has_each_cut_in_order_with_a_link(tmp_path, arms):
         assert f">{estimate:.2f} (" in images(page)[0]
 
 
+def test_the_body_opens_with_the_result_and_leaves_the_details_to_the_appendix():
+    study = study_of({"tau": [3, 2], "covariates": ["age"], "subgroups": ["sex"]})
+    document = document_of(study, *random_trial())
+    body = document.sections[: -len(appendices(document))]
+    shown = ["estimand", "result", "baseline", "exposure", "comparison", "survival"]
+    assert [table.name for table in find(body, Table)] == shown
+    assert [one.name for one in find(body, Figure)] == [
+        "mcf",
+        "forest",
+        "comparison",
+        "subgroups",
+        "survival",
+    ]
+    moved = {table.name for table in find(appendices(document), Table)}
+    assert {"precision", "standard_errors", "comparison_other_tau", "estimates", "concordance"} <= moved
+
+
+@pytest.mark.parametrize("covariates", [[], ["age"]])
+def test_each_table_of_results_says_whether_it_is_adjusted(covariates):
+    further = {"strata": ["sex"], "marginal": True, "subgroups": ["sex"], "joint_fit": True, "bootstrap": 40}
+    study = study_of({"tau": [3, 2], "covariates": covariates, "conventional": True, "margin": 1, **further})
+    tables = tables_of(document_of(study, *random_trial()))
+    for name in tables.keys() - {"estimand", "inputs"}:
+        notes = " ".join(tables[name].notes).replace("adjusted for multiplicity", "")
+        assert re.search("djusted for|not adjusted,|without covariates", notes), name
+
+
+def test_the_events_table_has_the_percentage_and_the_annual_rate():
+    records, subjects = random_trial()
+    table = tables_of(document_of(study_of({"tau": 3}, time_unit="months"), records, subjects))["exposure"]
+    printed = {row.cells[0]: row.cells[2] for row in table.rows}
+    own = records[records.subject.isin(subjects.subject[subjects.arm == "active"])]
+    events, months = own[own.status == 1], own.groupby("subject").time.max()
+    count = events.subject.nunique()
+    assert printed["Subjects with an event, n (%)"] == f"{count} ({100 * count / len(months):.1f})"
+    assert printed["Annual rate of events"] == f"{12 * len(events) / months.sum():.3f}"
+
+
+def test_an_arm_without_deaths_has_no_interval_for_its_survival():
+    records, subjects = random_trial()
+    spared = records.subject.isin(subjects.subject[subjects.arm == "active"]) & (records.status == 2)
+    records = records.assign(status=records.status.mask(spared, 0))
+    rows = tables_of(document_of(study_of({"tau": 3}), records, subjects))["survival"].rows
+    assert re.fullmatch(r"0\.\d+ \(0\.\d+, 0\.\d+\)", rows[0].cells[1])
+    assert re.fullmatch(r"1\.0+ \(–\)", rows[1].cells[1])
+    assert re.fullmatch(r"3\.0+ \(–\)", rows[3].cells[1])
+
+
+def test_kaplan_meier_plots_count_those_at_risk():
+    records, subjects = random_trial()
+    document = document_of(study_of({"tau": 3, "conventional": True}), records, subjects)
+    plots = {figure.name: figure.draw for figure in find(document.sections, Figure)}
+    times = records[records.subject.isin(subjects.subject[subjects.arm == "active"])].groupby("subject").time
+    for name, ends in {"survival": times.max(), "first_event": times.min()}.items():
+        assert plots[name].curves[1].at_risk == [sum(ends >= tick) for tick in plots[name].ticks]
+
+
+def test_the_subgroup_plot_has_the_overall_effect_and_says_whom_each_side_favours():
+    document = document_of(study_of({"tau": 3, "subgroups": ["sex"]}), *random_trial(size=80))
+    (figure,) = (figure for figure in find(document.sections, Figure) if figure.name == "subgroups")
+    assert [row.marker for row in figure.draw.rows] == ["D", "s", "o", "s", "o"]
+    svg = draw_figure(figure).svg.decode()
+    effect = tables_of(document)["result"].rows[1].cells[-2]
+    assert all(text in svg for text in ("Overall (N = 80)", effect, "← Favours active", "Favours control →"))
+
+
+def test_warnings_are_counted_and_quoted_unless_they_are_cautions_already():
+    texts = ["Few are at risk.", "A date is odd."]
+    counts = count_findings(combine(finding("kind", "warning", text) for text in texts))
+    cautions = [Paragraph(text) for text in texts]
+    opening, quoted = review.pointer(counts, cautions[:1], {})
+    assert "has 1 more warning," in opening.text
+    assert quoted.text == texts[1]
+    assert "has 2 warnings," in review.pointer(counts, [], {})[0].text
+    assert review.pointer(counts, cautions, {}) == []
+
+
 def test_weighted_pseudo_values_are_described_as_such():
     study = study_of({"tau": 2, "covariates": ["age"], "censoring_covariates": ["age"]})
     document = document_of(study, *random_trial())
-    text = " ".join(block.text for block in find(document.sections[-1:], Paragraph))
+    text = " ".join(block.text for block in find(appendices(document)[:1], Paragraph))
     assert "Cox model of censoring" in text
     assert "independent of the events, the terminal event and the covariates" not in text
     assert "concordance" not in tables_of(document)

@@ -66,7 +66,7 @@ def test_covariates_make_the_adjusted_model_the_headline():
     study = study_of({"tau": 3, "estimand": "mcf", "covariates": ["x"]})
     (sentence,) = headline(study, records, subjects.assign(x=[1.0, 2, 3, 0, 1, 2]))
     assert "(difference -0.50, " in sentence
-    assert sentence.endswith("adjusted for 1 covariate.")
+    assert sentence.endswith("adjusted for x.")
 
 
 @pytest.mark.parametrize(("last", "cautions"), [((0, 0, 0), 1), ((0, 0, 1), 0)])

@@ -7,6 +7,7 @@ rule regress:
     output:
         coefficients=WORK / "{cut}/{analysis}/coefficients.parquet",
         terms=WORK / "{cut}/{analysis}/terms.parquet",
+        adjusted_means=WORK / "{cut}/{analysis}/adjusted_means.parquet",
         review=WORK / "{cut}/{analysis}/regress_review.parquet",
     log:
         WORK / "{cut}/{analysis}/regress.log",

@@ -8,6 +8,7 @@ import pandas as pd
 from pseudomcf.arrays import sum_by
 from pseudomcf.infer.design import level_codes
 from pseudomcf.infer.trial import Trial
+from pseudomcf.units import DAYS_IN, TimeUnit
 
 _NUMERIC = ["mean", "sd", "median", "minimum", "maximum"]
 
@@ -51,9 +52,12 @@ def baseline_table(trial: Trial) -> pd.DataFrame:
 
 
 def exposure_table(trial: Trial) -> pd.DataFrame:
-    """Subjects, events and follow-up in each arm, over the whole of follow-up."""
+    """Subjects, events and follow-up in each arm, over the whole of follow-up.
+
+    The rates are crude: the events, or their weights, over the time followed.
+    """
     cohorts = [group.cohort for group in trial.by_arm]
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "arm": arm,
             "subjects": cohort.size,
@@ -68,6 +72,17 @@ def exposure_table(trial: Trial) -> pd.DataFrame:
         }
         for arm, cohort in zip(trial.arms, cohorts, strict=True)
     )
+    return table.assign(
+        percent_with_events=100 * table["subjects_with_events"] / table["subjects"],
+        event_rate=table["events"] / table["total_follow_up"],
+        weight_rate=table["weight"] / table["total_follow_up"],
+    )
+
+
+def with_annual_rates(exposure: pd.DataFrame, unit: TimeUnit) -> pd.DataFrame:
+    """`exposure`, whose rates are per `unit`, with those per year."""
+    rates = exposure[["event_rate", "weight_rate"]] * DAYS_IN["years"] / DAYS_IN[unit]
+    return exposure.join(rates.add_prefix("annual_"))
 
 
 def component_table(trial: Trial) -> pd.DataFrame:

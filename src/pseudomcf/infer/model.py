@@ -8,9 +8,11 @@ import pandas as pd
 
 from pseudomcf.errors import AnalysisError
 from pseudomcf.infer.design import Design, Term, arm_design, covariate_design
+from pseudomcf.infer.intervals import wald
 from pseudomcf.infer.log_link import Variance
 from pseudomcf.infer.pseudo_values import PseudoValues
 from pseudomcf.infer.regression import Fit, Link, SeType
+from pseudomcf.infer.standardization import standardized_means
 from pseudomcf.infer.trial import Target, Trial, stack
 
 
@@ -46,16 +48,31 @@ class Model:
 def regression_tables(
     trial: Trial, outcomes: Mapping[Target, PseudoValues], model: Model
 ) -> dict[str, pd.DataFrame]:
-    """The tables coefficients and terms, given each target's pseudo-values."""
-    designs, blocks = model.designs(trial), []
+    """The tables coefficients, terms and adjusted_means, given each target's pseudo-values."""
+    designs, blocks, means = model.designs(trial), [], []
+    reported = list(designs)[-1]
     for target, outcome in outcomes.items():
         if model.link == "log":
             _require_logarithms(trial, outcome, target)
         fits = {name: model.fit(outcome, design, name, target) for name, design in designs.items()}
         table = pd.concat({name: one.table(model.confidence) for name, one in fits.items()}, names=["model"])
         blocks.append((target, table.reset_index("model").assign(link=model.link)))
-    terms = pd.DataFrame(model.reported(trial)[1].terms, columns=Term._fields)
-    return {"coefficients": stack(iter(blocks)), "terms": terms}
+        means.append((target, _adjusted_means(trial, fits[reported], designs[reported], reported, model)))
+    terms = pd.DataFrame(designs[reported].terms, columns=Term._fields)
+    return {"coefficients": stack(iter(blocks)), "terms": terms, "adjusted_means": stack(iter(means))}
+
+
+def _adjusted_means(trial: Trial, fitted: Fit, design: Design, name: str, model: Model) -> pd.DataFrame:
+    """Under the log link, the intervals are those of the means' logarithms."""
+    means, se = standardized_means(fitted, design, len(trial.arms), model.link, model.se)
+    if model.link == "log":
+        limits = wald(np.log(means), se / means, model.confidence, fitted.df)
+        lower, upper = np.exp(limits["lower"]), np.exp(limits["upper"])
+    else:
+        limits = wald(means, se, model.confidence, fitted.df)
+        lower, upper = limits["lower"], limits["upper"]
+    labels = {"arm": trial.arms, "subjects": np.bincount(trial.arm), "model": name, "se_type": model.se}
+    return pd.DataFrame(labels | {"estimate": means, "se": se, "lower": lower, "upper": upper})
 
 
 def _require_logarithms(trial: Trial, outcome: PseudoValues, target: Target) -> None:

@@ -1,10 +1,36 @@
-"""Each arm's mean over the whole trial's covariates, from a linear model with slopes of its own."""
+"""Each arm's mean over the whole trial's covariates, with slopes that the arms share or that are its own."""
 
 import numpy as np
 
 from pseudomcf.arrays import Floats
 from pseudomcf.infer.design import Design, interaction, without_redundant
-from pseudomcf.infer.regression import Fit, SeType
+from pseudomcf.infer.regression import Fit, Link, SeType
+
+
+def standardized_means(
+    fitted: Fit, design: Design, arms: int, link: Link, se_type: SeType
+) -> tuple[Floats, Floats]:
+    """The mean of all subjects' predictions under each arm, and its standard error.
+
+    The arms share their slopes, so the means' difference, or log ratio, is exactly the arm's coefficient.
+    """
+    means, errors = np.empty(arms), np.empty(arms)
+    matrix, size = design.matrix.copy(), len(design.matrix)
+    for arm, assigned in enumerate(_summing(arms)):
+        matrix[:, :arms] = assigned
+        linear = matrix @ fitted.estimate
+        predicted = np.exp(linear) if link == "log" else linear
+        gradient = predicted @ matrix / size if link == "log" else matrix.mean(axis=0)
+        means[arm] = predicted.mean()
+        # The covariates are a sample too. If the model is wrong, their part is correlated with the fit's.
+        sampling = (predicted - means[arm]) / np.sqrt(size * (size - 1))
+        model_based = np.sqrt(gradient @ fitted.covariance("model") @ gradient + sampling @ sampling)
+        if se_type == "model":
+            errors[arm] = model_based
+        else:
+            robust = np.linalg.norm(gradient @ fitted.contributions(se_type) + sampling)
+            errors[arm] = robust if robust > 1e-10 * model_based else 0.0  # as in `Fit.se`
+    return means, errors
 
 
 def marginal_covariates(strata: Design, covariates: Design) -> Design:

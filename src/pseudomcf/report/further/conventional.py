@@ -6,7 +6,7 @@ from pseudomcf.labels import ARM
 from pseudomcf.report.further.shared import TWO_SIDED, columns, effect_cells, kaplan_meier, names, not_applied
 from pseudomcf.report.model import Block, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.numbers import fixed, p_value, with_percent
-from pseudomcf.report.trial.results import RATIO_DECIMALS, Record, Results
+from pseudomcf.report.trial.results import RATIO_DECIMALS, UNADJUSTED, Record, Results
 
 _METHODS = {
     "log_rank": "First event: log-rank test",
@@ -46,6 +46,7 @@ def _row(results: Results, row: Record) -> Row:
 def _effects(results: Results) -> Table:
     data, analysis = results.tables["conventional"], results.analysis
     notes = ["Over the whole of follow-up. LWYY: Lin-Wei-Yang-Ying.", TWO_SIDED]
+    notes.append(results.adjustment_of("The rows that say so"))
     if results.weighted:
         notes.append("Event weights are not used: each event of positive weight counts once.")
     if analysis.strata:
@@ -71,7 +72,8 @@ def _counts(results: Results) -> Table:
         for row in data.to_dict("records")
     ]
     header = columns("Arm", "N", "Events", "First events", "Discarded, n (%)")
-    return Table("first_events", "Events that a first-event analysis discards", header, rows, [], data, True)
+    title = "Events that a first-event analysis discards"
+    return Table("first_events", title, header, rows, [UNADJUSTED], data, folded=True)
 
 
 def _methods(results: Results) -> str:

@@ -8,7 +8,7 @@ from pseudomcf.report.further.shared import TWO_SIDED, columns, effect_cells, no
 from pseudomcf.report.model import Block, Column, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.numbers import decimals_for, fixed, p_value, plain, with_percent
 from pseudomcf.report.plots.tipping import Panel, TippingMap
-from pseudomcf.report.trial.results import Record, Results
+from pseudomcf.report.trial.results import UNADJUSTED, Record, Results
 from pseudomcf.wording import capitalised
 
 _DELTA = "δ: withdrawers' events after they left, as a multiple of those of their own arm's survivors."
@@ -79,6 +79,7 @@ def _reasons(results: Results) -> Table:
         for title in ("n (%)", "Time lost, %")
     ]
     notes = [f"Time lost: from censoring to {results.time}, as a share of {results.time} for the whole arm."]
+    notes.append(UNADJUSTED)
     title = f"Censoring before {results.time}, by arm and reason"
     return Table("censoring_reasons", title, header, rows, notes, data)
 
@@ -104,7 +105,10 @@ def _cells(results: Results, row: Record) -> list[str]:
 
 def _notes(results: Results) -> list[str]:
     sides = TWO_SIDED.replace("P-values", "Other p-values") if results.analysis.margin else TWO_SIDED
-    return [_DELTA, results.definition, sides, *not_applied(results, strata=True)]
+    adjusted = results.adjustment_note
+    if results.analysis.covariates:
+        adjusted = f"The reported effect is {results.adjustment}; the change that an assumption adds is not."
+    return [_DELTA, results.definition, adjusted, sides, *not_applied(results, strata=True)]
 
 
 def _summary(results: Results) -> Table:

@@ -16,7 +16,11 @@ def section(results: Results) -> Section | None:
         f"Marginal treatment effect: {results.quantity}",
         both_scales_columns(results),
         [Row([results.contrast(arm), *both_scales(results, arm, "marginal")]) for arm in results.effects],
-        [results.definition, f"Averaged over all subjects, with slopes on {terms} for each arm.", TWO_SIDED],
+        [
+            results.definition,
+            f"Adjusted for {terms}, with slopes for each arm, and averaged over all subjects.",
+            TWO_SIDED,
+        ],
     )
     methods = (
         f"For the marginal effect, each arm's pseudo-values were regressed linearly on {terms}, and each "

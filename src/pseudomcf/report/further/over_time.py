@@ -61,7 +61,7 @@ def _joint(results: Results) -> Table:
             Row([results.label(t), *effect_cells(row, results.effect_decimals)]) for t, row in terms.items()
         ]
     times = f"{listed(map(plain, sorted(results.analysis.tau)))} {results.study.time_unit}"
-    notes = [results.definition, TWO_SIDED, *not_applied(results, strata=True)]
+    notes = [results.definition, results.adjustment_note, TWO_SIDED, *not_applied(results, strata=True)]
     if not results.is_ratio:
         notes.append("A common difference is the mean of those at each τ; differences tend to grow with τ.")
     header = columns("Quantity", f"{results.effect_name} ({results.ci})", "p-value")

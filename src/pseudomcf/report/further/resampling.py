@@ -30,7 +30,8 @@ def section(results: Results) -> Section | None:
     titles = ["Estimate", *[f"Bootstrap {results.ci}"] * ("bootstrap" in found)]
     titles += ["Permutation p-value"] * ("permutations" in found)
     ordered = sorted(shown.to_dict("records"), key=lambda row: (results.arms.index(row["arm"]), row["scale"]))
-    notes = [results.definition, *(_counts(name, table) for name, table in found.items())]
+    notes = [results.definition, results.methods_note]
+    notes += [_counts(name, table) for name, table in found.items()]
     if results.analysis.censoring_covariates:
         notes.append("Only the regressions are weighted for censoring.")
     rows = [_row(results, row) for row in ordered]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from pseudomcf.infer.reported import numbers_at_risk
 from pseudomcf.report.model import Column
 from pseudomcf.report.numbers import p_value
 from pseudomcf.report.plots.curves import Curve, Curves
@@ -47,9 +48,10 @@ def not_applied(results: Results, *, weights: bool = False, strata: bool = False
 
 
 def kaplan_meier(results: Results, table: str, scale: str) -> Curves:
-    curves = []
+    (ticks, time_scale), curves = time_axis(results), []
     for arm in results.arms:
         steps = results.select(table, arm=arm)
         time, survival, lower, upper = steps[["time", "survival", "lower", "upper"]].to_numpy().T
-        curves.append(Curve(results.arm_label(arm), time, survival, (lower, upper)))
-    return Curves(curves, *time_axis(results), scale, height=1.7, ceiling=1.02)
+        at_risk = numbers_at_risk(steps, ticks)
+        curves.append(Curve(results.arm_label(arm), time, survival, (lower, upper), at_risk))
+    return Curves(curves, ticks, time_scale, scale, height=1.7, ceiling=1.02)

@@ -17,7 +17,8 @@ from pseudomcf.report.trial.results import Results
 def section(results: Results) -> Section | None:
     if not results.analysis.strata:
         return None
-    by, notes = names(results, results.analysis.strata), not_applied(results, weights=True)
+    by = names(results, results.analysis.strata)
+    notes = ["Not adjusted for any covariate but the strata.", *not_applied(results, weights=True)]
     effects = Table(
         "stratified",
         f"Treatment effect stratified by {by}: {results.quantity}",

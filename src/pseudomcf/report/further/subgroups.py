@@ -33,23 +33,32 @@ def _shrunk(row: Record) -> tuple[float, float, float]:
 
 def _forest(results: Results) -> Figure:
     rows, decimals = [], results.effect_decimals
+    for arm, effect in results.effects.items():
+        contrast = f", {results.contrast(arm)}" * (len(results.effects) > 1)
+        label = f"Overall{contrast} (N = {results.sizes[arm] + results.sizes[results.arms[0]]})"
+        values = effect["estimate"], effect["lower"], effect["upper"]
+        rows.append(Estimate(label, *values, decimals, "All subjects", strong=True))
     for row in results.rows("subgroups"):
         label, group = (
             f"{_level(results, row)} (N = {row['subjects'] + row['reference_subjects']})",
             _heading(results, row),
         )
         rows.append(Estimate(label, row["estimate"], row["lower"], row["upper"], decimals, group))
-        rows.append(Estimate(f"{_level(results, row)}, shrunk", *_shrunk(row), decimals, group, strong=True))
+        rows.append(Estimate(f"{_level(results, row)}, shrunk", *_shrunk(row), decimals, group, shrunk=True))
     caption = " ".join(
         [
-            f"The treatment effect in each subgroup, {results.adjustment}. Squares: the subgroup's own "
-            f"estimate, with its {results.level} confidence interval. Diamonds: the Bayesian shrinkage "
-            "estimate, which borrows from the variable's other levels, with its credible interval.",
+            f"The treatment effect in each subgroup, {results.adjustment}. Diamond: the reported result. "
+            f"Squares: a subgroup's own estimate, with its {results.level} confidence interval. Rings: the "
+            "Bayesian shrinkage estimate, which borrows from the variable's other levels, with its credible "
+            "interval. Fewer events are taken to be better.",
             *not_applied(results, strata=True),
         ]
     )
     title = f"{results.effect_name} ({results.level} interval)"
-    return Figure("subgroups", caption, Forest(rows, effect_scale(results), title, results.is_ratio))
+    compared = results.arm_label(results.arms[1]) if len(results.effects) == 1 else "the compared arm"
+    favours = compared, results.arm_label(results.arms[0])
+    plot = Forest(rows, effect_scale(results), title, results.is_ratio, favours=favours)
+    return Figure("subgroups", caption, plot)
 
 
 def _table(results: Results) -> Table:
@@ -72,7 +81,7 @@ def _table(results: Results) -> Table:
         "Subgroup", *counts, f"{results.effect_name} ({results.ci})", f"Shrunk ({results.level} CrI)"
     )
     notes = [results.definition, "n: subjects with events by then. CrI: credible interval.", TWO_SIDED]
-    notes += not_applied(results, strata=True)
+    notes += [results.adjustment_note, *not_applied(results, strata=True)]
     return Table(
         "subgroups", "Treatment effect by subgroup", header, rows, notes, results.select("subgroups"), True
     )

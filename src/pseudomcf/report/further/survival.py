@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from pseudomcf.report.further.shared import TWO_SIDED, columns, effect_cells, kaplan_meier, not_applied
 from pseudomcf.report.model import Block, Column, Figure, Paragraph, Row, Section, Table
-from pseudomcf.report.numbers import counted, decimals_for, fixed, p_value
+from pseudomcf.report.numbers import ABSENT, counted, decimals_for, fixed, p_value
 from pseudomcf.report.trial.primary import estimate_cell
 from pseudomcf.report.trial.results import RATIO_DECIMALS, Results, stack_tables
 from pseudomcf.wording import capitalised, se_name
@@ -77,6 +77,8 @@ def _table(results: Results) -> Table:
         "The estimates are not adjusted for covariates.",
         *not_applied(results, weights=True, strata=True),
     ]
+    if any(cell.endswith(f"({ABSENT})") for row in rows for cell in row.cells):
+        notes.append(f"({ABSENT}): there is no interval, as when no terminal event has occurred by then.")
     if results.effects:
         span = f"Against {results.arm_label(results.arms[0])}"
         titles = [f"Difference ({results.ci})", "p-value", f"Ratio ({results.ci})"]
@@ -110,7 +112,7 @@ def _together(results: Results) -> Table:
         results.arm_sizes,
     ]
     title = f"Effects on events and on {results.survival_name} together"
-    return Table("with_survival", title, header, rows, notes, data)
+    return Table("with_survival", title, header, rows, notes, data, folded=len(results.analysis.tau) > 1)
 
 
 def _together_methods(results: Results) -> str:

@@ -40,6 +40,7 @@ def _weights(results: Results) -> Table:
         "Each subject's weight at the end of their follow-up, or at the truncation time if that is earlier.",
         "Balance: the summed weights of those not censored, over the arm's size; it should be near 1. "
         "Effective N: the square of that sum, over the sum of the squared weights.",
+        "The weights are adjusted for the terms of the censoring model.",
     ]
     return Table("censoring_weights", "Censoring weights", columns("Arm", *titles), rows, notes, data)
 
@@ -54,7 +55,8 @@ def _model(results: Results) -> Table:
         for row in as_ratios(data).to_dict("records")
     ]
     header = columns("Term", f"Hazard ratio per unit ({results.ci})", "p-value")
-    return Table("censoring_model", "Cox model of censoring", header, rows, [TWO_SIDED], data, folded=True)
+    notes = ["Each term is adjusted for any others in its model.", TWO_SIDED]
+    return Table("censoring_model", "Cox model of censoring", header, rows, notes, data, folded=True)
 
 
 def _methods(results: Results) -> str:

@@ -44,7 +44,8 @@ class Curves:
         labels = [canvas.wrap(curve.label, _WIDEST_LABEL) for curve in self.curves if curve.at_risk]
         left = max([0.75, *(canvas.measure(line) + 0.4 for label in labels for line in label)])
         width = canvas.width - left - _RIGHT
-        end = max(*(curve.time[-1] for curve in self.curves), *(time for time, _ in self.marks), 0) * 1.01
+        times = [*(curve.time[-1] for curve in self.curves), *(time for time, _ in self.marks), *self.ticks]
+        end = max(times) * 1.01
         canvas.legend([curve.label for curve in self.curves], left)
         self._name_marks(canvas, left, width / end)
         axes = canvas.axes(left, width, self.height)

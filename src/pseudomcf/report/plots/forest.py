@@ -24,7 +24,13 @@ class Estimate(NamedTuple):
     decimals: int
     group: str = ""
     mark: str = ""  # follows the values, as significance stars do
-    strong: bool = False
+    strong: bool = False  # a reported result
+    shrunk: bool = False
+
+    @property
+    def marker(self) -> str:
+        """The same in every plot: a diamond for a reported result, a ring if shrunk, and else a square."""
+        return "D" if self.strong else "o" if self.shrunk else "s"
 
     @property
     def text(self) -> str:
@@ -39,6 +45,7 @@ class Forest:
     ratio: bool = False  # a logarithmic axis, with no effect at 1
     null_line: bool = True
     key: str = ""  # what the marks mean
+    favours: tuple[str, str] | None = None  # who gains to the left of no effect, and who to the right
 
     def __call__(self, canvas: "Canvas") -> None:
         indent = _INDENT if any(row.group for row in self.rows) else 0.0
@@ -67,6 +74,9 @@ class Forest:
         self._plot(canvas, axes, centres, width)
         canvas.top = y + 0.05
         canvas.label_below(self.scale, left, width)
+        if self.favours:
+            low, high = np.log(axes.get_xlim()) if self.ratio else axes.get_xlim()
+            _name_sides(canvas, self.favours, left + width * low / (low - high))
         if self.key:
             canvas.top += 0.06
             canvas.paragraph(self.key, color=canvas.soft)
@@ -76,12 +86,17 @@ class Forest:
         axes.spines["left"].set_visible(False)
         if self.ratio:
             axes.set_xscale("log")
-        for strong, colour, marker in ((False, canvas.ink, "s"), (True, canvas.accent, "D")):
-            chosen = [(y, r) for y, r in zip(centres, self.rows, strict=True) if r.strong == strong]
+        colours = {
+            "s": (canvas.ink, canvas.ink),
+            "D": (canvas.accent, canvas.accent),
+            "o": (canvas.soft, "white"),
+        }
+        for marker, (colour, fill) in colours.items():
+            chosen = [(y, r) for y, r in zip(centres, self.rows, strict=True) if r.marker == marker]
             heights, rows = [y for y, _ in chosen], [row for _, row in chosen]
             if rows:
                 axes.hlines(heights, [r.lower for r in rows], [r.upper for r in rows], colors=colour)
-                axes.plot([r.value for r in rows], heights, marker, color=colour, markersize=4.5)
+                axes.plot([r.value for r in rows], heights, marker, color=colour, mfc=fill, markersize=4.5)
         if self.null_line:
             axes.plot([float(self.ratio)] * 2, axes.get_ylim(), color=canvas.soft, linewidth=0.7, zorder=1)
         most = max(int(width / 0.55), 3)
@@ -91,6 +106,15 @@ class Forest:
             axes.minorticks_off()
         else:
             axes.locator_params(axis="x", nbins=most)
+
+
+def _name_sides(canvas: "Canvas", names: tuple[str, str], null: float) -> None:
+    """`null` is how far across the page the line of no effect is."""
+    before, after = null - _PADDING, null + _PADDING
+    left = canvas.wrap(f"← Favours {names[0]}", before - canvas.margin)
+    right = canvas.wrap(f"Favours {names[1]} →", canvas.width - canvas.margin - after)
+    y = canvas.top + 0.04
+    canvas.top = y + max(canvas.write(left, before, y, ha="right"), canvas.write(right, after, y))
 
 
 def ratio_ticks(low: float, high: float, most: int) -> list[float]:

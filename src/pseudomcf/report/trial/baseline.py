@@ -28,7 +28,7 @@ def section(results: Results) -> Section | None:
                     [level_label(results.study.labels, str(variable), str(level)), *counts], f"{label}, n (%)"
                 )
             )
-    notes = ["SD: standard deviation. Values are as recorded, before any imputation or scaling."]
+    notes = ["SD: standard deviation. Values are as recorded: not adjusted, imputed or scaled."]
     return Section("Baseline", [Table("baseline", "Baseline characteristics", columns, rows, notes, table)])
 
 

@@ -18,12 +18,12 @@ _BASES = {"unadjusted": "the unadjusted regression", "augmentation": "augmentati
 def section(results: Results) -> Section | None:
     if not results.effects:
         return None
-    blocks: list[Block] = [*_gains(results), _forest(results), *at_each_tau(results, _precision)]
+    blocks: list[Block] = [*_gains(results), _forest(results)]
     if results.analysis.censoring_covariates:
         blocks.insert(0, Paragraph("Only the regressions are weighted for censoring."))
     for table in sorted(["comparison", "ratios"], key=lambda table: table != results.effect_table):
         blocks += at_each_tau(results, partial(_effects, table=table))
-    blocks.append(_standard_errors(results))
+    blocks += [*at_each_tau(results, _precision), _standard_errors(results)]
     return Section("Comparison of methods", blocks, [Paragraph(_methods(results), "Comparison of methods.")])
 
 
@@ -65,7 +65,7 @@ def _forest(results: Results) -> Figure:
     ]
     caption = (
         f"The treatment effect by each method, with {results.level} confidence intervals. A diamond marks "
-        f"the reported analysis. The regressions have {se_name(results.analysis.se)} standard errors."
+        f"the reported result. The regressions have {se_name(results.analysis.se)} standard errors."
     )
     title = f"{results.effect_name} ({results.ci})"
     return Figure("comparison", caption, Forest(rows, effect_scale(results), title, results.is_ratio))
@@ -99,8 +99,9 @@ def _effects(results: Results, table: str) -> Table:
         Column("Method", numeric=False),
         *map(Column, [f"{name} ({results.ci})", error_title, "p-value"]),
     ]
-    notes.append(results.arm_sizes)
-    return Table(table, f"{name} by each method", columns, rows, notes, results.select(table), folded=True)
+    notes += [results.methods_note, results.arm_sizes]
+    title, other_scale = f"{name} by each method", table != results.effect_table
+    return Table(table, title, columns, rows, notes, results.select(table), folded=other_scale)
 
 
 def _precision(results: Results) -> Table:
@@ -123,10 +124,11 @@ def _precision(results: Results) -> Table:
         results.definition,
         "A negative reduction is an increase. A method that fits no regression has one standard error, "
         "from the influence function, which stands in both halves.",
+        results.methods_note,
         results.arm_sizes,
     ]
     title = "Standard error of the treatment effect by each method"
-    return Table("precision", title, columns, rows, notes, results.select("precision"))
+    return Table("precision", title, columns, rows, notes, results.select("precision"), folded=True)
 
 
 def _standard_errors(results: Results) -> Table:

@@ -49,6 +49,7 @@ def _table(results: Results) -> Table:
     columns = [Column("Estimand", numeric=False), Column("R²")]
     columns += [Column(title, span="Absolute difference") for title in ("Mean", "Largest")]
     notes = [results.at(results.tau, estimand).definition for estimand in ("mcf", "aumcf")]
+    notes.append("The pseudo-values are not adjusted for covariates.")
     title = "Agreement of influence-function and jackknife pseudo-values"
     return Table("concordance", title, columns, rows, notes, data, folded=True)
 

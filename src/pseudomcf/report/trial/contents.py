@@ -1,8 +1,9 @@
 """Which sections a study's report has, and in what order."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from importlib import metadata
+from typing import cast
 
 import pandas as pd
 
@@ -19,7 +20,7 @@ from pseudomcf.report.further import (
     survival,
     weights,
 )
-from pseudomcf.report.model import Block, Document, Figure, Paragraph, Section, Table, find
+from pseudomcf.report.model import Block, Document, Figure, Paragraph, Section, Table
 from pseudomcf.report.trial import (
     baseline,
     censoring,
@@ -35,17 +36,13 @@ from pseudomcf.report.trial import (
     review,
     summary,
 )
+from pseudomcf.report.trial.outline import Outline
 from pseudomcf.report.trial.results import Results
 
 # Each gives one analysis's section, with its tables, figures and methods text, or None if it does not apply.
 Builder = Callable[[Results], Section | None]
-MAIN_SECTIONS: list[Builder] = [
-    events.section,
-    curves.section,
-    regression.section,
-    comparison.section,
-    primary.section,
-]
+# Of the primary endpoint the body has all but the appendix's; of another, only the result and curves.
+MODEL_SECTIONS: list[Builder] = [regression.section, comparison.section]
 # A named analysis has only these, and so only those that it asks for.
 FURTHER_SECTIONS: list[Builder] = [
     strata.section,
@@ -58,15 +55,20 @@ FURTHER_SECTIONS: list[Builder] = [
     survival.section,
     conventional.section,
 ]
-CHECK_SECTIONS: list[Builder] = [concordance.section, censoring.section, weights.section]
+APPENDIX_SECTIONS: list[Builder] = [primary.section, concordance.section, censoring.section, weights.section]
 
 
-def analysis_sections(results: Results) -> list[Block]:
-    if not results.estimated:
-        return []
-    named = [*FURTHER_SECTIONS, weights.section]
-    builders = named if results.study.named else [*MAIN_SECTIONS, *FURTHER_SECTIONS, *CHECK_SECTIONS]
-    return [of_analysis(results, part) for build in builders if (part := build(results))]
+def analysis_sections(results: Results) -> list[Section]:
+    """Wherever in the report they stand."""
+    if results.study.named:
+        return _built(results, [*FURTHER_SECTIONS, weights.section])
+    descriptive = [curves.section, events.section]
+    return _built(results, [*descriptive, *MODEL_SECTIONS, *FURTHER_SECTIONS, *APPENDIX_SECTIONS])
+
+
+def _built(results: Results, builders: Sequence[Builder]) -> list[Section]:
+    parts = [build(results) for build in builders] if results.estimated else []
+    return [cast(Section, of_analysis(results, part)) for part in parts if part]
 
 
 def of_analysis(results: Results, block: Block) -> Block:
@@ -90,42 +92,58 @@ def study_document(
     inputs: Mapping[str, str],
 ) -> Document:
     """`across` is the summary, `findings` the counted data review, and `inputs` each data file's checksum."""
-    first = next(iter(analyses.values()))
-    endpoints = [results for results in analyses.values() if not results.study.named]
-    sections = [Section("Primary result", [*_result(first), *review.pointer(findings)])]
+    first, *others = analyses.values()
+    outline = Outline()
+    warnings = review.pointer(findings, primary.cautions(first), analyses)
+    opening = [Section("Primary result", [*_result(first), *warnings]), *_built(first, [curves.section])]
     if blocks := summary.blocks(across, analyses):
-        sections.append(Section("All analyses", blocks))
-    sections += filter(None, [baseline.section(first)])
-    for results in endpoints:
-        opening = [] if results is first else _result(results)
-        sections.append(Section(results.heading, [*opening, *analysis_sections(results)]))
-    if others := [_named(one, analyses, sections) for one in analyses.values() if one.study.named]:
-        sections.append(Section("Named analyses", others))
-    sections.append(review.section(findings, analyses))
-    sections.append(methods.section(list(analyses.values()), sections, inputs))
+        # The table can fill the first page, and its plot must not push the curves off the second.
+        opening.insert(1, Section("All analyses", blocks[:1]))
+        opening.append(Section("The analyses compared", blocks[1:]))
+    body = [outline.place(first, section) for section in opening]
+    body += filter(None, [baseline.section(first)])
+    shown = _built(first, [events.section, *MODEL_SECTIONS, *FURTHER_SECTIONS])
+    body.append(outline.place(first, Section(first.heading, shown), _built(first, APPENDIX_SECTIONS)))
+    body += [_secondary(results, outline) for results in others if not results.study.named]
+    told = list(outline.sections)
+    if named_ones := [_named(results, analyses, told, outline) for results in others if results.study.named]:
+        body.append(Section("Named analyses", named_ones))
+    described = methods.section(list(analyses.values()), outline.sections, inputs)
+    sections = [*body, *outline.appendices(described, review.section(findings, analyses))]
     facts = [("Population", first.population), *_cut_facts(first, cut)]
     subtitle = "Pseudo-value regression of the mean cumulative function and its area"
     return Document(first.study.study, sections, subtitle, facts, first.study.marks.banner, footer())
 
 
-def _result(results: Results) -> list[Block]:
+def _result(results: Results, fold_estimand: bool = False) -> list[Block]:
     if not results.estimated:
         return [Paragraph(problem(results.tables), "Not estimated.", "warning")]
-    blocks = [estimand.statement(results), *primary.blocks(results)]
+    blocks = [replace(estimand.statement(results), folded=fold_estimand), *primary.blocks(results)]
     if results.study.named and results.analysis.strategies:
         blocks += estimand.counts(results)  # an endpoint has them with its events
     return [of_analysis(results, block) for block in blocks]
 
 
-def _named(results: Results, analyses: Mapping[str, Results], told: list[Section]) -> Section:
-    blocks = [named.description(results, analyses[results.study.endpoint_name]), *_result(results)]
-    if not results.estimated:
-        return Section(results.title, blocks)
-    further = list(find(analysis_sections(results), Section))
-    # Its curves and regression are not shown again, but how they were made is.
-    own = named.own_methods(results, [curves.section(results), regression.section(results), *further], told)
+def _secondary(results: Results, outline: Outline) -> Section:
+    shown = [*_result(results), *_built(results, [curves.section])]
+    rest = _built(results, [events.section, *MODEL_SECTIONS, *FURTHER_SECTIONS, *APPENDIX_SECTIONS])
+    return outline.place(results, Section(results.heading, shown), rest)
+
+
+def _named(
+    results: Results, analyses: Mapping[str, Results], told: list[Section], outline: Outline
+) -> Section:
+    endpoint = analyses[results.study.endpoint_name]
+    # The description says all that sets its estimand apart, unless that is a strategy.
+    alike = results.analysis.strategies == endpoint.analysis.strategies
+    blocks = [named.description(results, endpoint), *_result(results, fold_estimand=alike)]
     blocks = [block for block in blocks if not (isinstance(block, Paragraph) and block.style == "aside")]
-    return Section(results.title, [*blocks, *(replace(part, methods=()) for part in further)], own)
+    further, checks = _built(results, FURTHER_SECTIONS), _built(results, [weights.section])
+    # Its curves and regression are not shown again, but how they were made is.
+    unseen = _built(results, [curves.section, regression.section])
+    own = named.own_methods(results, [*unseen, *further, *checks], told)
+    further, checks = ([replace(part, methods=()) for part in parts] for parts in (further, checks))
+    return outline.place(results, Section(results.title, [*blocks, *further], own), checks)
 
 
 def figure_heading(results: Results, cut: str) -> str:

@@ -50,7 +50,7 @@ def _analysis(by_cut: Mapping[str, Results]) -> Section:
     source = (
         f"From the regression {last.adjustment}, with {se_name(last.analysis.se)} standard errors."
         if compared
-        else "Estimates are nonparametric."
+        else "Estimates are nonparametric, and not adjusted for covariates."
     )
     notes = [
         source,
@@ -97,6 +97,7 @@ def _figure(results: Results, estimates: list[Record]) -> Figure:
             row["upper"],
             decimals=decimals,
             group=row["group"],
+            strong=True,  # each is its cut's reported result
         )
         for row in estimates
     ]

@@ -8,7 +8,7 @@ from pseudomcf.config.strategies import Strategy
 from pseudomcf.report.model import Block, Column, Paragraph, Row, Table
 from pseudomcf.report.numbers import counted, plain, with_percent
 from pseudomcf.report.trial.reading import rows_of
-from pseudomcf.report.trial.results import Results
+from pseudomcf.report.trial.results import UNADJUSTED, Results
 from pseudomcf.report.trial.terminal import UNNAMED, own_terminal
 from pseudomcf.wording import capitalised, listed
 
@@ -105,7 +105,7 @@ def counts(results: Results) -> list[Block]:
                 data.append((name, measure, arm, count, 100 * count / size))
             rows.append(Row(cells, capitalised(results.intercurrent_label(name))))
     columns = [Column("n (%)", numeric=False), *(Column(results.arm_heading(arm)) for arm in results.arms)]
-    notes = [f"Counts are over the whole study, not only the first {results.time}."]
+    notes = [f"Counts are over the whole study, not only the first {results.time}.", UNADJUSTED]
     table = pd.DataFrame(data, columns=["event", "measure", "arm", "count", "percent"])
     return [Table("intercurrent_counts", "Intercurrent events by arm", columns, rows, notes, table)]
 

@@ -1,9 +1,10 @@
 """Follow-up, and events by component and arm."""
 
+from pseudomcf.infer.describe import with_annual_rates
 from pseudomcf.report.model import Column, Row, Section, Table
 from pseudomcf.report.numbers import fixed, plain, with_percent
 from pseudomcf.report.trial import estimand
-from pseudomcf.report.trial.results import Results
+from pseudomcf.report.trial.results import UNADJUSTED, Results
 from pseudomcf.report.trial.terminal import DEATH, UNNAMED
 
 
@@ -14,15 +15,22 @@ def section(results: Results) -> Section:
 
 
 def _whole_follow_up(results: Results) -> str:
-    return f"Counts are over the whole of follow-up, not only the first {results.time}."
+    return f"Counts are over the whole of follow-up, not only the first {results.time}. {UNADJUSTED}"
 
 
 def _exposure(results: Results) -> Table:
-    arms, unit = results.rows("exposure"), results.study.time_unit
-    counts = {"Subjects with an event": "subjects_with_events", "Events": "events"}
-    counts |= {"Sum of event weights": "weight"} if results.weighted else {}
-    counts |= {"Follow-up ended by a terminal event": "terminal_events", "Follow-up censored": "censored"}
-    rows = [Row([label, *(plain(round(arm[key], 4)) for arm in arms)]) for label, key in counts.items()]
+    unit = results.study.time_unit
+    data = with_annual_rates(results.tables["exposure"], unit)
+    arms = data.to_dict("records")
+    affected = [with_percent(arm["subjects_with_events"], arm["percent_with_events"]) for arm in arms]
+    rows = [Row(["Subjects with an event, n (%)", *affected])]
+    counts = {"Events": "events"} | ({"Sum of event weights": "weight"} if results.weighted else {})
+    rows += [Row([label, *(plain(round(arm[key], 4)) for arm in arms)]) for label, key in counts.items()]
+    rates = {"Annual rate of events": "annual_event_rate"}
+    rates |= {"Annual rate of weighted events": "annual_weight_rate"} if results.weighted else {}
+    rows += [Row([label, *(fixed(arm[key], 3) for arm in arms)]) for label, key in rates.items()]
+    endings = {"Follow-up ended by a terminal event": "terminal_events", "Follow-up censored": "censored"}
+    rows += [Row([label, *(str(arm[key]) for arm in arms)]) for label, key in endings.items()]
     decimals = 2 if unit == "years" else 1
     for label, key in {
         f"Median follow-up, {unit}": "median_follow_up",
@@ -30,13 +38,17 @@ def _exposure(results: Results) -> Table:
     }.items():
         rows.append(Row([label, *(fixed(arm[key], decimals) for arm in arms)]))
     columns = [Column("", numeric=False), *(Column(results.arm_heading(arm)) for arm in results.arms)]
-    notes = [_whole_follow_up(results), "The median is of the observed times, however they ended."]
+    notes = [
+        _whole_follow_up(results),
+        "The annual rate is the events over the subject-years of follow-up.",
+        "The median is of the observed times, however they ended.",
+    ]
     if any(arm["terminal_events"] for arm in arms) and results.terminal_label not in (
         DEATH,
         UNNAMED,
     ):
         notes.append(f"Terminal event: {results.terminal_label}.")
-    return Table("exposure", "Events and follow-up by arm", columns, rows, notes, results.tables["exposure"])
+    return Table("exposure", "Events and follow-up by arm", columns, rows, notes, data)
 
 
 def _components(results: Results) -> Table:

@@ -1,12 +1,14 @@
 """The result: in sentences, and as a table of each arm's estimate and effect."""
 
+import math
 from dataclasses import replace
 
 import pandas as pd
 
+from pseudomcf.labels import ARM
 from pseudomcf.report.model import Block, Column, Paragraph, Row, Section, Table
-from pseudomcf.report.numbers import counted, fixed, p_phrase, p_value, with_interval
-from pseudomcf.report.trial.results import Record, Results, stack_tables
+from pseudomcf.report.numbers import ABSENT, fixed, p_phrase, p_value, with_interval
+from pseudomcf.report.trial.results import UNADJUSTED, Record, Results, stack_tables
 from pseudomcf.report.trial.testing import margin_section, margin_sentence
 from pseudomcf.review import combine
 from pseudomcf.wording import ESTIMAND_NAMES, se_name
@@ -41,8 +43,7 @@ def _effect_sentence(results: Results, arm: str, effect: Record) -> str:
     else:
         direction = "lower" if effect["estimate"] < 0 else "higher"
         finding = f"was {value.lstrip('-')} {results.unit} {direction} in {treated} than in {reference}"
-    covariates = len(results.analysis.covariates)
-    adjustment = f"adjusted for {counted(covariates, 'covariate')}" if covariates else "unadjusted"
+    adjustment = results.adjustment if results.analysis.covariates else "unadjusted"
     bounds = _bounds(results, effect, results.effect_decimals)
     evidence = f"{results.effect_name.lower()} {value}, {bounds}; {p_phrase(effect['p_value'])}"
     text = f"{subject} {finding} ({evidence}), {adjustment}{_weighting(results)}."
@@ -89,54 +90,85 @@ def cautions(results: Results) -> list[Paragraph]:
     return [Paragraph(text, "Caution.", "warning") for text in texts]
 
 
-def estimate_table(results: Results) -> Table:
-    estimate = f"{results.estimand.upper()} ({results.ci})"
-    columns = [Column("Arm", numeric=False), Column("N"), Column(estimate)]
-    notes = [results.definition, "CI: confidence interval."]
+def _shows_means(results: Results) -> bool:
+    """Without covariates, a regression of each arm's own pseudo-values only repeats the arms' estimates."""
+    analysis = results.analysis
+    grouping = {*analysis.within, *[ARM] * bool(analysis.censoring_covariates)}
+    return bool(results.effects) and (bool(analysis.covariates) or grouping != {ARM})
+
+
+def estimate_table(results: Results, name: str = "") -> Table:
+    """`name` stands for the estimand in the columns' titles."""
+    name, means = name or results.estimand.upper(), _shows_means(results)
+    columns = [Column("Arm", numeric=False), Column("N"), Column(f"{name} ({results.ci})")]
+    if means:
+        titles = (
+            ["Unadjusted", "Adjusted"] if results.analysis.covariates else ["Nonparametric", "Regression"]
+        )
+        columns[2:] = [Column(title, span=columns[2].title) for title in titles]
     if results.effects:
         span = f"Against {results.arm_label(results.arms[0])}"
-        columns += [Column(f"{results.effect_name} ({results.ci})", span=span), Column("p-value", span=span)]
-        notes.append(
-            f"Each arm's estimate is nonparametric and unadjusted. The {results.effect_name.lower()} is from "
-            f"the pseudo-value regression {results.adjustment}, with {se_name(results.analysis.se)} standard "
-            "errors, so it need not match the arms' estimates. P-values are two-sided."
+        effect = (
+            f"Adjusted {results.effect_name.lower()}" if results.analysis.covariates else results.effect_name
         )
-    if results.analysis.censoring_covariates:
-        notes.append("All estimates here are weighted for censoring.")
-    if results.analysis.strata:
-        notes.append("The estimates here are not stratified.")
+        columns += [Column(f"{effect} ({results.ci})", span=span), Column("p-value", span=span)]
     rows = []
-    for row in results.rows(results.arms_table):
+    for row, mean in zip(results.rows(results.arms_table), results.rows("adjusted_means"), strict=True):
         cells = [results.arm_label(row["arm"]), str(row["subjects"]), estimate_cell(row, results.decimals)]
-        if effect := results.effects.get(row["arm"]):
-            cells += [estimate_cell(effect, results.effect_decimals), p_value(effect["p_value"])]
+        cells += [estimate_cell(mean, results.decimals)] * means
+        if found := results.effects.get(row["arm"]):
+            cells += [estimate_cell(found, results.effect_decimals), p_value(found["p_value"])]
         rows.append(Row(cells + [""] * (len(columns) - len(cells))))
-    return Table("result", "", columns, rows, notes, _estimate_data(results))
+    return Table("result", "", columns, rows, _notes(results), _estimate_data(results))
+
+
+def _notes(results: Results) -> list[str]:
+    analysis, effect = results.analysis, results.effect_name.lower()
+    notes = [results.definition, "CI: confidence interval."]
+    if not results.effects:
+        notes.append(UNADJUSTED)
+    else:
+        notes.append(
+            f"The {effect} is from the pseudo-value regression {results.adjustment}, with "
+            f"{se_name(analysis.se)} standard errors and a two-sided p-value."
+        )
+        if analysis.covariates:
+            notes.append(
+                "An adjusted mean is its prediction for that arm, averaged over all subjects; the "
+                f"{effect} is that of these means, before rounding. The unadjusted ones are nonparametric."
+            )
+        elif _shows_means(results):
+            notes.append(f"It is the {effect} of the regression's means, before rounding.")
+    if analysis.censoring_covariates:
+        notes.append("All estimates here are weighted for censoring.")
+    if analysis.strata:
+        notes.append("The estimates here are not stratified.")
+    return notes
 
 
 def estimate_cell(row: Record, decimals: int) -> str:
+    """Data that do not vary, as in an arm without deaths, give no interval; (1, 1) would claim certainty."""
+    if math.isclose(row["lower"], row["upper"], rel_tol=1e-12, abs_tol=1e-14):
+        return f"{fixed(row['estimate'], decimals)} ({ABSENT})"
     return with_interval(row["estimate"], row["lower"], row["upper"], decimals)
 
 
 def _estimate_data(results: Results) -> pd.DataFrame:
+    data = results.select(results.arms_table)
+    if not results.effects:
+        return data
     effects = results.select(results.effect_table, method=results.model).drop(columns=["estimand", "tau"])
-    prefixed = effects.set_index("arm").add_prefix(f"{results.effect_name.lower()}_")
-    return (
-        results.select(results.arms_table).join(prefixed, on="arm")
-        if results.effects
-        else results.select(results.arms_table)
-    )
+    means = results.select("adjusted_means")[["arm", "estimate", "se", "lower", "upper"]]
+    for prefix, table in {results.effect_name.lower(): effects, "adjusted_mean": means}.items():
+        data = data.join(table.set_index("arm").add_prefix(f"{prefix}_"), on="arm")
+    return data
 
 
 def section(results: Results) -> Section:
     """Both estimands at every tau."""
     estimands = sorted(ESTIMAND_NAMES, key=lambda estimand: estimand != results.estimand)
     targets = [results.at(tau, estimand) for estimand in estimands for tau in results.analysis.tau]
-    table = stack_tables((f"{at.quantity} ({at.unit})", estimate_table(at)) for at in targets)
-    columns = list(table.columns)
-    columns[2] = Column(f"Estimate ({results.ci})")
+    table = stack_tables((f"{at.quantity} ({at.unit})", estimate_table(at, "Estimate")) for at in targets)
     notes = sorted(table.notes, key=lambda note: "MCF:" not in note[:6])
     title = "Both estimands at each truncation time"
-    return Section(
-        "MCF and AUMCF", [replace(table, name="estimates", title=title, columns=columns, notes=notes)]
-    )
+    return Section("MCF and AUMCF", [replace(table, name="estimates", title=title, notes=notes)])

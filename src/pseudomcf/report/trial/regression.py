@@ -76,6 +76,7 @@ def _forest(results: Results) -> Figure:
     caption = (
         f"Effects in the adjusted regression, each with the other terms held fixed, with {results.level} "
         f"confidence intervals from {se_name(results.analysis.se)} standard errors."
+        f"{' A diamond marks the reported result.' * bool(results.effects)}"
         f"{' SD: standard deviation of the covariate.' if standardized else ''}"
     )
     title = f"{results.effect_name} ({results.ci})"
@@ -110,7 +111,7 @@ def _table(results: Results) -> Table:
         f"Coefficients of the {results.model} regression",
         [Column("Term", numeric=False), *map(Column, [*titles, "p-value"])],
         rows,
-        [*notes, results.arm_sizes],
+        [*notes, results.adjustment_note, results.arm_sizes],
         results.select("coefficients"),
         folded=True,
     )
@@ -132,6 +133,12 @@ def _methods(results: Results) -> list[Paragraph]:
         "p-values use the t distribution on the residual degrees of freedom, and in the regression's own "
         "results none is adjusted for multiplicity."
     )
+    if results.effects:
+        text.append(
+            "An arm's mean under the regression is the average of all subjects' predictions with that arm "
+            "assigned. Its error counts both the fit and the sampling of any covariates"
+            f"{', and its interval is formed on the logarithmic scale' * results.is_ratio}."
+        )
     return [Paragraph(" ".join(text), "Regression.")]
 
 

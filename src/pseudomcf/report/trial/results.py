@@ -14,10 +14,11 @@ from pseudomcf.infer.summary import is_estimated
 from pseudomcf.report.model import Table
 from pseudomcf.report.numbers import counted, decimals_for, plain
 from pseudomcf.report.trial.terminal import DEATH, own_terminal
-from pseudomcf.wording import ESTIMAND_NAMES, listed
+from pseudomcf.wording import ESTIMAND_NAMES, capitalised, listed
 
 Record = dict[Any, Any]
 RATIO_DECIMALS = 3
+UNADJUSTED = "Not adjusted for covariates."
 
 
 @dataclass(frozen=True)
@@ -168,9 +169,30 @@ class Results:
         return f"adjusted for {listed(names)}" if names else "without covariates"
 
     @property
+    def adjustment_note(self) -> str:
+        """For a table whose effects all come from the reported regression's terms."""
+        return f"{capitalised(self.adjustment)}." if self.analysis.covariates else UNADJUSTED
+
+    def adjustment_of(self, adjusted: str) -> str:
+        """For a table of several methods, of which only the `adjusted` use the covariates."""
+        if not self.analysis.covariates:
+            return UNADJUSTED
+        return f"{adjusted} are {self.adjustment}; the others are not."
+
+    @property
+    def methods_note(self) -> str:
+        regressions = "adjusted and marginal regressions" if self.analysis.marginal else "adjusted regression"
+        return self.adjustment_of(f"Augmentation and the {regressions}")
+
+    @property
+    def short_title(self) -> str:
+        """Without a named analysis's endpoint."""
+        named = self.study.named
+        return named.label or self.label(self.name) if named else self.endpoint_title()
+
+    @property
     def title(self) -> str:
-        named, endpoint = self.study.named, self.endpoint_title()
-        return f"{named.label or self.label(self.name)} ({endpoint})" if named else endpoint
+        return f"{self.short_title} ({self.endpoint_title()})" if self.study.named else self.short_title
 
     @property
     def heading(self) -> str:

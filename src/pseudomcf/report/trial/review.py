@@ -1,6 +1,6 @@
 """What was left out, merged, imputed or odd in the data."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
@@ -9,12 +9,27 @@ from pseudomcf.report.numbers import counted
 from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.wording import file_name
 
+_MOST_QUOTED = 4  # more would push the curves off the first two pages
 
-def pointer(counts: pd.DataFrame) -> list[Paragraph]:
-    """For the top of the report, so that nobody takes the result without seeing the warnings."""
-    warnings = int((counts["severity"] == "warning").sum())
-    text = f"The data review below has {counted(warnings, 'warning')}, to be read with this result."
-    return [Paragraph(text, style="aside")] if warnings else []
+
+def pointer(
+    counts: pd.DataFrame, cautions: Sequence[Paragraph], analyses: Mapping[str, Results]
+) -> list[Paragraph]:
+    """For the top of the report, so that nobody takes the result without the other warnings."""
+    shown = [caution.text for caution in cautions]
+    others = counts[(counts["severity"] == "warning") & ~counts["message"].isin(shown)]
+    if others.empty:
+        return []
+    places: dict[str, list[str]] = {}
+    for row in others.to_dict("records"):
+        places.setdefault(row["message"], []).append(_place(row, analyses))
+    warnings = counted(len(others), "more warning" if shown else "warning")
+    opening = f"The data review in the appendix has {warnings}, to be read with this result"
+    paragraphs = [Paragraph(opening + (", among them:" if len(places) > _MOST_QUOTED else ":"))]
+    for message, own in list(places.items())[:_MOST_QUOTED]:
+        place = own[0] if len(own) == 1 else f"{len(own)} places"
+        paragraphs.append(Paragraph(f"{message} ({place})" if place else message, style="item"))
+    return paragraphs
 
 
 def section(counts: pd.DataFrame, analyses: Mapping[str, Results]) -> Section:

@@ -7,17 +7,21 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from pseudomcf.config.named import INHERITED
 from pseudomcf.report.model import Block, Column, Figure, Row, Table
 from pseudomcf.report.numbers import ABSENT, p_phrase, p_value, plain
 from pseudomcf.report.plots.forest import Estimate, Forest
 from pseudomcf.report.trial.primary import estimate_cell
 from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.report.trial.testing import testing_section
+from pseudomcf.wording import capitalised, listed
 
 if TYPE_CHECKING:
     from pseudomcf.report.canvas import Canvas
 
 _ROLES = ("primary", "sensitivity", "supplementary", "secondary")
+_IN_WORDS = ("tau", "estimand", "link", "covariates", "confidence", "margin")
+_SETTINGS = [key for key in INHERITED if key not in _IN_WORDS]  # a row can only name these
 
 
 def blocks(summary: pd.DataFrame, analyses: Mapping[str, Results]) -> list[Block]:
@@ -47,9 +51,33 @@ def _compared(results: Results, row: Record) -> str:
 
 
 def _measure(results: Results, row: Record) -> str:
-    return {"difference": "Difference in the ", "ratio": "Ratio of the "}.get(
-        row["scale"], ""
-    ) + results.quantity
+    contrast = {"difference": "difference in the ", "ratio": "ratio of the "}.get(row["scale"], "")
+    return contrast + results.quantity
+
+
+def _attributes(results: Results, row: Record) -> dict[str, str]:
+    """What a row estimates. The primary analysis's are said once, and another's only where they differ."""
+    return {
+        "endpoint": results.endpoint_title(),
+        "population": row["population"],
+        "arms": _compared(results, row),
+        "measure": _measure(results, row),
+        "adjustment": results.adjustment if row["scale"] != "estimate" else "not adjusted for covariates",
+        "interval": results.ci,
+    }
+
+
+def _differences(results: Results, row: Record, primary: Results, usual: Mapping[str, str]) -> str:
+    own = _attributes(results, row)
+    if not results.study.named:
+        del own["endpoint"]  # which is the row's name
+    found = [own[key] for key in usual if own.get(key, usual[key]) != usual[key]]
+    changed = [key for key in _SETTINGS if getattr(results.analysis, key) != getattr(primary.analysis, key)]
+    if results.is_ratio != primary.is_ratio and "variance" in changed:
+        changed.remove("variance")  # which only a ratio has
+    found += [f"the setting{'s' * (len(changed) > 1)} {listed(changed)}"] if changed else []
+    text = capitalised("; ".join(found))
+    return "" if text == results.short_title else text
 
 
 def _decision(row: Record, numbered: bool) -> list[str]:
@@ -60,12 +88,20 @@ def _decision(row: Record, numbered: bool) -> list[str]:
 
 
 def _table(summary: pd.DataFrame, rows: list[tuple[Results, Record]]) -> Table:
-    primary, notes = rows[0][0], []
-    printed: list[Row] = []
+    primary, usual = rows[0][0], _attributes(*rows[0])
     testing = primary.study.testing
+    by_arms = sum(results is primary for results, _ in rows) > 1
+    if by_arms:  # the arms head groups of rows
+        del usual["arms"]
+        order = [_compared(*pair) for pair in rows]
+        rows = sorted(rows, key=lambda pair: order.index(_compared(*pair)))
+    shared = "; ".join(value for key, value in usual.items() if key != "interval")
+    notes = [f"Unless a row says otherwise: {shared}."]
+    differing = any(_differences(*pair, primary, usual) for pair in rows)
+    printed: list[Row] = []
     for results, row in rows:
-        measure = _measure(results, row) + (f" ({results.ci})" if results.ci != primary.ci else "")
-        cells = [results.title, f"{row['population']} ({row['subjects']})", _compared(results, row), measure]
+        differences = [_differences(results, row, primary, usual)] * differing
+        cells = [results.short_title, *differences, str(row["subjects"])]
         if results.estimated:
             cells += [estimate_cell(row, _decimals(results)), p_value(row["p_value"])]
             notes.append(results.definition)
@@ -79,20 +115,19 @@ def _table(summary: pd.DataFrame, rows: list[tuple[Results, Record]]) -> Table:
             )
         if testing:
             cells += _decision(row, numbered=testing.method == "fixed_sequence")
-        printed.append(Row(cells, _group(row), strong=row["role"] == "primary"))
-    columns = [Column(title, numeric=False) for title in ("Analysis", "Population (N)", "Arms", "Measure")]
-    columns += [Column(f"Estimate ({primary.ci})"), Column("p-value")]
+        group = f"{_compared(results, row)}: {_group(row).lower()}" if by_arms else _group(row)
+        printed.append(Row(cells, group, strong=row["role"] == "primary"))
+    columns = [Column(title, numeric=False) for title in ["Analysis", *["Where it differs"] * differing]]
+    columns += [Column("N"), Column(f"Estimate ({primary.ci})"), Column("p-value")]
     multiplicity = "P-values are two-sided, and none is adjusted for multiplicity."
     if testing:
-        columns += [Column("Adjusted p-value"), Column("Decision", numeric=False)]
+        columns += [Column("Adjusted\np-value"), Column("Decision", numeric=False)]
         method = "Holm's method" if testing.method == "holm" else "a fixed sequence, in the order numbered"
         multiplicity = (
             f"P-values are two-sided. Only the adjusted ones, and the decisions, allow for multiplicity, by "
             f"{method}. With a margin they are of non-inferiority; otherwise of no effect."
         )
-    notes.append(
-        f"Each estimate is that of the analysis's own section, which names its covariates. {multiplicity}"
-    )
+    notes.append(multiplicity)
     facts = [("Population", "as listed")]
     return Table(
         "summary", "All analyses", columns, printed, list(dict.fromkeys(notes)), summary, facts=facts
@@ -122,12 +157,9 @@ def _figure(rows: list[tuple[Results, Record]]) -> Figure:
     for scale, panel in groupby(sorted(rows, key=lambda pair: order.index(axis(pair))), axis):
         estimates = []
         for results, row in panel:
-            details = [
-                own
-                for own, usual in ((results.quantity, primary.quantity), (results.ci, primary.ci))
-                if own != usual
-            ]
-            label = ", ".join([results.title, *details])
+            pairs = (results.quantity, primary.quantity), (results.ci, primary.ci)
+            title = results.short_title if results.study.endpoint_name == primary.name else results.title
+            label = ", ".join([title, *(own for own, usual in pairs if own != usual)])
             values = (row["estimate"], row["lower"], row["upper"], _decimals(results))
             group = _compared(results, row) if several else ""
             estimates.append(Estimate(label, *values, group=group, strong=row["role"] == "primary"))
@@ -136,7 +168,7 @@ def _figure(rows: list[tuple[Results, Record]]) -> Figure:
         title = f"Estimate ({primary.ci})"
         plots.append(Forest(estimates, scale, title, row["scale"] == "ratio", row["scale"] != "estimate"))
     caption = (
-        f"The estimate of each analysis, with its confidence interval: of the {primary.quantity}, unless the "
-        "row says otherwise. A diamond marks the primary analysis."
+        f"The estimate of each analysis, with its confidence interval: of the {primary.quantity} for "
+        f"{primary.title}, unless the row says otherwise. A diamond marks the reported primary result."
     )
     return Figure("summary", caption, _Stacked(plots))

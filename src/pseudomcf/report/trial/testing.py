@@ -57,7 +57,11 @@ def margin_section(results: Results) -> Section:
         f"{results.effect_name} against the margin: {results.quantity}",
         [Column("Comparison", numeric=False), *map(Column, titles)],
         rows,
-        [results.definition, "CI: confidence interval. Nothing here is adjusted for multiplicity."],
+        [
+            results.definition,
+            results.adjustment_note,
+            "CI: confidence interval. Nothing here is adjusted for multiplicity.",
+        ],
         results.tables["non_inferiority"],
         folded=True,
     )
