@@ -1,9 +1,11 @@
+# yaml-language-server: $schema=config.schema.json
 # Put in your own file and column names. Paths start from this file's folder.
 # `pseudomcf check config.yaml` lists what is left to mend, and `pseudomcf run config.yaml` writes the report.
 study: My trial
 time_unit: years                    # of tau and the results: days, weeks, months or years
 # input_time_unit: days             # of numeric times in the files, if it is another
 # cutoff: 2025-06-30                # analyse the study as it stood that day
+# dummy_arms: {allocation: {Placebo: 1, Active: 1}}   # rehearse before unblinding
 
 subjects:
   path: subjects.csv                # CSV, Excel, Parquet, SAS, Stata, SPSS or Dataset-JSON

@@ -4,6 +4,7 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
 EXAMPLES = ("oratorio", "bladder", "udca")
+SCHEMA = "config.schema.json"
 
 
 def bundled(name: str) -> Path:
@@ -13,12 +14,14 @@ def bundled(name: str) -> Path:
 
 
 def starter_files(example: str | None) -> dict[str, bytes]:
-    """The files of a new study by name: an example, or else the template config."""
+    """The files of a new study by name: an example, or else the template config; and the schema."""
+    schema = {SCHEMA: bundled(f"examples/{SCHEMA}").read_bytes()}
     if example is None:
-        return {"config.yaml": bundled("examples/template.yaml").read_bytes()}
+        return {"config.yaml": bundled("examples/template.yaml").read_bytes()} | schema
     folder = f"examples/{example}/"
     files = {path.name: path.read_bytes() for path in sorted(bundled(folder).glob("[!.]*.*"))}
     if example == "oratorio":
         # Its config is the project's own, which reaches the data from the root.
         files["config.yaml"] = bundled("config.yaml").read_bytes().replace(folder.encode(), b"")
-    return files
+    files["config.yaml"] = f"# yaml-language-server: $schema={SCHEMA}\n".encode() + files["config.yaml"]
+    return files | schema

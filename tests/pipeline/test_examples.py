@@ -1,5 +1,7 @@
 """`pseudomcf init`, and the examples that it writes."""
 
+import json
+
 import pandas as pd
 import pytest
 from click.testing import CliRunner
@@ -61,6 +63,14 @@ def test_the_template_reads_the_files_that_it_describes(tmp_path):
     subjects.to_csv(tmp_path / "subjects.csv", index=False)
     loaded, _ = pseudomcf.load_trial(tmp_path / "config.yaml")
     assert loaded.status.value_counts().to_dict() == records.status.value_counts().to_dict()
+
+
+@pytest.mark.parametrize("choice", [[], ["--example", "oratorio"]])
+def test_a_new_config_points_editors_to_the_schema_beside_it(tmp_path, choice):
+    invoke("init", tmp_path, *choice)
+    first_line = (tmp_path / "config.yaml").read_text().splitlines()[0]
+    schema = tmp_path / first_line.removeprefix("# yaml-language-server: $schema=")
+    assert "tau" in json.loads(schema.read_bytes())["definitions"]["Analysis"]["properties"]
 
 
 def test_init_overwrites_nothing(tmp_path):

@@ -14,7 +14,7 @@ from pseudomcf.resources import EXAMPLES, starter_files
     "--example", type=click.Choice(EXAMPLES), help="bladder and udca are real trials; oratorio is synthetic."
 )
 def init(folder: Path, example: str | None) -> None:
-    """Write a commented config.yaml into DIR. No file is ever overwritten."""
+    """Write a commented config.yaml into DIR, and its JSON Schema for editors. No file is overwritten."""
     files = {folder / name: content for name, content in starter_files(example).items()}
     new = {path: data for path, data in files.items() if not (path.is_file() and path.read_bytes() == data)}
     if taken := [path for path in new if os.path.lexists(path)]:
