@@ -36,7 +36,7 @@ endpoints:
       days: 84
       follow_up: confirmable        # at risk only while an onset could still be confirmed
       terminal_within: 92           # the longest planned gap between visits: 12 weeks, each visit ± 4 days
-      impute_withdrawn: true        # biased if ratings are noisy: see docs/endpoints.md
+      impute_withdrawn: true        # biased if ratings are noisy: see docs/validation.md
 
   ccdp24:
     label: 24-week composite progression

@@ -1,4 +1,4 @@
-"""Each config of docs/data.md reads one trial: the first subject worsens on day 100, the second never."""
+"""Each layout of docs/data.md reads one trial: the first subject worsens on day 100, the second never."""
 
 import datetime
 import re
@@ -14,7 +14,8 @@ from pseudomcf.derive.endpoint import derive_endpoint
 from pseudomcf.ingest.all_files import ingest_study
 
 PAGE = (Path(__file__).parents[2] / "docs" / "data.md").read_text(encoding="utf-8")
-CONFIGS = re.findall(r"```yaml\n(.*?)```", PAGE, re.DOTALL)
+LAYOUTS = PAGE.split("\n## Layouts\n")[1].split("\n## ")[0]
+CONFIGS = re.findall(r"```yaml\n(.*?)```", LAYOUTS, re.DOTALL)
 EVENT_COUNTS = [2, 3, 2, 1, 1]
 
 

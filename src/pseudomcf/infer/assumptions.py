@@ -1,4 +1,4 @@
-"""Warnings that the data do not bear out what the estimates assume. docs/warnings.md gives the rules."""
+"""Warnings that the data do not bear out what the estimates assume. docs/methods.md gives the rules."""
 
 from collections.abc import Iterator, Sequence
 from decimal import ROUND_DOWN, Context
