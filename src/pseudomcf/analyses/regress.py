@@ -11,7 +11,7 @@ TITLE = "fit the regressions of"
 TABLES = {
     "coefficients": Table("Regression coefficients", ("model", "term")),
     "terms": Table("How each term was made", None),
-    "adjusted_means": Table("Each arm's mean under the reported regression", None),
+    "adjusted_means": Table("Each arm's mean under the reported regression", ("model",), of="arms"),
 }
 
 Settings = Regression

@@ -50,7 +50,7 @@ def _regressions(
     pseudo, parameter = named["ADPSEUDO"], named["ADPSEUDO"].oid("PARAMCD")
     design = [variable.name for variable in named["ADFU"].variables if variable.role == "design"]
     methods = lines(
-        [*estimand_attributes(results), Paragraph(pseudo_values(results)), *regression._methods(results)]
+        [*estimand_attributes(results), Paragraph(pseudo_values(results)), *regression.methods_text(results)]
     )
     likewise = f"The methods are those given for the {results.quantity}."
     estimands = sorted(ESTIMAND_NAMES, key=lambda estimand: estimand != results.estimand)

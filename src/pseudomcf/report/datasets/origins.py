@@ -100,7 +100,7 @@ def subjects(results: Results) -> str:
 
 def pseudo_values(results: Results) -> str:
     weighted = results.analysis.censoring_covariates
-    return weights._methods(results) if weighted else concordance._methods(results).text
+    return weights.methods_text(results) if weighted else concordance.methods_text(results).text
 
 
 def estimand_attributes(results: Results) -> list[Paragraph]:
@@ -129,7 +129,7 @@ def _column(study: Study, column: str) -> Origin:
 def _steps(study: Study, column: str) -> Iterator[str]:
     for name, rule in study.subjects.derived.items():
         if fold(name) == fold(column):
-            yield f"{name} is {reading._derivation(study, rule)}."
+            yield f"{name} is {reading.derived_text(study, rule)}."
             for used in rule.inputs():
                 origin = _column(study, used)
                 yield origin.text if origin.kind == "Derived" else f"{used} is copied from {origin.text}."

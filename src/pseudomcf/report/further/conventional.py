@@ -3,7 +3,15 @@
 import math
 
 from pseudomcf.labels import ARM
-from pseudomcf.report.further.shared import TWO_SIDED, columns, effect_cells, kaplan_meier, names, not_applied
+from pseudomcf.report.further.shared import (
+    CURVES_STOP,
+    TWO_SIDED,
+    columns,
+    effect_cells,
+    kaplan_meier,
+    names,
+    not_applied,
+)
 from pseudomcf.report.model import Block, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.numbers import fixed, p_value, with_percent
 from pseudomcf.report.trial.results import RATIO_DECIMALS, UNADJUSTED, Record, Results
@@ -28,7 +36,7 @@ def section(results: Results) -> Section | None:
         caption += (
             " A terminal event that is not itself an event censors, so the risk of an event is overstated."
         )
-    caption = " ".join([caption, *not_applied(results, weights=True, strata=True)])
+    caption = " ".join([caption, CURVES_STOP, *not_applied(results, weights=True, strata=True)])
     figure = Figure(
         "first_event", caption, kaplan_meier(results, "first_event_curves", "Event-free probability")
     )

@@ -158,8 +158,8 @@ def _figure(results: Results) -> Figure:
     scale = f"δ for the withdrawers of {results.arm_phrase(results.arms[0])}"
     caption = (
         f"The p-value of the {results.effect_name.lower()} in the {results.quantity} over both arms' deltas. "
-        f"A black line, where there is one in this range, is the boundary of {_claim(results)}. The dot is "
-        f"the reported result, and diamonds are tipping points. {_DELTA}"
+        f"A black line, where there is one in this range, is the boundary of {_claim(results)}. The diamond "
+        f"is the reported result, and triangles are tipping points. {_DELTA}"
     )
     return Figure("dropout", caption, TippingMap(panels, scale, _level(results), bool(margin)))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from pseudomcf.infer.assumptions import FEW_AT_RISK
 from pseudomcf.infer.reported import numbers_at_risk
 from pseudomcf.report.model import Column
 from pseudomcf.report.numbers import p_value
@@ -51,7 +52,13 @@ def kaplan_meier(results: Results, table: str, scale: str) -> Curves:
     (ticks, time_scale), curves = time_axis(results), []
     for arm in results.arms:
         steps = results.select(table, arm=arm)
-        time, survival, lower, upper = steps[["time", "survival", "lower", "upper"]].to_numpy().T
         at_risk = numbers_at_risk(steps, ticks)
+        # One event among the last few subjects would draw a plunge that means nothing.
+        needed = steps["time"].shift(fill_value=0) < max(results.analysis.tau)
+        steps = steps[needed | (steps["at_risk"] >= FEW_AT_RISK)]
+        time, survival, lower, upper = steps[["time", "survival", "lower", "upper"]].to_numpy().T
         curves.append(Curve(results.arm_label(arm), time, survival, (lower, upper), at_risk))
     return Curves(curves, ticks, time_scale, scale, height=1.7, ceiling=1.02)
+
+
+CURVES_STOP = f"Past the last truncation time, a curve stops once fewer than {FEW_AT_RISK} are at risk."

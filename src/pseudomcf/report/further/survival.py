@@ -2,7 +2,14 @@
 
 from dataclasses import replace
 
-from pseudomcf.report.further.shared import TWO_SIDED, columns, effect_cells, kaplan_meier, not_applied
+from pseudomcf.report.further.shared import (
+    CURVES_STOP,
+    TWO_SIDED,
+    columns,
+    effect_cells,
+    kaplan_meier,
+    not_applied,
+)
 from pseudomcf.report.model import Block, Column, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.numbers import ABSENT, counted, decimals_for, fixed, p_value
 from pseudomcf.report.trial.primary import estimate_cell
@@ -45,7 +52,7 @@ def section(results: Results) -> Section | None:
         title = f"{name} and event rate at the other truncation times"
         tables.append(replace(others, name="survival_other_tau", title=title, folded=True))
     caption = f"Kaplan-Meier estimate of {results.survival_name}, with pointwise {results.level} bands."
-    figure = Figure("survival", caption, kaplan_meier(results, "survival_curves", name))
+    figure = Figure("survival", f"{caption} {CURVES_STOP}", kaplan_meier(results, "survival_curves", name))
     blocks: list[Block] = [Paragraph(text), *tables, figure]
     methods = (
         f"{name} is the Kaplan-Meier probability of no terminal event, with Greenwood's variance and a "

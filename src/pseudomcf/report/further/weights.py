@@ -16,7 +16,7 @@ def section(results: Results) -> Section | None:
         "regression. The curves and the nonparametric, augmented and stratified estimates are not."
     )
     blocks: list[Block] = [Paragraph(text), _weights(results), _model(results)]
-    return Section("Censoring weights", blocks, [Paragraph(_methods(results), "Censoring weights.")])
+    return Section("Censoring weights", blocks, [Paragraph(methods_text(results), "Censoring weights.")])
 
 
 def _weights(results: Results) -> Table:
@@ -59,7 +59,7 @@ def _model(results: Results) -> Table:
     return Table("censoring_model", "Cox model of censoring", header, rows, notes, data, folded=True)
 
 
-def _methods(results: Results) -> str:
+def methods_text(results: Results) -> str:
     analysis = results.analysis
     groups = list(dict.fromkeys([ARM, *analysis.within]))
     terms = [name for name in analysis.censoring_covariates if name not in groups]

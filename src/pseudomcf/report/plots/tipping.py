@@ -58,8 +58,8 @@ class TippingMap:
             axes.contour(x, y, z, crossed, colors=canvas.ink, linestyles="solid")
         inside = panel.points[panel.points["delta"].le(x[-1]) & panel.points["reference_delta"].le(y[-1])]
         style: dict[str, Any] = {"color": canvas.ink, "clip_on": False, "zorder": 3}
-        axes.plot([1], [1], "o", **style)
-        axes.plot(inside["delta"], inside["reference_delta"], "D", markerfacecolor="white", **style)
+        axes.plot([1], [1], "D", **style)
+        axes.plot(inside["delta"], inside["reference_delta"], "^", markerfacecolor="white", **style)
         axes.spines[["top", "right"]].set_visible(True)
         axes.set(xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
         axes.set_ylabel("\n".join(canvas.wrap(self.reference_scale, _HEIGHT)))

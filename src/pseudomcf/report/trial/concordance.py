@@ -33,7 +33,7 @@ def section(results: Results) -> Section | None:
         "into cells of a grid, and larger points hold more of them."
     )
     blocks: list[Block] = [Paragraph(text), Figure("concordance", caption, plot), _table(results)]
-    return Section("Influence function against jackknife", blocks, [_methods(results)])
+    return Section("Influence function against jackknife", blocks, [methods_text(results)])
 
 
 def _cells(row: Record) -> list[str]:
@@ -61,7 +61,7 @@ def _pooling(results: Results) -> str:
     return f"separately by {groups[0]}" if groups else "over all subjects together"
 
 
-def _methods(results: Results) -> Paragraph:
+def methods_text(results: Results) -> Paragraph:
     definition = {
         "influence": "the estimate plus their value of its influence function",
         "jackknife": "n times the estimate from all n subjects, less n − 1 times the estimate without them",

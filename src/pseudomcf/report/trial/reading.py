@@ -125,10 +125,10 @@ def _subjects(study: Study, subjects: int) -> Iterator[str]:
         names = [old if new == old else f"{old} as {new}" for new, old in join.taken.items()]
         yield f"Each subject's {listed(names)} came from {rows_of(study, join)}."
     for name, rule in study.subjects.derived.items():
-        yield f"{name} is {_derivation(study, rule)}."
+        yield f"{name} is {derived_text(study, rule)}."
 
 
-def _derivation(study: Study, rule: Derivation) -> str:
+def derived_text(study: Study, rule: Derivation) -> str:
     if rule.log:
         plus = f" {'plus' if rule.plus > 0 else 'minus'} {abs(rule.plus):.15g}" if rule.plus else ""
         return f"the natural logarithm of {f'({rule.log}{plus})' if plus else rule.log}"

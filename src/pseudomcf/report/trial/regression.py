@@ -13,8 +13,8 @@ from pseudomcf.wording import listed, se_name
 def section(results: Results) -> Section:
     blocks: list[Block] = [*at_each_tau(results, _table)]
     if results.analysis.covariates:
-        return Section("Covariate effects", [_forest(results), *blocks], _methods(results))
-    return Section("Regression", blocks, _methods(results))
+        return Section("Covariate effects", [_forest(results), *blocks], methods_text(results))
+    return Section("Regression", blocks, methods_text(results))
 
 
 def _coefficients(results: Results) -> list[Record]:
@@ -117,7 +117,7 @@ def _table(results: Results) -> Table:
     )
 
 
-def _methods(results: Results) -> list[Paragraph]:
+def methods_text(results: Results) -> list[Paragraph]:
     analysis = results.analysis
     terms = ["an intercept", *(["arm"] if results.effects else []), *map(results.label, analysis.covariates)]
     fit = "unit working variance and the identity link, which is least squares"
