@@ -54,6 +54,7 @@ def test_scalars_are_typed_by_the_model(tmp_path, encoding):
         ("tau: 2", "tau: two", "line 15, analysis.tau: expected a number"),
         ("Étude", "", "line 1, study: the value is empty"),
         ("cutoff: 2015-07-24", "cutoff: 20150724", "line 3, cutoff: expected a date"),
+        ("cutoff: 2015-07-24", "cuts: {a: {cutoff: 0}}", "line 3, cuts.a.cutoff: expected a date"),
         ("  start: start", "  id: start", "line 7: the key `id` is already given on line 6"),
         ("  id", "\tid", "Indent with spaces"),
         ("ceiling: 180, ", "", "line 12, endpoints.e.components.one: `unable` needs a `ceiling`"),

@@ -158,7 +158,7 @@ def test_estimates_of_different_things_do_not_pair(old, tmp_path):
         tmp_path / "flipped", records, subjects[::-1], ANALYSIS | {"link": "log"}, reference="active"
     )
     estimates = compare_results(old, flipped).cuts[0].analyses[0].estimates
-    assert set(estimates.table[estimates["shift"].notna()]) == {"arms", "survival"}
+    assert set(estimates.table[estimates["shift"].notna()]) == {"arms", "adjusted_means", "survival"}
 
 
 def test_endpoints_added_and_removed(old, tmp_path):

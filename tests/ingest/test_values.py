@@ -123,7 +123,7 @@ def test_a_lone_year_is_not_taken_for_a_number_of_days(folder):
 
 def test_codes_for_missing_spare_identifiers_and_are_reviewed_in_times(folder):
     assert folder.days(column(1, 5), source={"missing_values": 1}) == [5]
-    assert folder.warnings(column(1, 5), source={"missing_values": 1}) == ["coded_time", "no_time"]
+    assert folder.warnings(column(1, 5), source={"missing_values": 1}) == ["no_time", "coded_time"]
 
 
 @pytest.mark.parametrize("text", ["03.2015", "3.2015", "2015.03"])

@@ -223,6 +223,9 @@ def _not_a_timestamp(value: Any) -> Any:
     return value
 
 
+Cutoff = Annotated[datetime.date | None, BeforeValidator(_not_a_timestamp)]
+
+
 class Reading(Section):
     """Top-level settings that decide who is analysed and how times are read."""
 
@@ -231,7 +234,7 @@ class Reading(Section):
     first_day: Annotated[Literal[0, 1], BeforeValidator(_whole_number)] = 0
     date_order: DateOrder | None = None
     partial_dates: PartialDates = "refuse"
-    cutoff: Annotated[datetime.date | None, BeforeValidator(_not_a_timestamp)] = None
+    cutoff: Cutoff = None
     subjects: Subjects
     dummy_arms: DummyArms | None = None
 

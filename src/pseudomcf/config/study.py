@@ -1,6 +1,5 @@
 """The whole config of a study, and the study as each data cut and each analysis sees it."""
 
-import datetime
 import re
 from typing import Annotated, Any, Self
 
@@ -12,7 +11,7 @@ from pseudomcf.config.blinding import not_making, real_columns, require_unread
 from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.named import NamedAnalysis, with_inherited
 from pseudomcf.config.outputs import Outputs
-from pseudomcf.config.sources import Intake, Reading
+from pseudomcf.config.sources import Cutoff, Intake, Reading
 from pseudomcf.config.strategies import IntercurrentEvents, require_defined, under
 from pseudomcf.config.testing import Testing, require_testable
 from pseudomcf.marks import Marks
@@ -41,7 +40,7 @@ def _folder_names(named: dict[str, Any]) -> dict[str, Any]:
 class Cut(Section):
     """The study with another cut-off date, or with some of its files replaced."""
 
-    cutoff: datetime.date | None = None
+    cutoff: Cutoff = None
     files: dict[str, str] = Field(default_factory=dict)
 
 
