@@ -24,6 +24,8 @@ rule check_follow_up:
     input:
         subjects=planned("ingest_subjects", "subjects"),
         rows=planned("ingest_endpoint"),
+        follow_up=planned("derive", "follow_up"),
+        events=planned("derive", "events"),
         settings=WORK / "{cut}/{analysis}/check_follow_up.json",
     output:
         review=WORK / "{cut}/{analysis}/check_follow_up_review.parquet",

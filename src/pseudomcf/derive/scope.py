@@ -15,7 +15,8 @@ def derive_scope(scope: Scope, data: StudyData) -> tuple[dict[str, pd.DataFrame]
     given = (name, scope.endpoint, data.endpoints[name], subjects, scope.origin)
     strategies = scope.analysis.strategies
     follow_up, events, review = derived = derive_endpoint(*given, strategies)
-    unset = review_unset_follow_up(*given, (scope.analysis.estimand, scope.analysis.tau[0]), strategies)
+    target = (scope.analysis.estimand, scope.analysis.tau[0])
+    unset = review_unset_follow_up(*given, target, strategies, (follow_up, events))
     tables = {
         "subjects": subjects,
         "covariates": data.covariates.table,

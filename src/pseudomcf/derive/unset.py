@@ -48,16 +48,16 @@ class _Trial:
     subjects: pd.DataFrame
     origin: float
     strategies: Strategies
+    derived: tuple[pd.DataFrame, pd.DataFrame] | None  # its follow-up and events, if they are at hand
 
     def under(self, **settings: object) -> "_Trial":
         rule = self.endpoint.confirmation.model_copy(update=settings)
-        return replace(self, endpoint=self.endpoint.model_copy(update={"confirmation": rule}))
+        return replace(self, endpoint=self.endpoint.model_copy(update={"confirmation": rule}), derived=None)
 
     @cached_property
     def cohort(self) -> Cohort:
-        follow_up, events, _ = derive_endpoint(
-            self.name, self.endpoint, self.data, self.subjects, self.origin, self.strategies
-        )
+        given = (self.name, self.endpoint, self.data, self.subjects, self.origin, self.strategies)
+        follow_up, events = self.derived or derive_endpoint(*given)[:2]
         return Cohort.from_arrays(
             follow_up["time"].to_numpy(float),
             follow_up["terminal"].to_numpy(bool),
@@ -79,11 +79,12 @@ def review_unset_follow_up(
     subjects: pd.DataFrame,
     origin: float,
     target: tuple[Estimand, float],
-    strategies: Strategies | None = None,
+    strategies: Strategies,
+    derived: tuple[pd.DataFrame, pd.DataFrame],
 ) -> pd.DataFrame:
-    """Review rows. `target` is the primary estimand and tau; the rest is as for `derive_endpoint`."""
+    """Review rows. `derived` is the follow-up and events that `derive_endpoint` made of the rest."""
     rule, reviews = endpoint.confirmation, []
-    trial = _Trial(name, endpoint, data, subjects, origin, strategies or {})
+    trial = _Trial(name, endpoint, data, subjects, origin, strategies, derived)
     if endpoint.has_progression and rule.follow_up is None:
         reviews += _review_lag(trial, target)
     deaths = subjects["terminal_time"].notna().any() or under(trial.strategies, "while_on_treatment")

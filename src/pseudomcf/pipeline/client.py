@@ -1,25 +1,28 @@
 """The command of every rule: hand the job to a worker, or else run it in this process.
 
-It is run as a script without site-packages, so that it starts at once.
+It is run as a script without site-packages, and takes built-in modules for os and socket, whose import would
+double its time.
 """
 
-import os
-import socket
+import _socket
+import posix
 import sys
 
 SOCKET_VARIABLE = "PSEUDOMCF_WORKERS"
 
 
 def main(arguments: list[str]) -> int | str:
-    with socket.socket(socket.AF_UNIX) as connection:
-        try:
-            connection.connect(os.environ[SOCKET_VARIABLE])
-        except (KeyError, OSError):
-            os.execv(sys.executable, [sys.executable, "-P", "-m", "pseudomcf.steps", *arguments])
-        socket.send_fds(connection, [b"."], [sys.stdout.fileno()])
-        connection.sendall(b"\0".join(map(os.fsencode, [os.path.realpath("."), *arguments])))
-        connection.shutdown(socket.SHUT_WR)
-        status = connection.recv(1)
+    connection = _socket.socket(_socket.AF_UNIX)
+    try:
+        connection.connect(posix.environ[SOCKET_VARIABLE.encode()])
+    except (KeyError, OSError):
+        posix.execv(sys.executable, [sys.executable, "-P", "-m", "pseudomcf.steps", *arguments])
+    output = sys.stdout.fileno().to_bytes(4, sys.byteorder)
+    connection.sendmsg([b"."], [(_socket.SOL_SOCKET, _socket.SCM_RIGHTS, output)])
+    request = "\0".join([posix.getcwd(), *arguments])
+    connection.sendall(request.encode(sys.getfilesystemencoding(), "surrogateescape"))
+    connection.shutdown(_socket.SHUT_WR)
+    status = connection.recv(1)
     return status[0] if status else "The job's process was killed. It may have run out of memory."
 
 

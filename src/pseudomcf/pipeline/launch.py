@@ -66,6 +66,8 @@ def _arguments(cores: int | None, extra: Sequence[str]) -> list[str]:
             places = (Path(value).absolute(), bundled(f"workflow/profiles/{value}"))
             given[position] = str(next((place for place in places if place.exists()), value))
     own = ["--snakefile", str(bundled("Snakefile")), "--config", "planned=1", "--cores", str(cores or "all")]
+    if not given:  # Snakemake weighs every ready job each time that it starts one
+        own += ["--scheduler-subsample", str(4 * (cores or os.cpu_count() or 1))]
     return [*own, "--keep-going", "--nocolor", *given]
 
 

@@ -1,10 +1,9 @@
 """Snakemake's command line, in a process group that does not outlive `pseudomcf run`."""
 
+import gc
 import os
 import signal
 import threading
-
-from snakemake.cli import main
 
 
 def _die_with_launcher(pipe: int) -> None:
@@ -16,4 +15,10 @@ def _die_with_launcher(pipe: int) -> None:
 if __name__ == "__main__":
     threading.Thread(target=_die_with_launcher, args=[os.dup(0)], daemon=True).start()
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    main()
+    gc.set_threshold(200_000)  # Snakemake makes many objects, and little garbage
+    from snakemake.cli import main
+
+    try:
+        main()
+    finally:
+        gc.freeze()

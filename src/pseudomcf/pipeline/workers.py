@@ -62,6 +62,7 @@ def _supervise(listener: socket.socket, count: int) -> None:
         importlib.import_module(f"{steps.__name__}.{module.name}")
     importlib.import_module("pseudomcf.report.images")
     gc.freeze()
+    gc.set_threshold(50_000)  # pandas makes many small objects, and few cycles
     gc.enable()
     alive = 0
     while count:

@@ -21,7 +21,8 @@ def derive(task: Task) -> None:
 
 def check_follow_up(task: Task) -> None:
     target, strategies = tuple(task.settings["target"]), task.settings["strategies"]
-    task.review(review_unset_follow_up(*_given(task), target, strategies))
+    derived = (task.tables()["follow_up"], task.tables()["events"])
+    task.review(review_unset_follow_up(*_given(task), target, strategies, derived))
 
 
 def _given(task: Task) -> tuple[str, Endpoint, EndpointData, pd.DataFrame, float]:

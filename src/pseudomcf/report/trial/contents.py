@@ -140,7 +140,7 @@ def _named(
     blocks = [block for block in blocks if not (isinstance(block, Paragraph) and block.style == "aside")]
     further, checks = _built(results, FURTHER_SECTIONS), _built(results, [weights.section])
     # Its curves and regression are not shown again, but how they were made is.
-    unseen = _built(results, [curves.section, regression.section])
+    unseen = _built(results, [curves.section, lambda own: Section("", [], regression.methods_text(own))])
     own = named.own_methods(results, [*unseen, *further, *checks], told)
     further, checks = ([replace(part, methods=()) for part in parts] for parts in (further, checks))
     return outline.place(results, Section(results.title, [*blocks, *further], own), checks)

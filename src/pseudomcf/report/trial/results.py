@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pseudomcf.config.analysis import Analysis
@@ -37,9 +38,10 @@ class Results:
         rows = self.tables[table]
         if "estimand" in rows:
             equal = {"estimand": self.estimand, "tau": self.tau} | equal
+        chosen = np.ones(len(rows), dtype=bool)
         for column, value in equal.items():
-            rows = rows[rows[column] == value]
-        return rows
+            chosen &= rows[column].to_numpy() == value
+        return rows.take(np.flatnonzero(chosen))
 
     def rows(self, table: str, **equal: Any) -> list[Record]:
         return self.select(table, **equal).to_dict("records")
