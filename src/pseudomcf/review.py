@@ -1,7 +1,7 @@
 """The data review: one row for each thing that was left out, merged, imputed or odd."""
 
 from collections.abc import Collection, Iterable, Mapping
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -31,8 +31,12 @@ def findings(kind: str, severity: Severity, message: str, items: pd.DataFrame, *
     """
     if not len(items):
         return _NOTHING.copy(deep=False)  # most checks find nothing, and there are hundreds
-    table = items.assign(kind=kind, severity=severity, message=message, **shared)
-    return table.reindex(columns=list(REVIEW_COLUMNS)).astype(REVIEW_COLUMNS).reset_index(drop=True)
+    given: dict[Any, Any] = {name: items[name].array for name in REVIEW_COLUMNS if name in items}
+    given |= {"kind": kind, "severity": severity, "message": message, **shared}
+    rows = pd.RangeIndex(len(items))
+    return pd.DataFrame(
+        {name: pd.Series(given.get(name), rows, dtype) for name, dtype in REVIEW_COLUMNS.items()}
+    )
 
 
 def finding(kind: str, severity: Severity, message: str, **shared: str) -> pd.DataFrame:

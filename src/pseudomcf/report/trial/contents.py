@@ -139,8 +139,8 @@ def _named(
     blocks = [named.description(results, endpoint), *_result(results, fold_estimand=alike)]
     blocks = [block for block in blocks if not (isinstance(block, Paragraph) and block.style == "aside")]
     further, checks = _built(results, FURTHER_SECTIONS), _built(results, [weights.section])
-    # Its curves and regression are not shown again, but how they were made is.
-    unseen = _built(results, [curves.section, lambda own: Section("", [], regression.methods_text(own))])
+    # Its regression is not shown again, but how it was fitted is.
+    unseen = _built(results, [lambda own: Section("", [], regression.methods_text(own))])
     own = named.own_methods(results, [*unseen, *further, *checks], told)
     further, checks = ([replace(part, methods=()) for part in parts] for parts in (further, checks))
     return outline.place(results, Section(results.title, [*blocks, *further], own), checks)

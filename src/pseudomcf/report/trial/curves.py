@@ -18,6 +18,17 @@ def tau_marks(results: Results) -> list[tuple[float, str]]:
     return [(tau, f"τ = {plain(tau)}") for tau in results.analysis.tau]
 
 
+METHODS = Paragraph(
+    "The mean cumulative function (MCF) at time t is the expected number of events by t, each counted by "
+    "its weight; none can follow a terminal event. It is estimated within each arm "
+    "by summing, over event times, the events per subject at risk times the Kaplan-Meier probability of "
+    "no earlier terminal event. The AUMCF is the area under it from 0 to the truncation time τ. Standard "
+    "errors come from the influence function, and intervals from the normal distribution; the bands are "
+    "pointwise, and cut off at 0.",
+    "Estimands.",
+)
+
+
 def section(results: Results) -> Section:
     ticks, time_scale = time_axis(results)
     area, curves = results.at(results.tau, "aumcf"), []
@@ -40,14 +51,4 @@ def section(results: Results) -> Section:
         f"bands. The shaded areas below it are the unadjusted {area.quantity}."
         f"{' The curves are not weighted for censoring.' * bool(results.analysis.censoring_covariates)}"
     )
-    methods = (
-        "The mean cumulative function (MCF) at time t is the expected number of events by t, each counted by "
-        "its weight; none can follow a terminal event. It is estimated within each arm "
-        "by summing, over event times, the events per subject at risk times the Kaplan-Meier probability of "
-        "no earlier terminal event. The AUMCF is the area under it from 0 to the truncation time τ. Standard "
-        "errors come from the influence function, and intervals from the normal distribution; the bands are "
-        "pointwise, and cut off at 0."
-    )
-    return Section(
-        "Mean cumulative function", [Figure("mcf", caption, plot)], [Paragraph(methods, "Estimands.")]
-    )
+    return Section("Mean cumulative function", [Figure("mcf", caption, plot)], [METHODS])
