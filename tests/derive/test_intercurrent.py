@@ -265,3 +265,27 @@ def test_only_death_is_called_survival(load, terminal, strategy, name):
     analysis = {"tau": 1, "strategies": {"stop": strategy}}
     study = load(config(FLARES, {"label": "discontinuation"}, {"terminal": terminal}, analysis=analysis))
     assert Results(study.scopes()["e"], {}).survival_name == name
+
+
+@pytest.mark.parametrize(
+    ("ends", "strategy", "warned"),
+    [
+        ([50, 50, 50, 90], "treatment_policy", 3),
+        ([50, 50, 50, 51, 51, 51], "treatment_policy", 0),
+        ([50, 50], "treatment_policy", 0),
+        ([50, 50, 50, 90], "hypothetical", 0),
+    ],
+)
+def test_treatment_policy_warns_if_most_are_not_followed_past_the_event(
+    tmp_path, load, ends, strategy, warned
+):
+    files = {
+        "s": {"start": date(0), "end": list(map(date, ends)), "death": None, "left": "y"},
+        "rows": {"date": date(10), "value": 1},
+        "ice": {"kind": "stop", "date": date(50)},
+    }
+    for name, columns in files.items():
+        pd.DataFrame({"id": range(len(ends))} | columns).to_csv(tmp_path / f"{name}.csv", index=False)
+    study = load(config(analysis={"tau": 1, "strategies": {"stop": strategy}}))
+    _, review = derive_scope(study.scopes()["e"], ingest_study(study, tmp_path))
+    assert (review["kind"] == "treatment_policy_unfollowed").sum() == warned

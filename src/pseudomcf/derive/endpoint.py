@@ -5,7 +5,7 @@ import pandas as pd
 from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.strategies import Strategies, under
 from pseudomcf.derive.components import derive_components
-from pseudomcf.derive.intercurrent import earliest
+from pseudomcf.derive.intercurrent import earliest, review_treatment_policy
 from pseudomcf.derive.partial_dates import settle_exits
 from pseudomcf.derive.records import derive_records
 from pseudomcf.derive.tables import EVENTS, FOLLOW_UP, INTERCURRENT_EVENTS, Derived
@@ -28,6 +28,9 @@ def derive_endpoint(
     else:
         data, subjects = settle_exits(data, subjects)
         follow_up, events, review = derive_components(endpoint, data, subjects, origin, strategies)
+    if len(data.intercurrent):
+        first = earliest(data.intercurrent, subjects)[0]
+        review = combine([review, review_treatment_policy(first, strategies, follow_up)])
     follow_up = follow_up.assign(arm=subjects["arm"]).reset_index()
     return Derived(
         follow_up[list(FOLLOW_UP)].astype(FOLLOW_UP),

@@ -15,6 +15,7 @@ from pseudomcf.review import findings
 from pseudomcf.units import SAME_TIME
 
 _MOVES: dict[Strategy, str] = {"hypothetical": "end", "while_on_treatment": "terminal"}
+_FEW_UNFOLLOWED = 3
 
 
 def earliest(rows: pd.DataFrame, subjects: pd.DataFrame) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
@@ -103,6 +104,24 @@ def cut_short(rows: pd.DataFrame, follow_up: pd.DataFrame) -> pd.Series:
 def review_cut_short(events: pd.DataFrame) -> pd.DataFrame:
     message = "Events were left out because an intercurrent event had ended follow-up."
     return findings("event_after_intercurrent", "note", message, events)
+
+
+def review_treatment_policy(
+    first: pd.DataFrame, strategies: Strategies, follow_up: pd.DataFrame
+) -> pd.DataFrame:
+    """Treatment policy needs follow-up past the event. Without it, the estimate is the hypothetical one."""
+    handled = [name for name, chosen in strategies.items() if "treatment_policy" not in chosen]
+    rows = first[~first["component"].isin(handled)]
+    left = follow_up["time"].where(follow_up["reason"].isin([WITHDREW, OTHER])).loc[rows["subject"]]
+    unfollowed = rows["time"] * SAME_TIME >= left.to_numpy()
+    by_event = unfollowed.groupby(rows["component"])
+    mostly = (by_event.transform("mean") > 0.5) & (by_event.transform("sum") >= _FEW_UNFOLLOWED)
+    message = (
+        "Most subjects with this intercurrent event were not followed past it, so the estimate is nearer to "
+        "that of the hypothetical strategy than to treatment policy. Give it another of the `strategies`, or "
+        "read the result so."
+    )
+    return findings("treatment_policy_unfollowed", "warning", message, rows[unfollowed & mostly])
 
 
 def composite_events(
