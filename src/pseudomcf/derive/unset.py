@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from decimal import ROUND_DOWN, Context, Decimal
 from functools import cached_property
 from typing import NamedTuple
 
@@ -26,7 +25,7 @@ from pseudomcf.estimate.estimands import Estimand, point_estimate, time_kernel
 from pseudomcf.estimate.survival import survival_at
 from pseudomcf.ingest.tables import EndpointData
 from pseudomcf.review import combine, finding, findings
-from pseudomcf.units import SAME_TIME
+from pseudomcf.units import SAME_TIME, rounded_down
 
 _MATTERS = 0.02  # of an arm's estimate; for the risk of a terminal event, of all its subjects
 _BY_CHANCE = 0.01
@@ -188,9 +187,9 @@ class _Comparison(NamedTuple):
 
     @classmethod
     def within_reach(cls, now: _Trial, other: _Trial, target: tuple[Estimand, float]) -> "_Comparison":
-        lowered, reach = "", other.reach() * SAME_TIME
-        if reach < target[1]:
-            target = target[0], float(Context(prec=4, rounding=ROUND_DOWN).create_decimal(Decimal(reach)))
+        lowered, reach = "", other.reach()
+        if reach * SAME_TIME < target[1]:
+            target = target[0], rounded_down(reach, 4)
             lowered = f", and lower tau to {target[1]:g} or less: in some arm nobody is then censored later"
         arms = (_by_arm(one.cohort, one.subjects["arm"], target) for one in (now, other))
         return cls(next(arms), next(arms), target, lowered)

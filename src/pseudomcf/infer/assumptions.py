@@ -1,7 +1,6 @@
 """Warnings that the data do not bear out what the estimates assume. docs/methods.md gives the rules."""
 
 from collections.abc import Iterator, Sequence
-from decimal import ROUND_DOWN, Context
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,7 @@ from pseudomcf.infer.pseudo_values import PseudoValueEstimator
 from pseudomcf.infer.trial import Group, Target, Trial
 from pseudomcf.labels import how_to_merge
 from pseudomcf.review import combine, finding
-from pseudomcf.units import SAME_TIME
+from pseudomcf.units import SAME_TIME, rounded_down
 from pseudomcf.wording import listed
 
 FEW_AT_RISK = 10
@@ -98,7 +97,7 @@ def _earlier_tau(groups: Sequence[Group]) -> str:
     if min(group.cohort.size for group in groups) < FEW_AT_RISK:
         return f"No tau leaves that many: merge groups, or test with `permutations`.{how_to_merge()}"
     last = min(np.partition(group.cohort.exit_time, -FEW_AT_RISK)[-FEW_AT_RISK] for group in groups)
-    return f"Choose a smaller tau: {FEW_AT_RISK} remain up to {_rounded_down(last)}."
+    return f"Choose a smaller tau: {FEW_AT_RISK} remain up to {rounded_down(last, 3):g}."
 
 
 def _dependence(trial: Trial, found: Dependence, tau: float) -> str:
@@ -113,11 +112,7 @@ def _dependence(trial: Trial, found: Dependence, tau: float) -> str:
     last = members[cohort.exit_time[members].argmax()]
     if not cohort.terminal[last] and (limit := cohort.exit_time[last]) * SAME_TIME < tau:
         return (
-            f"{evidence} Some values of {found.column} have no follow-up past {_rounded_down(limit)}, which "
-            "no weighting can make up for. Choose a tau below that, or leave those subjects out."
+            f"{evidence} Some values of {found.column} have no follow-up past {rounded_down(limit, 3):g}, "
+            "which no weighting can make up for. Choose a tau below that, or leave those subjects out."
         )
     return f"{evidence} Add {found.column} to `censoring_covariates`, or choose a smaller tau."
-
-
-def _rounded_down(time: float) -> str:
-    return f"{float(Context(prec=3, rounding=ROUND_DOWN).create_decimal(time * SAME_TIME)):g}"

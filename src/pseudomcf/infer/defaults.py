@@ -65,43 +65,52 @@ def review_variance(values: Mapping[str, Floats], design: Design) -> pd.DataFram
         "variance equal to the mean. The default lets the subjects with most events decide the ratio. Add "
         "`variance: mean` under `analysis`, or `variance: constant` to keep this result."
     )
-    return combine([finding("variance_unset", "warning", message.format(max(found)))] if found else [])
+    return _largest("variance_unset", message, found)
 
 
 def _review_censoring(common: PseudoValueEstimator, wanted: Sequence[Target], model: Model) -> pd.DataFrame:
-    name, design = model.reported(common.trial)
     by_arm = PseudoValueEstimator(common.trial, replace(common.options, censoring_model="by_arm"))
     found: list[_Shift] = []
     for target in wanted:
         with suppress(AnalysisError):
             if _coefficients_differ(common.weights(target[1]).model, by_arm.weights(target[1]).model):
-                default, other = (model.fit(one.at(target), design, name, target) for one in (common, by_arm))
-                found += _shifts(default, other, design, model.link, _place(target), _CENSORING_SHIFT)
+                found += _refitted(common, by_arm, target, model, _CENSORING_SHIFT)
     message = (
         "The covariates act on censoring differently in the arms. The {0.effect} is {0.default} with the "
         "default, common coefficients, and {0.other} with each arm's own. Add `censoring_model: by_arm` "
         "under `analysis`, or `censoring_model: common` to keep this result."
     )
-    return combine([finding("censoring_model_unset", "warning", message.format(max(found)))] if found else [])
+    return _largest("censoring_model_unset", message, found)
 
 
 def _review_ties(influence: PseudoValueEstimator, wanted: Sequence[Target], model: Model) -> pd.DataFrame:
     """The influence function takes terminal events to be untied: it divides by Y where Y - d is exact."""
     if not any((group.table.deaths > 1).any() for group in influence.groups):
         return combine([])
-    name, design = model.reported(influence.trial)
     exact = PseudoValueEstimator(influence.trial, replace(influence.options, method="jackknife"))
     found: list[_Shift] = []
     for target in wanted:
         with suppress(AnalysisError):
-            default, other = (model.fit(one.at(target), design, name, target) for one in (influence, exact))
-            found += _shifts(default, other, design, model.link, _place(target), _TIES_SHIFT)
+            found += _refitted(influence, exact, target, model, _TIES_SHIFT)
     message = (
         "Many terminal events share a time, which the influence function does not allow for. The {0.effect} "
         "is {0.default} with its pseudo-values, and {0.other} with the exact ones. Set `pseudo_values: "
         "jackknife` under `analysis`."
     )
-    return combine([finding("tied_terminal_events", "warning", message.format(max(found)))] if found else [])
+    return _largest("tied_terminal_events", message, found)
+
+
+def _refitted(
+    default: PseudoValueEstimator, other: PseudoValueEstimator, target: Target, model: Model, limit: float
+) -> Iterator[_Shift]:
+    """The shifts of the reported regression from one kind of pseudo-value to another."""
+    name, design = model.reported(default.trial)
+    before, after = (model.fit(one.at(target), design, name, target) for one in (default, other))
+    return _shifts(before, after, design, model.link, _place(target), limit)
+
+
+def _largest(kind: str, message: str, found: Sequence[_Shift]) -> pd.DataFrame:
+    return combine([finding(kind, "warning", message.format(max(found)))] if found else [])
 
 
 def _coefficients_differ(common: Cox, by_arm: Cox) -> bool:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from decimal import ROUND_DOWN, Context, Decimal
 from functools import cached_property
 from typing import Any, Self
 
@@ -18,7 +17,7 @@ from pseudomcf.estimate.pseudo import Method, influence, pseudo_values
 from pseudomcf.infer.contrasts import ArmEstimate
 from pseudomcf.infer.design import as_labels
 from pseudomcf.labels import ARM
-from pseudomcf.units import SAME_TIME
+from pseudomcf.units import SAME_TIME, rounded_down
 
 Target = tuple[Estimand, float]
 
@@ -144,7 +143,7 @@ def require_follow_up(groups: Iterable[Group], tau: float) -> None:
     """Refuse a tau at which the curve of some group is unknown."""
     limit, name = min((largest_tau(group.cohort), group.name) for group in groups)
     if tau > limit * SAME_TIME:
-        works = float(Context(prec=6, rounding=ROUND_DOWN).create_decimal(Decimal(limit * SAME_TIME)))
+        works = rounded_down(limit, 6)
         raise AnalysisError(
             f"tau = {tau:g} lies past the last follow-up in {name}, which ends in censoring, so the curve is "
             f"unknown there. The largest tau that works is {works:g}."
