@@ -7,6 +7,7 @@ import pandas as pd
 
 from pseudomcf.config.analysis import Taus
 from pseudomcf.config.base import Section
+from pseudomcf.estimate.cohort import Ties
 from pseudomcf.estimate.estimands import Estimand
 from pseudomcf.estimate.pseudo import Method
 from pseudomcf.infer.log_link import Variance
@@ -38,8 +39,20 @@ class BaseSettings(Section):
     def wanted(self) -> bool:
         return True
 
+    def applied_to(self, trial: Trial) -> Trial:
+        return trial
 
-class Targets(BaseSettings):
+
+class InfluenceSettings(BaseSettings):
+    """Of an analysis that uses the influence function."""
+
+    ties: Ties | None
+
+    def applied_to(self, trial: Trial) -> Trial:
+        return trial.with_ties(self.ties)
+
+
+class Targets(InfluenceSettings):
     tau: Taus
     estimands: list[Estimand]
 

@@ -57,6 +57,7 @@ def run_analysis(
     name: str, trial: Trial, settings: BaseSettings, earlier: Mapping[str, pd.DataFrame], **extra: Any
 ) -> Tables:
     module = MODULES[name]
-    tables: Tables = module.run(trial, settings, *(earlier[table] for table in needs(module)), **extra)
+    needed = [earlier[table] for table in needs(module)]
+    tables: Tables = module.run(settings.applied_to(trial), settings, *needed, **extra)
     assert tables.keys() <= {*module.TABLES, "review"}, f"{name} made a table that its TABLES lacks"
     return tables

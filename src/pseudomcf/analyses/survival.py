@@ -1,6 +1,6 @@
 """Survival, its restricted mean and the events per time alive, where there are terminal events."""
 
-from pseudomcf.analyses.base import BaseSettings, Table, Tables
+from pseudomcf.analyses.base import InfluenceSettings, Table, Tables
 from pseudomcf.config.analysis import Taus
 from pseudomcf.infer.survival import survival_tables
 from pseudomcf.infer.trial import Trial, require_follow_up
@@ -13,7 +13,7 @@ TABLES = {
 }
 
 
-class Settings(BaseSettings):
+class Settings(InfluenceSettings):
     survival: bool
     tau: Taus
     confidence: float

@@ -38,6 +38,7 @@ class Analysis(Section):
     standardize: bool = True
     missing: Literal["refuse", "impute", "drop"] = "refuse"
     pseudo_values: Literal["influence", "jackknife"] = "influence"
+    ties: Literal["continuous", "exact"] | None = None  # None is "continuous", with a warning if that matters
     within: Columns = Field(default_factory=list)
     link: Literal["identity", "log"] = "identity"
     variance: Literal["constant", "mean"] | None = None  # None is "constant", with a warning if that matters

@@ -11,7 +11,7 @@ from pseudomcf.config.base import Column, Label, Where, as_list
 # The settings of the model. The further analyses are done only where they are asked for.
 INHERITED = (
     *("tau", "estimand", "covariates", "categorical", "standardize", "missing", "pseudo_values", "within"),
-    *("censoring_covariates", "censoring_model", "max_censoring_weight"),
+    *("censoring_covariates", "censoring_model", "max_censoring_weight", "ties"),
     *("link", "variance", "se", "confidence", "shrinkage_scale", "seed", "strategies"),
 )
 

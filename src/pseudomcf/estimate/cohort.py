@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
 from pseudomcf.arrays import Flags, Floats, Indices
 from pseudomcf.estimate.sorting import distinct_times
 from pseudomcf.units import SAME_TIME
+
+Ties = Literal["continuous", "exact"]
+TIES: tuple[Ties, ...] = ("continuous", "exact")
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class Cohort:
     event_subject: Indices  # (E,)
     event_index: Indices  # (E,) position in `times`, never past the subject's exit
     event_weight: Floats  # (E,)
+    ties: Ties = "continuous"  # how the influence function treats terminal events; see `per_terminal`
 
     @classmethod
     def from_arrays(
@@ -36,11 +40,12 @@ class Cohort:
         event_subject: Indices,
         event_time: Floats,
         event_weight: Floats,
+        ties: Ties = "continuous",
     ) -> Self:
         """Events may come in any order. Nothing is checked."""
         times, index = distinct_times(np.concatenate([exit_time, event_time]), SAME_TIME)
         size = len(exit_time)
-        return cls(times, index[:size], terminal, event_subject, index[size:], event_weight)
+        return cls(times, index[:size], terminal, event_subject, index[size:], event_weight, ties)
 
     @classmethod
     def from_batch(
@@ -89,6 +94,7 @@ class Cohort:
                     position[self.event_subject[events]],
                     event_time[events],
                     self.event_weight[events],
+                    self.ties,
                 ),
             )
 

@@ -5,7 +5,7 @@ import numpy as np
 from pseudomcf.arrays import Floats, sum_by
 from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.estimate.counting import RiskTable, sum_after
-from pseudomcf.estimate.pseudo import own_events
+from pseudomcf.estimate.pseudo import own_events, per_terminal
 
 
 def mcf_with_se(cohort: Cohort, table: RiskTable) -> tuple[Floats, Floats]:
@@ -18,7 +18,8 @@ def mcf_with_se(cohort: Cohort, table: RiskTable) -> tuple[Floats, Floats]:
     grid, exits = len(cohort.times), cohort.exit_index
     mcf = np.cumsum(table.increment)
     per_event = table.survival_before * table.share
-    hazard = table.deaths * table.share**2
+    per_death = per_terminal(table, cohort.ties)
+    hazard = table.deaths * (table.share * per_death)
     common_b = np.cumsum(hazard)
     common_a = np.cumsum(table.increment * table.share + mcf * hazard)
 
@@ -26,7 +27,7 @@ def mcf_with_se(cohort: Cohort, table: RiskTable) -> tuple[Floats, Floats]:
         return np.cumsum(sum_by(exits, values, grid))
 
     own = own_events(cohort, per_event)
-    death = cohort.terminal * table.share[exits]
+    death = cohort.terminal * per_death[exits]
     a, b = own + death * mcf[exits] - common_a[exits], death - common_b[exits]
     departed = over_departed(a * a) - 2 * mcf * over_departed(a * b) + mcf**2 * over_departed(b * b)
 

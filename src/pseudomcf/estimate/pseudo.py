@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from pseudomcf.arrays import Floats, sum_by
-from pseudomcf.estimate.cohort import Cohort
+from pseudomcf.estimate.cohort import Cohort, Ties
 from pseudomcf.estimate.counting import RiskTable, product_before, reciprocal, sum_after
 from pseudomcf.estimate.estimands import point_estimates
 
@@ -20,11 +20,23 @@ def influence(cohort: Cohort, table: RiskTable, kernel: Floats) -> Floats:
     """
     weighted = kernel * table.increment
     per_event = kernel * table.survival_before * table.share
-    per_death = sum_after(weighted) * table.share
+    per_death = sum_after(weighted) * per_terminal(table, cohort.ties)
     expected = np.cumsum((weighted - per_death * table.deaths) * table.share, axis=-1)
     exits = cohort.exit_index
     at_exit = cohort.terminal * per_death.take(exits)
     return table.size * (own_events(cohort, per_event) - at_exit - expected.take(exits))
+
+
+def per_terminal(table: RiskTable, ties: Ties) -> Floats:
+    """The share of later survival that one more terminal event at u takes away, shape (m,).
+
+    Survival has the factor (Y - d) / Y, so it is 1 / (Y - d), and 0 where nobody survives. With that, the
+    influence function is the derivative of the estimate in a subject's weight. The form for continuous time
+    (Ghosh and Lin, 2000) takes d to be negligible beside Y.
+    """
+    if ties == "exact":
+        return reciprocal(table.at_risk - table.deaths)
+    return table.share
 
 
 def jackknife(cohort: Cohort, table: RiskTable, kernel: Floats) -> Floats:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from pseudomcf.arrays import Floats, Indices
 from pseudomcf.errors import AnalysisError
-from pseudomcf.estimate.cohort import Cohort
+from pseudomcf.estimate.cohort import Cohort, Ties
 from pseudomcf.estimate.counting import RiskTable, risk_table
 from pseudomcf.estimate.estimands import ESTIMANDS, Estimand, largest_tau, point_estimate, time_kernel
 from pseudomcf.estimate.pseudo import Method, influence, pseudo_values
@@ -90,6 +90,12 @@ class Trial:
             pd.DataFrame(index=subjects) if baseline is None else baseline.loc[subjects],
             reason=pd.Categorical(follow_up.get("reason", [])),
         )
+
+    def with_ties(self, ties: Ties | None) -> Self:
+        """The trial whose every influence function follows this rule. None leaves it as it is."""
+        if ties is None or ties == self.cohort.ties:
+            return self
+        return replace(self, cohort=replace(self.cohort, ties=ties))
 
     @cached_property
     def by_arm(self) -> list[Group]:
