@@ -19,7 +19,7 @@ Model = type[BaseModel]
 
 PAGE = Path(__file__).with_name("config.md")
 FILE = bundled(f"examples/{SCHEMA}")
-# Every other heading over a table is the path of its section in a study.
+# Every other heading over a table of keys is the path of its section in a study.
 HEADINGS = {"Top level": Study, "Any source": Source, "Conditions": Comparison, "Power plans": PowerPlan}
 
 
@@ -51,7 +51,7 @@ def documented() -> dict[tuple[Model, str], Row]:
     for line in PAGE.read_text(encoding="utf-8").splitlines():
         if line.startswith("##"):
             heading = line.strip("#` ")
-        elif found := re.fullmatch(r"\| (`.*?) \| (.*?) \| (.*) \|", line):
+        elif heading != "Editions" and (found := re.fullmatch(r"\| (`.*?) \| (.*?) \| (.*) \|", line)):
             section = HEADINGS.get(heading) or _follow(Study, heading.split("."))
             for name in found[1].split(", "):
                 *path, key = name.strip("`").split(".")

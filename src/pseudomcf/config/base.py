@@ -39,6 +39,11 @@ def as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def as_whole_number(value: Any) -> Any:
+    """The loader keeps scalars as text, which a `Literal` of numbers would refuse."""
+    return int(value) if isinstance(value, str) and re.fullmatch(r"[0-9]", value) else value
+
+
 def distinct(values: list[Any]) -> list[Any]:
     if repeated := [value for i, value in enumerate(values) if value in values[:i]]:
         raise ValueError(f"{repeated[0]} is listed twice")

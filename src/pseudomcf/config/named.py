@@ -35,9 +35,9 @@ class NamedAnalysis(Analysis):
 
 def with_inherited(entry: Mapping[str, Any], analysis: Analysis) -> dict[str, Any]:
     """An inherited setting lapses if the entry removes what it applied to."""
-    inherited = analysis.model_dump(include=set(INHERITED))
+    inherited = analysis.model_dump(include=set(INHERITED), exclude_unset=True)
     settings = inherited | dict(entry)
-    if not settings["censoring_covariates"]:
+    if not settings.get("censoring_covariates"):
         inherited |= {"censoring_model": None, "max_censoring_weight": None}
     lists = [as_list(settings.get(key) or []) for key in ("covariates", "censoring_covariates", "subgroups")]
     inherited["categorical"] = [name for name in analysis.categorical if any(name in own for own in lists)]

@@ -4,7 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from pseudomcf.config.base import Section, as_list, distinct
+from pseudomcf.config.base import Section, as_list, as_whole_number, distinct
+from pseudomcf.config.editions import EDITIONS, Edition, defaults_for
 from pseudomcf.config.testing import Margin
 
 Ratio = Annotated[float, Field(gt=0, le=1000)]
@@ -49,6 +50,7 @@ class TrialModel(Section):
 
 
 class PowerPlan(Section):
+    edition: Edition = 1
     trial: TrialModel
     tau: Annotated[float, Field(gt=0)]
     subjects: Annotated[
@@ -68,6 +70,13 @@ class PowerPlan(Section):
     replicates: Annotated[int, Field(ge=100, le=1_000_000)] = 2000
     seed: Annotated[int, Field(ge=0)] = 1
     output: Annotated[str, Field(min_length=1)] = "power"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _edition_defaults(cls, given: Any) -> Any:
+        if isinstance(given, dict) and (edition := as_whole_number(given.get("edition"))) in EDITIONS:
+            return defaults_for(cls, edition) | given
+        return given
 
     @model_validator(mode="after")
     def _can_be_analysed(self) -> Self:

@@ -14,7 +14,17 @@ from pydantic import (
     model_validator,
 )
 
-from pseudomcf.config.base import Column, Columns, Label, Labels, Section, Where, as_list, distinct
+from pseudomcf.config.base import (
+    Column,
+    Columns,
+    Label,
+    Labels,
+    Section,
+    Where,
+    as_list,
+    as_whole_number,
+    distinct,
+)
 from pseudomcf.config.derived import Derivation, named_as_they_are, require_order
 from pseudomcf.config.text import fold, plain_label
 from pseudomcf.units import TimeUnit
@@ -213,10 +223,6 @@ class DummyArms(Section):
             )
 
 
-def _whole_number(value: Any) -> Any:
-    return int(value) if value in ("0", "1") else value
-
-
 def _not_a_timestamp(value: Any) -> Any:
     if isinstance(value, str) and re.fullmatch(r"[\d.]+", value):
         raise ValueError(f"expected a date such as 2015-07-24, not {value!r}")
@@ -231,7 +237,7 @@ class Reading(Section):
 
     time_unit: TimeUnit
     input_time_unit: TimeUnit | None = None
-    first_day: Annotated[Literal[0, 1], BeforeValidator(_whole_number)] = 0
+    first_day: Annotated[Literal[0, 1], BeforeValidator(as_whole_number)] = 0
     date_order: DateOrder | None = None
     partial_dates: PartialDates = "refuse"
     cutoff: Cutoff = None

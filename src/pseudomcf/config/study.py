@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_validator, mod
 from pseudomcf.config.analysis import Analysis
 from pseudomcf.config.base import Column, Label, Section, Where
 from pseudomcf.config.blinding import not_making, real_columns, require_unread
+from pseudomcf.config.editions import REQUIRED, Edition, default, with_defaults
 from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.named import NamedAnalysis, with_inherited
 from pseudomcf.config.outputs import Outputs
@@ -45,6 +46,7 @@ class Cut(Section):
 
 
 class Study(Reading):
+    edition: Edition = 1
     study: Label = "Trial"
     population: Label = "All analysed subjects"
     synthetic: bool = False
@@ -57,6 +59,29 @@ class Study(Reading):
     testing: Testing | None = None
     outputs: Outputs = Field(default_factory=dict)
     cuts: Annotated[dict[Column, Cut], AfterValidator(_folder_names)] = Field(default_factory=dict)
+
+    @field_validator("endpoints")
+    @classmethod
+    def _endpoint_defaults(cls, endpoints: dict[str, Endpoint], info: ValidationInfo) -> Any:
+        return {name: _endpoint_in(_edition(info), endpoint) for name, endpoint in endpoints.items()}
+
+    @field_validator("intercurrent")
+    @classmethod
+    def _intercurrent_defaults(cls, events: IntercurrentEvents, info: ValidationInfo) -> Any:
+        return {name: with_defaults(event, _edition(info)) for name, event in events.items()}
+
+    @field_validator("analysis")
+    @classmethod
+    def _analysis_defaults(cls, analysis: Analysis, info: ValidationInfo) -> Any:
+        return _analysis_in(_edition(info), analysis, has_arms=_has_arms(info))
+
+    @field_validator("analyses")
+    @classmethod
+    def _named_defaults(cls, analyses: dict[str, NamedAnalysis], info: ValidationInfo) -> Any:
+        return {
+            name: _analysis_in(_edition(info), entry, has_arms=_has_arms(info) or entry.arm is not None)
+            for name, entry in analyses.items()
+        }
 
     @field_validator("analysis", "analyses")
     @classmethod
@@ -126,6 +151,21 @@ class Study(Reading):
                 )
         levels = {name: one.analysis.confidence for name, one in self.scopes().items() if one.subjects.arm}
         require_testable(self.testing, levels)
+        return self
+
+    @model_validator(mode="after")
+    def _terminal_within_is_given(self) -> Self:
+        if default("terminal_within", self.edition) is not REQUIRED:
+            return self
+        for scope in self.scopes().values():
+            can_end = scope.subjects.terminal or under(scope.analysis.strategies, "while_on_treatment")
+            endpoint = scope.endpoint
+            if can_end and endpoint.has_progression and endpoint.confirmation.terminal_within is None:
+                raise ValueError(
+                    f"endpoint {scope.endpoint_name} has confirmed progression and terminal events, so its "
+                    "`confirmation` needs `terminal_within`: the longest planned gap between visits, in "
+                    "days, or `unlimited` to count a terminal event however long after the last visit"
+                )
         return self
 
     @model_validator(mode="after")
@@ -204,6 +244,30 @@ class Study(Reading):
     def _at(self, cut: Cut) -> "Study":
         settings = _with_files(self, cut.files).model_dump()
         return Study.model_validate(settings | {"cuts": {}, "cutoff": cut.cutoff or self.cutoff})
+
+
+def _edition(info: ValidationInfo) -> int:
+    """Here and in `_has_arms`, a field is absent if it was refused."""
+    return int(info.data.get("edition", 1))
+
+
+def _has_arms(info: ValidationInfo) -> bool:
+    return "subjects" in info.data and info.data["subjects"].arm is not None
+
+
+def _endpoint_in(edition: int, endpoint: Endpoint) -> Endpoint:
+    if not endpoint.has_progression:
+        return endpoint
+    return endpoint.model_copy(update={"confirmation": with_defaults(endpoint.confirmation, edition)})
+
+
+def _analysis_in(edition: int, analysis: Analysis, *, has_arms: bool) -> Analysis:
+    idle = []
+    if not has_arms:
+        idle.append("within")
+    if not analysis.censoring_covariates:
+        idle.append("censoring_model")
+    return with_defaults(analysis, edition, but=idle)
 
 
 def _with_files(value: Any, files: dict[str, str]) -> Any:
