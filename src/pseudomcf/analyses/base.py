@@ -39,6 +39,11 @@ class BaseSettings(Section):
     def wanted(self) -> bool:
         return True
 
+    @property
+    def seeds(self) -> dict[str, int]:
+        """For the manifest: the seed of each thing that the analysis draws at random."""
+        return {}
+
     def applied_to(self, trial: Trial) -> Trial:
         return trial
 

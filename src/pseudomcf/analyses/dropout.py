@@ -37,6 +37,10 @@ class Settings(Regression):
     def wanted(self) -> bool:
         return self.dropout is not None
 
+    @property
+    def seeds(self) -> dict[str, int]:
+        return {"dropout": self.seed}
+
 
 def run(trial: Trial, settings: Settings, *, progress: Progress | None = _TO_LOG) -> Tables:
     assert settings.dropout

@@ -18,6 +18,10 @@ class Settings(Regression):
     def wanted(self) -> bool:
         return self.effect_curve
 
+    @property
+    def seeds(self) -> dict[str, int]:
+        return {"effect_curve": self.seed}
+
 
 def run(trial: Trial, settings: Settings) -> Tables:
     estimator, model = settings.estimator(trial), settings.model

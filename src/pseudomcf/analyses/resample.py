@@ -33,6 +33,11 @@ class Settings(EveryMethod):
     def wanted(self) -> bool:
         return bool(self.bootstrap or self.permutations)
 
+    @property
+    def seeds(self) -> dict[str, int]:
+        replicates = {"bootstrap": self.bootstrap, "permutations": self.permutations}
+        return {name: self.seed for name, count in replicates.items() if count}
+
 
 def run(
     trial: Trial, settings: Settings, *, regressions: bool = True, progress: Progress | None = _TO_LOG

@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
 
+from pseudomcf.config.text import tidy
 from pseudomcf.ingest.formats.grid import BATCH_ROWS, Batch, collect
 from pseudomcf.ingest.formats.limits import check_shape
 from pseudomcf.ingest.formats.raw import DAMAGED, FormatError, RawColumn, RawTable, Request
@@ -44,8 +45,15 @@ def read_dataset_json(text: str, request: Request) -> RawTable:
         )
     for position, column in table.columns.items():
         if isinstance(column, RawColumn):
-            table.columns[position] = _typed(column, columns[position].get("dataType"))
+            described = columns[position]
+            typed = _typed(column, described.get("dataType"))
+            table.columns[position] = replace(typed, label=_label(described.get("label")))
     return table
+
+
+def _label(given: Any) -> str:
+    """JSON can spell half of a character, which no file could then be written with."""
+    return tidy(given.encode(errors="replace").decode()) if isinstance(given, str) else ""
 
 
 def _typed(column: RawColumn, kind: Any) -> RawColumn:

@@ -40,7 +40,7 @@ def read_parquet(parts: Mapping[str, bytes], request: Request) -> RawTable:
             table = table.append_column(key, values.take(np.repeat(np.arange(len(keys)), sizes)))
         names = list(map(tidy, table.column_names))
         columns = {
-            i: _readable(names[i], table.column(i)) if i < len(stored) else encode(table[i], "undeclared")
+            i: _readable(table.field(i), table[i]) if i < len(stored) else encode(table[i], "undeclared")
             for i in request.positions(names)
         }
         flat = [
@@ -90,12 +90,13 @@ def _comparable(values: Any) -> Any:
     return values.storage if isinstance(values, pa.ExtensionArray) else values
 
 
-def _readable(name: str, values: Any) -> RawColumn | FormatError:
+def _readable(field: Any, values: Any) -> RawColumn | FormatError:
+    label = (field.metadata or {}).get(b"label", b"").decode(errors="replace")
     try:
-        return _column(values.combine_chunks())
+        return replace(_column(values.combine_chunks()), label=tidy(label))
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
         cause = f"the type {values.type} is not read. Store numbers, dates or UTF-8 text."
-        return FormatError(cause, f"column {name}")
+        return FormatError(cause, f"column {tidy(field.name)}")
 
 
 def _column(values: Any) -> RawColumn:

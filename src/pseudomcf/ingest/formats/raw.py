@@ -51,6 +51,7 @@ class RawColumn:
     declared_missing: frozenset[str] = frozenset()  # SPSS's codes for missing, which `unable` may claim
     relabelled: dict[str, str] = field(default_factory=dict)  # the codes that gave way to their labels
     shifted_midnights: bool = False  # the dates are of times that look like local midnights in UTC
+    label: str = ""  # what the file calls the variable, if its format has labels
 
 
 @dataclass

@@ -81,10 +81,21 @@ def read_statistical(data: bytes, package: Package, request: Request) -> RawTabl
     columns: dict[int, RawColumn | FormatError] = {}
     for i in request.positions(names):
         try:
-            columns[i] = _column(arrays[i], stored[i], metadata, package, clean)
+            column = _column(arrays[i], stored[i], metadata, package, clean)
+            columns[i] = replace(column, label=_label(metadata.column_labels[i], encoding, as_bytes))
         except FormatError as error:
             columns[i] = error
     return RawTable(names, columns, np.arange(1, count + 1), fingerprint(arrays, count), notes=notes)
+
+
+def _label(stored: str | None, encoding: str | None, as_bytes: bool) -> str:
+    """Writers cut a long label, even within a character. No number rests on it, so that refuses no file."""
+    if not stored or not as_bytes:
+        return tidy(stored or "")
+    try:
+        return tidy(_recode(stored, encoding, {}))
+    except FormatError:
+        return ""
 
 
 def _encoding_to_avoid(data: bytes, package: Package) -> str | None:
