@@ -81,6 +81,7 @@ class Endpoint(Section):
     components: dict[Column, Component] = Field(default_factory=dict)
     confirmation: Confirmation = Confirmation()
     once_per_day: bool = False
+    first_only: bool = False
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:

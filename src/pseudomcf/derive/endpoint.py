@@ -5,6 +5,7 @@ import pandas as pd
 from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.strategies import Strategies, under
 from pseudomcf.derive.components import derive_components
+from pseudomcf.derive.first_event import before_first_event, end_at_first_event
 from pseudomcf.derive.intercurrent import earliest, review_treatment_policy
 from pseudomcf.derive.partial_dates import settle_exits
 from pseudomcf.derive.records import derive_records
@@ -24,12 +25,18 @@ def derive_endpoint(
     """`origin` is the time of the start day: 0, or one day with `first_day: 1`."""
     subjects, strategies = subjects.set_index("subject"), strategies or {}
     if endpoint.records:
-        follow_up, events, review = derive_records(name, endpoint, data, subjects, strategies)
+        derived = derive_records(name, endpoint, data, subjects, strategies)
     else:
         data, subjects = settle_exits(data, subjects)
-        follow_up, events, review = derive_components(endpoint, data, subjects, origin, strategies)
+        derived = derive_components(endpoint, data, subjects, origin, strategies)
+    if endpoint.first_only:
+        own = list(endpoint.components) or [name]
+        derived = end_at_first_event(derived, [*own, *under(strategies, "composite")])
+    follow_up, events, review = derived
     if len(data.intercurrent):
         first = earliest(data.intercurrent, subjects)[0]
+        if endpoint.first_only:
+            first = before_first_event(first, events)
         review = combine([review, review_treatment_policy(first, strategies, follow_up)])
     follow_up = follow_up.assign(arm=subjects["arm"]).reset_index()
     return Derived(
