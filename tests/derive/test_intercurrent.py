@@ -142,6 +142,35 @@ def test_the_cutoff(one, endpoint, day, acts, known):
     assert len(found.intercurrent) == known
 
 
+@either_kind
+@pytest.mark.parametrize(
+    ("day", "settings", "exit"),
+    [
+        (60, {}, (90, True, "stop")),
+        (71, {}, (100, True, "stop")),
+        (100, {}, (100, True, "stop")),
+        (101, {}, (100, False, "withdrew")),
+        (80, {"cutoff": date(101)}, (100, True, "stop")),
+        (80, {"cutoff": date(100)}, (100, False, "withdrew")),
+        (80, {"cutoff": date(90)}, (90, False, "other")),
+        (80, {"death": 100}, (100, True, "terminal")),
+    ],
+)
+def test_at_end_is_the_earlier_of_its_days_and_the_end(one, endpoint, day, settings, exit):
+    source = {"days_after": 30, "past_end": "at_end"}
+    found = one("while_on_treatment", [day], endpoint=endpoint, source=source, **settings)
+    assert found.exit == exit
+    assert not found.reviewed("past_end_unset")
+
+
+def test_the_end_of_records_is_the_last_of_them(one):
+    source = {"days_after": 30, "past_end": "at_end"}
+    found = one(BOTH, [50], endpoint=RECORDS, rows=[(49, 1), (60, 0)], source=source)
+    assert (found.exit, found.times) == ((60, True, "stop"), [49, 60])
+    assert found.intercurrent["time"].tolist() == [60]
+    assert found.reviewed("intercurrent_at_end") == ["note"]
+
+
 def test_rows_before_the_start(one):
     found = one("hypothetical", [-6, -5], source={"days_after": 5})
     assert found.exit == (0, False, "stop")

@@ -20,7 +20,7 @@ rule derive:
 
 
 rule check_follow_up:
-    """Warnings of a progression endpoint whose estimate depends on how follow-up ends."""
+    """Warnings of an estimate that depends on how progression or an intercurrent event ends follow-up."""
     input:
         subjects=planned("ingest_subjects", "subjects"),
         rows=planned("ingest_endpoint"),

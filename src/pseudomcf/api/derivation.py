@@ -26,8 +26,8 @@ from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.loader import load_config
 from pseudomcf.config.progression import Confirmation, FollowUpRule, Keep, Progression, Rebaseline
 from pseudomcf.config.progression import Relapses as RelapseSettings
-from pseudomcf.config.strategies import OTHER
-from pseudomcf.config.study import Study
+from pseudomcf.config.strategies import OTHER, PastEnd
+from pseudomcf.config.study import Scope, Study
 from pseudomcf.derive.assessments import Days, Relapses, Rows, find_baselines, find_progressions
 from pseudomcf.derive.scope import derive_scope
 from pseudomcf.errors import ConfigError, DataError
@@ -235,6 +235,7 @@ def load_trial(
     cut: str | None = None,
     follow_up: FollowUpRule | None = None,
     terminal_within: float | Literal["unlimited"] | None = None,
+    past_end: PastEnd | None = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Read a config's files and derive an endpoint, writing nothing.
 
@@ -254,6 +255,8 @@ def load_trial(
         Replaces that of the endpoint's `confirmation`.
     terminal_within : float or "unlimited", optional
         Replaces that of the endpoint's `confirmation`.
+    past_end : {"ignored", "at_end"}, optional
+        Replaces that of every intercurrent event.
 
     Returns
     -------
@@ -290,6 +293,8 @@ def load_trial(
     require_choice("endpoint", name, list(scopes))
     settings = _replaced(scopes[name].endpoint, follow_up=follow_up, terminal_within=terminal_within)
     scope = scopes[name].model_copy(update={"endpoints": {scopes[name].endpoint_name: settings}})
+    if past_end is not None:
+        scope = _with_past_end(scope, past_end)
     data = ingest_study(scope, path.parent)
     tables, review = derive_scope(scope, data)
     ends, events = tables["follow_up"], tables["events"]
@@ -305,6 +310,14 @@ def load_trial(
     if scope.analysis.dropout and "withdrew" not in subjects:
         subjects["withdrew"] = (~ends["terminal"] & (ends["reason"] != OTHER)).to_numpy()
     return records.sort_values(["subject", "time"], kind="stable", ignore_index=True), subjects
+
+
+def _with_past_end(scope: Scope, past_end: PastEnd) -> Scope:
+    require_choice("past_end", past_end, ["ignored", "at_end"])
+    if not scope.intercurrent:
+        raise ConfigError("past_end needs a config with an `intercurrent` event.")
+    events = {name: own.model_copy(update={"past_end": past_end}) for name, own in scope.intercurrent.items()}
+    return scope.model_copy(update={"intercurrent": events})
 
 
 def _replaced(endpoint: Endpoint, **confirmation: Any) -> Endpoint:

@@ -10,16 +10,21 @@ from pseudomcf.config.sources import EventSource
 from pseudomcf.config.text import nearest
 
 Strategy = Literal["treatment_policy", "hypothetical", "while_on_treatment", "composite"]
+PastEnd = Literal["ignored", "at_end"]
 
 # Why follow-up ended, where no intercurrent event ended it.
 TERMINAL, WITHDREW, OTHER = "terminal", "withdrew", "other"
 
 
 class Intercurrent(EventSource):
-    """It takes effect `days_after` a subject's earliest row. `weight` is for the composite strategy."""
+    """It takes effect `days_after` a subject's earliest row. `weight` is for the composite strategy.
+
+    Unset, `past_end` acts as `ignored`, but may warn.
+    """
 
     label: Label | None = None
     days_after: Annotated[float, Field(ge=0)] = 0.0
+    past_end: PastEnd | None = None
 
 
 def _not_a_reason(events: dict[str, Intercurrent]) -> dict[str, Intercurrent]:

@@ -8,7 +8,7 @@ from pseudomcf.derive.components import derive_components
 from pseudomcf.derive.first_event import before_first_event, end_at_first_event
 from pseudomcf.derive.intercurrent import earliest, review_treatment_policy
 from pseudomcf.derive.partial_dates import settle_exits
-from pseudomcf.derive.records import derive_records
+from pseudomcf.derive.records import derive_records, record_exits
 from pseudomcf.derive.tables import EVENTS, FOLLOW_UP, INTERCURRENT_EVENTS, Derived
 from pseudomcf.ingest.tables import EndpointData
 from pseudomcf.review import combine
@@ -26,6 +26,7 @@ def derive_endpoint(
     subjects, strategies = subjects.set_index("subject"), strategies or {}
     if endpoint.records:
         derived = derive_records(name, endpoint, data, subjects, strategies)
+        subjects = record_exits(data.records, subjects)
     else:
         data, subjects = settle_exits(data, subjects)
         derived = derive_components(endpoint, data, subjects, origin, strategies)
@@ -55,6 +56,8 @@ def intercurrent_events(
     subjects = subjects.set_index("subject")
     if endpoint.components:
         data, subjects = settle_exits(data, subjects)
+    else:
+        subjects = record_exits(data.records, subjects)
     first, keys = earliest(data.intercurrent, subjects)[0], ["subject", "component"]
     own = derived.follow_up.set_index("subject").loc[first["subject"]].set_axis(first.index)
     counted = derived.events[derived.events["component"].isin(under(strategies, "composite"))]

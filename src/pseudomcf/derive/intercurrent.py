@@ -19,7 +19,10 @@ _FEW_UNFOLLOWED = 3
 
 
 def earliest(rows: pd.DataFrame, subjects: pd.DataFrame) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
-    """A row for each subject and intercurrent event, whose `day` and `time` are when it takes effect."""
+    """A row for each subject and intercurrent event, whose `day` and `time` are when it takes effect.
+
+    That is `effect_day` and `effect_time`, unless `past_end` brought it forward to the subject's end.
+    """
     if rows.empty:
         return rows, []
     rows, later = rows_at_cutoff(rows, subjects)
@@ -27,8 +30,14 @@ def earliest(rows: pd.DataFrame, subjects: pd.DataFrame) -> tuple[pd.DataFrame, 
     ranked = rows[~too_early].sort_values(["time", "weight", "row"], ascending=[True, False, True])
     further = ranked.duplicated(["subject", "component"])
     first = ranked[~further]
+    own = subjects.loc[first["subject"]].set_axis(first.index)
+    at_end = (first["past_end"] == "at_end") & _left_before_effect(first, own)
+    first = first.assign(
+        day=first["effect_day"].mask(at_end, own["end_day"]),
+        time=first["effect_time"].mask(at_end, own["end_time"]),
+    )
     before = "Intercurrent events dated before time zero"
-    return first.assign(day=first["effect_day"], time=first["effect_time"]), [
+    return first, [
         review_later_rows(later, "Intercurrent events"),
         findings("intercurrent_before_start", "warning", f"{before} were left out.", rows[too_early]),
         findings(
@@ -43,7 +52,21 @@ def earliest(rows: pd.DataFrame, subjects: pd.DataFrame) -> tuple[pd.DataFrame, 
             "Rows after a subject's first of an intercurrent event were not used.",
             ranked[further],
         ),
+        findings(
+            "intercurrent_at_end",
+            "note",
+            "Intercurrent events took effect at the subject's end, which came within their `days_after`.",
+            first[at_end],
+        ),
     ]
+
+
+def _left_before_effect(rows: pd.DataFrame, own: pd.DataFrame) -> pd.Series:
+    """Whether the subject's end lies between the row and its effect. `own` has each row's subject."""
+    end = own["end_time"] * SAME_TIME
+    # Whoever reached the cut-off may yet be followed for all the days.
+    reached_cutoff = own["end_day"] >= own["cutoff_day"]
+    return (rows["time"] <= end) & (end < rows["effect_time"]) & ~reached_cutoff
 
 
 def with_strategies(

@@ -17,10 +17,9 @@ from pseudomcf.units import SAME_TIME
 def derive_records(
     name: str, endpoint: Endpoint, data: EndpointData, subjects: pd.DataFrame, strategies: Strategies
 ) -> Derived:
-    """Follow-up ends at the last row, or at the cut-off for those whom later rows show to have reached it."""
     known, later = rows_at_cutoff(data.records, subjects)
-    exits = _exits(known, later, subjects)
-    first, unused = intercurrent.earliest(data.intercurrent, subjects)
+    exits = record_exits(data.records, subjects)
+    first, unused = intercurrent.earliest(data.intercurrent, exits)
     stopped, idle = intercurrent.with_strategies(exits, first, strategies)
     terminal = stopped["terminal_time"].notna()
     follow_up = pd.DataFrame(
@@ -46,8 +45,12 @@ def derive_records(
     return Derived(follow_up, events, combine([*reviews, merged, _review_uncoded_deaths(exits, subjects)]))
 
 
-def _exits(known: pd.DataFrame, later: pd.DataFrame, subjects: pd.DataFrame) -> pd.DataFrame:
-    """The subjects, with the ends and terminal events that their records give."""
+def record_exits(records: pd.DataFrame, subjects: pd.DataFrame) -> pd.DataFrame:
+    """The subjects, with the ends and terminal events that their records give.
+
+    Follow-up ends at the last row, or at the cut-off for those whom later rows show to have reached it.
+    """
+    known, later = rows_at_cutoff(records, subjects)
     last = known.groupby("subject")[["day", "time"]].max().reindex(subjects.index, fill_value=0.0)
     reached_cutoff = subjects.index.isin(later["subject"])
     terminal = subjects.index.isin(known.loc[known["terminal"], "subject"])

@@ -1,4 +1,4 @@
-"""Warn where `confirmation.follow_up` or `terminal_within` leaves a bias in the primary estimates."""
+"""Warn where an unset `follow_up`, `terminal_within` or `past_end` leaves a bias in the primary estimates."""
 
 import math
 from dataclasses import dataclass, replace
@@ -26,6 +26,7 @@ from pseudomcf.estimate.survival import survival_at
 from pseudomcf.ingest.tables import EndpointData
 from pseudomcf.review import combine, finding, findings
 from pseudomcf.units import SAME_TIME, rounded_down
+from pseudomcf.wording import listed
 
 _MATTERS = 0.02  # of an arm's estimate; for the risk of a terminal event, of all its subjects
 _BY_CHANCE = 0.01
@@ -84,6 +85,7 @@ def review_unset_follow_up(
     """Review rows. `derived` is the follow-up and events that `derive_endpoint` made of the rest."""
     rule, reviews = endpoint.confirmation, []
     trial = _Trial(name, endpoint, data, subjects, origin, strategies, derived)
+    reviews += _review_past_end(trial, target)
     if endpoint.has_progression and rule.follow_up is None:
         reviews += _review_lag(trial, target)
     deaths = subjects["terminal_time"].notna().any() or under(trial.strategies, "while_on_treatment")
@@ -100,6 +102,27 @@ def review_unset_follow_up(
         if rule.follow_up == "confirmable":
             reviews += _review_last_deaths(trial, assessed, exits, clock_of(data, cut, origin), target)
     return combine(reviews).assign(endpoint=name)
+
+
+def _review_past_end(trial: _Trial, target: tuple[Estimand, float]) -> list[pd.DataFrame]:
+    rows = trial.data.intercurrent
+    acting = [name for name, chosen in trial.strategies.items() if "treatment_policy" not in chosen]
+    unset = rows["past_end"].isna() & rows["component"].isin(acting) & (rows["effect_day"] > rows["day"])
+    if not unset.any():
+        return []
+    at_end = rows.assign(past_end=rows["past_end"].mask(unset, "at_end"))
+    other = replace(trial, data=trial.data._replace(intercurrent=at_end), derived=None)
+    both = _Comparison.within_reach(trial, other, target)
+    if not both.moves:
+        return []
+    names = listed(f"`intercurrent.{name}`" for name in rows.loc[unset, "component"].unique())
+    message = (
+        "The strategy misses subjects who left the study within the `days_after` of their intercurrent "
+        "event. They are censored, as under the hypothetical strategy. "
+        f"{both.estimates} if it takes effect when they leave. Add `past_end: at_end` under {names}"
+        f"{both.lowered}. `past_end: ignored` keeps the present rule."
+    )
+    return [finding("past_end_unset", "warning", message)]
 
 
 def _review_lag(trial: _Trial, target: tuple[Estimand, float]) -> list[pd.DataFrame]:

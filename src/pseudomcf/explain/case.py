@@ -10,6 +10,7 @@ from pseudomcf.config.study import Scope
 from pseudomcf.derive.components import known_at_cutoff
 from pseudomcf.derive.intercurrent import earliest, with_strategies
 from pseudomcf.derive.partial_dates import settle_exits
+from pseudomcf.derive.records import record_exits
 from pseudomcf.explain.model import Entry, number, place
 from pseudomcf.ingest.tables import EndpointData
 from pseudomcf.units import SAME_TIME
@@ -62,6 +63,8 @@ class Case:
         if scope.endpoint.components:
             data, subjects = settle_exits(data, subjects)
         known, at_cutoff, _ = known_at_cutoff(data, subjects)
+        if scope.endpoint.records:
+            at_cutoff = record_exits(data.records, subjects)
         first, _ = earliest(data.intercurrent, at_cutoff)
         exits, _ = with_strategies(at_cutoff, first, scope.analysis.strategies)
         derived = {key: own(table) for key, table in tables.items()}

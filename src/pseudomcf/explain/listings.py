@@ -51,12 +51,18 @@ def intercurrent_track(case: Case, name: str, title: str) -> Track:
     for row in rows_of(read[read["component"] == name]):
         entry = unless_after_cutoff(case, entry_of(row))
         entries.append(entry)
-        if first and (row["row"], row["effect_day"]) == (first[0]["row"], first[0]["day"]):
+        if first and (row["row"], row["effect_day"]) == (first[0]["row"], first[0]["effect_day"]):
             effect = entry_of(first.pop())
+            if effect.day < row["effect_day"]:
+                entry.notes.append(
+                    f"Takes effect at the subject's end, on day {number(effect.day)}, "
+                    f"and not on day {number(row['effect_day'])} (`past_end`)."
+                )
+            elif effect.day > entry.day:
+                entry.notes.append(f"Takes effect on day {number(effect.day)} (`days_after`).")
             if effect.day == entry.day:
                 effect = entry
             else:
-                entry.notes.append(f"Takes effect on day {number(effect.day)} (`days_after`).")
                 entries.append(effect)
             _tell_effect(case, effect, name, row["weight"])
         elif entry.mark != "unused":

@@ -23,10 +23,11 @@ def intercurrent_table(
     tables, log, before = [empty_table(INTERCURRENT)], files.log, len(files.log.reviews)
     for name, source in sources.items():
         with log.component(name):
-            component = Component.model_validate(source.model_dump(exclude={"days_after"}))
+            component = Component.model_validate(source.model_dump(exclude={"days_after", "past_end"}))
             rows = occurrences_table(files, name, component, roster)
             day, time = from_days(rows["day"].to_numpy() + source.days_after, files.intake)
             rows = rows.assign(effect_day=day, effect_time=time if source.days_after else rows["time"])
+            rows["past_end"] = pd.Series(source.past_end, rows.index, "str")
             tables.append(rows[list(INTERCURRENT)])
     log.reviews[before:] = [review[~review["kind"].isin(_REPEATS)] for review in log.reviews[before:]]
     return pd.concat(tables, ignore_index=True)

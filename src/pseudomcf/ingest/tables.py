@@ -53,7 +53,13 @@ ASSESSMENTS = _COMPONENT_ROW | {"value": "float64", "confirms": "bool", "baselin
 RELAPSES = _ROW
 
 # Every row of the intercurrent events, which `component` names. `effect_*` is `days_after` later.
-INTERCURRENT = _COMPONENT_ROW | {"is_exit": "bool", "effect_day": "float64", "effect_time": "float64"}
+# `past_end` is that setting, or missing if it is unset.
+INTERCURRENT = _COMPONENT_ROW | {
+    "is_exit": "bool",
+    "effect_day": "float64",
+    "effect_time": "float64",
+    "past_end": "str",
+}
 
 
 class Ingested(NamedTuple):

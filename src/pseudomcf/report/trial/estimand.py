@@ -72,6 +72,8 @@ def _intercurrent(results: Results) -> Iterator[tuple[str, str]]:
             text += f" (weight {weight})"
         if source.days_after and chosen != ["treatment_policy"]:
             text += f", {counted(source.days_after, 'day')} after it"
+            if source.past_end == "at_end":
+                text += " or at the subject's end of study if that is earlier"
         yield f"Intercurrent event: {results.intercurrent_label(name)}", text
     if not results.study.intercurrent:
         yield "Intercurrent events", "None is named, so all events during follow-up count"
@@ -119,6 +121,8 @@ def methods(analyses: list[Results]) -> list[Paragraph]:
     for name, source in study.intercurrent.items():
         rows = rows_of(study, source)
         delay = f", plus {counted(source.days_after, 'day')}" if source.days_after else ""
+        if source.days_after and source.past_end == "at_end":
+            delay += ", or the subject's end of study if they left within those days and before any cut-off"
         text = f"{analyses[0].intercurrent_label(name)}: the earliest {source.time} in {rows}{delay}."
         items.append(Paragraph(text, style="item"))
     used = {one for results in analyses for name in study.intercurrent for one in _chosen(results, name)}
