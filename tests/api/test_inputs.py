@@ -74,6 +74,7 @@ def test_every_public_name_loads():
     assert all(callable(getattr(pseudomcf, name)) for name in pseudomcf.__all__ if name != "SNAKEFILE")
 
 
+@pytest.mark.filterwarnings("ignore:.*have had an event are censored faster")
 def test_forgotten_closing_rows_warn_at_the_callers_line():
     records, _ = random_trial()
     events = records[records.status == 1]

@@ -52,6 +52,6 @@ def test_a_function_that_fits_raises_the_runs_warnings(printed, name, own):
 @pytest.mark.parametrize(
     ("name", "own"), [("arm_estimates", {}), ("survival_summary", {"reference": "control"})]
 )
-def test_a_function_of_each_arm_warns_of_few_at_risk(printed, name, own):
-    few = {line for line in printed if "still at risk" in line}
-    assert raised(getattr(pseudomcf, name), RECORDS, SUBJECTS, tau=4, **own) == few
+def test_a_function_of_each_arm_raises_the_warnings_that_need_no_model(printed, name, own):
+    modelless = {line for line in printed if "still at risk" in line or "have had an event" in line}
+    assert raised(getattr(pseudomcf, name), RECORDS, SUBJECTS, tau=4, **own) == modelless

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.estimate.estimands import time_kernel
+from pseudomcf.infer import censoring_after_events
 from pseudomcf.infer.dependent_censoring import Dependence, dependences
 from pseudomcf.infer.diagnostics import POOLING_ALPHA, censoring_test
 from pseudomcf.infer.pseudo_values import PseudoValueEstimator
@@ -42,12 +43,13 @@ def review_assumptions(
         for found in dependences(estimator, columns, tau)
         if found.p_value < DEPENDENCE_ALPHA
     ]
-    return combine(reviews)
+    return combine([*reviews, censoring_after_events.review_arms(estimator, tau)])
 
 
 def review_counts(groups: Sequence[Group], wanted: Sequence[Target]) -> pd.DataFrame:
-    """The warnings that need only counting, in groups such as `trial.by_arm`: few at risk, and few events."""
-    return combine(_counts(groups, wanted))
+    """The warnings that need only counting, in groups such as `trial.by_arm`: no model, and no covariates."""
+    tau = max(tau for _, tau in wanted)
+    return combine([*_counts(groups, wanted), censoring_after_events.review_groups(groups, tau)])
 
 
 def _counts(groups: Sequence[Group], wanted: Sequence[Target]) -> list[pd.DataFrame]:
