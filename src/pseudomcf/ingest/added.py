@@ -25,7 +25,7 @@ from pseudomcf.ingest.formats.raw import RawColumn
 from pseudomcf.ingest.identifiers import identified, places, review_others
 from pseudomcf.ingest.rows import Files, Rows
 from pseudomcf.ingest.selection import matching, require_columns, require_match, subject_rows, uncontradicted
-from pseudomcf.ingest.times import sortable
+from pseudomcf.ingest.times import moments
 from pseudomcf.ingest.transforms import transformed
 
 
@@ -135,9 +135,11 @@ def _first(rows: Rows, name: str, rule: Derivation) -> File:
     (cells, by), owner = (own[column] for column in rule.inputs()), places(own.ids, subjects)
     message = f"Values without a time were passed over for `subjects.derived.{name}`."
     by.review(by.missing & ~cells.missing, "no_time", "warning", message)
-    time, earliest = sortable(by), np.full(len(subjects), np.nan)
-    np.fmin.at(earliest, owner, time)
-    cells, owner = cells.take(time == earliest[owner]), owner[time == earliest[owner]]
+    opens, closes = moments(by)
+    soonest = np.full(len(subjects), np.nan)
+    np.fmin.at(soonest, owner, closes)
+    may_be_first = opens <= soonest[owner]
+    cells, owner = cells.take(may_be_first), owner[may_be_first]
     cause = f"`subjects.derived.{name}` takes one value from the subject's earliest {rule.by}"
     return _spread(rows, cells, subject_rows(cells, owner, cells.labels(), len(subjects), cause), subjects)
 
@@ -147,7 +149,8 @@ def _spread(rows: Rows, cells: Cells, chosen: Indices, subjects: pd.Index) -> Fi
     ids = Rows(rows.file, np.arange(len(rows.file.table.rows))).ids
     picked, raw = np.append(chosen, -1)[places(ids, subjects)], cells.values.raw
     codes = np.append(cells.codes, np.int32(len(raw.texts)))[picked]
-    raw = replace(raw, codes=codes, texts=[*raw.texts, ""])
+    seconds = None if raw.seconds is None else np.append(raw.seconds[cells.positions], np.nan)[picked]
+    raw = replace(raw, codes=codes, texts=[*raw.texts, ""], seconds=seconds)
     return _beside(rows, cells.file, cells.name, raw, np.append(cells.row_numbers, NO_ROW)[picked])
 
 

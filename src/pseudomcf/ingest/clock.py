@@ -1,4 +1,4 @@
-"""Times of day. They are dropped from dates, but can show that a date is a day early."""
+"""Times of day. They are dropped from dates, but order a day's rows, and can show that a date is a day early."""
 
 import re
 from collections.abc import Iterable
@@ -21,11 +21,29 @@ _TIME_OF_DAY = re.compile(
     r"|(?<=\d{4}-\d\d-\d\d) (?:utc|[a-z]{2,4}t)$"
 )
 _CLOCK = re.compile(r"\d[T :](\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(.*)", re.IGNORECASE | re.ASCII)
+_READING = re.compile(
+    r"[t,: ]+(?P<hour>\d\d?):?(?P<minute>\d\d)(?::?(?P<second>\d\d(?:[.,]\d+)?))? ?(?P<half>[ap]m)? ?"
+    r"(?:(?:utc|gmt)?(?P<sign>[+-])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?)?"
+)
 
 
 def without_time(text: str) -> str:
     """In lower case."""
     return _TIME_OF_DAY.sub("", text.lower())
+
+
+def seconds_of_day(text: str) -> float:
+    """The time since the date began, in UTC if there is an offset; NaN unless it has hours and minutes."""
+    time = _TIME_OF_DAY.search(text.lower())
+    found = time and _READING.match(time[0])
+    if not found:
+        return np.nan
+    hour = int(found["hour"])
+    if found["half"]:
+        hour = hour % 12 + (12 if found["half"] == "pm" else 0)
+    local = hour * _HOUR + int(found["minute"]) * 60 + float((found["second"] or "0").replace(",", "."))
+    offset = int(found["hours"] or 0) * _HOUR + int(found["minutes"] or 0) * 60
+    return local + offset if found["sign"] == "-" else local - offset
 
 
 def look_like_midnights(seconds: Floats, in_utc: bool) -> bool:

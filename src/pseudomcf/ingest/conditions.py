@@ -8,6 +8,7 @@ from pseudomcf.arrays import Flags, Floats
 from pseudomcf.config.base import Comparison, Condition
 from pseudomcf.ingest.cells import Cells
 from pseudomcf.ingest.dates import day_number
+from pseudomcf.ingest.numbers import rounded_to
 from pseudomcf.ingest.times import possible_days, read_dates
 
 _TESTS = {"at_least": np.greater_equal, "above": np.greater, "at_most": np.less_equal, "below": np.less}
@@ -32,6 +33,7 @@ def meets_bounds(cells: Cells, condition: Condition, among: Flags) -> Flags:
         values = _days(cells.take(among), limits)
     else:
         values = cells.take(among).measurements("; a column of dates is compared with one such as 2015-07-24")
+        values = rounded_to(limits.values(), values)
     met = among.copy()
     met[among] = np.all([test(values, limit) for test, limit in limits.items()], axis=0)
     return met

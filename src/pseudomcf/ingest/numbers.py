@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +13,26 @@ from pseudomcf.arrays import Flags, Floats
 
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 
+_RELATIVE_ROUNDING = 1e-9  # as for the thresholds of progression
+_ROUNDING_AT_ZERO = 1e-12
 _MARKS = {"point": ".", "comma": ","}
 
 
 class Numbers(NamedTuple):
     values: Floats  # NaN where the text is not a number
     unclear: Flags  # numbers under some other convention
+
+
+def rounded_to(marks: Iterable[float], values: Floats) -> Floats:
+    """A value that misses a mark by rounding alone is that mark.
+
+    From 5.5 to 6.6 is 20%, which is calculated as 19.999999999999993. A whole number is exact, however large.
+    """
+    calculated = values != np.floor(values)
+    for mark in marks:
+        near = np.isclose(values, mark, rtol=_RELATIVE_ROUNDING, atol=0 if mark else _ROUNDING_AT_ZERO)
+        values = np.where(calculated & near, mark, values)
+    return values
 
 
 def _matches(texts: pa.Array, pattern: str) -> Flags:

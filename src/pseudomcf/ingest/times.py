@@ -8,7 +8,7 @@ import numpy as np
 from pseudomcf.arrays import Flags, Floats
 from pseudomcf.errors import DataError
 from pseudomcf.ingest.cells import Cells
-from pseudomcf.ingest.clock import written_like_midnights
+from pseudomcf.ingest.clock import SECONDS_IN_DAY, seconds_of_day, written_like_midnights
 from pseudomcf.ingest.dates import FIRST_YEAR, LAST_YEAR, Dates, day_number, parse_dates
 from pseudomcf.ingest.periods import Periods, Times, from_days
 from pseudomcf.timeline import without_rounding_at_zero
@@ -21,6 +21,7 @@ _SERIAL_ORIGINS = {
 }
 _SERIAL_ADVICE = "If the numbers stand for dates, set `serial_dates` to sas, excel or r for this file."
 _SMALLEST_SERIAL = 7305  # 1980 in SAS, and twenty years of follow-up in days
+_NEAR_YEARS = 20  # how far from the start a number is taken for a year
 _DATE_NAME = re.compile(r"dtc?$|date", re.IGNORECASE)
 _DOTTED_MONTH = re.compile(r"(0?[1-9]|1[0-2])\.(19[5-9]|20[0-6])\d|(19[5-9]|20[0-6])\d\.(0[1-9]|1[0-2])")
 _STUDY_DAY_NAME = re.compile(r"[A-Z]{1,2}(ST|EN)?DY")
@@ -34,10 +35,9 @@ def read_times(cells: Cells, start: Floats, *, starts: bool = False) -> Periods:
     if cells.missing.all():
         return Periods.exactly(Times.unknown(len(start)))
     _check_not_a_flag(cells, starts)
-    if _holds_numbers(cells) and not cells.file.options.serial_dates:
-        _refuse_possible_years(cells, start)
+    if _holds_numbers(cells) and not cells.file.options.serial_dates and not _holds_years(cells, start):
         return Periods.exactly(_from_numbers(cells))
-    days = read_dates(cells)
+    days = read_dates(cells, start)
     if not intake.subjects.start:
         raise DataError(
             f"{cells.file.name}, column {cells.name}: dates need a time zero. "
@@ -47,9 +47,23 @@ def read_times(cells: Cells, start: Floats, *, starts: bool = False) -> Periods:
     return periods.not_before(from_days(np.zeros(len(start)), intake))
 
 
-def sortable(cells: Cells) -> Floats:
-    """Numbers or dates in any unit that keeps their order."""
-    return cells.measurements() if _holds_numbers(cells) else read_dates(cells)[0]
+def moments(cells: Cells) -> tuple[Floats, Floats]:
+    """The first and last moment that each number or date can be, in any unit that keeps their order.
+
+    They differ for a date without a time of day, which is neither before nor after the day's other times.
+    """
+    if _holds_numbers(cells):
+        numbers = cells.measurements()
+        return numbers, numbers
+    raw = cells.values.raw
+    if raw.seconds is None:
+        seconds = np.array([seconds_of_day(text) for text in raw.texts], dtype=float)[cells.codes]
+    else:
+        seconds = raw.seconds[cells.positions]
+    days, first, last = read_dates(cells)
+    timed = ~np.isnan(seconds) & (first == last)
+    midnights = days * SECONDS_IN_DAY
+    return midnights + np.where(timed, seconds, 0), midnights + np.where(timed, seconds, SECONDS_IN_DAY - 1)
 
 
 def _check_not_a_flag(cells: Cells, starts: bool) -> None:
@@ -98,16 +112,43 @@ def _states_a_unit(cells: Cells) -> bool:
     return bool(file.options.study_day or file.options.input_time_unit or file.intake.input_time_unit)
 
 
-def _refuse_possible_years(cells: Cells, start: Floats) -> None:
-    """A sparse column of dates may hold nothing but partial ones, such as 2014."""
-    if _states_a_unit(cells) or not cells.file.intake.subjects.start:
-        return
-    number = cells.values.numbers.values[cells.codes]
-    years_on = number - (1970 + start / DAYS_IN["years"])
-    year = (number == np.floor(number)) & (np.abs(years_on) < 20)
-    if (cells.missing | year | _dotted_months(cells)[cells.codes]).all():
-        mend = "Complete the date, or set `input_time_unit` if it is a time since the start."
+def _years_on(number: Floats, start: Floats) -> Floats:
+    """How long after the start each number would be, if it were a year; NaN if it can be none."""
+    is_year = (number == np.floor(number)) & (number >= FIRST_YEAR) & (number <= LAST_YEAR)
+    return np.where(is_year, number - (1970 + start / DAYS_IN["years"]), np.nan)
+
+
+def _holds_years(cells: Cells, start: Floats) -> bool:
+    """Whether to read numbers as partial dates: a sparse column of dates may hold nothing but 2014."""
+    options, intake = cells.file.options, cells.file.intake
+    if not intake.subjects.start or options.study_day:
+        return False
+    years_on = _years_on(cells.values.numbers.values[cells.codes], start)
+    dotted = _dotted_months(cells)[cells.codes]
+    if not _states_a_unit(cells) and (cells.missing | dotted | (np.abs(years_on) < _NEAR_YEARS)).all():
+        if options.partial_dates != "refuse":
+            return True
+        mend = "Complete it, or set `partial_dates`. If it is a time since the start, set `input_time_unit`."
         cells.refuse(~cells.missing, "this may be a partial date", mend)
+    elif not options.input_time_unit and (cells.missing | (years_on < _NEAR_YEARS)).all():
+        message = (
+            "Every number could be a year, but was read as a time since the start. Write a year as 2014----, "
+            "with `partial_dates`; confirm a time with this source's `input_time_unit`."
+        )
+        cells.remark("possible_years", "warning", message)
+    return False
+
+
+def _with_serial_years(cells: Cells, first: Floats, last: Floats, start: Floats) -> tuple[Floats, Floats]:
+    """Among serial dates, and in a spreadsheet's cell for a date, the year 2014 passes for a day long ago."""
+    serial = first - _serial_origin(cells, cells.file.options.serial_dates or "excel")
+    long_ago = start - first > _NEAR_YEARS * DAYS_IN["years"]
+    is_year = long_ago & (first == last) & (np.abs(_years_on(serial, start)) < _NEAR_YEARS)
+    years = parse_dates([f"{year:.0f}" for year in serial[is_year]], None)
+    first, last = first.copy(), last.copy()
+    first[is_year] = years.first
+    last[is_year] = years.last
+    return first, last
 
 
 def _from_numbers(cells: Cells) -> Times:
@@ -148,12 +189,17 @@ def possible_days(cells: Cells) -> tuple[Floats, Floats]:
     return dates.first[cells.codes], dates.last[cells.codes]
 
 
-def read_dates(cells: Cells) -> tuple[Floats, Floats, Floats]:
-    """Day numbers: by the rule for partial dates, and the first and last that can be meant."""
+def read_dates(cells: Cells, start: Floats | None = None) -> tuple[Floats, Floats, Floats]:
+    """Day numbers: by the rule for partial dates, and the first and last that can be meant.
+
+    `start` is for dates of the trial, as a date of birth is not.
+    """
     options, present = cells.file.options, ~cells.missing
     dates = _parse(cells)
     first, last, unclear = dates.first[cells.codes], dates.last[cells.codes], dates.unclear[cells.codes]
     first = np.where(present, first, np.nan)
+    if start is not None:
+        first, last = _with_serial_years(cells, first, last, start)
     cells.refuse(
         present & unclear,
         "the order of day and month is unclear, or differs from that of other dates",
@@ -193,14 +239,18 @@ def _parse(cells: Cells) -> Dates:
     values, file = cells.values, cells.file
     texts = np.where(values.missing, "", values.labels).tolist()
     dates = parse_dates(texts, file.options.date_order, file.table.sample)
-    if origin := _SERIAL_ORIGINS.get(file.options.serial_dates or ""):
-        if file.options.serial_dates == "excel" and file.table.from_1904:
-            origin = datetime.date(1904, 1, 1)
-        day = np.floor(values.numbers.values) + day_number(origin)
+    if file.options.serial_dates:
+        day = np.floor(values.numbers.values) + _serial_origin(cells, file.options.serial_dates)
         earliest, latest = (day_number(datetime.date(year, 1, 1)) for year in (FIRST_YEAR, LAST_YEAR + 1))
         serial = (day >= earliest) & (day < latest)
         dates.first[serial] = dates.last[serial] = day[serial]
     return dates
+
+
+def _serial_origin(cells: Cells, system: str) -> int:
+    if system == "excel" and cells.file.table.from_1904:
+        return day_number(datetime.date(1904, 1, 1))
+    return day_number(_SERIAL_ORIGINS[system])
 
 
 def _impute(cells: Cells, first: Floats, last: Floats, rule: str) -> Floats:

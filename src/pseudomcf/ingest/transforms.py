@@ -6,6 +6,7 @@ from pseudomcf.arrays import Indices
 from pseudomcf.config.derived import Derivation
 from pseudomcf.ingest.cells import Cells
 from pseudomcf.ingest.formats.raw import RawColumn
+from pseudomcf.ingest.numbers import rounded_to
 from pseudomcf.ingest.selection import misspelt, review_codes
 
 
@@ -18,7 +19,7 @@ def transformed(cells: Cells, rule: Derivation, setting: str) -> RawColumn:
 
 
 def _logarithms(cells: Cells, plus: float, setting: str) -> RawColumn:
-    values = cells.measurements() + plus
+    values = rounded_to([-plus], cells.measurements()) + plus
     cells.refuse(
         values <= 0,
         f"`{setting}` takes the logarithm, which needs a number above {0 - plus:g}",
@@ -31,7 +32,7 @@ def _logarithms(cells: Cells, plus: float, setting: str) -> RawColumn:
 
 
 def _bins(cells: Cells, breaks: list[float]) -> Indices:
-    values = cells.measurements()
+    values = rounded_to(breaks, cells.measurements())
     return np.where(np.isnan(values), -1, np.searchsorted(breaks, values, side="right"))
 
 

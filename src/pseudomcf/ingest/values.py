@@ -14,7 +14,7 @@ from pseudomcf.config.sources import Source
 from pseudomcf.config.text import fold, plain_label
 from pseudomcf.ingest.clock import without_time
 from pseudomcf.ingest.formats.raw import RawColumn, RawTable
-from pseudomcf.ingest.numbers import NUMBER, Numbers, parse_numbers
+from pseudomcf.ingest.numbers import NUMBER, Numbers, parse_numbers, rounded_to
 
 _MISSING = re.compile(r"\.[a-z_]?|na|n/a|nan|nat|null|<na>", re.IGNORECASE)
 # Excel's errors, in any language. They stay when a sheet is saved in another format.
@@ -91,8 +91,11 @@ class Values:
         found = np.zeros(len(self.raw.texts), dtype=bool)
         for code in codes:
             same = self.labels == plain_label(code)
+            number = _as_number(code, padded=self.raw.kind == "number")
+            equal = self._as_numbers == number
             if not (exact_first and same.any()):
-                same |= self._as_numbers == _as_number(code, padded=self.raw.kind == "number")
+                same |= equal
+            same |= ~equal & (rounded_to([number], self._as_numbers) == number)
             found |= same
         return found
 

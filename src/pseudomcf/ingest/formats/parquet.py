@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from pseudomcf.config.text import tidy
-from pseudomcf.ingest.clock import UTC, look_like_midnights
+from pseudomcf.ingest.clock import SECONDS_IN_DAY, UTC, look_like_midnights
 from pseudomcf.ingest.formats.limits import check_bytes, check_shape
 from pseudomcf.ingest.formats.raw import (
     DAMAGED,
@@ -104,7 +104,8 @@ def _column(values: Any) -> RawColumn:
     if pa.types.is_dictionary(kind):
         levels = _column(pa.concat_arrays([values.dictionary, pa.nulls(1, kind.value_type)]))
         positions = values.indices.cast(pa.int32()).fill_null(len(values.dictionary)).to_numpy()
-        return replace(levels, codes=levels.codes[positions])
+        seconds = None if levels.seconds is None else levels.seconds[positions]
+        return replace(levels, codes=levels.codes[positions], seconds=seconds)
     if isinstance(values, pa.ExtensionArray):
         return _column(values.storage)
     if kind == pa.binary(16):
@@ -129,7 +130,11 @@ def _shortest(number: Decimal) -> str:
 
 def _timestamps(values: Any) -> RawColumn:
     zone = values.type.tz
-    column = encode((pc.local_timestamp(values) if zone else values).cast(pa.date32(), safe=False), "date")
+    dates = (pc.local_timestamp(values) if zone else values).cast(pa.date32(), safe=False)
+    # In UTC, which keeps the order of times when the clocks go back.
+    instants = values.cast(pa.timestamp("ms", zone), safe=False).cast(pa.int64()).to_numpy(False) / 1000
+    midnights = dates.cast(pa.int32()).to_numpy(False).astype(float) * SECONDS_IN_DAY
+    column = replace(encode(dates, "date"), seconds=instants - midnights)
     if zone and not UTC.fullmatch(zone):
         return column
     seconds = pc.unique(values).drop_null().cast(pa.timestamp("s", zone), safe=False).cast(pa.int64())

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from pseudomcf.arrays import Floats
 from pseudomcf.config.text import fold, tidy
 
 # What the file declares a column to be. Delimited text and workbooks declare nothing.
@@ -51,6 +52,7 @@ class RawColumn:
     declared_missing: frozenset[str] = frozenset()  # SPSS's codes for missing, which `unable` may claim
     relabelled: dict[str, str] = field(default_factory=dict)  # the codes that gave way to their labels
     shifted_midnights: bool = False  # the dates are of times that look like local midnights in UTC
+    seconds: Floats | None = None  # for each row of typed timestamps, the time since its date began
     label: str = ""  # what the file calls the variable, if its format has labels
 
 

@@ -191,5 +191,9 @@ def _dates(stored: Floats, origin: str, per_day: int) -> RawColumn:
     texts[real] = days[real].astype("datetime64[D]").astype(str)
     unreal = ~real & ~np.isnan(days)
     texts[unreal] = [f"{number:.15g}" for number in distinct[unreal]]
-    shifted = per_day > 1 and look_like_midnights(distinct[real] / (per_day / SECONDS_IN_DAY), in_utc=False)
-    return replace(encode(pa.array(texts, pa.large_string()).take(codes), "date"), shifted_midnights=shifted)
+    column = encode(pa.array(texts, pa.large_string()).take(codes), "date")
+    if per_day == 1:
+        return column
+    seconds = np.where(real, distinct, np.nan) / (per_day / SECONDS_IN_DAY) % SECONDS_IN_DAY
+    shifted = look_like_midnights(seconds[real], in_utc=False)
+    return replace(column, shifted_midnights=shifted, seconds=seconds[codes])
