@@ -1,5 +1,6 @@
 # A SYNTHETIC trial shaped like ORATORIO (ocrelizumab in primary progressive multiple sclerosis).
 # No real patient is in these files, and the results say nothing about the drug.
+edition: 2
 study: ORATORIO-style example
 population: Intent-to-treat
 synthetic: true
@@ -34,9 +35,14 @@ endpoints:
       pegs: {<<: *visits, label: 9-hole peg test, where: {PARAMCD: NHPT}, progression: timed, ceiling: 300}
     confirmation: &confirmation
       days: 84
-      follow_up: confirmable        # at risk only while an onset could still be confirmed
       terminal_within: 92           # the longest planned gap between visits: 12 weeks, each visit ± 4 days
-      impute_withdrawn: true        # biased if ratings are noisy: see docs/validation.md
+
+  # Counting withdrawers' unconfirmed onsets also counts rating errors, against the arm with more withdrawals.
+  ccdp12_imputed:
+    label: 12-week composite progression, imputed for withdrawers
+    role: sensitivity
+    components: *scales
+    confirmation: {<<: *confirmation, impute_withdrawn: true}
 
   ccdp24:
     label: 24-week composite progression
@@ -52,7 +58,6 @@ endpoints:
 analysis:
   tau: [3, 2]                       # the first is the primary one
   covariates: [EDSSBL, NHPTBL, T25FWBL, T2VOLBL, BRVOLBL, AGE]
-  within: [arm]                     # more subjects withdraw on placebo, so pooling the arms would be biased
   marginal: true
   subgroups: [AGEGRP, SEX]
   effect_curve: true
@@ -62,7 +67,7 @@ analysis:
 # Each is the primary analysis again, but for what it sets.
 analyses:
   unadjusted: {label: Without covariates, covariates: []}
-  ratio: {label: As a ratio, role: supplementary, link: log, variance: mean}
+  ratio: {label: As a ratio, role: supplementary, link: log}
   unaided:
     label: Walking without aid
     role: supplementary

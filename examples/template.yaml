@@ -1,6 +1,7 @@
 # yaml-language-server: $schema=config.schema.json
 # Put in your own file and column names. Paths start from this file's folder.
 # `pseudomcf check config.yaml` lists what is left to mend, and `pseudomcf run config.yaml` writes the report.
+edition: 2                          # the safe defaults
 study: My trial
 time_unit: years                    # of tau and the results: days, weeks, months or years
 # input_time_unit: days             # of numeric times in the files, if it is another
@@ -40,20 +41,17 @@ endpoints:
   #     edss: {path: adms.xpt, time: ADT, value: AVAL, where: {PARAMCD: EDSS}, progression: edss}
   #   confirmation:
   #     days: 84
-  #     follow_up: confirmable      # at risk only while an onset could still be confirmed
   #     terminal_within: 98         # your longest planned gap between visits, in days
   #     repeat: false
+  #   first_only: true              # time to the first event
 
 analysis:
   tau: [2]                          # truncation times; the first is the primary one
   covariates: []                    # columns of the subjects file, such as [AGE, SEX]
   # estimand: aumcf                 # or mcf; both are always computed
-  # within: [arm]                   # if censoring may differ between the arms
   # missing: refuse                 # or impute or drop, for missing covariates
-  # link: identity                  # or log, for ratios; then also:
-  # variance: mean                  # the stable working variance of the log link
-  # censoring_covariates: [AGE]     # if censoring depends on them; then also:
-  # censoring_model: by_arm         # each arm has its own model of censoring
+  # link: identity                  # or log, for ratios
+  # censoring_covariates: [AGE]     # if censoring depends on them
   # subgroups: [SEX]
   # bootstrap: 2000
   # conventional: true              # Cox, Lin-Wei-Yang-Ying and negative binomial models

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+MOST_SHOWN = 50
+
 
 class PseudomcfError(ValueError):
     """Base of every error that the user can mend. It is a ValueError.
@@ -9,7 +11,7 @@ class PseudomcfError(ValueError):
     Attributes
     ----------
     problems : list of str
-        Each message. The error's text has one a line.
+        Each message. The error's text has the first 50, one a line.
 
     Examples
     --------
@@ -23,7 +25,10 @@ class PseudomcfError(ValueError):
 
     def __init__(self, problems: str | Iterable[str]) -> None:
         self.problems = [problems] if isinstance(problems, str) else list(dict.fromkeys(problems))
-        super().__init__("\n".join(self.problems))
+        lines = self.problems[:MOST_SHOWN]
+        if hidden := len(self.problems) - len(lines):
+            lines.append(f"... and {hidden:,} more. Mend these first.")
+        super().__init__("\n".join(lines))
 
 
 class ConfigError(PseudomcfError):

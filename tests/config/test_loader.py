@@ -61,6 +61,13 @@ def test_scalars_are_typed_by_the_model(tmp_path, encoding):
         ("  e:", "  ../e:", "names a folder"),
         ("Étude", "!!python/name:os.getcwd x", "is not read"),
         ("Étude", "&a [*a]", "an alias contains itself"),
+        *(
+            ("Étude", f'"{escape}"', "line 1: an escape after a backslash stands for no character")
+            for escape in (r"\U99999999", r"\U00110000", r"\ud800", r"a\0")
+        ),
+        ("tau: 2", f"tau: {list(range(1, 102))}", "analysis.tau: there are 101 values, and the limit is 100"),
+        ("study: Étude", f"cuts: { {f'c{i}': {} for i in range(101)} }", "there are 101 cuts"),
+        ("study: Étude", f"analyses: { {f'a{i}': {} for i in range(501)} }", "there are 501 analyses"),
         pytest.param("Étude", "[" * 99 + "]" * 99, "nested more than 30 deep", id="nesting"),
         pytest.param(CONFIG, ALIASES, "over 100,000 values", id="aliases"),
         pytest.param("Étude", "x" * 2**20, "up to 1 MiB", id="size"),
@@ -72,6 +79,18 @@ def test_a_mistake_gets_one_message(tmp_path, old, new, message):
         load(tmp_path, CONFIG.replace(old, new))
     [problem] = caught.value.problems
     assert message in problem
+
+
+def test_a_character_written_as_a_pair_of_escapes_is_read(tmp_path):
+    assert load(tmp_path, CONFIG.replace("Étude", r'"\ud83d\ude00"')).study == "\U0001f600"
+
+
+def test_a_long_list_of_problems_is_cut_in_the_text_alone(tmp_path):
+    with pytest.raises(ConfigError) as caught:
+        load(tmp_path, CONFIG + "".join(f"key{i}: 1\n" for i in range(300)))
+    lines = str(caught.value).splitlines()
+    assert (len(caught.value.problems), len(lines)) == (300, 51)
+    assert "250 more" in lines[-1]
 
 
 def test_loading_needs_no_heavy_library():

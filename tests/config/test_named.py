@@ -53,3 +53,13 @@ def test_a_bad_entry_is_named(tmp_path, analyses, message):
 def test_a_margin_is_the_primary_endpoints_alone():
     study = study_of({"tau": 2, "margin": 0.3}, endpoints={"a": RECORDS, "b": RECORDS}, analyses={"c": {}})
     assert [scope.analysis.margin for scope in study.scopes().values()] == [0.3, None, None]
+
+
+def test_a_later_endpoint_takes_a_role_and_the_first_is_primary():
+    plain = {"records": {"time": "time", "status": "status"}}
+    given = {"time_unit": "years", "subjects": {"path": "s.csv", "id": "id"}, "analysis": {"tau": 1}}
+    endpoints = {"first": plain, "second": plain, "third": plain | {"role": "sensitivity"}}
+    scopes = Study.model_validate(given | {"endpoints": endpoints}).scopes()
+    assert [scope.role for scope in scopes.values()] == ["primary", "secondary", "sensitivity"]
+    with pytest.raises(ValueError, match="third is the first endpoint"):
+        Study.model_validate(given | {"endpoints": dict(reversed(endpoints.items()))})

@@ -25,6 +25,12 @@ def with_x(first, second):
         (SUBJECTS + "3,,2015-01-01,2016-01-01", {}, "every subject needs an arm"),
         (SUBJECTS + "3,A,,2016-01-01", {}, "every subject needs a start date"),
         (SUBJECTS + ",A,2015-01-01,2016-01-01", {}, "every row needs a subject"),
+        pytest.param(
+            SUBJECTS + "".join(f"{i},site {i},2015-01-01,2016-01-01\n" for i in range(3, 52)),
+            {},
+            "s.csv, column arm: its 51 values would be as many arms, and the limit is 50",
+            id="too many arms",
+        ),
         (SUBJECTS + "Total,,,", {}, "summary row"),
         (SUBJECTS + "3,C,2015-01-01,", {"terminal": {"where": {"arm": "C"}}}, "as a terminal event"),
         (SUBJECTS, {"reference": "C"}, "Set `subjects.reference` to one of 'A', 'B'"),

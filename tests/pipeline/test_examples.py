@@ -34,11 +34,19 @@ def test_an_example_passes_the_check(tmp_path, example, first_line):
     assert (done.exit_code, done.stdout.splitlines()[0]) == (0, first_line)
 
 
+def test_udca_warns_of_its_late_deaths_once(tmp_path):
+    invoke("init", tmp_path, "--example", "udca")
+    imputed, late = invoke("check", tmp_path / "config.yaml").stderr.splitlines()
+    assert "given the mean" in imputed
+    assert "Terminal events after `subjects.end`" in late
+
+
 def test_udca_gives_the_figures_of_the_r_package_mcc(tmp_path):
     invoke("init", tmp_path, "--example", "udca")
     config = tmp_path / "config.yaml"
-    # Stage is both a numeric covariate and a stratum.
-    config.write_text(config.read_text().replace("  tau: 4\n", "  tau: 4\n  strata: [stage]\n"))
+    # Stage is both a numeric covariate and a stratum. MCC takes times to be continuous.
+    settings = "  tau: 4\n  strata: [stage]\n  ties: continuous\n"
+    config.write_text(config.read_text().replace("  tau: 4\n", settings))
     execute(config)
     folder = tmp_path / "results/treatment_failure"
     differences, ratios = (

@@ -29,7 +29,7 @@ def test_progression_as_the_example_derives_it(large, tmp_path):
     (tmp_path / "config.yaml").write_bytes(starter_files("oratorio")["config.yaml"])
     large[0].to_csv(tmp_path / "adsl.csv", index=False)
     large[1].to_parquet(tmp_path / "adms.parquet")
-    records, subjects = pseudomcf.load_trial(tmp_path / "config.yaml")
+    records, subjects = pseudomcf.load_trial(tmp_path / "config.yaml", "ccdp12_imputed")
     on_edss = subjects.subject.isin(records.subject[records.component == "edss"])
     assert list(on_edss.groupby(subjects.arm).mean()[ARMS]) == pytest.approx([0.329, 0.393], abs=0.03)
     first = records.sort_values("time", kind="stable").drop_duplicates("subject")

@@ -276,12 +276,12 @@ def load_trial(
     >>> records, subjects = pseudomcf.load_trial("synthetic/config.yaml")
     >>> covariates = ["EDSSBL", "NHPTBL", "T25FWBL", "T2VOLBL", "BRVOLBL", "AGE"]
     >>> table = pseudomcf.compare(
-    ...     records, subjects, tau=3, reference="Placebo", covariates=covariates, within=["arm"]
+    ...     records, subjects, tau=3, reference="Placebo", covariates=covariates, within=["arm"], ties="exact"
     ... )
     >>> table.set_index("method").loc[["adjusted"], ["arm", "estimate", "lower", "upper"]].round(2)
                       arm  estimate  lower  upper
     method
-    adjusted  Ocrelizumab     -0.47  -0.73   -0.2
+    adjusted  Ocrelizumab     -0.46  -0.73  -0.18
     """
     path = Path(config)
     cuts = load_config(path, Study).by_cut()

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from pseudomcf.config.base import Columns, Section, as_list, distinct
 from pseudomcf.config.dropout import OptionalDropout
+from pseudomcf.config.limits import MOST_TAUS, at_most
 from pseudomcf.config.sources import BaselineColumns
 from pseudomcf.config.strategies import Strategies
 from pseudomcf.config.testing import Margin
@@ -24,6 +25,7 @@ Taus = Annotated[
     list[Annotated[float, Field(gt=0)]],
     BeforeValidator(as_list),
     Field(min_length=1),
+    at_most(MOST_TAUS, "values", "`effect_curve` gives the effect at every time"),
     AfterValidator(distinct),
 ]
 Replicates = Annotated[int, BeforeValidator(_not_a_switch), Field(ge=0, le=1_000_000)]

@@ -15,6 +15,7 @@ MOST_VALUES = 100_000
 Keys = tuple[str | int, ...]
 
 _STANDARD_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "seq", "map", "int", "float", "bool")}
+_NO_CHARACTER = "an escape after a backslash stands for no character. Put the text in single quotes."
 
 
 class DocumentError(ValueError):
@@ -36,6 +37,19 @@ class _Composer(yaml.BaseLoader):
         node = super().compose_node(parent, index)
         self.depth -= 1
         return node
+
+    def scan_flow_scalar(self, style: str) -> yaml.ScalarToken:
+        """In double quotes, an escape can spell what is no character, or none that a file name can hold."""
+        line = self.line + 1
+        try:
+            token: yaml.ScalarToken = super().scan_flow_scalar(style)  # type: ignore[no-untyped-call]
+            # JSON writes a rare character as two escapes, which this joins. One alone is an error.
+            token.value = token.value.encode("utf-16", "surrogatepass").decode("utf-16")
+        except (ValueError, OverflowError):
+            raise DocumentError(line, _NO_CHARACTER) from None
+        if "\0" in token.value:
+            raise DocumentError(line, _NO_CHARACTER)
+        return token
 
 
 class Document:

@@ -75,8 +75,12 @@ class Component(EventSource):
         return [*super().columns(), *self.value, *filter(None, optional)]
 
 
+Role = Literal["sensitivity", "secondary", "supplementary"]
+
+
 class Endpoint(Section):
     label: Label | None = None
+    role: Role = "secondary"  # unless it is the first, which is the primary one
     records: Records | None = None
     components: dict[Column, Component] = Field(default_factory=dict)
     confirmation: Confirmation = Confirmation()

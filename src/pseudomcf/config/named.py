@@ -1,12 +1,13 @@
 """A named analysis: an endpoint again, in other subjects or with other settings."""
 
 from collections.abc import Mapping
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 from pydantic import Field, model_validator
 
 from pseudomcf.config.analysis import Analysis
 from pseudomcf.config.base import Column, Label, Where, as_list
+from pseudomcf.config.endpoints import Role
 
 # The settings of the model. The further analyses are done only where they are asked for.
 INHERITED = (
@@ -19,7 +20,7 @@ INHERITED = (
 class NamedAnalysis(Analysis):
     endpoint: Column | None = None
     label: Label | None = None
-    role: Literal["sensitivity", "secondary", "supplementary"] = "sensitivity"
+    role: Role = "sensitivity"
     population: Label | None = None
     where: Where = Field(default_factory=dict)
     arm: Column | None = None

@@ -26,6 +26,7 @@ from pseudomcf.config.base import (
     distinct,
 )
 from pseudomcf.config.derived import Derivation, named_as_they_are, require_order
+from pseudomcf.config.limits import MOST_ARMS, at_most
 from pseudomcf.config.text import fold, plain_label
 from pseudomcf.units import TimeUnit
 
@@ -197,10 +198,13 @@ class Subjects(Source):
         return [*filter(None, [self.end]), *(self.terminal.time if self.terminal else [])]
 
 
+_Share = Annotated[float, Field(gt=0, le=1_000_000)]
+
+
 class DummyArms(Section):
     """`allocation` gives each arm's share, as in {Placebo: 1, Active: 2}."""
 
-    allocation: dict[Column, Annotated[float, Field(gt=0, le=1_000_000)]]
+    allocation: Annotated[dict[Column, _Share], at_most(MOST_ARMS, "arms", "pool some of them")]
     seed: Annotated[int, Field(ge=0)] = 1
 
     @field_validator("allocation")

@@ -10,6 +10,7 @@ from pseudomcf.config.base import Column, Label, Section, Where
 from pseudomcf.config.blinding import not_making, real_columns, require_unread
 from pseudomcf.config.editions import REQUIRED, Edition, default, with_defaults
 from pseudomcf.config.endpoints import Endpoint
+from pseudomcf.config.limits import MOST_ANALYSES, MOST_CUTS, MOST_ENDPOINTS, at_most
 from pseudomcf.config.named import NamedAnalysis, with_inherited
 from pseudomcf.config.outputs import Outputs
 from pseudomcf.config.sources import Cutoff, Intake, Reading
@@ -19,6 +20,7 @@ from pseudomcf.marks import Marks
 from pseudomcf.units import DAYS_IN
 
 _RESERVED_FOLDERS = {"figures", "tables", "rtf", "datasets"}
+_SPLIT = "divide them among several configs"
 
 
 def _folder_names(named: dict[str, Any]) -> dict[str, Any]:
@@ -52,13 +54,22 @@ class Study(Reading):
     synthetic: bool = False
     output: str = "results"
     labels: dict[Column, Label] = Field(default_factory=dict)
-    endpoints: Annotated[dict[Column, Endpoint], Field(min_length=1), AfterValidator(_folder_names)]
+    endpoints: Annotated[
+        dict[Column, Endpoint],
+        Field(min_length=1),
+        at_most(MOST_ENDPOINTS, "endpoints", _SPLIT),
+        AfterValidator(_folder_names),
+    ]
     intercurrent: IntercurrentEvents = Field(default_factory=dict)
     analysis: Analysis
-    analyses: dict[Column, NamedAnalysis] = Field(default_factory=dict)
+    analyses: Annotated[dict[Column, NamedAnalysis], at_most(MOST_ANALYSES, "analyses", _SPLIT)] = Field(
+        default_factory=dict
+    )
     testing: Testing | None = None
     outputs: Outputs = Field(default_factory=dict)
-    cuts: Annotated[dict[Column, Cut], AfterValidator(_folder_names)] = Field(default_factory=dict)
+    cuts: Annotated[dict[Column, Cut], at_most(MOST_CUTS, "cuts", _SPLIT), AfterValidator(_folder_names)] = (
+        Field(default_factory=dict)
+    )
 
     @field_validator("endpoints")
     @classmethod
@@ -149,6 +160,11 @@ class Study(Reading):
                     f"cut {name} replaces {unknown[0]}, which the config does not read; "
                     f"it reads {', '.join(self.paths())}"
                 )
+        primary = next(iter(self.endpoints))
+        if (role := self.endpoints[primary].role) != "secondary":
+            raise ValueError(
+                f"{primary} is the first endpoint, and so the primary one; remove `role: {role}`"
+            )
         levels = {name: one.analysis.confidence for name, one in self.scopes().items() if one.subjects.arm}
         require_testable(self.testing, levels)
         return self
@@ -223,7 +239,7 @@ class Study(Reading):
         scopes: dict[str, dict[str, Any]] = {primary: {"endpoint_name": primary, "role": "primary"}}
         for name in secondary:
             own = self.analysis.model_copy(update={"margin": None})  # it is on the primary endpoint's scale
-            scopes[name] = {"endpoint_name": name, "role": "secondary", "analysis": own}
+            scopes[name] = {"endpoint_name": name, "role": self.endpoints[name].role, "analysis": own}
         for name, entry in self.analyses.items():
             arms = entry.model_dump(include={"arm", "reference"}, exclude_none=True)
             narrowed = f"{self.population}, narrowed by {', '.join(entry.where)}" if entry.where else None

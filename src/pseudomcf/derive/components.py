@@ -43,7 +43,9 @@ def derive_components(
             )
             found.append(events)
             reviews += review
-    events, left_out = _during_follow_up(pd.concat(found, ignore_index=True), follow_up, unshortened)
+    events, left_out = _during_follow_up(
+        pd.concat(found, ignore_index=True), follow_up, unshortened, subjects["terminal_time"]
+    )
     if under(strategies, "composite"):
         added, uncounted = intercurrent.composite_events(first, strategies, follow_up, subjects)
         events, left_out = pd.concat([events, added], ignore_index=True), [*left_out, *uncounted]
@@ -82,7 +84,7 @@ def _without_later_assessments(
 
 
 def _during_follow_up(
-    events: pd.DataFrame, follow_up: pd.DataFrame, unshortened: pd.Series
+    events: pd.DataFrame, follow_up: pd.DataFrame, unshortened: pd.Series, terminal_time: pd.Series
 ) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
     early, late = events["day"] < 0, is_after(events, follow_up["time"])
     kept = up_to_exit(events[~early & ~late], follow_up)
@@ -90,18 +92,25 @@ def _during_follow_up(
     stopped = intercurrent.cut_short(events, follow_up)
     late &= ~stopped
     meant = late & ~is_after(events, unshortened)
+    late &= ~meant
+    # Nor is a terminal event that is a component too: it has the warning `terminal_after_end`.
+    is_terminal = events["time"] == events["subject"].map(terminal_time)
     message = "Events were left out because `follow_up` or `terminal_within` ended follow-up before them."
     return kept, [
-        *_review_left_out("event_before_start", "before time zero", events, early),
-        *_review_left_out("event_after_follow_up", "after the end of follow-up", events, late & ~meant),
+        *_review_left_out("event_before_start", "before time zero", events, early, early),
+        *_review_left_out(
+            "event_after_follow_up", "after the end of follow-up", events, late, late & ~is_terminal
+        ),
         findings("event_after_shortened_follow_up", "note", message, events[meant]),
         intercurrent.review_cut_short(events[stopped]),
     ]
 
 
-def _review_left_out(kind: str, when: str, events: pd.DataFrame, lost: pd.Series) -> list[pd.DataFrame]:
-    """A few events outside follow-up are usual. Many point to a wrong unit or column."""
-    many = lost.groupby(events["component"]).transform("mean") > USUAL_LOSS
+def _review_left_out(
+    kind: str, when: str, events: pd.DataFrame, lost: pd.Series, suspect: pd.Series
+) -> list[pd.DataFrame]:
+    """A few events outside follow-up are usual. Many `suspect` ones point to a wrong unit or column."""
+    many = suspect.groupby(events["component"]).transform("mean") > USUAL_LOSS
     message = f"Events {when} were left out."
     advice = f" They are over {USUAL_LOSS:.0%} of this component's: check the time columns and their unit."
     return [

@@ -9,6 +9,7 @@ import pandas as pd
 
 from pseudomcf.arrays import Flags, Floats
 from pseudomcf.config.base import Comparison, Where
+from pseudomcf.config.limits import MOST_ARMS
 from pseudomcf.config.sources import ONLY_ARM, Intake, Subjects
 from pseudomcf.errors import DataError
 from pseudomcf.ingest.added import check_added, open_source
@@ -165,6 +166,11 @@ def _complete(population: Population, names: Sequence[str]) -> Flags:
 
 def _arms(population: Population, name: str, reference: str) -> "pd.Categorical[Any]":
     cells = population.labels(name, "a subject cannot be in two arms")
+    if (count := len(cells.levels())) > MOST_ARMS:
+        raise DataError(
+            f"{cells.file.name}, column {name}: its {count:,} values would be as many arms, and the limit is "
+            f"{MOST_ARMS}. Check `arm`, or pool its values with a `recode` under `subjects.derived`."
+        )
     cells.refuse_missing("every subject needs an arm", _OR_LEAVE_OUT)
     cells.refuse(
         cells.spelt_apart(), "another arm differs from it only in case or spelling", "Spell them alike."

@@ -86,7 +86,7 @@ def _data_jobs(scope: Scope, checksums: Mapping[str, str]) -> Iterator[Job]:
     name, wildcards = scope.name, {"analysis": scope.name}
     intake = {"intake": scope.intake().model_dump(mode="json", exclude={"subjects": {"terminal": {"label"}}})}
     columns = {"columns": scope.analysis.baseline_columns().model_dump(mode="json")}
-    unlabelled: Any = {"label": True, "components": _NO_LABELS}
+    unlabelled: Any = {"label": True, "role": True, "components": _NO_LABELS}
     endpoint = {"endpoint": scope.endpoint.model_dump(mode="json", exclude=unlabelled)}
     endpoint |= scope.model_dump(mode="json", include={"intercurrent"}, exclude={"intercurrent": _NO_LABELS})
 

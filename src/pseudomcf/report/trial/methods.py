@@ -34,6 +34,7 @@ def _plan(first: Results) -> Paragraph:
     text = f"The primary analysis is of the {first.quantity} for the endpoint {first.title}."
     if len(times) > 1:
         text += f" The truncation times are {listed(map(plain, times))} {first.study.time_unit}."
+    text += f" Settings that the config leaves unset have the defaults of edition {first.study.edition}."
     return Paragraph(text, "Primary analysis.")
 
 

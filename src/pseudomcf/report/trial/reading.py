@@ -16,7 +16,7 @@ from pseudomcf.wording import file_name, listed
 # Settings that have sentences of their own, or that change no value.
 _WORDED = {
     *("study", "population", "synthetic", "output", "labels", "endpoints", "analysis", "cuts", "subjects"),
-    *("analyses", "name", "endpoint_name", "role", "outputs", "dummy_arms"),
+    *("analyses", "name", "endpoint_name", "role", "outputs", "dummy_arms", "edition"),
     *("time_unit", "input_time_unit", "first_day", "cutoff", "path", "where", "time", "weight", "label"),
     *("id", "arm", "reference", "start", "end", "terminal", "withdrew", "status", "event", "censored"),
     *("once_per_day", "value", "progression", "baseline", "days", "ceiling", "unable", "unable_as"),
