@@ -4,6 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, TypeAdapter, model_validator
 
+from pseudomcf import cdisc
 from pseudomcf.config.base import Column, Labels, Where, as_list
 from pseudomcf.config.sources import EventSource, Flag
 from pseudomcf.config.text import plain_label
@@ -38,8 +39,11 @@ class Records(EventSource):
             kind: [plain_label(str(code)) for code in as_list(given.get(kind, []))]
             for kind in ("event", "terminal", "censored")
         }
-        if str(given.get("status")).strip().upper() == "CNSR" and "event" not in given:
-            raise ValueError("in CNSR, 0 is an event: set `event: [0]` and `censored: [1]`")
+        if cdisc.is_named(str(given["status"]), cdisc.CENSOR) and "event" not in given:
+            raise ValueError(
+                f"in {cdisc.CENSOR}, 0 is an event: set `event: [0]`, `terminal: [0]` and `censored: [1]`. "
+                "Leave `terminal` out only if the file follows subjects past their first event"
+            )
         # Where 0 is an event (ADaM's CNSR), 2 is a reason for censoring and must not pass for a death.
         no_default_death = "0" in codes["event"] or "2" in codes["censored"]
         defaults = {

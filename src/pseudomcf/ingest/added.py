@@ -13,6 +13,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from pseudomcf import cdisc
 from pseudomcf.arrays import Indices
 from pseudomcf.config.base import Where
 from pseudomcf.config.derived import Derivation
@@ -20,6 +21,7 @@ from pseudomcf.config.sources import Join, Source
 from pseudomcf.config.text import fold
 from pseudomcf.errors import DataError
 from pseudomcf.ingest.cells import Cells
+from pseudomcf.ingest.contradictions import review_mixed_rows, review_mixed_units, review_studies
 from pseudomcf.ingest.file import NO_ROW, File
 from pseudomcf.ingest.formats.raw import RawColumn
 from pseudomcf.ingest.identifiers import identified, places, review_others
@@ -107,7 +109,12 @@ def _joined(files: Files, rows: Rows, join: Join, name: str) -> File:
     subjects = pd.Index(rows.ids.levels(), dtype="str")
     owner = places(found.ids, subjects)
     review_others(files, everything, found.take(owner < 0))
-    cells, cause = found[name].take(owner >= 0), "`subjects.join` takes one value a subject"
+    used = found.take(owner >= 0)
+    cells, cause = used[name], "`subjects.join` takes one value a subject"
+    review_studies(files, used.take(~cells.missing))
+    if cdisc.is_result(name):
+        review_mixed_rows(used.take(~cells.missing))
+        review_mixed_units(cells)
     chosen = subject_rows(cells, owner[owner >= 0], cells.labels(), len(subjects), cause)
     file = _spread(rows, cells, chosen, subjects)
     lacking = rows.positions[
@@ -157,4 +164,4 @@ def _spread(rows: Rows, cells: Cells, chosen: Indices, subjects: pd.Index) -> Fi
 def _beside(rows: Rows, origin: File, name: str, raw: RawColumn, numbers: Indices) -> File:
     ids = rows.ids
     table = replace(origin.table, names=[ids.name, name], columns={0: ids.values.raw, 1: raw}, rows=numbers)
-    return File(table, origin.options, origin.intake, rows.file.log)
+    return File(table, origin.options, origin.intake, rows.file.log, origin=origin.origin or origin)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pseudomcf.config.study import Study
 from pseudomcf.ingest.covariates import covariates_table
 from pseudomcf.ingest.endpoint import endpoint_tables
-from pseudomcf.ingest.listing import CDISC_COLUMNS, Roster
+from pseudomcf.ingest.listing import Roster
 from pseudomcf.ingest.rows import Files
 from pseudomcf.ingest.subjects import subjects_table
 from pseudomcf.ingest.tables import EndpointData, Ingested
@@ -23,7 +23,7 @@ def ingest_study(study: Study, base: Path) -> StudyData:
     baseline = study.analysis.baseline_columns()
     columns = [name for endpoint in study.endpoints.values() for name in endpoint.columns()]
     columns += [name for source in study.intercurrent.values() for name in source.columns()]
-    files = Files(study.intake(), base, [*baseline.modelled, *baseline.grouping, *columns, *CDISC_COLUMNS])
+    files = Files(study.intake(), base, [*baseline.modelled, *baseline.grouping, *columns])
     log, roster = files.log, None
     with log.collecting():
         subjects = Ingested(subjects_table(files), log.take_review())

@@ -10,6 +10,7 @@ from pseudomcf.config.endpoints import Component
 from pseudomcf.config.progression import Confirmation
 from pseudomcf.errors import DataError
 from pseudomcf.ingest.cells import Cells
+from pseudomcf.ingest.contradictions import review_mixed_units
 from pseudomcf.ingest.listing import Listing, Roster, open_listing
 from pseudomcf.ingest.population import analysed
 from pseudomcf.ingest.rows import Files
@@ -38,6 +39,8 @@ def assessments_table(
     rows.review(~measured, "no_value", "note", "Rows without a value were ignored.")
     used = measured & timed
     rows.take(used).review_duplicates("were kept")
+    for value_column in source.value:
+        review_mixed_units(rows[value_column].take(used))
 
     confirms, baseline = np.ones(len(rows), dtype=bool), np.full(len(listing.roster.subjects), np.nan)
     with files.log.collecting():

@@ -1,6 +1,7 @@
 """The cells of one column in chosen rows, read as labels or numbers, and what is wrong with them."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -10,8 +11,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pseudomcf.arrays import Flags, Floats, Indices
+from pseudomcf.errors import DataError
 from pseudomcf.ingest.file import NO_ROW, File
-from pseudomcf.ingest.log import MOST_QUOTED, listing, quoted
+from pseudomcf.ingest.log import MOST_QUOTED, Log, listing, quoted
 from pseudomcf.ingest.values import Values, meaning
 from pseudomcf.labels import sorted_levels
 from pseudomcf.review import Severity
@@ -38,6 +40,20 @@ class Cells:
 
     def take(self, chosen: Flags | Indices) -> Self:
         return replace(self, positions=self.positions[chosen])
+
+    def beside(self, *names: str) -> "Cells | None":
+        """The first of these columns that the file has, in the same rows; for a joined column, in its file.
+
+        No setting asks for it, so one that cannot be read is passed over in silence.
+        """
+        file, positions = self.file, self.positions
+        if file.origin:
+            positions = np.searchsorted(file.origin.table.rows, self.row_numbers)
+            file = replace(file.origin, log=file.log)
+        for name in filter(file.positions, names):
+            with suppress(DataError):
+                return Cells(file, positions, name, file.logging_to(Log()).values(name))
+        return None
 
     def text(self, index: int) -> str:
         return self.values.raw.texts[int(self.codes[index])]

@@ -10,8 +10,9 @@ from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.sources import Intake
 from pseudomcf.config.strategies import Intercurrent
 from pseudomcf.ingest.assessments import assessments_table
+from pseudomcf.ingest.deaths import review_deaths
 from pseudomcf.ingest.intercurrent import intercurrent_table
-from pseudomcf.ingest.listing import CDISC_COLUMNS, Roster
+from pseudomcf.ingest.listing import Roster
 from pseudomcf.ingest.occurrences import occurrences_table, relapses_table
 from pseudomcf.ingest.population import analysed
 from pseudomcf.ingest.records import records_table
@@ -29,7 +30,7 @@ def read_endpoint(
     """`subjects` is the table of `read_subjects`. Rows come in the order of their file."""
     intercurrent = intercurrent or {}
     columns = [name for source in intercurrent.values() for name in source.columns()]
-    files = Files(intake, base, [*endpoint.columns(), *columns, *CDISC_COLUMNS])
+    files = Files(intake, base, [*endpoint.columns(), *columns])
     data = endpoint_tables(files, endpoint, intercurrent, Roster.of(subjects))
     files.log.raise_problems()
     return data
@@ -56,12 +57,16 @@ def endpoint_tables(
     with files.log.collecting():
         if endpoint.confirmation.relapses:
             relapses = relapses_table(files, endpoint.confirmation.relapses, roster)
+    interruptions = intercurrent_table(files, intercurrent, roster)
+    with files.log.collecting():
+        if roster and endpoint.components:
+            review_deaths(files, roster, intercurrent, interruptions)
     return EndpointData(
         records,
         pd.concat(occurrences, ignore_index=True),
         pd.concat(assessments, ignore_index=True),
         relapses,
-        intercurrent_table(files, intercurrent, roster),
+        interruptions,
         files.log.take_review(),
     )
 

@@ -27,6 +27,7 @@ class File:
     log: Log
     inherited: bool = False  # the source has no path of its own
     added: dict[str, "File"] = field(default_factory=dict)  # by name: see `added.py`
+    origin: "File | None" = None  # of an added column: the file that its row numbers point into
     _values: dict[int, Values] = field(default_factory=dict)
 
     @property

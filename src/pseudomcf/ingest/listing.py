@@ -11,16 +11,14 @@ from pseudomcf.config.sources import EventSource, TimedSource
 from pseudomcf.config.text import fold
 from pseudomcf.errors import DataError
 from pseudomcf.ingest.added import check_added, open_source
+from pseudomcf.ingest.contradictions import review_mixed_rows, review_studies
+from pseudomcf.ingest.counted_times import review_counted_times
 from pseudomcf.ingest.identifiers import identified, places, review_others
 from pseudomcf.ingest.periods import Periods, Times
 from pseudomcf.ingest.population import Population
 from pseudomcf.ingest.rows import Files, Rows
 from pseudomcf.ingest.selection import expect_match, require_columns, require_match, uncontradicted
 from pseudomcf.ingest.times import read_times
-
-_PARAMETER_COLUMNS = ("PARAMCD", "FTTESTCD", "QSTESTCD", "RSTESTCD")
-# Columns that show when a `where` is missing.
-CDISC_COLUMNS = (*_PARAMETER_COLUMNS, "DTYPE")
 
 
 class Roster(NamedTuple):
@@ -54,6 +52,7 @@ class Listing:
         """A problem with the whole column is logged, so that the other columns are still checked."""
         with self.rows.file.log.collecting():
             periods = read_times(self.rows[name], self.roster.start[self.owner], starts=starts)
+            review_counted_times(self.rows[name], self.roster.start[self.owner])
             if (periods.first.time < periods.last.time).any():
                 for limit in (self.roster.terminal, self.roster.end):
                     periods = periods.not_after(limit.take(self.owner))
@@ -113,9 +112,12 @@ def open_listing(
         review_others(files, everything, rows.take(places(rows.ids, roster.subjects) < 0))
     if what is None and len(rows) and not len(population.rows):
         raise DataError(f"{rows.file.name}: no row in use belongs to an analysed subject. Check `where`.")
-    _review_cdisc(population.rows, source)
+    review_mixed_rows(population.rows)
     if source.path is None:
         _review_unselected(population.rows, source)
+    else:
+        with files.log.collecting():
+            review_studies(files, population.rows)
     return Listing(population.rows, population.owner, roster)
 
 
@@ -131,20 +133,3 @@ def _review_unselected(rows: Rows, source: TimedSource) -> None:
             message = "Rows that `subjects.where` leaves out were used: each source has a `where` of its own."
             left_out = ~uncontradicted(rows, {name: condition})
             rows[name].review(timed & left_out, "unselected_rows", "warning", message)
-
-
-def _review_cdisc(rows: Rows, source: TimedSource) -> None:
-    """Rows of several parameters, or rows that a programmer imputed, are seldom meant to be used."""
-    named = set(map(fold, source.where))
-    for name in CDISC_COLUMNS:
-        if len(rows.file.positions(name)) != 1 or fold(name) in named:
-            continue
-        cells = rows[name]
-        if name not in _PARAMETER_COLUMNS:
-            message = 'Derived rows were used as if observed. `where: {DTYPE: ""}` leaves them out.'
-            cells.review(~cells.missing, "derived_rows", "warning", message)
-        elif len(cells.levels()) > 1:
-            message = (
-                f"Rows of several parameters were used together. Name those meant: `where: {{{name}: ...}}`."
-            )
-            cells.remark("several_parameters", "warning", message)

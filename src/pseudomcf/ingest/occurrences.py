@@ -8,6 +8,7 @@ from pseudomcf.config.endpoints import Component
 from pseudomcf.config.progression import Relapses
 from pseudomcf.config.sources import TimedSource
 from pseudomcf.config.text import fold
+from pseudomcf.ingest.contradictions import review_censored_events
 from pseudomcf.ingest.listing import Listing, Roster, has_time, open_listing
 from pseudomcf.ingest.periods import Times
 from pseudomcf.ingest.rows import Files
@@ -71,13 +72,15 @@ def _timed(
     if source.where or not (in_subjects_file or len(source.times) > 1):
         cells.review(~timed, "no_time", "warning", "Rows without a time were left out.")
     elif len(listing.rows) and not timed.any():
-        cells.remark("nothing_matched", "warning", f"The column is empty, so there are no {what}.")
+        message = f"The column is empty for all analysed subjects, so there are no {what}."
+        cells.remark("nothing_matched", "warning", message)
     found = {}
     for name in source.times:
         times, kept = listing.periods(name).at, ~listing.rows[name].missing
         if in_subjects_file:
             kept &= ~_repeats_of_a_subjects_date(listing, source, name, times.time)
         listing.rows.take(kept).review_duplicates("were kept")
+        review_censored_events(listing.rows[name].take(kept), "Choose those rows with `where`.")
         found[name] = listing.take(kept), times.take(kept)
     return found
 

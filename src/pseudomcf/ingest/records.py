@@ -8,6 +8,7 @@ from pseudomcf.config.base import Where, listed_codes
 from pseudomcf.config.records import Records
 from pseudomcf.config.sources import Flag
 from pseudomcf.ingest.cells import Cells
+from pseudomcf.ingest.contradictions import review_censored_events
 from pseudomcf.ingest.gaps import refuse_gaps, review_signs_of_gaps
 from pseudomcf.ingest.listing import Listing, Roster, open_listing
 from pseudomcf.ingest.periods import Periods, Times
@@ -28,6 +29,7 @@ def records_table(files: Files, source: Records, roster: Roster | None) -> pd.Da
         periods.at.time < 0, "a record cannot be before time zero", "Correct the time, or remove the row."
     )
     event, terminal, censored = _kinds(rows, source)
+    review_censored_events(cells.take(event), "Check `event` and `censored`.")
     periods = _closing_rows_last(listing, periods, terminal, censored)
     times = periods.at
     _refuse_after_terminal(listing, cells, times.time, terminal)
@@ -87,8 +89,9 @@ def _statuses(cells: Cells, source: Records) -> tuple[Flags, Flags, Flags]:
     cells.refuse(censored & (event | terminal), f"it matches two of {known}", "List it once.")
     if source.censored and not censored.any():
         message = (
-            f"The censoring code {' or '.join(source.censored)} never occurs. If status is coded otherwise, "
-            "as with 1 for censored and 2 for dead, set `event`, `terminal` and `censored`."
+            f"The censoring code {' or '.join(source.censored)} is in none of the records in use. "
+            "If status is coded otherwise, as with 1 for censored and 2 for dead, set `event`, `terminal` "
+            "and `censored`."
         )
         cells.remark("no_censoring_code", "warning", message)
     return event, terminal, censored
@@ -128,6 +131,11 @@ def _review_endings(listing: Listing, is_last: Flags, closes: Flags) -> None:
         else ""
     )
     message = f"Subjects with no closing record were censored at their last event.{unused}"
+    if pd.Index(owner).is_unique:
+        message += (
+            " Each has one record: if the file stops at a first event, the estimate is too high unless "
+            "that event is `terminal` too."
+        )
     listing.rows.review(unclosed, "no_closing_record", "warning", message)
     absent = pd.DataFrame({"subject": subjects[np.bincount(owner, minlength=len(subjects)) == 0]})
     message = f"Subjects with no record were censored at time zero.{unused}"

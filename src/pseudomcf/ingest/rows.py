@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pseudomcf import cdisc
 from pseudomcf.arrays import Flags, Indices
 from pseudomcf.config.sources import Intake, Source
 from pseudomcf.config.text import fold
@@ -65,7 +66,8 @@ class Files:
     def __init__(self, intake: Intake, base: Path, columns: Iterable[str]) -> None:
         self.intake, self.base, self.log = intake, base, Log()
         named = [intake.subjects.id, *intake.subject_columns(), *intake.complete, *intake.narrowed, *columns]
-        self._wanted = frozenset(map(fold, [*named, *intake.subjects.inputs()]))
+        named += intake.subjects.inputs()
+        self._wanted = frozenset(map(fold, [*named, *cdisc.telling_columns(named)]))
         self.added: dict[str, File] | None = None  # made when the subjects file is first read
         self._tables: dict[tuple[Path, Request], RawTable | FormatError] = {}
 

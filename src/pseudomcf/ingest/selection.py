@@ -1,6 +1,7 @@
 """Choosing rows by `where`, and reducing a subject's rows to one value."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -72,9 +73,21 @@ def review_codes(cells: Cells, codes: Sequence[str], slips: Flags, setting: str,
     respelt = cells.values.equal_to(codes)[cells.codes] & ~cells.is_one_of(codes)
     message = f"Rows with the number that `{setting}` asks for in another spelling did not match."
     cells.review(respelt, "other_spelling", "warning", message)
-    for code in codes if expected else []:
-        if code and not cells.is_one_of([code]).any():
-            cells.remark("unused_code", "warning", f"`{setting}` lists {code!r}, which never occurs.")
+    if expected:
+        for code in filter(None, codes):
+            _review_unused(cells, code, setting)
+
+
+def _review_unused(cells: Cells, code: str, setting: str) -> None:
+    """A code that only a `where` removed is no slip."""
+    if cells.is_one_of([code]).any():
+        return
+    whole_column = replace(cells, positions=np.arange(len(cells.file.table.rows)))
+    if whole_column.is_one_of([code]).any():
+        message = f"`{setting}` lists {code!r}, which occurs only in rows that are left out."
+        cells.remark("code_left_out", "note", message)
+    else:
+        cells.remark("unused_code", "warning", f"`{setting}` lists {code!r}, which never occurs.")
 
 
 def _occurring(rows: Rows, where: Where) -> str:
@@ -83,8 +96,9 @@ def _occurring(rows: Rows, where: Where) -> str:
             return f"a value that is {condition.worded(quoted)}"
         return " or ".join(map(quoted, condition))
 
+    there = "in the rows in use " if len(rows) < len(rows.file.table.rows) else ""
     return " ".join(
-        f"It asks {name} for {asked(condition)}; {name} holds {rows[name].describe_levels()}."
+        f"It asks {name} for {asked(condition)}; {there}{name} holds {rows[name].describe_levels()}."
         for name, condition in where.items()
     )
 
@@ -104,6 +118,8 @@ def expect_match(rows: Rows, where: Where, setting: str, what: str) -> Flags:
     if not found.any():
         # The values go in a column of their own, because the report prints the message and holds no data.
         cause = f"`{setting}` matches no row" if where else "The file has no rows"
+        if len(rows) < len(rows.file.table.rows):
+            cause += " of those in use"
         rows.file.remark(
             "nothing_matched", "warning", f"{cause}, so there are no {what}.", value=_occurring(rows, where)
         )

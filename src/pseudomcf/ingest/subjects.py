@@ -14,6 +14,8 @@ from pseudomcf.config.sources import ONLY_ARM, Intake, Subjects
 from pseudomcf.errors import DataError
 from pseudomcf.ingest.added import check_added, open_source
 from pseudomcf.ingest.conditions import meets
+from pseudomcf.ingest.contradictions import review_censored_events, review_recurring_subjects
+from pseudomcf.ingest.counted_times import review_counted_times
 from pseudomcf.ingest.dates import day_number
 from pseudomcf.ingest.dummy_arms import dummy_arms
 from pseudomcf.ingest.log import quoted
@@ -97,6 +99,7 @@ def _review_selection(everyone: Rows, population: Population) -> None:
     listed.first_rows().review(~listed.subjects.isin(population.subjects), "not_selected", "note", message)
     _review_kept_by_empty_cells(everyone, population, everyone.file.intake.subjects.where, "subjects.where")
     population.rows.take(population.matched).review_duplicates("describe one subject")
+    review_recurring_subjects(population.rows)
 
 
 def _narrowed(population: Population, where: Where) -> Population:
@@ -192,6 +195,7 @@ def _subject_times(population: Population, name: str, start: Floats, what: str) 
     periods = read_times(population.rows[name], start[population.owner])
     chosen = population.agreed(name, periods.at.time)
     periods = periods.take(chosen)
+    review_counted_times(population.rows[name].take(chosen), start)
     population.rows[name].take(chosen).refuse(
         periods.at.time < 0, f"{what} cannot be before the start", "Correct this value or the start date."
     )
@@ -220,6 +224,10 @@ def _terminal(population: Population, settings: Subjects, start: Floats, end: Pe
             "`subjects.terminal.where` marks this subject's end as a terminal event",
             "Fill in its time.",
         )
+        review_censored_events(population.first_rows()[settings.end].take(died), "Check `terminal.where`.")
         return Periods(*(Times(*np.where(died, times, np.nan)) for times in end))
+    for name in settings.terminal.time:
+        remedy = "Use the column as `end`, and mark the deaths with `terminal.where`."
+        review_censored_events(population.rows[name], remedy)
     columns = [_subject_times(population, name, start, "a terminal event") for name in settings.terminal.time]
     return Periods(*(Times(*times) for times in np.fmin.reduce(np.array(columns), axis=0)))

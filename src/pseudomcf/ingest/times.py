@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 
+from pseudomcf import cdisc
 from pseudomcf.arrays import Flags, Floats
 from pseudomcf.errors import DataError
 from pseudomcf.ingest.cells import Cells
@@ -12,7 +13,7 @@ from pseudomcf.ingest.clock import SECONDS_IN_DAY, seconds_of_day, written_like_
 from pseudomcf.ingest.dates import FIRST_YEAR, LAST_YEAR, Dates, day_number, parse_dates
 from pseudomcf.ingest.periods import Periods, Times, from_days
 from pseudomcf.timeline import without_rounding_at_zero
-from pseudomcf.units import DAYS_IN
+from pseudomcf.units import DAYS_IN, TimeUnit
 
 _SERIAL_ORIGINS = {
     "sas": datetime.date(1960, 1, 1),
@@ -24,7 +25,6 @@ _SMALLEST_SERIAL = 7305  # 1980 in SAS, and twenty years of follow-up in days
 _NEAR_YEARS = 20  # how far from the start a number is taken for a year
 _DATE_NAME = re.compile(r"dtc?$|date", re.IGNORECASE)
 _DOTTED_MONTH = re.compile(r"(0?[1-9]|1[0-2])\.(19[5-9]|20[0-6])\d|(19[5-9]|20[0-6])\d\.(0[1-9]|1[0-2])")
-_STUDY_DAY_NAME = re.compile(r"[A-Z]{1,2}(ST|EN)?DY")
 
 
 def read_times(cells: Cells, start: Floats, *, starts: bool = False) -> Periods:
@@ -35,7 +35,7 @@ def read_times(cells: Cells, start: Floats, *, starts: bool = False) -> Periods:
     if cells.missing.all():
         return Periods.exactly(Times.unknown(len(start)))
     _check_not_a_flag(cells, starts)
-    if _holds_numbers(cells) and not cells.file.options.serial_dates and not _holds_years(cells, start):
+    if is_counted(cells, start):
         return Periods.exactly(_from_numbers(cells))
     days = read_dates(cells, start)
     if not intake.subjects.start:
@@ -64,6 +64,18 @@ def moments(cells: Cells) -> tuple[Floats, Floats]:
     timed = ~np.isnan(seconds) & (first == last)
     midnights = days * SECONDS_IN_DAY
     return midnights + np.where(timed, seconds, 0), midnights + np.where(timed, seconds, SECONDS_IN_DAY - 1)
+
+
+def is_counted(cells: Cells, start: Floats) -> bool:
+    """Whether the times are counted from the start, rather than dates."""
+    return _holds_numbers(cells) and not cells.file.options.serial_dates and not _holds_years(cells, start)
+
+
+def input_unit(cells: Cells) -> TimeUnit:
+    options, intake = cells.file.options, cells.file.intake
+    if options.study_day:
+        return "days"
+    return options.input_time_unit or intake.input_time_unit or intake.time_unit
 
 
 def _check_not_a_flag(cells: Cells, starts: bool) -> None:
@@ -168,9 +180,9 @@ def _from_numbers(cells: Cells) -> Times:
             "If the column counts days since the start, use `input_time_unit: days` in place of `study_day`.",
         )
         return from_days(number - (number > 0), intake)
-    unit = options.input_time_unit or intake.input_time_unit or intake.time_unit
+    unit = input_unit(cells)
     days = number * DAYS_IN[unit]
-    if options.study_day is None and _STUDY_DAY_NAME.fullmatch(cells.name.upper()):
+    if options.study_day is None and cdisc.is_study_day(cells.name):
         message = (
             f"The column is named like a study day but was read as {unit} since the start. Set `study_day`."
         )
