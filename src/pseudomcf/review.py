@@ -8,6 +8,7 @@ import pandas as pd
 Severity = Literal["warning", "note"]
 
 NOT_ESTIMATED = "not_estimated"
+DROPPED = "dropped_incomplete"
 
 REVIEW_COLUMNS = {
     "endpoint": "str",

@@ -5,7 +5,7 @@ from support.reports import analyse, study_of
 from support.trials import random_trial
 from support.withdrawers import with_withdrawers
 
-from pseudomcf.analyses.registry import MODULES, TABLES
+from pseudomcf.analyses.registry import MODULES, TABLES, Context, settings_of
 from pseudomcf.config.analysis import Analysis
 from pseudomcf.config.named import INHERITED
 
@@ -35,3 +35,14 @@ def test_the_keys_of_a_table_tell_its_estimates_apart():
         if described.keys is not None:
             keys = [key for key in ("estimand", "tau", "arm", "se_type") if key in tables[name]]
             assert not tables[name].duplicated([*keys, *described.keys]).any(), name
+
+
+def test_every_analysis_that_takes_the_seed_tells_the_manifest():
+    random = {"bootstrap": 39, "permutations": 9, "effect_curve": True, "dropout": {"deltas": [1]}}
+    analysis = study_of({"tau": 3, "seed": 5} | random).analysis
+    told = {}
+    for name, module in MODULES.items():
+        seeds = settings_of(name, analysis, Context(("mcf",))).seeds
+        assert bool(seeds) == ("seed" in module.Settings.model_fields), name
+        told |= seeds
+    assert told == dict.fromkeys(random, 5)

@@ -63,3 +63,27 @@ def test_pages_named_in_the_code_exist():
     }
     assert named
     assert [(name, link) for name, link in named if not resolves(link, ROOT)] == []
+
+
+def test_files_named_in_the_docs_exist():
+    """A file is named from the root, or from a folder that the page is about. NAME stands for any."""
+    kept = ["docs", "src", "tests", "workflow", "benchmarks", "examples", "envs", ".ci"]
+    paths = [*ROOT.iterdir(), *(path for folder in kept for path in (ROOT / folder).rglob("*"))]
+    existing = [f"/{path.relative_to(ROOT).as_posix()}" for path in paths]
+    source_file = r"[\w./-]+\.(?:py|smk|md|toml|css)"
+    within_the_project = rf"(?:{'|'.join(map(re.escape, kept))})/[\w./-]*"
+    pattern = rf"(?<![\w./-])(?:{source_file}|{within_the_project})(?![\w./*{{-])"
+    named = {
+        (page.name, name)
+        for page in PAGES
+        for code in re.findall(r"`([^`\n]+)`", prose(page))
+        for name in re.findall(pattern, code)
+        if "NAME" not in name and "results" not in name.split("/")
+    }
+    assert ("validation.md", "pipeline/test_publish.py") in named
+    absent = [
+        (page, name)
+        for page, name in named
+        if not any(one.endswith(f"/{name.rstrip('/')}") for one in existing)
+    ]
+    assert absent == []

@@ -89,6 +89,7 @@ RECODED = {"recode": "CODE", "levels": ["control", "active"]}
         ({}, {"analyses": {"a": {"where": {"TRT": "active"}}}}, "`analyses.a.where` reads TRT"),
         ({}, {"endpoints": {"e": {"records": RECORDS | {"weight": "TRT"}}}}, "`endpoints.e` reads TRT"),
         ({}, {"intercurrent": {"i": {"time": "t", "where": {"TRT": "a"}}}}, "`intercurrent.i` reads TRT"),
+        ({"arm": "STUDYID"}, {"edition": 2}, "`edition` reads STUDYID"),
         ({"reference": "Placebo"}, {}, "'Placebo' of `subjects` is not in `dummy_arms.allocation`"),
         ({}, {"analyses": {"a": {"reference": "low"}}}, "'low' of a is not in"),
         ({"arm": None, "reference": None}, {}, "the column need not exist yet"),

@@ -4,7 +4,7 @@ import pytest
 from support.reports import study_of
 
 from pseudomcf.config.sources import Source
-from pseudomcf.report.trial import derivation, reading
+from pseudomcf.report.trial import derivation, missing, reading
 from pseudomcf.report.trial.results import Results
 
 SUBJECTS = {"path": "adsl.csv", "id": "ID", "start": "RANDDT", "end": "EOSDT", "terminal": "DTHDT"}
@@ -19,7 +19,12 @@ def text_of(component=None, confirmation=None, analysis=None, subjects=None, **s
         subjects=SUBJECTS | {"withdrew": {"where": {"EOSSTT": "OUT"}}} | (subjects or {}),
         **{"endpoints": {"e": endpoint | {"confirmation": confirmation or {}}}} | settings,
     )
-    paragraphs = [reading.paragraph(study, 10), *derivation.paragraphs(Results(study.scopes()["e"], {}))]
+    results = Results(study.scopes()["e"], {})
+    paragraphs = [
+        reading.paragraph(study, 10),
+        *missing.paragraphs([results]),
+        *derivation.paragraphs(results),
+    ]
     return " ".join(paragraph.text for paragraph in paragraphs)
 
 
@@ -56,7 +61,6 @@ def test_default_progression_rules():
         ({"confirmation": {"relapses": RELAPSES}}, "0 to 45 days after a relapse"),
         ({"subjects": {"terminal": {"where": {"DTHFL": "Y"}}}}, "terminal event at EOSDT where DTHFL is Y"),
         ({"analysis": {"missing": "impute"}}, "given the mean"),
-        ({"analysis": {"missing": "drop"}}, "left out of every analysis"),
         ({"cutoff": "2014-06-30"}, "cut-off of 2014-06-30"),
         ({"first_day": 1}, "day 1"),
         ({"partial_dates": "middle"}, "Partial dates were set to the middle day"),

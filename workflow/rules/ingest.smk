@@ -5,6 +5,7 @@ rule ingest_subjects:
         settings=WORK / "{cut}/{analysis}/ingest_subjects.json",
     output:
         subjects=WORK / "{cut}/{analysis}/subjects.parquet",
+        dropped=WORK / "{cut}/{analysis}/dropped.parquet",
         review=WORK / "{cut}/{analysis}/ingest_subjects_review.parquet",
     log:
         WORK / "{cut}/{analysis}/ingest_subjects.log",
@@ -24,6 +25,8 @@ rule ingest_covariates:
         settings=WORK / "{cut}/{analysis}/ingest_covariates.json",
     output:
         covariates=WORK / "{cut}/{analysis}/covariates.parquet",
+        as_stored=WORK / "{cut}/{analysis}/as_stored.parquet",
+        input_labels=WORK / "{cut}/{analysis}/input_labels.parquet",
         review=WORK / "{cut}/{analysis}/ingest_covariates_review.parquet",
     log:
         WORK / "{cut}/{analysis}/ingest_covariates.log",

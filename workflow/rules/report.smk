@@ -62,6 +62,9 @@ rule datasets:
     """An analysis's data sets for submission, as XPT and Dataset-JSON, with define.xml."""
     input:
         **TRIAL,
+        dropped=planned("ingest_subjects", "dropped"),
+        as_stored=planned("ingest_covariates", "as_stored"),
+        input_labels=planned("ingest_covariates", "input_labels"),
         tables=planned(ANALYSES),
         settings=WORK / "{cut}/{analysis}/datasets.json",
     output:
@@ -83,6 +86,7 @@ rule report:
         summary=WORK / "{cut}/summary.parquet",
         review_counts=WORK / "{cut}/review_counts.parquet",
         tables=planned(ANALYSES),
+        dropped=planned("ingest_subjects", "dropped"),
         intercurrent_events=planned("derive", "intercurrent_events"),
         cautions=planned("check_follow_up"),
         figures=planned("figures"),

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
+from pseudomcf.adam_names import IDENTIFIERS
 from pseudomcf.config.analysis import Analysis
 from pseudomcf.config.base import Column, Label, Section, Where
 from pseudomcf.config.blinding import not_making, real_columns, require_unread
@@ -191,6 +192,8 @@ class Study(Reading):
         self.dummy_arms.require_reference(self.subjects.reference, "`subjects`")
         blind, read = self._blind(), {}
         read["subjects"] = [self.subjects.id, *blind.subject_columns()]
+        if default("data_sets", self.edition) == "adam":
+            read["edition"] = list(IDENTIFIERS)  # the data sets copy them
         read["subjects.join"] = [name for join in blind.subjects.join for name in join.columns()]
         read |= {f"subjects.derived.{name}": rule.inputs() for name, rule in blind.subjects.derived.items()}
         read |= {f"endpoints.{name}": one.columns() for name, one in self.endpoints.items()}

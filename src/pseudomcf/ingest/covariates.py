@@ -2,33 +2,44 @@
 
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from pseudomcf.config.sources import BaselineColumns, Intake
 from pseudomcf.errors import DataError
+from pseudomcf.ingest.as_stored import companions, stored_tables
 from pseudomcf.ingest.cells import Cells
 from pseudomcf.ingest.population import Population, analysed
 from pseudomcf.ingest.rows import Files
-from pseudomcf.ingest.tables import Ingested
 from pseudomcf.labels import ARM, sorted_levels
 
 _RESERVED = ("subject", ARM, "intercept")
 _MANY_LEVELS = 10
 
 
-def read_covariates(intake: Intake, columns: BaselineColumns, subjects: pd.DataFrame, base: Path) -> Ingested:
+class Covariates(NamedTuple):
+    table: pd.DataFrame
+    review: pd.DataFrame
+    as_stored: pd.DataFrame
+    input_labels: pd.DataFrame
+
+
+def read_covariates(
+    intake: Intake, columns: BaselineColumns, subjects: pd.DataFrame, base: Path
+) -> Covariates:
     """A row for each of `subjects`, in their order. Columns are float64 or str, with NaN where missing.
 
     Levels that the config puts in order make an ordered categorical.
     """
-    files = Files(intake, base, [*columns.modelled, *columns.grouping])
+    names = [*columns.modelled, *columns.grouping, *companions(intake)]
+    files = Files(intake, base, names)
     with files.log.collecting():
         table = covariates_table(files, columns, subjects)
     files.log.raise_problems()
-    return Ingested(table, files.log.take_review())
+    review = files.log.take_review()
+    return Covariates(table, review, *stored_tables(analysed(files, pd.Index(table["subject"])), names))
 
 
 def covariates_table(files: Files, columns: BaselineColumns, subjects: pd.DataFrame) -> pd.DataFrame:

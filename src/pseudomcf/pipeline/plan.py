@@ -20,6 +20,7 @@ class Job:
     place: str = ""  # the folder of the results that its public files go to
     files: Mapping[str, str] = field(default_factory=dict)  # checksums of the data files that it reads
     tables: Sequence[str] = ()  # those that users or other analyses may ask for
+    seeds: Mapping[str, int] = field(default_factory=dict)  # for the manifest, by what they draw
     further: bool = False  # its rule is made from the registry of analyses
     optional: bool = False  # the run goes on if the data do not support it
     shared: bool = False  # its settings and files alone decide its output, so equal jobs run once
@@ -31,20 +32,26 @@ class Job:
 
 @dataclass(frozen=True)
 class Plan:
-    """`base` is the folder that data paths start from. `record` goes into the manifest as it is.
+    """`base` is the folder that data paths start from. `asked` is the config and data, for the manifest.
 
     `jobs` is called only if there is work to do, as it loads the analyses and their libraries.
     """
 
     results: Path
     base: Path
-    record: Mapping[str, Any]
+    asked: Mapping[str, Any]
     jobs: Callable[[], Iterable[Job]]
     warnings: Sequence[str] = ()  # to be read before any job runs
 
     @property
     def key(self) -> str:
-        return json_sha256([self.record, software()])[:24]
+        return json_sha256([self.asked, software()])[:24]
+
+    @property
+    def record(self) -> dict[str, Any]:
+        """What goes into the manifest. The seeds follow from the config, so the key does without them."""
+        seeds = {use: seed for job in self.jobs() for use, seed in job.seeds.items()}
+        return {"seeds": seeds, **self.asked}
 
 
 def without_repeats(jobs: Iterable[Job]) -> list[list[Job]]:

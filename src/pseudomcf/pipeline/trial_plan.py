@@ -15,7 +15,6 @@ from pseudomcf.report.catalogue import impossible_outputs
 
 ONLY_CUT = "trial"  # the wildcard of a study without cuts
 
-_RANDOM = ("bootstrap", "permutations", "effect_curve")
 _NO_LABELS: Any = {"__all__": {"label"}}
 
 
@@ -28,7 +27,6 @@ def plan_trial(config: Path, output: Path | None = None) -> Plan:
     record = {
         "config_file": {"path": config.name, "sha256": file_sha256(config)},
         "config": study.model_dump(mode="json"),
-        "seeds": _seeds(study),
         "inputs": inputs,
     }
 
@@ -57,12 +55,6 @@ def _checksums(config: Path, paths: Iterable[str]) -> dict[str, str]:
             for path in missing
         )
     return {path: checksum for path, checksum in found.items() if checksum}
-
-
-def _seeds(study: Study) -> dict[str, int]:
-    analyses = {"": study.analysis} | {f"{name}.": entry for name, entry in study.analyses.items()}
-    seeds = {name + use: own.seed for name, own in analyses.items() for use in _RANDOM if getattr(own, use)}
-    return seeds | ({"dummy_arms": study.dummy_arms.seed} if study.dummy_arms else {})
 
 
 def _shown(study: Study) -> dict[str, Any]:
@@ -95,7 +87,8 @@ def _data_jobs(scope: Scope, checksums: Mapping[str, str]) -> Iterator[Job]:
         return Job(rule, wildcards, title, intake | settings, files=files, shared=True)
 
     of_name = f" of {name}" if scope.named else ""
-    yield job("ingest_subjects", f"read the subjects{of_name}", {})
+    seeds = {"dummy_arms": scope.dummy_arms.seed} if scope.dummy_arms else {}
+    yield replace(job("ingest_subjects", f"read the subjects{of_name}", {}), tables=["dropped"], seeds=seeds)
     yield job("ingest_covariates", f"read the covariates{of_name}", columns)
     paths = [source.path for source in (*scope.endpoint.sources(), *scope.intercurrent.values())]
     yield job("ingest_endpoint", f"read the data of {name}", endpoint, *paths)
@@ -117,10 +110,13 @@ def _analysis_jobs(scope: Scope, shown: dict[str, Any]) -> Iterator[Job]:
     def job(rule: str, title: str, settings: dict[str, Any]) -> Job:
         return Job(rule, {"analysis": name}, f"{title} {name}", settings, optional=scope.role != "primary")
 
+    prefix = "" if scope.role == "primary" else f"{name}."
     for rule, own in wanted.items():
         module = MODULES[rule]
         settings = {"components": scope.components, "analysis": own.model_dump(mode="json")}
-        yield replace(job(rule, module.TITLE, settings), tables=[*module.TABLES], further=rule not in CORE)
+        seeds = {prefix + use: seed for use, seed in own.seeds.items()}
+        planned = job(rule, module.TITLE, settings)
+        yield replace(planned, tables=[*module.TABLES], seeds=seeds, further=rule not in CORE)
     if not scope.named or wanted.keys() - set(CORE):
         yield job("figures", "draw the figures of", shown)
     yield job("datasets", "write the data sets of", shown)

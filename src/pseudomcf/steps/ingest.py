@@ -6,21 +6,24 @@ from pseudomcf.config.strategies import Intercurrent
 from pseudomcf.ingest.covariates import read_covariates
 from pseudomcf.ingest.endpoint import read_endpoint
 from pseudomcf.ingest.subjects import read_subjects
+from pseudomcf.review import DROPPED
 from pseudomcf.steps.task import Task
 
 
 def subjects(task: Task) -> None:
     table, review = read_subjects(Intake.model_validate(task.settings["intake"]), task.base)
-    task.write({"subjects": table}, public=False)
+    dropped = review.loc[review["kind"] == DROPPED, ["subject"]].drop_duplicates()
+    task.write({"subjects": table, "dropped": dropped}, public=False)
     task.review(review)
 
 
 def covariates(task: Task) -> None:
     intake = Intake.model_validate(task.settings["intake"])
     columns = BaselineColumns.model_validate(task.settings["columns"])
-    table, review = read_covariates(intake, columns, task.tables()["subjects"], task.base)
-    task.write({"covariates": table}, public=False)
-    task.review(review)
+    read = read_covariates(intake, columns, task.tables()["subjects"], task.base)
+    tables = {"covariates": read.table, "as_stored": read.as_stored, "input_labels": read.input_labels}
+    task.write(tables, public=False)
+    task.review(read.review)
 
 
 def endpoint(task: Task) -> None:

@@ -5,25 +5,19 @@ from typing import Any
 import pandas as pd
 
 from pseudomcf.infer.design import Design
-from pseudomcf.report.datasets.model import Dataset, Variable, with_one_length
-from pseudomcf.report.datasets.names import ARM_TERM, COVARIATE_TERM, variable_names
+from pseudomcf.report.datasets.model import Dataset, Variable, plain_values, with_one_length
+from pseudomcf.report.datasets.names import ARM_TERM, COVARIATE_TERM
+from pseudomcf.report.datasets.subject_level import SubjectLevel
 from pseudomcf.report.trial.results import Results
 from pseudomcf.wording import file_name
 
 _LABELS = {
-    "STUDYID": "Study Identifier",
-    "USUBJID": "Unique Subject Identifier",
-    "TRTP": "Planned Treatment",
-    "TRTPN": "Planned Treatment (N)",
-    "ENDPOINT": "Endpoint",
-    "DATACUT": "Data Cut",
-    "DCUTDTC": "Data Cut-off Date",
     "PARAMCD": "Parameter Code",
     "PARAM": "Parameter",
     "AVAL": "Analysis Value",
-    "CNSR": "Censor (0 = Terminal Event)",
+    "CNSR": "Censor",
     "ASEQ": "Analysis Sequence Number",
-    "EVNTDESC": "Event Description (Component)",
+    "EVNTDESC": "Event or Censoring Description",
     "AWEIGHT": "Event Weight",
     "SRCFILE": "Source File",
     "SRCROWS": "Source Rows of Event or Onset",
@@ -35,7 +29,7 @@ _LABELS = {
     "IMPUTEFL": "Imputed Confirmation Flag",
     "ESTIMAND": "Estimand",
     "TAU": "Truncation Time",
-    "ANL01FL": "Analysis Flag 01 (Primary Analysis)",
+    "ANL01FL": "Analysis Flag 01",
 }
 _PROGRESSION = {
     "REFROWS": "reference_rows",
@@ -50,8 +44,9 @@ _FLAG = {True: "Y", False: ""}
 def analysis_datasets(results: Results, cut: str, design: Design) -> list[Dataset]:
     """The rows of `design` are the subjects of the follow-up table, in its order."""
     tables = results.tables
+    subjects = SubjectLevel(results, cut, reserved=_LABELS)
     parts = [
-        ("ADFU", "Follow-up and Covariates", "follow_up", _follow_up(results, design), []),
+        ("ADFU", "Follow-up and Covariates", "follow_up", _follow_up(results, subjects, design), []),
         ("ADEVENT", "Events", "events", _events(results), ["ASEQ"]),
         ("ADPSEUDO", "Pseudo-values", "pseudo_values", _pseudo_values(results), ["PARAMCD"]),
     ]
@@ -59,7 +54,7 @@ def analysis_datasets(results: Results, cut: str, design: Design) -> list[Datase
         Dataset(
             name,
             results.study.marks.label(label),
-            [*_identifiers(results, cut, tables[table]), *variables],
+            [*_for_rows(subjects.common, tables[table]), *variables],
             ["USUBJID", *keys],
         )
         for name, label, table, variables, keys in parts
@@ -75,21 +70,12 @@ def _standard(rows: pd.DataFrame, **columns: Any) -> list[Variable]:
     ]
 
 
-def _identifiers(results: Results, cut: str, rows: pd.DataFrame) -> list[Variable]:
-    arm = rows["subject"].map(results.tables["follow_up"].set_index("subject")["arm"]).rename("arm")
-    return _standard(
-        rows,
-        STUDYID=results.study.study,
-        USUBJID=rows["subject"],
-        TRTP=arm,
-        TRTPN=arm.map({name: code for code, name in enumerate(results.arms)}),
-        ENDPOINT=results.study.endpoint_name,
-        DATACUT=cut,
-        DCUTDTC=str(results.study.cutoff or ""),
-    )
+def _for_rows(variables: list[Variable], rows: pd.DataFrame) -> list[Variable]:
+    """Each row gets its subject's values."""
+    return [one._replace(values=one.values.loc[rows["subject"]].set_axis(rows.index)) for one in variables]
 
 
-def _follow_up(results: Results, design: Design) -> list[Variable]:
+def _follow_up(results: Results, subjects: SubjectLevel, design: Design) -> list[Variable]:
     rows = results.tables["follow_up"]
     variables = _standard(
         rows,
@@ -98,23 +84,7 @@ def _follow_up(results: Results, design: Design) -> list[Variable]:
         AVAL=rows["time"],
         CNSR=1 - rows["terminal"].astype("int64"),
     )
-    return [*variables, *_covariates(results), *_design_columns(design, rows.index)]
-
-
-def _covariates(results: Results) -> list[Variable]:
-    rows = results.tables["follow_up"]
-    baseline = results.tables["covariates"].set_index("subject").loc[rows["subject"]].set_axis(rows.index)
-    names = variable_names(list(baseline.columns), _LABELS)
-    return [
-        Variable(names[column], results.label(column), _plain_values(baseline[column]), column, "covariate")
-        for column in baseline.columns
-    ]
-
-
-def _plain_values(values: pd.Series) -> pd.Series:
-    if pd.api.types.is_numeric_dtype(values):
-        return values.astype("float64")
-    return values.astype("str").fillna("")
+    return [*variables, *_for_rows(subjects.covariates, rows), *_design_columns(design, rows.index)]
 
 
 def _design_columns(design: Design, index: pd.Index) -> list[Variable]:
@@ -124,7 +94,7 @@ def _design_columns(design: Design, index: pd.Index) -> list[Variable]:
         if term.kind != "intercept":
             prefix = ARM_TERM if term.kind == "arm" else COVARIATE_TERM
             counts[prefix] += 1
-            label = term.term + ", standardized" * (term.kind == "standardized")
+            label = f"{term.term}, standardized" if term.kind == "standardized" else term.term
             column = pd.Series(values, index=index)
             name = f"{prefix}{counts[prefix]}"
             variables.append(Variable(name, label, column, term.term, "design", term.centre, term.scale))
@@ -145,7 +115,7 @@ def _events(results: Results) -> list[Variable]:
         SRCROWS=rows["rows"],
     )
     if results.study.endpoint.has_progression:
-        evidence = {name: _plain_values(rows[column]) for name, column in _PROGRESSION.items()}
+        evidence = {name: plain_values(rows[column]) for name, column in _PROGRESSION.items()}
         variables += _standard(rows, **evidence, IMPUTEFL=rows["imputed"].map(_FLAG))
     return variables
 

@@ -25,10 +25,9 @@ _ORDER = [
 ]
 _STRUCTURES = {"ADFU": "subject", "ADEVENT": "subject per event", "ADPSEUDO": "subject per parameter"}
 _NO_CLAIM = "Names and labels follow this guide's style. Conformance to it is neither checked nor claimed."
-_DECODED_BY = {"TRTPN": "TRTP", "PARAMCD": "PARAM"}
-_ENUMERATED = ("TRTP", "PARAM", "EVNTDESC", "ESTIMAND")
+_ENUMERATED = ("PARAM", "EVNTDESC", "ESTIMAND")
 _YES = {"Y": "Yes"}
-_CODES = {"CNSR": {"0": "Terminal event", "1": "Censored"}, "IMPUTEFL": _YES, "ANL01FL": _YES}
+_CODES = {"CNSR": {"0": "Terminal event", "1": "Censored"}, "IMPUTEFL": _YES, "POPFL": _YES, "ANL01FL": _YES}
 _MOST_DECIMALS = 15
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -140,13 +139,14 @@ def _type(variable: Variable) -> dict[str, object]:
 
 def _codes(dataset: Dataset, variable: Variable) -> dict[str, str]:
     """Each value, with its meaning if it is a code. A covariate has no list: it could identify a subject."""
-    if variable.name in _DECODED_BY:
+    if variable.role == "covariate":
+        return {}
+    decoded_by = {f"{dataset.treatment}N": dataset.treatment, "PARAMCD": "PARAM"}
+    if variable.name in decoded_by:
         firsts = np.flatnonzero(~variable.values.duplicated().to_numpy())
-        codes, meanings = (
-            one.values.array[firsts] for one in (variable, dataset[_DECODED_BY[variable.name]])
-        )
+        codes, meanings = (one.values.array[firsts] for one in (variable, dataset[decoded_by[variable.name]]))
         return {str(code): meaning for code, meaning in sorted(zip(codes, meanings, strict=True))}
-    if variable.name in _ENUMERATED:
+    if variable.name in (dataset.treatment, *_ENUMERATED):
         return dict.fromkeys(sorted(variable.values.unique()), "")
     return _CODES.get(variable.name, {})
 

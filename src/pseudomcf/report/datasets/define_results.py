@@ -38,7 +38,7 @@ def add_results(metadata: Element, results: Results, datasets: Sequence[Dataset]
     title = f"The MCF and AUMCF{' of each arm' * (len(results.arms) > 1)} at each truncation time"
     result = _result(arms, "AR.ARMS", title, _purpose(results, not weighted))
     used = add(result, "arm:AnalysisDatasets", def_CommentOID=joined)
-    _use(used, named["ADFU"], ["TRTP", "AVAL", "CNSR"])
+    _use(used, named["ADFU"], [named["ADFU"].treatment, "AVAL", "CNSR"])
     _use(used, named["ADEVENT"], ["AVAL", "AWEIGHT"])
     describe(add(result, "arm:Documentation"), lines([curves.METHODS]))
 

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from pseudomcf.labels import ARM
+
 # Every format requires a time of creation. SAS's day zero keeps runs identical, and passes for no real one.
 STAMP = datetime.datetime(1960, 1, 1)
 VERSION = metadata.version("pseudomcf")
@@ -20,7 +22,7 @@ class Variable(NamedTuple):
     label: str
     values: pd.Series
     source: str = ""  # the column or term of the results that it holds
-    role: str = ""  # "covariate" or "design", for variables that depend on the study
+    role: str = ""  # "copied" from the input, "covariate" or "design", for those that depend on the study
     centre: float | None = None
     scale: float | None = None
     length: int = 0  # of text, once `with_one_length` has set it
@@ -51,12 +53,24 @@ class Dataset:
     def __getitem__(self, name: str) -> Variable:
         return next(variable for variable in self.variables if variable.name == name)
 
+    @property
+    def treatment(self) -> str:
+        """The name of the variable that holds the arm."""
+        return next(one.name for one in self.variables if one.source == ARM and not one.role and one.is_text)
+
     def oid(self, variable: str = "") -> str:
         """What identifies it, or one of its variables, in Dataset-JSON and Define-XML."""
         return f"IT.{self.name}.{variable}" if variable else f"IG.{self.name}"
 
     def frame(self) -> pd.DataFrame:
         return pd.DataFrame({variable.name: variable.values for variable in self.variables})
+
+
+def plain_values(values: pd.Series) -> pd.Series:
+    """As a `Variable` holds them."""
+    if pd.api.types.is_numeric_dtype(values):
+        return values.astype("float64")
+    return values.astype("str").fillna("")
 
 
 def with_one_length(datasets: Sequence[Dataset]) -> list[Dataset]:

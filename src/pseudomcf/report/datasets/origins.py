@@ -7,10 +7,10 @@ from typing import Literal, NamedTuple
 from pseudomcf.config.study import Study
 from pseudomcf.config.text import fold
 from pseudomcf.infer.design import MISSING_LEVEL
-from pseudomcf.report.datasets.model import Dataset
+from pseudomcf.report.datasets.model import Dataset, Variable
 from pseudomcf.report.further import weights
 from pseudomcf.report.model import Paragraph
-from pseudomcf.report.trial import concordance, derivation, estimand, reading
+from pseudomcf.report.trial import concordance, derivation, estimand, missing, reading
 from pseudomcf.report.trial.reading import dummy_arms_sentence
 from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.wording import file_name
@@ -26,13 +26,13 @@ _ASSIGNED = {
     "ENDPOINT": "The endpoint's name in the config.",
     "DATACUT": "The cut's name in the config; empty if it has no cuts.",
     "DCUTDTC": "The config's `cutoff`; empty if it has none.",
+    "POPFL": "Y for every subject, as the data sets hold only those of the analysis.",
     "PARAMCD": "A code for PARAM.",
     "PARAM": "What AVAL holds.",
     "ESTIMAND": "MCF for the mean cumulative function at TAU, and AUMCF for the area under it from 0 to TAU.",
 }
 _IF_PROGRESSION = "Empty unless the event is a progression."
 _DERIVED = {
-    "TRTPN": "The number of TRTP: 0 for the reference, then 1, 2 and so on for any other arms.",
     "CNSR": "0 if follow-up ends in a terminal event, and 1 if it is censored, by the rules of ADFU.AVAL.",
     "ASEQ": "Numbers each subject's events from 1, in order of time.",
     "EVNTDESC": "The config's name for the component, endpoint or intercurrent event that gave the event.",
@@ -55,11 +55,14 @@ def origins(results: Results, datasets: Sequence[Dataset]) -> dict[tuple[str, st
     arm = _column(study, study.subjects.arm) if study.subjects.arm else Origin("Assigned", "A single arm.")
     if study.dummy_arms:
         arm = Origin("Assigned", dummy_arms_sentence(study.dummy_arms))
+    adfu = datasets[0]
+    numbering = "0 for the reference, then 1, 2 and so on for any other arms"
     known = {
         **{name: Origin("Assigned", text) for name, text in _ASSIGNED.items()},
         **{name: Origin("Derived", text) for name, text in _DERIVED.items()},
         "USUBJID": _column(study, study.subjects.id),
-        "TRTP": arm,
+        adfu.treatment: arm,
+        f"{adfu.treatment}N": Origin("Derived", f"The number of {adfu.treatment}: {numbering}."),
         "TAU": Origin("Assigned", f"Each of the config's `tau`, in {study.time_unit}."),
         "ANL01FL": Origin("Derived", f"Y for the {results.quantity}, which this analysis reports first."),
     }
@@ -69,14 +72,13 @@ def origins(results: Results, datasets: Sequence[Dataset]) -> dict[tuple[str, st
         "ADPSEUDO": f"The pseudo-value of ESTIMAND at TAU, from ADFU and ADEVENT.\n{pseudo_values(results)}",
     }
     terms = {term["term"]: term for term in results.rows("terms")}
-    names = {one.source: one.name for data in datasets for one in data.variables if one.role == "covariate"}
     found = {}
     for dataset in datasets:
         for variable in dataset.variables:
-            if variable.role == "covariate":
+            if variable.role in ("covariate", "copied"):
                 origin = _column(study, variable.source)
             elif variable.role == "design":
-                origin = Origin("Derived", _term(results, terms[variable.source], names))
+                origin = Origin("Derived", _term(results, terms[variable.source], adfu))
             elif variable.name == "AVAL":
                 origin = Origin("Derived", values[dataset.name])
             else:
@@ -95,7 +97,7 @@ def subjects(results: Results) -> str:
     text = f"Population: {results.population}. {reading.paragraph(study, sum(results.sizes.values())).text}"
     if study.named and study.named.where:
         text += f" The subjects are only those where {reading.conditions(study, study.named.where)}."
-    return text
+    return f"{text} {missing.sentence(results)}"
 
 
 def pseudo_values(results: Results) -> str:
@@ -135,17 +137,42 @@ def _steps(study: Study, column: str) -> Iterator[str]:
                 yield origin.text if origin.kind == "Derived" else f"{used} is copied from {origin.text}."
 
 
-def _term(results: Results, term: Record, names: dict[str, str]) -> str:
+def _term(results: Results, term: Record, adfu: Dataset) -> str:
     if term["kind"] == "arm":
-        return f"1 if TRTPN is {results.arms.index(term['level'])} ({term['level']}), and otherwise 0."
-    name, imputed = names[term["covariate"]], results.analysis.missing == "impute"
+        number = adfu[f"{adfu.treatment}N"]
+        code = number.values[results.tables["follow_up"]["arm"] == term["level"]].iloc[0]
+        return f"1 if {number.name} is {code:.15g} ({term['level']}), and otherwise 0."
+    covariate = _holding(adfu, term["covariate"])
+    name = covariate.name
+    imputed = results.analysis.missing == "impute"
     if term["kind"] == "level":
-        text = f"1 if {name} is {term['level']}, and otherwise 0. The reference level is {term['reference']}."
-        return text + f" An empty {name} is the level {MISSING_LEVEL}." * imputed
+        level = _as_held(results, covariate, term["covariate"], term["level"])
+        reference = _as_held(results, covariate, term["covariate"], term["reference"])
+        text = f"1 if {name} is {level}, and otherwise 0. The reference level is {reference}."
+        return f"{text} An empty {name} is the level {MISSING_LEVEL}." if imputed else text
     text = f"{name}, unscaled."
     if term["kind"] == "standardized":
         text = (
             f"{name} less its mean of {term['centre']:.15g}, divided by its sample standard deviation of "
             f"{term['scale']:.15g}."
         )
-    return text + f" A missing {name} is first given the mean of the others." * imputed
+    return f"{text} A missing {name} is first given the mean of the others." if imputed else text
+
+
+def _holding(adfu: Dataset, column: str) -> Variable:
+    """A covariate has a variable of its own, unless it is copied already, as STUDYID may be."""
+    own = [one for one in adfu.variables if one.role == "covariate" and one.source == column]
+    copied = [one for one in adfu.variables if one.role == "copied" and fold(one.source) == fold(column)]
+    return [*own, *copied][0]
+
+
+def _as_held(results: Results, covariate: Variable, column: str, level: str) -> str:
+    """The variable may hold a code where the model has its label: `2 (Asian)`."""
+    levels = results.tables["follow_up"]["subject"].map(
+        results.tables["covariates"].set_index("subject")[column]
+    )
+    held = covariate.values[levels == level]
+    if held.empty:
+        return level
+    code = held.iloc[0] if covariate.is_text else f"{held.iloc[0]:.15g}"
+    return level if code == level else f"{code} ({level})"

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from pseudomcf.report.model import Block, Column, Paragraph, Row, Section, Table, find
 from pseudomcf.report.numbers import plain
-from pseudomcf.report.trial import derivation, estimand, reading
+from pseudomcf.report.trial import derivation, estimand, missing, reading
 from pseudomcf.report.trial.results import Results
 from pseudomcf.wording import file_name, listed
 
@@ -19,6 +19,7 @@ def section(analyses: Sequence[Results], sections: Sequence[Section], inputs: Ma
     statistical = dict.fromkeys(text for part in find(sections, Section) for text in part.methods)
     blocks: list[Block] = [
         reading.paragraph(first.study, sum(first.sizes.values())),
+        *missing.paragraphs(analyses),
         *(paragraph for results in endpoints for paragraph in derivation.paragraphs(results)),
         *estimand.methods(list(analyses)),
         _plan(first),

@@ -6,6 +6,7 @@ from typing import Any
 from pseudomcf.config.named import INHERITED
 from pseudomcf.report.model import Paragraph, Section, find
 from pseudomcf.report.numbers import plain
+from pseudomcf.report.trial.missing import dropped
 from pseudomcf.report.trial.reading import conditions
 from pseudomcf.report.trial.results import Results
 from pseudomcf.wording import listed
@@ -22,6 +23,9 @@ def _differences(results: Results, endpoint: Results) -> Iterator[str]:
     own, usual = results.study, endpoint.study
     if own.named and own.named.where:
         yield f"its subjects, who are those where {conditions(own, own.named.where)}"
+    elif dropped(results) != dropped(endpoint):
+        counts = f"{len(dropped(results))} here and {len(dropped(endpoint))} there"
+        yield f"its subjects, as missing covariates leave out {counts}"
     if (own.subjects.arm, own.subjects.reference) != (usual.subjects.arm, usual.subjects.reference):
         tense = "will after unblinding be" if own.dummy_arms else "are"
         yield f"its arms, which {tense} those of {own.subjects.arm} against {own.subjects.reference}"

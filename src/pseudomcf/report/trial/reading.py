@@ -102,7 +102,7 @@ def rows_of(study: Study, source: Source) -> str:
 
 
 def paragraph(study: Study, subjects: int) -> Paragraph:
-    return Paragraph(" ".join([*_subjects(study, subjects), *_times(study), *_missing(study)]), "Data.")
+    return Paragraph(" ".join([*_subjects(study, subjects), *_times(study)]), "Data.")
 
 
 def dummy_arms_sentence(settings: DummyArms) -> str:
@@ -161,16 +161,3 @@ def _times(study: Study) -> Iterator[str]:
             "later and rows dated later were removed before events were derived, and those still in the "
             "study were taken to leave it then."
         )
-
-
-def _missing(study: Study) -> Iterator[str]:
-    columns = study.analysis.baseline_columns()
-    if columns.missing == "drop" and (columns.modelled or columns.grouping):
-        yield "Any subject who lacked a covariate or a grouping value was left out of every analysis."
-    elif columns.modelled and columns.missing == "impute":
-        yield (
-            "A missing covariate was given the mean over all subjects if numeric, and a level of its own if "
-            "categorical."
-        )
-    elif columns.modelled:
-        yield "No covariate value was missing."
