@@ -23,6 +23,7 @@ EXPOSURE = ("EXTRT", "EXDOSE", "ECTRT", "ECDOSE")
 _ANALYSIS_TIME = re.compile(r"AVAL|ADT|ADTM|ADY")
 _RESULT = re.compile(r"AVALC?|P?CHG|[A-Z]{2}(STRES[NC]|ORRES)")
 _STUDY_DAY = re.compile(r"[A-Z]{1,2}(ST|EN)?DY")
+_INTERVAL_START = re.compile(r"([A-Z]{1,2})ST(DT[CM]?)")
 _INTERVAL_END = re.compile(r"[A-Z]{1,2}EN(DT[CM]?|DY)|(TRT|TR\d\d|AP|AP\d\d)EDTM?")
 _SHORT_UNITS = {"d": "day", "wk": "week", "mo": "month", "yr": "year", "h": "hour", "hr": "hour"}
 _UNIT = re.compile(r"(?:.*[(\[](?:in )?)?(minute|hour|day|week|month|year|d|wk|mo|yr|hr?)s?[)\]]?")
@@ -62,6 +63,12 @@ def dates_of_day(name: str) -> list[str]:
     return [standard.removesuffix("DY") + ending for ending in ("DT", "DTM", "DTC")]
 
 
+def end_columns(name: str) -> list[str]:
+    """The column that ends what this one starts: AENDT for ASTDT, AEENDTC for AESTDTC."""
+    found = _INTERVAL_START.fullmatch(_standard(name))
+    return [f"{found[1]}EN{found[2]}"] if found else []
+
+
 def unit_columns(name: str) -> list[str]:
     """The column that gives this one's unit, if the standards have one."""
     standard = _standard(name)
@@ -88,4 +95,7 @@ def telling_columns(named: Iterable[str]) -> list[str]:
     """The columns that can contradict a config that reads those `named`."""
     general = [STUDY, CENSOR, DERIVATION, DATE, ORIGIN, PARAMETER]
     general += [*PARAMETER_CODES, *DEATH_DATES, *DEATH_MARKS]
-    return [*general, *(own for name in named for own in dates_of_day(name) + unit_columns(name))]
+    return [
+        *general,
+        *(own for name in named for own in dates_of_day(name) + unit_columns(name) + end_columns(name)),
+    ]

@@ -27,7 +27,7 @@ def assessments_table(
     listing = open_listing(files, source, roster, None)
     rows, (time,) = listing.rows, source.times
     require_columns(rows, [time, *source.value])
-    times = listing.periods(time).at
+    periods = listing.periods(time)
     values = np.column_stack([_scores(rows[column], name, source) for column in source.value])
     measured, timed = np.isfinite(values).sum(axis=1) > 0, ~rows[time].missing
     if len(rows) and all(rows[column].missing.all() for column in source.value):
@@ -54,13 +54,13 @@ def assessments_table(
     weight = listing.weights(source, used)
 
     row, column = np.nonzero(~np.isnan(values) & timed[:, None])
-    listing, times, value = listing.take(row), times.take(row), values[row, column]
+    listing, periods, value = listing.take(row), periods.take(row), values[row, column]
     if source.progression and source.progression.scale == "edss":
         message = "Different EDSS scores on one day were averaged."
-        conflicting = _same_day_conflicts(listing, times.day, value)
+        conflicting = _same_day_conflicts(listing, periods.at.day, value)
         listing.rows.review(conflicting, "conflicting_edss", "warning", message, value=value[conflicting])
     columns = {"weight": weight[row], "confirms": confirms[row], "baseline": baseline[listing.owner]}
-    return listing.table(ASSESSMENTS, times, component=name, value=value, **columns)
+    return listing.table(ASSESSMENTS, periods, component=name, value=value, **columns)
 
 
 def _scores(cells: Cells, name: str, source: Component) -> Floats:

@@ -1,4 +1,4 @@
-"""Times of day. They are dropped from dates, but order a day's rows, and can show that a date is a day early."""
+"""Times of day. They are dropped from dates, but order rows, and can show that a date is a day early."""
 
 import re
 from collections.abc import Iterable

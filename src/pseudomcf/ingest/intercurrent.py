@@ -2,15 +2,18 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from pseudomcf.config.endpoints import Component
+from pseudomcf.config.sources import Reading
 from pseudomcf.config.strategies import Intercurrent
 from pseudomcf.ingest.listing import Roster
 from pseudomcf.ingest.occurrences import occurrences_table
-from pseudomcf.ingest.periods import from_days
+from pseudomcf.ingest.periods import Times, from_days
 from pseudomcf.ingest.rows import Files
 from pseudomcf.ingest.tables import INTERCURRENT, empty_table
+from pseudomcf.units import DAYS_IN
 
 # Only a subject's earliest row counts, so these say nothing here.
 _REPEATS = ["subject_level_time", "repeated_time", "duplicate_row"]
@@ -25,9 +28,19 @@ def intercurrent_table(
         with log.component(name):
             component = Component.model_validate(source.model_dump(exclude={"days_after", "past_end"}))
             rows = occurrences_table(files, name, component, roster)
-            day, time = from_days(rows["day"].to_numpy() + source.days_after, files.intake)
-            rows = rows.assign(effect_day=day, effect_time=time if source.days_after else rows["time"])
+            day, time = _later(rows, source.days_after, files.intake)
+            rows = rows.assign(effect_day=day, effect_time=time)
             rows["past_end"] = pd.Series(source.past_end, rows.index, "str")
             tables.append(rows[list(INTERCURRENT)])
     log.reviews[before:] = [review[~review["kind"].isin(_REPEATS)] for review in log.reviews[before:]]
     return pd.concat(tables, ignore_index=True)
+
+
+def _later(rows: pd.DataFrame, days: float, reading: Reading) -> Times:
+    """So many days on. A number keeps its own + 1 or the lack of one, whatever `first_day` is."""
+    own = Times(rows["day"].to_numpy(), rows["time"].to_numpy())
+    if not days:
+        return own
+    unit = DAYS_IN[reading.time_unit]
+    counted = Times(own.day + days, (np.round(own.time * unit, 6) + days) / unit)
+    return counted.replaced(own.day < 0, from_days(counted.day, reading))

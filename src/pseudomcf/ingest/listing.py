@@ -48,10 +48,10 @@ class Listing:
     def take(self, chosen: Flags | Indices) -> Self:
         return type(self)(self.rows.take(chosen), self.owner[chosen], self.roster)
 
-    def periods(self, name: str, *, starts: bool = False) -> Periods:
+    def periods(self, name: str, *, starts: bool = False, until: Times | None = None) -> Periods:
         """A problem with the whole column is logged, so that the other columns are still checked."""
         with self.rows.file.log.collecting():
-            periods = read_times(self.rows[name], self.roster.start[self.owner], starts=starts)
+            periods = read_times(self.rows[name], self.roster.start[self.owner], starts=starts, until=until)
             review_counted_times(self.rows[name], self.roster.start[self.owner])
             if (periods.first.time < periods.last.time).any():
                 for limit in (self.roster.terminal, self.roster.end):
@@ -71,13 +71,16 @@ class Listing:
             weights[counted] = source.weight
         return weights
 
-    def table(self, schema: dict[str, str], times: Times, **columns: Any) -> pd.DataFrame:
+    def table(self, schema: dict[str, str], periods: Periods, **columns: Any) -> pd.DataFrame:
         shared = {
             "subject": self.roster.subjects.take(self.owner),
             "file": self.rows.file.options.path,
             "row": self.rows.numbers,
+            "earliest_time": periods.first.time,
+            "latest_day": periods.last.day,
+            "latest_time": periods.last.time,
         }
-        return pd.DataFrame(shared | times._asdict() | columns)[list(schema)].astype(schema)
+        return pd.DataFrame(shared | periods.at._asdict() | columns)[list(schema)].astype(schema)
 
 
 def open_listing(

@@ -1,5 +1,7 @@
 """Rows that each stand for something that happened: a component's events, and relapses."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -10,7 +12,7 @@ from pseudomcf.config.sources import TimedSource
 from pseudomcf.config.text import fold
 from pseudomcf.ingest.contradictions import review_censored_events
 from pseudomcf.ingest.listing import Listing, Roster, has_time, open_listing
-from pseudomcf.ingest.periods import Times
+from pseudomcf.ingest.periods import Periods
 from pseudomcf.ingest.rows import Files
 from pseudomcf.ingest.selection import require_columns
 from pseudomcf.ingest.tables import OCCURRENCES, RELAPSES
@@ -19,16 +21,16 @@ from pseudomcf.review import findings
 
 def occurrences_table(files: Files, name: str, source: Component, roster: Roster | None) -> pd.DataFrame:
     exits, tables = list(map(fold, files.intake.subjects.exit_columns())), []
-    for column, (listing, times) in _timed(files, source, roster, "events of this component").items():
-        end = source.episodes.end if source.episodes else None
+    end = source.episodes.end if source.episodes else None
+    for column, (listing, periods) in _timed(files, source, roster, "events of this component", end).items():
         own = {
             "file": listing.rows[column].file.options.path,  # another, if the column is joined
             "row": listing.rows[column].row_numbers,
             "weight": listing.weights(source, np.ones(len(listing.rows), dtype=bool)),
             "is_exit": _in_subjects_file(listing) and fold(column) in exits,
-            "last_day": _last_days(listing, column, end, times) if end else times.day,
+            "last_day": _last_days(listing, column, end, periods) if end else periods.at.day,
         }
-        tables.append(listing.table(OCCURRENCES, times, component=name, **own))
+        tables.append(listing.table(OCCURRENCES, periods, component=name, **own))
     table = pd.concat(tables, ignore_index=True)
     message = "A time that a row has in several columns counts for each, unless `once_per_day` is set."
     twice = table[table.duplicated(["file", "row", "time"])]
@@ -36,23 +38,22 @@ def occurrences_table(files: Files, name: str, source: Component, roster: Roster
     return table
 
 
-def _last_days(listing: Listing, start: str, end: str, starts: Times) -> Floats:
-    ends = listing.periods(end).not_before(starts)
+def _last_days(listing: Listing, start: str, end: str, starts: Periods) -> Floats:
+    ends = listing.periods(end).not_before(starts.at)
     cells = listing.rows[end]
     # Either date may be partial.
-    earliest = listing.periods(start).first
     cells.refuse(
-        ends.last.day < earliest.day, f"the event ends before its {start}", "Correct or empty the end."
+        ends.last.day < starts.first.day, f"the event ends before its {start}", "Correct or empty the end."
     )
     cells.review(
         cells.missing, "no_episode_end", "note", "Events without an end were taken to end at their start."
     )
-    return np.fmax(ends.at.day, starts.day)
+    return np.fmax(ends.at.day, starts.at.day)
 
 
 def relapses_table(files: Files, source: Relapses, roster: Roster | None) -> pd.DataFrame:
-    listing, times = _timed(files, source, roster, "relapses")[source.time]
-    return listing.table(RELAPSES, times)
+    listing, periods = _timed(files, source, roster, "relapses")[source.time]
+    return listing.table(RELAPSES, periods)
 
 
 def _in_subjects_file(listing: Listing) -> bool:
@@ -61,9 +62,9 @@ def _in_subjects_file(listing: Listing) -> bool:
 
 
 def _timed(
-    files: Files, source: TimedSource, roster: Roster | None, what: str
-) -> dict[str, tuple[Listing, Times]]:
-    """For each time column, the rows that have a time in it."""
+    files: Files, source: TimedSource, roster: Roster | None, what: str, end: str | None = None
+) -> dict[str, tuple[Listing, Periods]]:
+    """For each time column, the rows that have a time in it. `end` is the column of the rows' own ends."""
     listing = open_listing(files, source, roster, what)
     require_columns(listing.rows, source.times)
     cells, timed = listing.rows[source.times[0]], has_time(listing.rows, source)
@@ -75,13 +76,16 @@ def _timed(
         message = f"The column is empty for all analysed subjects, so there are no {what}."
         cells.remark("nothing_matched", "warning", message)
     found = {}
+    # Its problems are told for the rows that have a start.
+    own_ends = replace(listing, rows=listing.rows.quietly()).periods(end).last if end else None
     for name in source.times:
-        times, kept = listing.periods(name).at, ~listing.rows[name].missing
+        kept = ~listing.rows[name].missing
+        periods = listing.periods(name, until=own_ends)
         if in_subjects_file:
-            kept &= ~_repeats_of_a_subjects_date(listing, source, name, times.time)
+            kept &= ~_repeats_of_a_subjects_date(listing, source, name, periods.at.time)
         listing.rows.take(kept).review_duplicates("were kept")
         review_censored_events(listing.rows[name].take(kept), "Choose those rows with `where`.")
-        found[name] = listing.take(kept), times.take(kept)
+        found[name] = listing.take(kept), periods.take(kept)
     return found
 
 

@@ -30,6 +30,8 @@ def records_table(files: Files, source: Records, roster: Roster | None) -> pd.Da
     )
     event, terminal, censored = _kinds(rows, source)
     review_censored_events(cells.take(event), "Check `event` and `censored`.")
+    if source.start and (periods.at.time < periods.last.time).any():
+        periods = periods.not_before(listing.periods(source.start, starts=True).first)
     periods = _closing_rows_last(listing, periods, terminal, censored)
     times = periods.at
     _refuse_after_terminal(listing, cells, times.time, terminal)
@@ -42,7 +44,7 @@ def records_table(files: Files, source: Records, roster: Roster | None) -> pd.Da
         review_signs_of_gaps(listing, source, periods, censored & ~is_last & (times.day > 0))
     rows.review_duplicates("were kept")
     weight = listing.weights(source, event)
-    return listing.table(RECORDS, times, event=event, terminal=terminal, weight=weight)
+    return listing.table(RECORDS, periods, event=event, terminal=terminal, weight=weight)
 
 
 def _kinds(rows: Rows, source: Records) -> tuple[Flags, Flags, Flags]:

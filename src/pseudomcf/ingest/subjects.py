@@ -82,6 +82,7 @@ def subjects_table(files: Files) -> pd.DataFrame:
         "arm": arm,
         "start": start.astype("datetime64[D]"),
         "withdrew": withdrew,
+        "terminal_earliest_time": terminal.first.time,
         "file": settings.path,
         "row": population.first_rows().numbers,
     }

@@ -3,6 +3,7 @@
 Every time comes as a pair. `time` is on the analysis scale, in `time_unit`, with `first_day` applied. `day`
 counts days elapsed since time zero whatever `first_day` is: it is negative before the start, whole unless
 a numeric time has a fraction of a day, and is what windows, baselines and the cut-off are judged on.
+ADTTE's AVAL is a `time` as it stands, and its `day` lacks the + 1.
 
 `file` is the path as the config gives it. `row` is the line or sheet row that an editor shows, or the
 observation number (from 1) in formats without lines. Rows after the cut-off are still present.
@@ -15,7 +16,7 @@ import pandas as pd
 # One row per analysed subject, sorted by `subject`. `arm` is categorical: the reference, then the others
 # in sorted order. Times that do not apply are NaN. `terminal_*` is the earliest terminal event, even if it
 # follows the end; with `terminal.where` it is the end of those who match. `*_latest_*` is the last that
-# the time can be, which is later only for a partial date.
+# the time can be, which is later only for a partial date, and `*_earliest_*` the first.
 SUBJECTS = {
     "subject": "str",
     "arm": "category",
@@ -26,6 +27,7 @@ SUBJECTS = {
     "terminal_time": "float64",
     "end_latest_day": "float64",
     "end_latest_time": "float64",
+    "terminal_earliest_time": "float64",
     "terminal_latest_day": "float64",
     "terminal_latest_time": "float64",
     "cutoff_day": "float64",
@@ -35,7 +37,8 @@ SUBJECTS = {
     "row": "int64",
 }
 
-_ROW = {"subject": "str", "day": "float64", "time": "float64", "file": "str", "row": "int64"}
+_PERIOD = {"earliest_time": "float64", "latest_day": "float64", "latest_time": "float64"}
+_ROW = {"subject": "str", "day": "float64", "time": "float64", "file": "str", "row": "int64"} | _PERIOD
 
 # Rows of a `records` endpoint. A row with neither flag is a censoring.
 RECORDS = _ROW | {"event": "bool", "terminal": "bool", "weight": "float64"}

@@ -27,8 +27,11 @@ _DATE_NAME = re.compile(r"dtc?$|date", re.IGNORECASE)
 _DOTTED_MONTH = re.compile(r"(0?[1-9]|1[0-2])\.(19[5-9]|20[0-6])\d|(19[5-9]|20[0-6])\d\.(0[1-9]|1[0-2])")
 
 
-def read_times(cells: Cells, start: Floats, *, starts: bool = False) -> Periods:
-    """NaN where missing or refused. `start` is the start date of each row's subject, as a day number."""
+def read_times(cells: Cells, start: Floats, *, starts: bool = False, until: Times | None = None) -> Periods:
+    """NaN where missing or refused. `start` is the start date of each row's subject, as a day number.
+
+    A partial date does not follow the row's own end: `until`, or else that which CDISC's names give.
+    """
     intake = cells.file.intake
     message = "Times listed in `missing_values` were taken as missing."
     cells.review(cells.values.stated_missing[cells.codes], "coded_time", "warning", message)
@@ -36,7 +39,10 @@ def read_times(cells: Cells, start: Floats, *, starts: bool = False) -> Periods:
         return Periods.exactly(Times.unknown(len(start)))
     _check_not_a_flag(cells, starts)
     if is_counted(cells, start):
-        return Periods.exactly(_from_numbers(cells))
+        times = _from_numbers(cells)
+        if cdisc.is_named(cells.name, cdisc.VALUE) and not cells.file.options.study_day:
+            times = times._replace(day=_days_of_values(cells, times.day, start))
+        return Periods.exactly(times)
     days = read_dates(cells, start)
     if not intake.subjects.start:
         raise DataError(
@@ -44,6 +50,12 @@ def read_times(cells: Cells, start: Floats, *, starts: bool = False) -> Periods:
             "Set `subjects.start` to the column with each subject's start date."
         )
     periods = Periods(*(from_days(day - start, intake) for day in days))
+    if until is not None:
+        periods = periods.not_after(until)
+    elif (periods.first.day < periods.last.day).any() and (
+        ends := cells.beside(*cdisc.end_columns(cells.name))
+    ):
+        periods = periods.not_after(from_days(possible_days(ends)[1] - start, intake))
     return periods.not_before(from_days(np.zeros(len(start)), intake))
 
 
@@ -193,6 +205,24 @@ def _from_numbers(cells: Cells) -> Times:
         )
         cells.remark("implausible_time", "warning", message)
     return Times(np.round(days, 6), number if unit == intake.time_unit else days / DAYS_IN[intake.time_unit])
+
+
+def _days_of_values(cells: Cells, counted: Floats, start: Floats) -> Floats:
+    """The days since the start on which ADTTE's values fall. `counted` has those values in days.
+
+    A value is its date less the origin, usually plus 1, and may be rounded. So the date decides where the two
+    agree, and whole days without one are taken to have the + 1 unless other rows show that they lack it.
+    """
+    elapsed = np.full(len(counted), np.nan)
+    if dates := cells.beside(cdisc.DATE):
+        origins = None if cells.file.intake.subjects.start else cells.beside(cdisc.ORIGIN)
+        first, last = possible_days(dates)
+        elapsed = np.where(first == last, first, np.nan) - (possible_days(origins)[0] if origins else start)
+    # A tenth of a month is three days, and a month of 30 days is 1.5% short.
+    agrees = (elapsed >= 0) & (np.abs(counted - elapsed) <= 3 + 0.015 * elapsed)
+    given = counted[~np.isnan(counted)]
+    from_one = (given >= 1).all() and (given % 1 == 0).all() and not (counted == elapsed).any()
+    return np.where(agrees, elapsed, counted - 1 if from_one else counted)
 
 
 def possible_days(cells: Cells) -> tuple[Floats, Floats]:
