@@ -14,6 +14,17 @@ METHODS = {
     "ghosh_lin": "Ghosh-Lin",
 }
 ESTIMAND_NAMES = {"mcf": "mean cumulative function", "aumcf": "area under the mean cumulative function"}
+# What they are under `first_only`.
+_FIRST_EVENT_NAMES = {"mcf": "risk of a first event", "aumcf": "restricted mean time lost"}
+_FIRST_EVENT_ABBREVIATIONS = {"mcf": "risk", "aumcf": "RMTL"}
+
+
+def estimand_name(estimand: str, first_only: bool) -> str:
+    return (_FIRST_EVENT_NAMES if first_only else ESTIMAND_NAMES)[estimand]
+
+
+def estimand_abbreviation(estimand: str, first_only: bool) -> str:
+    return _FIRST_EVENT_ABBREVIATIONS[estimand] if first_only else estimand.upper()
 
 
 def method_name(method: str) -> str:

@@ -16,6 +16,7 @@ TABLES = {
 
 class Settings(BaseSettings):
     conventional: bool
+    first_only: bool
     covariates: tuple[str, ...]
     strata: tuple[str, ...]
     within: tuple[str, ...]
@@ -28,5 +29,7 @@ class Settings(BaseSettings):
 
 def run(trial: Trial, settings: Settings) -> Tables:
     model = Model(covariates=settings.covariates, strata=settings.strata, confidence=settings.confidence)
-    tables, review = conventional_tables(trial, model, censoring_by_arm=ARM in settings.within)
+    tables, review = conventional_tables(
+        trial, model, censoring_by_arm=ARM in settings.within, first_only=settings.first_only
+    )
     return tables | {"review": review}

@@ -32,6 +32,7 @@ class Context(NamedTuple):
 
     estimands: tuple[Estimand, ...]
     brief: bool = False  # a named analysis, which does without the diagnostics
+    first_only: bool = False  # as the endpoint has it
 
 
 def settings_of(name: str, analysis: Analysis, context: Context) -> BaseSettings:
@@ -42,7 +43,7 @@ def settings_of(name: str, analysis: Analysis, context: Context) -> BaseSettings
 
 def wanted_by(scope: Scope) -> dict[str, BaseSettings]:
     """The settings of each analysis that the config asks for."""
-    context = Context(ESTIMANDS, brief=scope.named is not None)
+    context = Context(ESTIMANDS, brief=scope.named is not None, first_only=scope.endpoint.first_only)
     found = {name: settings_of(name, scope.analysis, context) for name in MODULES}
     return {name: settings for name, settings in found.items() if settings.wanted}
 

@@ -2,7 +2,7 @@
 
 from pseudomcf.analyses.base import InfluenceSettings, Table, Tables
 from pseudomcf.config.analysis import Taus
-from pseudomcf.infer.survival import survival_tables
+from pseudomcf.infer.survival import competing, survival_tables
 from pseudomcf.infer.trial import Trial, require_follow_up
 
 TITLE = "estimate the survival of"
@@ -15,6 +15,7 @@ TABLES = {
 
 class Settings(InfluenceSettings):
     survival: bool
+    first_only: bool
     tau: Taus
     confidence: float
 
@@ -25,4 +26,7 @@ class Settings(InfluenceSettings):
 
 def run(trial: Trial, settings: Settings) -> Tables:
     require_follow_up(trial.by_arm, max(settings.tau))
-    return survival_tables(trial, settings.tau, settings.confidence) if trial.cohort.terminal.any() else {}
+    has_terminal = len(competing(trial.cohort)) > 0 if settings.first_only else trial.cohort.terminal.any()
+    if not has_terminal:
+        return {}
+    return survival_tables(trial, settings.tau, settings.confidence, settings.first_only)

@@ -15,11 +15,13 @@ TABLES = {
 
 class Settings(Regression):
     survival: bool
+    first_only: bool
     estimand: Estimand
 
     @property
     def wanted(self) -> bool:
-        return self.survival
+        # A first event ends follow-up, so survival is not known past it.
+        return self.survival and not self.first_only
 
 
 def run(trial: Trial, settings: Settings) -> Tables:

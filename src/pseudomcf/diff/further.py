@@ -12,7 +12,7 @@ _CONVENTIONAL = {"log_rank": "log-rank χ²", "cox": "Cox", "lwyy": "Lin-Wei-Yan
 _CONVENTIONAL |= {"ghosh_lin": "Ghosh-Lin"}
 
 # The power of time in each quantity's unit.
-_TIME_POWER = {"aumcf": 1, "restricted_mean": 1, "events_per_time_alive": -1}
+_TIME_POWER = {"aumcf": 1, "restricted_mean": 1, "restricted_mean_event_free": 1, "events_per_time_alive": -1}
 
 
 def further_estimate(cut: StoredCut, table: str, row: dict[Any, Any], factor: float) -> dict[Any, Any]:

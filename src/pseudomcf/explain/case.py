@@ -74,6 +74,10 @@ class Case:
     def follow_up(self) -> Row:
         return self.derived["follow_up"].to_dict("records")[0]
 
+    @property
+    def ends_at_first_event(self) -> bool:
+        return self.scope.endpoint.first_only and not self.derived["events"].empty
+
     def is_after_cutoff(self, day: float) -> bool:
         return bool(day > self.subject["cutoff_day"])
 
@@ -101,6 +105,11 @@ class Case:
             return "after the cut-off"
         if entry.day < 0:
             return "before time zero"
+        if self.ends_at_first_event:
+            if entry.time > self.follow_up["time"] * SAME_TIME:
+                return "after the first event, which ended follow-up (`first_only`)"
+            if self.has_finding("event_after_first"):
+                return "another at that time is heavier, or comes first in the config (`first_only`)"
         if entry.time > self.follow_up["time"] * SAME_TIME:
             return "after the end of follow-up"
         if self.has_finding("merged_same_day"):

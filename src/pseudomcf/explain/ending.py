@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pseudomcf.config.strategies import WITHDREW
+from pseudomcf.config.strategies import TERMINAL, WITHDREW
 from pseudomcf.derive.exits import assessed_of
 from pseudomcf.explain.case import Case, entry_of, rows_of, same_time
 from pseudomcf.explain.listings import unless_after_cutoff
@@ -43,7 +43,8 @@ def _landmarks(case: Case) -> Iterator[Entry]:
     labels = {"end": f"End of study ({settings.end})", "terminal": terminal or "Terminal event"}
     for kind, label in ({} if case.scope.endpoint.records else labels).items():
         entry = unless_after_cutoff(case, _of_subject(case, kind, f"{label}."))
-        if kind == "terminal" and entry.mark != "unused" and case.follow_up["reason"] != "terminal":
+        counted = case.follow_up["reason"] == TERMINAL and same_time(entry.time, case.follow_up["time"])
+        if kind == "terminal" and entry.mark != "unused" and not counted:
             entry.mark = "unused"
             entry.notes.append(f"Not counted: {_why_no_terminal(case)}.")
         if not math.isnan(entry.day):
@@ -65,6 +66,11 @@ def _why_no_terminal(case: Case) -> str:
 def _possible_ends(case: Case) -> Iterator[Entry]:
     """All that can have ended this follow-up. Of those at the derived time, the first is the reason."""
     endpoint, terminal = case.scope.endpoint, case.follow_up["terminal"]
+    if case.ends_at_first_event:
+        (event,) = case.derived["events"].to_dict("records")
+        day = (event["time"] - case.scope.origin) * DAYS_IN[case.scope.time_unit]
+        source = place(event["file"], map(int, event["rows"].split(", ")))
+        yield Entry(day, event["time"], source, ["at the first event (`first_only`)"])
     for row in rows_of(case.first_intercurrent):
         if row["component"] == case.follow_up["reason"]:
             yield entry_of(row, "when the intercurrent event takes effect")

@@ -93,6 +93,8 @@ def _summary(case: Case) -> str:
     ]
     had = f"{counted(len(each), 'event')}: {', '.join(each)}" if each else "No event"
     how = "ends in a terminal event" if end["terminal"] else "is censored"
+    if case.ends_at_first_event:
+        how = "ends with that event"
     return f"{had}. Follow-up {how} at {moment(end['time'])}. Times are in {case.scope.time_unit}."
 
 

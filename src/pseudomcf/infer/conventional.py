@@ -29,11 +29,12 @@ _TITLES |= {"ghosh_lin": "Ghosh-Lin"}
 
 
 def conventional_tables(
-    trial: Trial, model: Model, censoring_by_arm: bool
+    trial: Trial, model: Model, censoring_by_arm: bool, first_only: bool = False
 ) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
     """The tables conventional, first_events and first_event_curves, and a review of what has no estimate.
 
     Every event of positive weight counts once. `censoring_by_arm` is for the weights of Ghosh-Lin's model.
+    Under `first_only` the later events are gone, and so are the models of all events.
     """
     counted = replace(trial, cohort=_counted(trial.cohort))
     first = replace(trial, cohort=_to_first_event(counted.cohort))
@@ -43,14 +44,16 @@ def conventional_tables(
     if len(trial.arms) > 1:
         rows += _log_rank_tests(first, stratum, reviews)
         curve = trial.arm if censoring_by_arm else np.zeros_like(trial.arm)
-        rows += _ratios(counted, first.cohort, model, stratum, curve, reviews)
+        methods = ["cox"] if first_only else list(_TITLES)
+        rows += _ratios(counted, first.cohort, model, stratum, curve, methods, reviews)
     rows.sort(key=lambda row: trial.arms.index(row["arm"]))
     tables = {
         "conventional": pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS),
         "first_events": _first_events(counted, first.cohort),
         "first_event_curves": kaplan_meier_table(first, model.confidence),
     }
-    if unseen := int((trial.cohort.exit_time == 0).sum()) * (len(trial.arms) > 1):
+    unseen = np.count_nonzero(trial.cohort.exit_time == 0)
+    if unseen and len(trial.arms) > 1 and not first_only:
         message = f"Subjects without follow-up ({unseen}) are not in the negative binomial model."
         reviews.append(finding("conventional_no_follow_up", "note", message))
     return tables, combine(reviews)
@@ -110,7 +113,13 @@ def _log_rank_tests(first: Trial, stratum: Indices, reviews: list[pd.DataFrame])
 
 
 def _ratios(
-    trial: Trial, first: Cohort, model: Model, stratum: Indices, curve: Indices, reviews: list[pd.DataFrame]
+    trial: Trial,
+    first: Cohort,
+    model: Model,
+    stratum: Indices,
+    curve: Indices,
+    methods: list[str],
+    reviews: list[pd.DataFrame],
 ) -> Iterator[dict[str, Any]]:
     if empty := [arm for code, arm in enumerate(trial.arms) if not first.terminal[trial.arm == code].any()]:
         reviews.append(_left_out(f"Arm {empty[0]} has no events, so no hazard ratio or rate ratio is given."))
@@ -125,12 +134,12 @@ def _ratios(
         ),
     }
     designs = {name: _effects(one, strata) for name, one in model.designs(trial).items()}
-    for (method, fit), (name, design) in product(fits.items(), designs.items()):
+    for method, (name, design) in product(methods, designs.items()):
         title = f"{name} {_TITLES[method]} model"
         try:
             if [term.kind for term in design.terms].count("arm") < len(compared):
                 raise AnalysisError("the strata determine the arm, so none of them compares the arms.")
-            rates = fit(design.matrix)
+            rates = fits[method](design.matrix)
             _require_arms(rates, design, compared)
         except AnalysisError as error:
             reviews.append(_left_out(f"The {title} has no finite result and is left out: {error}"))

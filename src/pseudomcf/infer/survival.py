@@ -1,18 +1,21 @@
 """Survival beside the events: is a lower burden only a shorter life?"""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pseudomcf.arrays import Floats
+from pseudomcf.arrays import Floats, Indices
+from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.estimate.survival import greenwood_se, restricted_mean, survival_at
 from pseudomcf.infer.contrasts import ArmEstimate, difference
 from pseudomcf.infer.intervals import critical_value, ratio_row, wald_row
 from pseudomcf.infer.trial import Group, Trial
 
 RATE = "events_per_time_alive"
+_PROBABILITIES = ("survival", "competing_risk", "event_free")
 
 _ARMS = {"tau": "float64", "quantity": "str", "arm": "str"}
 _ARMS |= dict.fromkeys(["estimate", "se", "lower", "upper"], "float64")
@@ -21,13 +24,19 @@ _CONTRASTS = (
 )
 
 
-def survival_tables(trial: Trial, taus: Sequence[float], confidence: float) -> dict[str, pd.DataFrame]:
-    """A quantity that does not exist, such as a ratio to an arm without events, has no row."""
+def survival_tables(
+    trial: Trial, taus: Sequence[float], confidence: float, first_only: bool = False
+) -> dict[str, pd.DataFrame]:
+    """A quantity that does not exist, such as a ratio to an arm without events, has no row.
+
+    Under `first_only` the event is terminal too, so the quantities are others, and none is survival.
+    """
+    quantities = _first_event_quantities if first_only else _quantities
     arms: list[dict[str, Any]] = []
     contrasts: list[dict[str, Any]] = []
     for tau in taus:
-        by_arm = [_quantities(group, tau) for group in trial.by_arm]
-        for quantity in ("survival", "restricted_mean", RATE):
+        by_arm = [quantities(group, tau) for group in trial.by_arm]
+        for quantity in dict.fromkeys(name for own in by_arm for name in own):
             found = {
                 arm: own[quantity] for arm, own in zip(trial.arms, by_arm, strict=True) if quantity in own
             }
@@ -54,9 +63,29 @@ def _quantities(group: Group, tau: float) -> dict[str, ArmEstimate]:
     return found
 
 
+def competing(cohort: Cohort) -> Indices:
+    """The subjects who have a terminal event and no event."""
+    return np.flatnonzero(cohort.terminal & (np.bincount(cohort.event_subject, minlength=cohort.size) == 0))
+
+
+def terminal_as_events(cohort: Cohort, subjects: Indices) -> Cohort:
+    """With these subjects' terminal events as the only events, so that the MCF is their risk."""
+    index, weight = cohort.exit_index[subjects], np.ones(len(subjects))
+    return replace(cohort, event_subject=subjects, event_index=index, event_weight=weight)
+
+
+def _first_event_quantities(group: Group, tau: float) -> dict[str, ArmEstimate]:
+    rivals = replace(group, cohort=terminal_as_events(group.cohort, competing(group.cohort)))
+    return {
+        "competing_risk": rivals.estimate(("mcf", tau)),
+        "event_free": ArmEstimate(*survival_at(group.cohort, group.table, tau)),
+        "restricted_mean_event_free": ArmEstimate(*restricted_mean(group.cohort, group.table, tau)),
+    }
+
+
 def _interval(quantity: str, estimate: ArmEstimate, tau: float, confidence: float) -> dict[str, float]:
     row = wald_row(estimate.value, estimate.se, confidence)
-    if quantity == "survival":
+    if quantity in _PROBABILITIES:
         lower, upper = _log_log(np.array([estimate.value]), np.array([estimate.se]), confidence)
         return row | {"lower": lower[0], "upper": upper[0]}
     return row | {

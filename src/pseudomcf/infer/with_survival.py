@@ -20,6 +20,7 @@ from pseudomcf.infer.intervals import joint_test, ratio_row, wald_row
 from pseudomcf.infer.model import Model
 from pseudomcf.infer.pseudo_values import PseudoValueEstimator, PseudoValues, robust
 from pseudomcf.infer.regression import Fit, fit
+from pseudomcf.infer.survival import terminal_as_events
 from pseudomcf.infer.trial import Target, Trial
 from pseudomcf.review import combine, finding
 
@@ -57,9 +58,7 @@ def with_survival_tables(
 
 
 def _terminal_as_events(trial: Trial) -> Trial:
-    dead = np.flatnonzero(trial.cohort.terminal)
-    index, weight = trial.cohort.exit_index[dead], np.ones(len(dead))
-    cohort = replace(trial.cohort, event_subject=dead, event_index=index, event_weight=weight)
+    cohort = terminal_as_events(trial.cohort, np.flatnonzero(trial.cohort.terminal))
     return Trial(trial.subjects, trial.arm, trial.arms, cohort, trial.baseline)
 
 

@@ -63,8 +63,8 @@ def _check_cut(study: Study, base: Path, place: str, checked: Checked) -> None:
             own.append(review)
             follow_up, subjects = tables["follow_up"], f"{_sizes(study, data)}, " if scope.named else ""
             checked.summary.append(
-                f"{place}{name}: {subjects}{len(tables['events'])} events, {follow_up['terminal'].sum()} "
-                f"terminal events, follow-up of up to {follow_up['time'].max():.4g} {study.time_unit}"
+                f"{place}{name}: {subjects}{_counts(scope, tables)}, "
+                f"follow-up of up to {follow_up['time'].max():.4g} {study.time_unit}"
             )
             errors = _rehearse(scope, Trial.of_analysis(tables, scope.components), own)
             if errors and scope.role == "primary":
@@ -73,6 +73,13 @@ def _check_cut(study: Study, base: Path, place: str, checked: Checked) -> None:
     of_study = [everyone.subjects.review, everyone.covariates.review, review_labels(study, arms)]
     review = gather(of_study, reviews, study.analyses)
     checked.warnings += [place + line for line in describe_warnings(review)]
+
+
+def _counts(scope: Scope, tables: dict[str, pd.DataFrame]) -> str:
+    events, terminal = len(tables["events"]), tables["follow_up"]["terminal"].sum()
+    if scope.endpoint.first_only:
+        return f"{events} first events, {terminal - events} competing events"
+    return f"{events} events, {terminal} terminal events"
 
 
 def _sizes(study: Study, data: StudyData) -> str:

@@ -45,7 +45,10 @@ _ARMS = Need("`subjects.arm`", lambda scope: scope.subjects.arm)
 _TAUS = Need("a second `tau`", lambda scope: scope.analysis.tau[1:])
 _PARTS = Need("several components", lambda scope: scope.components[1:])
 _OWN_PARTS = Need("several components", lambda scope: len(scope.endpoint.components) > 1)
-_SURVIVAL = [_set("survival"), Need("a terminal event", _has_terminal)]
+_FIRST_ONLY = Need("`first_only`", lambda scope: scope.endpoint.first_only)
+_ALL_EVENTS = Need("no `first_only`", lambda scope: not scope.endpoint.first_only)
+_TERMINAL = [_set("survival"), Need("a terminal event", _has_terminal)]
+_SURVIVAL = [*_TERMINAL, _ALL_EVENTS]
 _SEVERAL = Need(
     "several analyses, or `testing`",
     lambda scope: len(scope.endpoints) > 1 or scope.analyses or scope.testing,
@@ -80,7 +83,7 @@ _OF_ANALYSIS: list[_Listed] = [
     (_TABLE, "exposure", "Events and follow-up by arm", [_OWN]),
     (_TABLE, "event_counts", "Events by component and arm", [_OWN, _PARTS]),
     (_TABLE, "intercurrent_counts", "Intercurrent events by arm", [_INTERCURRENT]),
-    (_FIGURE, "mcf", "Mean cumulative function", [_OWN]),
+    (_FIGURE, "mcf", "Cumulative events over time", [_OWN]),
     (_TABLE, "estimates", "Both estimands at each truncation time", [_OWN]),
     (_FIGURE, "forest", "Covariate effects", [_OWN, _set("covariates")]),
     *_at_each_tau("coefficients", "Regression coefficients", [_OWN]),
@@ -104,8 +107,15 @@ _OF_ANALYSIS: list[_Listed] = [
     (_FIGURE, "survival", "Time to the terminal event", _SURVIVAL),
     *_at_each_tau("survival", "Terminal events and event rate", _SURVIVAL),
     (_TABLE, "with_survival", "Events and the terminal event together", [*_SURVIVAL, _ARMS]),
+    (_FIGURE, "event_free", "Freedom from the event and from competing ones", [*_TERMINAL, _FIRST_ONLY]),
+    *_at_each_tau("competing", "Competing events", [*_TERMINAL, _FIRST_ONLY]),
     (_TABLE, "conventional", "Conventional analyses of the treatment effect", [_set("conventional")]),
-    (_TABLE, "first_events", "Events that a first-event analysis discards", [_set("conventional")]),
+    (
+        _TABLE,
+        "first_events",
+        "Events that a first-event analysis discards",
+        [_set("conventional"), _ALL_EVENTS],
+    ),
     (_FIGURE, "first_event", "Time to the first event", [_set("conventional")]),
     (_BOTH, "concordance", "Influence function against jackknife", [_OWN, _UNWEIGHTED]),
     (_FIGURE, "censoring", "Time to censoring", [_OWN]),

@@ -35,7 +35,11 @@ def _table(results: Results) -> Table:
         "A negative share works against the total. Shares mean little where the total is near 0.",
         *not_applied(results, strata=True),
     ]
-    if results.study.endpoint.once_per_day:
+    if results.first_only:
+        notes.append(
+            "A subject belongs to the component of their first event, with which the others compete."
+        )
+    elif results.study.endpoint.once_per_day:
         notes.append("A day with several events belongs to the one component that was counted for it.")
     header = columns("Component", f"Difference ({results.ci})", "Share, %")
     title = "Each component's part of the difference"

@@ -40,7 +40,9 @@ def section(results: Results) -> Section | None:
     figure = Figure(
         "first_event", caption, kaplan_meier(results, "first_event_curves", "Event-free probability")
     )
-    blocks: list[Block] = [Paragraph(text), _effects(results), figure, _counts(results)]
+    blocks: list[Block] = [_effects(results), figure]
+    if not results.first_only:
+        blocks = [Paragraph(text), *blocks, _counts(results)]
     return Section("Conventional analyses", blocks, [Paragraph(_methods(results), "Conventional analyses.")])
 
 
@@ -53,13 +55,16 @@ def _row(results: Results, row: Record) -> Row:
 
 def _effects(results: Results) -> Table:
     data, analysis = results.tables["conventional"], results.analysis
-    notes = ["Over the whole of follow-up. LWYY: Lin-Wei-Yang-Ying.", TWO_SIDED]
+    models = ["cox"] if results.first_only else [name for name in _METHODS if name != "log_rank"]
+    extent = "Over the whole of follow-up."
+    notes = [f"{extent} LWYY: Lin-Wei-Yang-Ying." if "lwyy" in models else extent, TWO_SIDED]
     notes.append(results.adjustment_of("The rows that say so"))
     if results.weighted:
         notes.append("Event weights are not used: each event of positive weight counts once.")
     if analysis.strata:
         notes.append(f"Stratified by {names(results, analysis.strata)}.")
-    if len(data) < len(results.effects) * (9 if analysis.covariates else 5):
+    fits = 2 * len(models) if analysis.covariates else len(models)
+    if len(data) < len(results.effects) * (1 + fits):
         notes.append("Analyses without a finite result are left out; the data review names them.")
     notes += [*not_applied(results, weights=True), results.arm_sizes]
     rows = [_row(results, row) for row in data.to_dict("records")]
@@ -84,12 +89,9 @@ def _counts(results: Results) -> Table:
     return Table("first_events", title, header, rows, [UNADJUSTED], data, folded=True)
 
 
-def _methods(results: Results) -> str:
-    text = "The time to first event was described by Kaplan-Meier curves"
-    if not results.effects:
-        return f"{text}; a terminal event that is not itself an event censors it."
-    text += (
-        ", and compared by log-rank tests and a Cox model. All events were compared by the "
+def _all_events_methods(results: Results) -> str:
+    return (
+        "All events were compared by the "
         "Lin-Wei-Yang-Ying model, with errors clustered by subject, and by a negative binomial model with "
         "log follow-up as offset. Ties follow Breslow. A terminal event ends the time at risk, so "
         "these ratios describe subjects who have had none. The Ghosh-Lin model instead compares the mean "
@@ -98,6 +100,17 @@ def _methods(results: Results) -> str:
         f"{'within each arm' if ARM in results.analysis.within else 'from all arms together'}. Its robust "
         "errors count that estimation. Without terminal events it is the Lin-Wei-Yang-Ying model."
     )
+
+
+def _methods(results: Results) -> str:
+    text = "The time to first event was described by Kaplan-Meier curves"
+    if not results.effects:
+        return f"{text}; a terminal event that is not itself an event censors it."
+    text += ", and compared by log-rank tests and a Cox model. "
+    if results.first_only:
+        text += "Ties follow Breslow. A competing event censors, so the hazard ratio is cause-specific."
+    else:
+        text += _all_events_methods(results)
     if results.analysis.covariates:
         text += " The adjusted models have the regression's covariates."
     if results.analysis.strata:

@@ -11,11 +11,27 @@ from pseudomcf.report.plots.tipping import Panel, TippingMap
 from pseudomcf.report.trial.results import UNADJUSTED, Record, Results
 from pseudomcf.wording import capitalised
 
-_DELTA = "δ: withdrawers' events after they left, as a multiple of those of their own arm's survivors."
-_REFERENCE_BASED = (
-    "Reference-based: withdrawers follow the later increments of the reference arm's survivors. This is not "
-    "jump-to-reference conditional on a subject's history: their own events and covariates play no part."
-)
+
+def _peers(results: Results) -> str:
+    """Those whom withdrawers are taken to go on like."""
+    return "event-free subjects" if results.first_only else "survivors"
+
+
+def _delta_note(results: Results) -> str:
+    if results.first_only:
+        return (
+            "δ: withdrawers' risk of the event after they left, as a multiple of that of their own arm's "
+            "event-free subjects. It multiplies a risk, not a hazard, so a large δ can imply one above 1."
+        )
+    return "δ: withdrawers' events after they left, as a multiple of those of their own arm's survivors."
+
+
+def _reference_based_note(results: Results) -> str:
+    return (
+        f"Reference-based: withdrawers follow the later increments of the reference arm's {_peers(results)}. "
+        "This is not jump-to-reference conditional on a subject's history: their own events and covariates "
+        "play no part."
+    )
 
 
 def section(results: Results) -> Section | None:
@@ -55,9 +71,10 @@ def _sentence(results: Results, arm: str) -> str:
             return f"{lead} {claim} is lost at no δ for {results.arm_phrase(arm)}, which has no withdrawers."
         return f"{lead} {claim} is lost at no δ for {own}, {other}."
     delta = _delta(row["tipping_point"])
+    measure = "risk" if results.first_only else "event rate"
     return (
-        f"{lead} {claim} is lost at δ = {delta}, where {own} go on at {delta} times the event rate of that "
-        f"arm's survivors, {other}."
+        f"{lead} {claim} is lost at δ = {delta}, where {own} go on at {delta} times the {measure} of that "
+        f"arm's {_peers(results)}, {other}."
     )
 
 
@@ -88,7 +105,9 @@ def _reason(results: Results, status: str, reason: str) -> str:
     if status == "complete":
         return f"Followed to {results.time}"
     if status == "terminal":
-        return capitalised(results.terminal_label)
+        if not results.first_only:
+            return capitalised(results.terminal_label)
+        return f"First event, or {results.terminal_label}" if results.terminal_events else "First event"
     named = {WITHDREW: "Withdrew", OTHER: "Censored for another reason, such as the study's end"}
     return named.get(reason) or f"{capitalised(results.intercurrent_label(reason))} (hypothetical strategy)"
 
@@ -108,7 +127,7 @@ def _notes(results: Results) -> list[str]:
     adjusted = results.adjustment_note
     if results.analysis.covariates:
         adjusted = f"The reported effect is {results.adjustment}; the change that an assumption adds is not."
-    return [_DELTA, results.definition, adjusted, sides, *not_applied(results, strata=True)]
+    return [_delta_note(results), results.definition, adjusted, sides, *not_applied(results, strata=True)]
 
 
 def _summary(results: Results) -> Table:
@@ -127,7 +146,10 @@ def _summary(results: Results) -> Table:
                 cells = [_delta(point), *_cells(results, row)]
             rows.append(Row([f"Tipping point, varying {varied} alone", *cells], group))
     title = f"Reference-based analysis and tipping points: {results.quantity}"
-    header, notes = columns("Withdrawers go on", "δ", *titles), [_REFERENCE_BASED, *_notes(results)]
+    header, notes = (
+        columns("Withdrawers go on", "δ", *titles),
+        [_reference_based_note(results), *_notes(results)],
+    )
     return Table("tipping_points", title, header, rows, notes, results.tables["tipping_points"])
 
 
@@ -159,7 +181,7 @@ def _figure(results: Results) -> Figure:
     caption = (
         f"The p-value of the {results.effect_name.lower()} in the {results.quantity} over both arms' deltas. "
         f"A black line, where there is one in this range, is the boundary of {_claim(results)}. The diamond "
-        f"is the reported result, and triangles are tipping points. {_DELTA}"
+        f"is the reported result, and triangles are tipping points. {_delta_note(results)}"
     )
     return Figure("dropout", caption, TippingMap(panels, scale, _level(results), bool(margin)))
 
@@ -170,11 +192,13 @@ def _methods(results: Results) -> str:
     change = "logarithm of the ratio of" if results.is_ratio else "difference between"
     return (
         f"Withdrawers are the subjects censored before {results.time} because they withdrew, or under a "
-        "hypothetical strategy. The reported estimate takes them to go on like the survivors of their arm. "
-        f"That part of each arm's {results.estimand.upper()} was multiplied by δ, or replaced by what the "
-        f"reference arm's survivors went on to, and the change in the {change} the arms' nonparametric "
-        f"estimates was added to the reported effect. {_REFERENCE_BASED} Nothing was imputed at random, and "
-        "other censoring was taken to be independent. The variance is the reported one, plus that of the "
+        "hypothetical strategy. The reported estimate takes them to go on like the "
+        f"{_peers(results)} of their arm. "
+        f"That part of each arm's {results.abbreviation} was multiplied by δ, or replaced by what the "
+        f"reference arm's {_peers(results)} went on to, and the change in the {change} the arms' "
+        f"nonparametric estimates was added to the reported effect. {_reference_based_note(results)} "
+        "Nothing was imputed at random, and other censoring was taken to be independent. "
+        "The variance is the reported one, plus that of the "
         "change and twice their covariance; the change's variance and the correlation come from "
         f"{analysis.dropout.replicates} bootstrap samples within arms, from the seed {analysis.seed}. "
         f"A tipping point is the exact δ that ends {_claim(results)}, without adjustment for multiplicity."

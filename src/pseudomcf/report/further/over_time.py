@@ -28,7 +28,7 @@ def section(results: Results) -> Section | None:
 
 
 def _figure(results: Results) -> Figure:
-    curve, unit, name = results.tables["effect_curve"], results.study.time_unit, results.estimand.upper()
+    curve, unit, name = results.tables["effect_curve"], results.study.time_unit, results.abbreviation
     panels = [(results.contrast(arm), curve[curve["arm"] == arm]) for arm in results.effects]
     scale = (
         f"Ratio of the {name} (log scale)"
@@ -66,7 +66,7 @@ def _joint(results: Results) -> Table:
         notes.append("A common difference is the mean of those at each τ; differences tend to grow with τ.")
     header = columns("Quantity", f"{results.effect_name} ({results.ci})", "p-value")
     return Table(
-        "joint_fit", f"Joint fit of the {results.estimand.upper()} at {times}", header, rows, notes, data
+        "joint_fit", f"Joint fit of the {results.abbreviation} at {times}", header, rows, notes, data
     )
 
 

@@ -12,6 +12,7 @@ from pseudomcf.report.model import Block, Paragraph, Row, Section, Table
 from pseudomcf.report.numbers import fixed
 from pseudomcf.report.trial.primary import estimate_cell
 from pseudomcf.report.trial.results import Results
+from pseudomcf.wording import capitalised
 
 
 def section(results: Results) -> Section | None:
@@ -41,7 +42,7 @@ def section(results: Results) -> Section | None:
     by_stratum = Table(
         "strata",
         f"Estimates in each stratum: {results.quantity}",
-        columns("Stratum", "Weight, %", "N", f"{results.estimand.upper()} ({results.ci})"),
+        columns("Stratum", "Weight, %", "N", f"{capitalised(results.abbreviation)} ({results.ci})"),
         rows,
         [results.definition, "CI: confidence interval.", *notes],
         results.tables["strata"],

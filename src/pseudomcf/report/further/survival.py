@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from pseudomcf.infer.survival import RATE
 from pseudomcf.report.further.shared import (
     CURVES_STOP,
     TWO_SIDED,
@@ -27,30 +28,20 @@ def _quantities(results: Results) -> dict[str, str]:
     return {
         "survival": f"Probability of {name}",
         "restricted_mean": f"Restricted mean {mean}, {unit}",
-        "events_per_time_alive": f"{results.events.capitalize()} per {unit[:-1]} {_alive(results)}",
+        RATE: f"{results.events.capitalize()} per {unit[:-1]} {_alive(results)}",
     }
 
 
 def section(results: Results) -> Section | None:
-    if "survival" not in results.tables:
+    if "survival" not in results.tables or results.first_only:
         return None
-    total = counted(int(results.tables["exposure"]["terminal_events"].sum()), "terminal event")
+    total = counted(results.terminal_events, "terminal event")
     name, alive = capitalised(results.survival_name), _alive(results)
     text = (
         f"Follow-up holds {total}. Fewer events may only mean less time {alive}, so the events are also set "
         "against that time."
     )
-    tables = [
-        replace(
-            _table(results),
-            title=f"{name} and event rate up to {results.time}",
-            data=results.tables["survival"],
-        )
-    ]
-    if later := [results.at(tau) for tau in results.analysis.tau[1:]]:
-        others = stack_tables((f"Up to {at.time}", _table(at)) for at in later)
-        title = f"{name} and event rate at the other truncation times"
-        tables.append(replace(others, name="survival_other_tau", title=title, folded=True))
+    tables = tables_by_arm(results, "survival", f"{name} and event rate", _quantities(results))
     caption = f"Kaplan-Meier estimate of {results.survival_name}, with pointwise {results.level} bands."
     figure = Figure("survival", f"{caption} {CURVES_STOP}", kaplan_meier(results, "survival_curves", name))
     blocks: list[Block] = [Paragraph(text), *tables, figure]
@@ -67,9 +58,20 @@ def section(results: Results) -> Section | None:
     return Section(name, blocks, [Paragraph(methods, f"{name}.")])
 
 
-def _table(results: Results) -> Table:
-    rows = []
-    for quantity, heading in _quantities(results).items():
+def tables_by_arm(results: Results, name: str, subject: str, quantities: dict[str, str]) -> list[Table]:
+    """At the first tau, and folded at the others. `quantities` are those of `survival`, with headings."""
+    first, title = _table(results, quantities), f"{subject} up to {results.time}"
+    tables = [replace(first, name=name, title=title, data=results.tables["survival"])]
+    if later := [results.at(tau) for tau in results.analysis.tau[1:]]:
+        others = stack_tables((f"Up to {at.time}", _table(at, quantities)) for at in later)
+        title = f"{subject} at the other truncation times"
+        tables.append(replace(others, name=f"{name}_other_tau", title=title, folded=True))
+    return tables
+
+
+def _table(results: Results, quantities: dict[str, str]) -> Table:
+    rows, with_ratios = [], RATE in quantities
+    for quantity, heading in quantities.items():
         chosen = results.select("survival", tau=results.tau, quantity=quantity)
         decimals = decimals_for(chosen["se"].max())
         for row in chosen.to_dict("records"):
@@ -77,6 +79,7 @@ def _table(results: Results) -> Table:
             contrasts = results.rows("survival_contrasts", tau=results.tau, quantity=quantity, arm=row["arm"])
             if results.effects:
                 cells += effect_cells(contrasts[0], decimals) if contrasts else ["", ""]
+            if results.effects and with_ratios:
                 cells.append(estimate_cell(contrasts[1], RATIO_DECIMALS) if contrasts[1:] else "")
             rows.append(Row(cells, heading))
     header = columns("Arm", f"Estimate ({results.ci})")
@@ -88,7 +91,9 @@ def _table(results: Results) -> Table:
         notes.append(f"({ABSENT}): there is no interval, as when no terminal event has occurred by then.")
     if results.effects:
         span = f"Against {results.arm_label(results.arms[0])}"
-        titles = [f"Difference ({results.ci})", "p-value", f"Ratio ({results.ci})"]
+        titles = [f"Difference ({results.ci})", "p-value"]
+        if with_ratios:
+            titles.append(f"Ratio ({results.ci})")
         header += [Column(title, span=span) for title in titles]
     data = results.select("survival", tau=results.tau)
     return Table("survival", "", header, rows, [TWO_SIDED, *notes, results.arm_sizes], data)

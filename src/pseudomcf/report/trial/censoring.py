@@ -7,7 +7,7 @@ from pseudomcf.report.plots.curves import Curve, Curves
 from pseudomcf.report.trial.curves import tau_marks, time_axis
 from pseudomcf.report.trial.results import Results
 from pseudomcf.units import SAME_TIME
-from pseudomcf.wording import listed
+from pseudomcf.wording import capitalised, listed
 
 
 def section(results: Results) -> Section:
@@ -18,7 +18,9 @@ def section(results: Results) -> Section:
     ]
     scale = "Probability uncensored"
     plot = Curves(curves, *time_axis(results), scale, tau_marks(results), height=1.7, ceiling=1.02)
-    caption = "Kaplan-Meier estimate of staying uncensored. A terminal event is not a censoring."
+    caption = (
+        f"Kaplan-Meier estimate of staying uncensored. {capitalised(_ending(results))} is not a censoring."
+    )
     blocks: list[Block] = [_assumption(results), Figure("censoring", caption, plot)]
     if len(curves) == 1:
         return Section("Censoring", blocks)
@@ -28,6 +30,10 @@ def section(results: Results) -> Section:
         "pooling, and does not change the analysis."
     )
     return Section("Censoring", blocks, [Paragraph(methods, "Censoring.")])
+
+
+def _ending(results: Results) -> str:
+    return "a first or a terminal event" if results.first_only else "a terminal event"
 
 
 def _assumption(results: Results) -> Paragraph:
@@ -46,7 +52,7 @@ def _assumption(results: Results) -> Paragraph:
     if not steps.loc[steps["time"] * SAME_TIME < last, "censored"].any():
         return Paragraph(f"Nobody was censored before {results.at(last).time}.")
     counts = " ".join(
-        f"Before {results.at(tau).time}, follow-up ended without a terminal event for {left_before(tau)}."
+        f"Before {results.at(tau).time}, follow-up ended without {_ending(results)} for {left_before(tau)}."
         for tau in dict.fromkeys([results.tau, last])
     )
     weighted_by = [ARM, *analysis.censoring_covariates] if analysis.censoring_covariates else []

@@ -5,7 +5,7 @@ from pseudomcf.report.model import Block, Column, Figure, Paragraph, Row, Sectio
 from pseudomcf.report.numbers import decimals_for, fixed
 from pseudomcf.report.plots.agreement import Agreement
 from pseudomcf.report.trial.results import Record, Results
-from pseudomcf.wording import listed
+from pseudomcf.wording import capitalised, listed
 
 _KINDS = {
     "influence": "the influence-function approximation",
@@ -20,7 +20,7 @@ def section(results: Results) -> Section | None:
     r_squared, mean, _ = _cells(row)
     text = f"The analysis uses {_KINDS[results.analysis.pseudo_values]}, computed {_pooling(results)}."
     remarks = [
-        f"{results.quantity} ({results.unit})",
+        results.scale,
         f"R² {r_squared.replace('>', '> ') if '>' in r_squared else '= ' + r_squared}",
         f"Mean absolute difference: {mean}",
     ]
@@ -45,7 +45,10 @@ def _cells(row: Record) -> list[str]:
 
 def _table(results: Results) -> Table:
     data = results.tables["concordance"]
-    rows = [Row([results.at(r["tau"], r["estimand"]).quantity, *_cells(r)]) for r in data.to_dict("records")]
+    rows = [
+        Row([capitalised(results.at(row["tau"], row["estimand"]).quantity), *_cells(row)])
+        for row in data.to_dict("records")
+    ]
     columns = [Column("Estimand", numeric=False), Column("R²")]
     columns += [Column(title, span="Absolute difference") for title in ("Mean", "Largest")]
     notes = [results.at(results.tau, estimand).definition for estimand in ("mcf", "aumcf")]

@@ -9,6 +9,7 @@ import pandas as pd
 
 from pseudomcf.infer.summary import problem
 from pseudomcf.report.further import (
+    competing,
     components,
     conventional,
     dropout,
@@ -53,6 +54,7 @@ FURTHER_SECTIONS: list[Builder] = [
     over_time.section,
     components.section,
     survival.section,
+    competing.section,
     conventional.section,
 ]
 APPENDIX_SECTIONS: list[Builder] = [primary.section, concordance.section, censoring.section, weights.section]
@@ -112,6 +114,8 @@ def study_document(
     sections = [*body, *outline.appendices(described, review.section(findings, analyses))]
     facts = [("Population", first.population), *_cut_facts(first, cut)]
     subtitle = "Pseudo-value regression of the mean cumulative function and its area"
+    if first.first_only:
+        subtitle = "Pseudo-value regression of the risk of a first event and the restricted mean time lost"
     return Document(first.study.study, sections, subtitle, facts, first.study.marks.banner, footer())
 
 

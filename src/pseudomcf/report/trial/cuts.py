@@ -13,7 +13,7 @@ from pseudomcf.report.trial import primary
 from pseudomcf.report.trial.contents import footer
 from pseudomcf.report.trial.regression import effect_scale
 from pseudomcf.report.trial.results import Record, Results
-from pseudomcf.wording import se_name
+from pseudomcf.wording import capitalised, se_name
 
 
 def cuts_document(study: Study, analyses: Mapping[str, Mapping[str, Results]]) -> Document:
@@ -80,11 +80,12 @@ def _measure(results: Results) -> tuple[str, int]:
     """The title and the decimals of the values."""
     if results.effects:
         return f"{results.effect_name} ({results.ci})", results.effect_decimals
-    return f"{results.estimand.upper()} ({results.ci})", results.decimals
+    return f"{capitalised(results.abbreviation)} ({results.ci})", results.decimals
 
 
 def _subject(results: Results) -> str:
-    return f"{'Treatment effect on the ' * bool(results.effects)}{results.quantity} at each data cut"
+    subject = f"treatment effect on the {results.quantity}" if results.effects else results.quantity
+    return f"{capitalised(subject)} at each data cut"
 
 
 def _figure(results: Results, estimates: list[Record]) -> Figure:
@@ -102,7 +103,7 @@ def _figure(results: Results, estimates: list[Record]) -> Figure:
         for row in estimates
     ]
     compared = bool(results.effects)
-    scale = effect_scale(results) if compared else f"{results.quantity} ({results.unit})"
+    scale = effect_scale(results) if compared else results.scale
     plot = Forest(rows, scale, title, compared and results.is_ratio, null_line=compared)
     caption = f"{_subject(results)}, with {results.level} confidence intervals."
     return Figure(f"{results.name}_across_cuts", caption, plot, results.title)

@@ -15,18 +15,24 @@ from pseudomcf.report.trial.reading import conditions, episodes, other_settings,
 from pseudomcf.report.trial.results import Results
 from pseudomcf.wording import listed
 
+_FIRST_ONLY = (
+    "After all other rules, a subject's first event is their only one, and ends follow-up as a terminal "
+    "event. Of several at that time the heaviest counts, and then that of the component listed first."
+)
+
 
 def paragraphs(results: Results) -> list[Paragraph]:
     study, endpoint = results.study, results.study.endpoint
     rules = []
     if endpoint.once_per_day:
         rules.append("Of a subject's events on one day, only one counts: that with the largest weight.")
+    last = [_FIRST_ONLY] if endpoint.first_only else []
     if endpoint.records:
-        return [Paragraph(" ".join([*_records(study, endpoint.records), *rules]), f"{results.title}.")]
-    if len(endpoint.components) > 1 and not endpoint.once_per_day:
+        return [Paragraph(" ".join([*_records(study, endpoint.records), *rules, *last]), f"{results.title}.")]
+    if len(endpoint.components) > 1 and not (endpoint.once_per_day or endpoint.first_only):
         rules.append("Events of different components on one day all count.")
     rules += confirmation_rules(study, endpoint.confirmation) if endpoint.has_progression else []
-    return [*_components(results), Paragraph(" ".join([*rules, *_follow_up(study, endpoint)]))]
+    return [*_components(results), Paragraph(" ".join([*rules, *_follow_up(study, endpoint), *last]))]
 
 
 def _components(results: Results) -> list[Paragraph]:

@@ -55,7 +55,8 @@ def _treatments(results: Results) -> str:
 def _variable(results: Results) -> str:
     parts = [results.component_label(name) for name in results.study.components]
     detail = f" ({listed(parts)})" if len(parts) > 1 else ""
-    return f"{results.endpoint_title()}: the {results.events}{detail} up to {results.time}"
+    counted_events = f"first of the {results.events}" if results.first_only else results.events
+    return f"{results.endpoint_title()}: the {counted_events}{detail} up to {results.time}"
 
 
 def _chosen(results: Results, name: str) -> list[Strategy]:
@@ -78,7 +79,7 @@ def _intercurrent(results: Results) -> Iterator[tuple[str, str]]:
     if not results.study.intercurrent:
         yield "Intercurrent events", "None is named, so all events during follow-up count"
     label = own_terminal(results.study)
-    if label and results.tables["exposure"]["terminal_events"].any():
+    if label and results.terminal_events:
         yield "Terminal event" + f": {label}" * (label != UNNAMED), "Follow-up ends, and no event can follow"
 
 

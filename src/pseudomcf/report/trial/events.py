@@ -1,5 +1,7 @@
 """Follow-up, and events by component and arm."""
 
+import pandas as pd
+
 from pseudomcf.infer.describe import with_annual_rates
 from pseudomcf.report.model import Column, Row, Section, Table
 from pseudomcf.report.numbers import fixed, plain, with_percent
@@ -29,8 +31,7 @@ def _exposure(results: Results) -> Table:
     rates = {"Annual rate of events": "annual_event_rate"}
     rates |= {"Annual rate of weighted events": "annual_weight_rate"} if results.weighted else {}
     rows += [Row([label, *(fixed(arm[key], 3) for arm in arms)]) for label, key in rates.items()]
-    endings = {"Follow-up ended by a terminal event": "terminal_events", "Follow-up censored": "censored"}
-    rows += [Row([label, *(str(arm[key]) for arm in arms)]) for label, key in endings.items()]
+    rows += [Row([label, *map(str, count)]) for label, count in _endings(results).items()]
     decimals = 2 if unit == "years" else 1
     for label, key in {
         f"Median follow-up, {unit}": "median_follow_up",
@@ -43,12 +44,23 @@ def _exposure(results: Results) -> Table:
         "The annual rate is the events over the subject-years of follow-up.",
         "The median is of the observed times, however they ended.",
     ]
-    if any(arm["terminal_events"] for arm in arms) and results.terminal_label not in (
-        DEATH,
-        UNNAMED,
-    ):
+    if results.first_only:
+        notes.append("Only a subject's first event counts, and their follow-up ends with it.")
+    if results.terminal_events and results.terminal_label not in (DEATH, UNNAMED):
         notes.append(f"Terminal event: {results.terminal_label}.")
     return Table("exposure", "Events and follow-up by arm", columns, rows, notes, data)
+
+
+def _endings(results: Results) -> dict[str, pd.Series]:
+    exposure = results.tables["exposure"]
+    terminal, events = exposure["terminal_events"], exposure["subjects_with_events"]
+    ended = {"Follow-up ended by a terminal event": terminal}
+    if results.first_only:
+        ended = {
+            "Follow-up ended by the first event": events,
+            "Follow-up ended by a competing terminal event": terminal - events,
+        }
+    return ended | {"Follow-up censored": exposure["censored"]}
 
 
 def _components(results: Results) -> Table:
@@ -62,6 +74,11 @@ def _components(results: Results) -> Table:
             subjects = with_percent(arm["subjects_with_events"], arm["percent"])
             cells += [subjects, str(arm["events"]), plain(round(arm["weight"], 4))][: len(measures)]
         rows.append(Row(cells))
-    notes = [_whole_follow_up(results), "A subject counts under each component of which they had an event."]
+    counted = (
+        "the component of their first event"
+        if results.first_only
+        else "each component of which they had an event"
+    )
+    notes = [_whole_follow_up(results), f"A subject counts under {counted}."]
     notes += ["Weight: the sum of the events' weights."] if results.weighted else []
     return Table("event_counts", "Events by component and arm", columns, rows, notes, counts)

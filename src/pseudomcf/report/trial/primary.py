@@ -11,7 +11,7 @@ from pseudomcf.report.numbers import ABSENT, fixed, p_phrase, p_value, with_inte
 from pseudomcf.report.trial.results import UNADJUSTED, Record, Results, stack_tables
 from pseudomcf.report.trial.testing import margin_section, margin_sentence
 from pseudomcf.review import combine
-from pseudomcf.wording import ESTIMAND_NAMES, se_name
+from pseudomcf.wording import ESTIMAND_NAMES, capitalised, se_name
 
 
 def sentences(results: Results) -> list[str]:
@@ -20,12 +20,14 @@ def sentences(results: Results) -> list[str]:
         return [_effect_sentence(results, arm, effect) for arm, effect in results.effects.items()]
     (row,) = results.rows(results.arms_table)
     value, bounds = fixed(row["estimate"], results.decimals), _bounds(results, row, results.decimals)
-    return [f"{_subject(results)} was {value} {results.unit} ({bounds}){_weighting(results)}."]
+    return [f"{_subject(results)} was {results.amount(value)} ({bounds}){_weighting(results)}."]
 
 
 def _subject(results: Results, unit: str = "") -> str:
-    name = f"the {ESTIMAND_NAMES[results.estimand]} ({results.estimand.upper()}{unit})"
-    return f"{results.title}: at {results.time}, {name}"
+    subject = f"{results.title}: at {results.time}, the {results.full_name}"
+    if results.first_only and results.estimand == "mcf":
+        return subject  # a risk has no abbreviation to introduce
+    return f"{subject} ({results.abbreviation}{unit})"
 
 
 def _bounds(results: Results, row: Record, decimals: int) -> str:
@@ -39,10 +41,10 @@ def _effect_sentence(results: Results, arm: str, effect: Record) -> str:
     if results.is_ratio:
         finding = f"in {treated} was {value} times that in {reference}"
     elif float(value) == 0:
-        finding = f"differed by {value} {results.unit} between {treated} and {reference}"
+        finding = f"differed by {results.amount(value)} between {treated} and {reference}"
     else:
         direction = "lower" if effect["estimate"] < 0 else "higher"
-        finding = f"was {value.lstrip('-')} {results.unit} {direction} in {treated} than in {reference}"
+        finding = f"was {results.amount(value.lstrip('-'))} {direction} in {treated} than in {reference}"
     adjustment = results.adjustment if results.analysis.covariates else "unadjusted"
     bounds = _bounds(results, effect, results.effect_decimals)
     evidence = f"{results.effect_name.lower()} {value}, {bounds}; {p_phrase(effect['p_value'])}"
@@ -55,14 +57,15 @@ def _weighting(results: Results) -> str:
 
 
 def blocks(results: Results) -> list[Block]:
-    table = estimate_table(results)
+    title = capitalised(results.quantity)
+    if results.effects:
+        title += " by arm, with the treatment effect"
+    meaning = _first_event_meaning(results) if results.first_only else _meaning(results)
     return [
         *(Paragraph(sentence, style="headline") for sentence in sentences(results)),
         *cautions(results),
-        Paragraph(_meaning(results), style="aside"),
-        replace(
-            table, title=f"{results.quantity}{' by arm, with the treatment effect' * bool(results.effects)}"
-        ),
+        Paragraph(meaning, style="aside"),
+        replace(estimate_table(results), title=title),
         *([margin_section(results)] if "non_inferiority" in results.tables else []),
     ]
 
@@ -77,8 +80,26 @@ def _meaning(results: Results) -> str:
             f"{', times its weight' * results.weighted}: an event{' of weight 1' * results.weighted} one "
             f"{unit} before then adds one event-{unit}. A smaller area means fewer or later events."
         )
-    if results.tables["exposure"]["terminal_events"].any():
+    if results.terminal_events:
         meaning += " No event follows a terminal one, so more or earlier terminal events can also lower it."
+    return meaning
+
+
+def _first_event_meaning(results: Results) -> str:
+    if results.estimand == "mcf":
+        meaning = f"The risk is the probability that a subject has had a first event by {results.time}."
+    else:
+        meaning = (
+            f"The RMTL is the mean time from a subject's first event to {results.time}, and counts 0 for "
+            "those without one by then. Less time lost means fewer or later first events."
+        )
+    if results.weighted:
+        meaning += " Here each subject counts by the weight of that event."
+    if results.terminal_events:
+        meaning += (
+            f" No event follows a competing one ({results.terminal_label}), so more or earlier competing "
+            "events can also lower it."
+        )
     return meaning
 
 
@@ -99,7 +120,8 @@ def _shows_means(results: Results) -> bool:
 
 def estimate_table(results: Results, name: str = "") -> Table:
     """`name` stands for the estimand in the columns' titles."""
-    name, means = name or results.estimand.upper(), _shows_means(results)
+    name = name or capitalised(results.abbreviation)
+    means = _shows_means(results)
     columns = [Column("Arm", numeric=False), Column("N"), Column(f"{name} ({results.ci})")]
     if means:
         titles = (
@@ -168,7 +190,8 @@ def section(results: Results) -> Section:
     """Both estimands at every tau."""
     estimands = sorted(ESTIMAND_NAMES, key=lambda estimand: estimand != results.estimand)
     targets = [results.at(tau, estimand) for estimand in estimands for tau in results.analysis.tau]
-    table = stack_tables((f"{at.quantity} ({at.unit})", estimate_table(at, "Estimate")) for at in targets)
-    notes = sorted(table.notes, key=lambda note: "MCF:" not in note[:6])
+    table = stack_tables((at.scale, estimate_table(at, "Estimate")) for at in targets)
+    notes = list(dict.fromkeys([*(at.definition for at in targets), *table.notes]))
     title = "Both estimands at each truncation time"
-    return Section("MCF and AUMCF", [replace(table, name="estimates", title=title, notes=notes)])
+    heading = "Risk and RMTL" if results.first_only else "MCF and AUMCF"
+    return Section(heading, [replace(table, name="estimates", title=title, notes=notes)])

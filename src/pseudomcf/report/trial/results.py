@@ -15,7 +15,7 @@ from pseudomcf.infer.summary import is_estimated
 from pseudomcf.report.model import Table
 from pseudomcf.report.numbers import counted, decimals_for, plain
 from pseudomcf.report.trial.terminal import DEATH, own_terminal
-from pseudomcf.wording import ESTIMAND_NAMES, capitalised, listed
+from pseudomcf.wording import capitalised, estimand_abbreviation, estimand_name, listed
 
 Record = dict[Any, Any]
 RATIO_DECIMALS = 3
@@ -128,6 +128,17 @@ class Results:
         return "weighted events" if self.weighted else "events"
 
     @property
+    def first_only(self) -> bool:
+        return self.study.endpoint.first_only
+
+    @property
+    def terminal_events(self) -> int:
+        """How many there are, not counting the first events that `first_only` makes terminal."""
+        exposure = self.tables["exposure"]
+        first_events = exposure["subjects_with_events"].sum() if self.first_only else 0
+        return int(exposure["terminal_events"].sum() - first_events)
+
+    @property
     def terminal_label(self) -> str:
         """What ends follow-up for good, without an article: `death`, or `death or discontinuation`."""
         stopping = map(self.intercurrent_label, under(self.analysis.strategies, "while_on_treatment"))
@@ -140,9 +151,36 @@ class Results:
         return "survival" if label.lower() == DEATH else f"freedom from {label}"
 
     @property
+    def is_probability(self) -> bool:
+        return self.first_only and self.estimand == "mcf" and not self.weighted
+
+    @property
     def unit(self) -> str:
-        unit = self.events if self.estimand == "mcf" else f"{self.events[:-1]}-{self.study.time_unit}"
-        return f"{unit} per subject"
+        time_unit = self.study.time_unit
+        if self.is_probability:
+            return "proportion of subjects"
+        if self.estimand == "mcf":
+            return f"{self.events} per subject"
+        if self.first_only:
+            return f"weighted {time_unit}" if self.weighted else time_unit
+        return f"{self.events[:-1]}-{time_unit} per subject"
+
+    def amount(self, number: str) -> str:
+        """With its unit, if it has one."""
+        return number if self.is_probability else f"{number} {self.unit}"
+
+    @property
+    def abbreviation(self) -> str:
+        """`MCF` or `AUMCF`; under `first_only`, `risk` or `RMTL`."""
+        return self._if_weighted(estimand_abbreviation(self.estimand, self.first_only))
+
+    @property
+    def full_name(self) -> str:
+        return self._if_weighted(estimand_name(self.estimand, self.first_only))
+
+    def _if_weighted(self, name: str) -> str:
+        """An MCF counts weights by definition, and a risk does not."""
+        return f"weighted {name}" if self.first_only and self.weighted else name
 
     @property
     def time(self) -> str:
@@ -151,11 +189,18 @@ class Results:
     @property
     def quantity(self) -> str:
         """Such as `AUMCF at 3 years`."""
-        return f"{self.estimand.upper()} at {self.time}"
+        return f"{self.abbreviation} at {self.time}"
+
+    @property
+    def scale(self) -> str:
+        """For an axis or a heading."""
+        return f"{capitalised(self.quantity)} ({self.unit})"
 
     @property
     def definition(self) -> str:
-        return f"{self.estimand.upper()}: {ESTIMAND_NAMES[self.estimand]}, in {self.unit}."
+        if self.is_probability:
+            return "Risk: the probability of having had a first event by then."
+        return f"{capitalised(self.abbreviation)}: {self.full_name}, in {self.unit}."
 
     @property
     def level(self) -> str:
@@ -248,8 +293,8 @@ def at_each_tau(results: Results, build: Callable[[Results], Table]) -> list[Tab
     whole = results.tables.get(first.name, first.data)
     tables = [replace(first, title=f"{first.title}: {results.quantity}", data=whole)]
     if others:
-        times = [results.at(tau).quantity for tau in results.analysis.tau[1:]]
-        title = f"{first.title}: {results.estimand.upper()} at the other truncation times"
+        times = [capitalised(results.at(tau).quantity) for tau in results.analysis.tau[1:]]
+        title = f"{first.title}: {results.abbreviation} at the other truncation times"
         stacked = stack_tables(zip(times, others, strict=True))
         tables.append(replace(stacked, name=f"{first.name}_other_tau", title=title, folded=True))
     return tables

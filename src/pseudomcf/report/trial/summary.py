@@ -148,9 +148,9 @@ def _figure(rows: list[tuple[Results, Record]]) -> Figure:
     """Estimates share an axis only if they have the same unit."""
 
     def axis(pair: tuple[Results, Record]) -> str:
-        results, name = pair[0], pair[0].estimand.upper()
+        results, name = pair[0], pair[0].abbreviation
         scales = {"ratio": "Ratio (log scale)", "difference": f"Difference in the {name} ({results.unit})"}
-        return scales.get(pair[1]["scale"], f"{name} ({results.unit})")
+        return scales.get(pair[1]["scale"], f"{capitalised(name)} ({results.unit})")
 
     primary, order, plots = rows[0][0], list(map(axis, rows)), []
     several = len({_compared(*pair) for pair in rows}) > 1

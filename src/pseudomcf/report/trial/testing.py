@@ -16,7 +16,7 @@ def margin_sentence(results: Results, arm: str) -> str:
     if not row["se"]:
         return _NO_TEST
     verdict = "is non-inferior" if row["non_inferior"] else "is not shown to be non-inferior"
-    margin = plain(row["margin"]) + ("" if results.is_ratio else f" {results.unit}")
+    margin = plain(row["margin"]) if results.is_ratio else results.amount(plain(row["margin"]))
     text = (
         f"{capitalised(results.arm_phrase(arm))} {verdict} to {results.arm_phrase(results.arms[0])}: the "
         f"upper limit of the {results.ci}, {_upper(results, row)}, is "
