@@ -95,7 +95,5 @@ def telling_columns(named: Iterable[str]) -> list[str]:
     """The columns that can contradict a config that reads those `named`."""
     general = [STUDY, CENSOR, DERIVATION, DATE, ORIGIN, PARAMETER]
     general += [*PARAMETER_CODES, *DEATH_DATES, *DEATH_MARKS]
-    return [
-        *general,
-        *(own for name in named for own in dates_of_day(name) + unit_columns(name) + end_columns(name)),
-    ]
+    partners = [dates_of_day(name) + unit_columns(name) + end_columns(name) for name in named]
+    return [*general, *(name for own in partners for name in own)]

@@ -50,12 +50,11 @@ def read_times(cells: Cells, start: Floats, *, starts: bool = False, until: Time
             "Set `subjects.start` to the column with each subject's start date."
         )
     periods = Periods(*(from_days(day - start, intake) for day in days))
-    if until is not None:
-        periods = periods.not_after(until)
-    elif (periods.first.day < periods.last.day).any() and (
-        ends := cells.beside(*cdisc.end_columns(cells.name))
-    ):
-        periods = periods.not_after(from_days(possible_days(ends)[1] - start, intake))
+    if (periods.first.day < periods.last.day).any():
+        if until is None and (ends := cells.beside(*cdisc.end_columns(cells.name))):
+            until = from_days(possible_days(ends)[1] - start, intake)
+        if until is not None:
+            periods = periods.not_after(until)
     return periods.not_before(from_days(np.zeros(len(start)), intake))
 
 
