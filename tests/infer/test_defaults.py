@@ -100,7 +100,7 @@ def test_tied_terminal_events_warn_with_the_exact_difference():
     records = pd.DataFrame(stopped + others, columns=["subject", "time", "status"])
     subjects = pd.DataFrame({"subject": range(40), "arm": ["active"] * 20 + ["control"] * 20})
     options = {"tau": 3, "estimand": "mcf", "reference": "control"}
-    with pytest.warns(UserWarning, match=r"Many terminal events share a time.* and -0\.7 with the exact"):
+    with pytest.warns(UserWarning, match=r"Terminal events share a time.* and -0\.7 with the exact"):
         pseudomcf.compare(records, subjects, **options)
-    exact = pseudomcf.compare(records, subjects, method="jackknife", **options)
+    exact = pseudomcf.compare(records, subjects, ties="exact", **options)
     assert exact.estimate.tolist() == pytest.approx([-0.7, -0.7])

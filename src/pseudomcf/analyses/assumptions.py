@@ -3,7 +3,8 @@
 from pseudomcf.analyses.base import Regression, Table, Tables
 from pseudomcf.estimate.estimands import Estimand
 from pseudomcf.infer.assumptions import review_assumptions
-from pseudomcf.infer.defaults import review_defaults
+from pseudomcf.infer.concentration import review_concentration
+from pseudomcf.infer.defaults import review_defaults, review_ties
 from pseudomcf.infer.diagnostics import censoring_curves, censoring_test
 from pseudomcf.infer.trial import Trial, targets
 from pseudomcf.infer.weights import review_weights, weights_table
@@ -25,7 +26,10 @@ def run(trial: Trial, settings: Settings) -> Tables:
     reviews = [
         review_assumptions(estimator, reported, list(trial.baseline.columns)),
         review_defaults(estimator, reported, settings.model),
+        review_concentration(estimator, reported[0], settings.model),
     ]
+    if settings.ties is None:
+        reviews.append(review_ties(estimator, reported, settings.model))
     if settings.censoring_covariates:
         reviews.append(review_weights(weights_table(estimator, settings.tau)))
     return {

@@ -7,8 +7,10 @@ import pandas as pd
 from pseudomcf.api.options import Missing, Prepared, checked_analysis, prepare, trial_for, warn_of
 from pseudomcf.api.subjects import first_arm
 from pseudomcf.errors import ConfigError
+from pseudomcf.estimate.cohort import Ties
 from pseudomcf.estimate.estimands import ESTIMANDS
 from pseudomcf.infer.assumptions import review_counts
+from pseudomcf.infer.defaults import review_group_ties
 from pseudomcf.infer.pseudo_values import CensoringModel
 from pseudomcf.infer.survival import survival_tables
 from pseudomcf.infer.trial import require_follow_up, targets
@@ -73,6 +75,7 @@ def censoring_weights(
         "max_censoring_weight": max_censoring_weight,
         "categorical": categorical,
         "missing": missing,
+        "ties": "exact",  # as these tables are under either value, so that nothing warns of it
         "within": within,
         "confidence": confidence,
     }
@@ -88,13 +91,14 @@ def survival_summary(
     *,
     tau: float | Sequence[float],
     reference: Hashable | None = None,
+    ties: Ties | None = None,
     confidence: float = 0.95,
 ) -> dict[str, pd.DataFrame]:
     """Estimate each arm's survival, its restricted mean, and the events per time alive.
 
     Parameters
     ----------
-    records, tau, reference, confidence
+    records, tau, reference, ties, confidence
         As in `compare`.
     subjects : DataFrame, optional
         As in `compare`. Without it, or without its column arm, all records are the one arm "All".
@@ -124,10 +128,12 @@ def survival_summary(
     restricted_mean          2.55     2.67
     survival                 0.75     0.77
     """
-    analysis = checked_analysis(tau, confidence=confidence)
+    analysis = checked_analysis(tau, ties=ties, confidence=confidence)
     trial = trial_for(records, subjects, reference, analysis)
     require_follow_up(trial.by_arm, max(analysis.tau))
     warn_of(review_counts(trial.by_arm, targets(analysis.tau, ["mcf"])))
+    if ties is None:
+        warn_of(review_group_ties(trial.by_arm, targets(analysis.tau, ["mcf"])))
     return survival_tables(trial, analysis.tau, confidence)
 
 

@@ -1,6 +1,7 @@
 """Pseudo-values, curves and estimates by arm."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,13 +12,15 @@ from pseudomcf.api.frames import (
     require_choice,
     require_confidence,
 )
-from pseudomcf.api.options import Prepared, checked_analysis, trial_for, warn_of
+from pseudomcf.api.options import Prepared, checked_analysis, require_choice_or_unset, trial_for, warn_of
 from pseudomcf.api.subjects import aligned, first_arm, trial_from_frames
 from pseudomcf.errors import DataError
+from pseudomcf.estimate.cohort import Ties
 from pseudomcf.estimate.estimands import ESTIMANDS, Estimand
 from pseudomcf.estimate.pseudo import METHODS, Method
 from pseudomcf.infer.assumptions import review_counts
 from pseudomcf.infer.by_arm import arms_table, curves_table
+from pseudomcf.infer.defaults import review_group_ties
 from pseudomcf.infer.trial import Group, Trial, group_pseudo_values, require_follow_up, targets
 
 
@@ -28,6 +31,7 @@ def pseudo_values(
     method: Method = "influence",
     *,
     within: pd.Series | None = None,
+    ties: Ties | None = None,
 ) -> pd.Series:
     """Compute each subject's pseudo-value of the MCF or the AUMCF.
 
@@ -35,7 +39,7 @@ def pseudo_values(
 
     Parameters
     ----------
-    records, estimand, method
+    records, estimand, method, ties
         As in `compare`.
     tau : float
         The truncation time.
@@ -63,8 +67,11 @@ def pseudo_values(
     """
     require_choice("estimand", estimand, ESTIMANDS)
     require_choice("method", method, METHODS)
+    require_choice_or_unset("ties", ties)
     tau = checked_tau(tau)
     index, cohort = cohort_from_records(records)
+    if ties:
+        cohort = replace(cohort, ties=ties)
     if within is None:
         groups = [Group("the records", np.arange(cohort.size), cohort)]
     else:
@@ -74,11 +81,17 @@ def pseudo_values(
         groups = Trial(index, np.zeros(cohort.size, dtype=np.intp), [""], cohort, table).groups(["group"])
     require_follow_up(groups, tau)
     warn_of(review_counts(groups, [(estimand, tau)]))
+    if ties is None and method == "influence":
+        warn_of(review_group_ties(groups, [(estimand, tau)]))
     return pd.Series(group_pseudo_values(groups, (estimand, tau), method), index, name="pseudo_value")
 
 
 def mcf_curve(
-    records: pd.DataFrame, subjects: pd.DataFrame | None = None, *, confidence: float = 0.95
+    records: pd.DataFrame,
+    subjects: pd.DataFrame | None = None,
+    *,
+    ties: Ties | None = None,
+    confidence: float = 0.95,
 ) -> pd.DataFrame:
     """Estimate each arm's mean cumulative function, with a pointwise band.
 
@@ -88,6 +101,8 @@ def mcf_curve(
         As in `compare`.
     subjects : DataFrame, optional
         As in `compare`. Without it, or without its column arm, all records are the one arm "All".
+    ties : {"continuous", "exact"}, optional
+        As in `compare`, but unset it gives no warning.
 
     Returns
     -------
@@ -111,7 +126,9 @@ def mcf_curve(
     4   4.0        1     0.0                0  1.25
     """
     require_confidence(confidence)
-    return curves_table(trial_from_frames(records, subjects, first_arm(subjects)), confidence)
+    require_choice_or_unset("ties", ties)
+    trial = trial_from_frames(records, subjects, first_arm(subjects))
+    return curves_table(trial.with_ties(ties), confidence)
 
 
 def arm_estimates(
@@ -120,13 +137,14 @@ def arm_estimates(
     *,
     tau: float | Sequence[float],
     strata: Sequence[str] = (),
+    ties: Ties | None = None,
     confidence: float = 0.95,
 ) -> pd.DataFrame:
     """Estimate each arm's MCF and AUMCF.
 
     Parameters
     ----------
-    records, tau, confidence
+    records, tau, ties, confidence
         As in `compare`.
     subjects : DataFrame, optional
         As in `compare`. Without it, or without its column arm, all records are the one arm "All".
@@ -151,10 +169,12 @@ def arm_estimates(
     2    aumcf  3.0   Active       150      2.32  0.21   1.91   2.74
     3    aumcf  3.0  Control       150      4.21  0.26   3.71   4.71
     """
-    analysis = checked_analysis(tau, strata=strata, confidence=confidence)
+    analysis = checked_analysis(tau, strata=strata, ties=ties, confidence=confidence)
     taus, trial = analysis.tau, trial_for(records, subjects, first_arm(subjects), analysis)
     require_follow_up(trial.by_arm, max(taus))
     warn_of(review_counts(trial.by_arm, targets(taus)))
+    if ties is None:
+        warn_of(review_group_ties(trial.by_arm, targets(taus)))
     if analysis.strata:
         return Prepared(trial, analysis).run("strata", estimands=ESTIMANDS)["strata"]
     return arms_table(trial, targets(taus), confidence)

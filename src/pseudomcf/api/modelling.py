@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.api.frames import require_choice, require_confidence
-from pseudomcf.api.options import Missing, Options, Scale, prepare, warn_of
+from pseudomcf.api.options import Missing, Options, Scale, prepare, require_choice_or_unset, warn_of
 from pseudomcf.api.subjects import aligned, arm_codes, as_names, baseline_columns
 from pseudomcf.errors import DataError
+from pseudomcf.estimate.cohort import Ties
 from pseudomcf.estimate.estimands import Estimand
 from pseudomcf.estimate.pseudo import Method
 from pseudomcf.infer.defaults import review_variance
 from pseudomcf.infer.design import arm_design, covariate_design
-from pseudomcf.infer.log_link import VARIANCES, Variance
+from pseudomcf.infer.log_link import Variance
 from pseudomcf.infer.pseudo_values import CensoringModel
 from pseudomcf.infer.regression import SE_TYPES, Link, SeType, fit
 
@@ -68,8 +69,7 @@ def regress(
     2            Z      0.98  0.14   0.70   1.27
     """
     require_choice("link", link, ["identity", "log"])
-    if variance is not None:
-        require_choice("variance", variance, VARIANCES)
+    require_choice_or_unset("variance", variance)
     require_choice("se", se, SE_TYPES)
     require_confidence(confidence)
     if not isinstance(pseudo_values, pd.Series) or pseudo_values.index.has_duplicates:
@@ -102,6 +102,7 @@ def compare(
     categorical: Sequence[str] = (),
     missing: Missing = "refuse",
     method: Method = "influence",
+    ties: Ties | None = None,
     within: Sequence[str] = (),
     strata: Sequence[str] = (),
     marginal: bool = False,
@@ -144,6 +145,9 @@ def compare(
         remove them from both data frames first.
     method : {"influence", "jackknife"}, default "influence"
         Pseudo-values from the influence function, or from the exact leave-one-out jackknife.
+    ties : {"continuous", "exact"}, optional
+        "exact" makes the influence function allow for terminal events that share a time. Unset, it is
+        "continuous", with a warning if "exact" would matter.
     within : list of str, optional
         "arm" or other columns, within whose groups the pseudo-values are computed. Pooling assumes that
         censoring is alike in all groups.
@@ -188,6 +192,7 @@ def compare(
         "categorical": categorical,
         "missing": missing,
         "method": method,
+        "ties": ties,
         "within": within,
         "censoring_covariates": censoring_covariates,
         "censoring_model": censoring_model,

@@ -12,6 +12,7 @@ from pseudomcf.api.frames import checked_taus, require_choice, require_confidenc
 from pseudomcf.api.subjects import as_names, require_missing_rule, trial_from_frames
 from pseudomcf.config.analysis import Analysis
 from pseudomcf.errors import ConfigError
+from pseudomcf.estimate.cohort import TIES, Ties
 from pseudomcf.estimate.estimands import ESTIMANDS, Estimand
 from pseudomcf.estimate.pseudo import METHODS, Method
 from pseudomcf.infer.log_link import VARIANCES, Variance
@@ -24,7 +25,7 @@ Scale = Literal["difference", "ratio"]
 Missing = Literal["refuse", "impute"]
 
 _CHOICES = {"estimand": ESTIMANDS, "method": METHODS, "se": SE_TYPES}
-_UNSET_CHOICES = {"variance": VARIANCES, "censoring_model": CENSORING_MODELS}
+_UNSET_CHOICES = {"variance": VARIANCES, "censoring_model": CENSORING_MODELS, "ties": TIES}
 _NAMES = ("covariates", "categorical", "within", "censoring_covariates", "strata", "subgroups")
 _CONFIG_KEYS = {"link": " The log link is scale='ratio'.", "pseudo_values": " It is called method."}
 
@@ -35,6 +36,7 @@ class Options(TypedDict, total=False):
     categorical: Sequence[str]
     missing: Missing
     method: Method
+    ties: Ties | None
     within: Sequence[str]
     censoring_covariates: Sequence[str]
     censoring_model: CensoringModel | None
@@ -83,9 +85,8 @@ def checked_analysis(tau: Any, scale: Scale = "difference", **settings: Any) -> 
     require_choice("scale", scale, ["difference", "ratio"])
     for name in _CHOICES.keys() & settings.keys():
         require_choice(name, settings[name], _CHOICES[name])
-    for name, choices in _UNSET_CHOICES.items():
-        if settings.get(name) is not None:
-            require_choice(name, settings[name], choices)
+    for name in _UNSET_CHOICES:
+        require_choice_or_unset(name, settings.get(name))
     require_missing_rule(settings.get("missing", "refuse"))
     require_confidence(settings.get("confidence", 0.95))
     settings |= {name: as_names(settings[name]) for name in _NAMES if name in settings}
@@ -99,10 +100,16 @@ def checked_analysis(tau: Any, scale: Scale = "difference", **settings: Any) -> 
         ) from None
 
 
+def require_choice_or_unset(name: str, value: Any) -> None:
+    if value is not None:
+        require_choice(name, value, _UNSET_CHOICES[name])
+
+
 def trial_for(
     records: pd.DataFrame, subjects: pd.DataFrame | None, reference: Hashable | None, analysis: Analysis
 ) -> Trial:
-    return trial_from_frames(records, subjects, reference, **analysis.baseline_columns().model_dump())
+    trial = trial_from_frames(records, subjects, reference, **analysis.baseline_columns().model_dump())
+    return trial.with_ties(analysis.ties)
 
 
 def warn_of(review: pd.DataFrame) -> None:

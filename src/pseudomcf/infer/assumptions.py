@@ -61,7 +61,9 @@ def _counts(groups: Sequence[Group], wanted: Sequence[Target]) -> list[pd.DataFr
 
 
 def _too_few(groups: Sequence[Group], wanted: Sequence[Target], tau: float) -> Iterator[tuple[str, str]]:
-    with_events = {group.name: min(_with_events(group, target) for target in wanted) for group in groups}
+    with_events = {
+        group.name: min(subjects_with_events(group, target) for target in wanted) for group in groups
+    }
     for name in (name for name, count in with_events.items() if not count):
         yield (
             "arm_without_events",
@@ -84,7 +86,7 @@ def _too_few(groups: Sequence[Group], wanted: Sequence[Target], tau: float) -> I
         )
 
 
-def _with_events(group: Group, target: Target) -> int:
+def subjects_with_events(group: Group, target: Target) -> int:
     cohort = group.cohort
     adds = time_kernel(cohort.times, *target)[cohort.event_index] * cohort.event_weight
     return int(np.count_nonzero(np.bincount(cohort.event_subject[adds > 0])))

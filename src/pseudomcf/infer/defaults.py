@@ -1,4 +1,4 @@
-"""Warnings where a default of `variance`, `censoring_model` or `pseudo_values` changes the result."""
+"""Warnings where a default of `variance`, `censoring_model` or `ties` changes the result."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -12,12 +12,13 @@ from scipy import special
 from pseudomcf.arrays import Floats
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.cox import Cox
+from pseudomcf.infer.contrasts import difference
 from pseudomcf.infer.design import Design
 from pseudomcf.infer.log_link import VARIANCES
 from pseudomcf.infer.model import Model
 from pseudomcf.infer.pseudo_values import PseudoValueEstimator
 from pseudomcf.infer.regression import Fit, Link, fit
-from pseudomcf.infer.trial import Target
+from pseudomcf.infer.trial import Group, Target, Trial
 from pseudomcf.review import combine, finding
 
 # The shifts that earn a warning, in the other fit's standard errors. The studies log_link and censoring_model
@@ -26,10 +27,17 @@ _VARIANCE_SHIFT = 2.0
 _CENSORING_SHIFT = 0.25  # small, as it counts only where the arms' coefficients differ at this level:
 _CENSORING_ALPHA = 0.01
 _TIES_SHIFT = 0.25
+_TIES_ERROR_SHARE = 0.05  # of the standard error itself
+_NOISE = 1e-10
+_TIES_MESSAGE = (
+    "Terminal events share a time, which the default influence function does not allow for. The {0.effect} "
+    "is {0.default} with it, and {0.other} with the exact one. Add `ties: exact` under `analysis`, or "
+    "`ties: continuous` to keep this result."
+)
 
 
 class _Shift(NamedTuple):
-    """How a treatment effect moves with a setting."""
+    """How an effect, or a standard error, moves with a setting."""
 
     size: float
     effect: str
@@ -48,8 +56,6 @@ def review_defaults(estimator: PseudoValueEstimator, wanted: Sequence[Target], m
         reviews.append(review_variance(values, model.reported(estimator.trial)[1]))
     if estimator.options.censoring_covariates and estimator.options.censoring_model is None:
         reviews.append(_review_censoring(estimator, wanted, model))
-    if estimator.options.method == "influence" and not estimator.options.censoring_covariates:
-        reviews.append(_review_ties(estimator, wanted, model))
     return combine(reviews)
 
 
@@ -83,21 +89,65 @@ def _review_censoring(common: PseudoValueEstimator, wanted: Sequence[Target], mo
     return _largest("censoring_model_unset", message, found)
 
 
-def _review_ties(influence: PseudoValueEstimator, wanted: Sequence[Target], model: Model) -> pd.DataFrame:
-    """The influence function takes terminal events to be untied: it divides by Y where Y - d is exact."""
-    if not any((group.table.deaths > 1).any() for group in influence.groups):
+def review_ties(default: PseudoValueEstimator, wanted: Sequence[Target], model: Model) -> pd.DataFrame:
+    """Where `ties` is unset: would `exact` move the reported effect, or the standard error of an effect?
+
+    The nonparametric effect counts too, as it uses the influence function whatever the pseudo-values are.
+    """
+    trial = default.trial
+    if len(trial.arms) == 1:
+        return review_group_ties(trial.by_arm, wanted)
+    if not _has_ties([*default.groups, *trial.by_arm], wanted):
         return combine([])
-    exact = PseudoValueEstimator(influence.trial, replace(influence.options, method="jackknife"))
-    found: list[_Shift] = []
+    exact = PseudoValueEstimator(trial.with_ties("exact"), default.options)
+    name, design = model.reported(trial)
+    effects: list[_Shift] = []
+    errors: list[_Shift] = []
+    nonparametric: list[_Shift] = []
     for target in wanted:
         with suppress(AnalysisError):
-            found += _refitted(influence, exact, target, model, _TIES_SHIFT)
-    message = (
-        "Many terminal events share a time, which the influence function does not allow for. The {0.effect} "
-        "is {0.default} with its pseudo-values, and {0.other} with the exact ones. Set `pseudo_values: "
-        "jackknife` under `analysis`."
-    )
-    return _largest("tied_terminal_events", message, found)
+            before, after = (model.fit(one.at(target), design, name, target) for one in (default, exact))
+            effects += _shifts(before, after, design, model.link, _place(target), _TIES_SHIFT)
+            scale = "log ratio" if model.link == "log" else "difference"
+            for code, arm in enumerate(trial.arms[1:], start=1):
+                pair = [one.se(model.se)[code] for one in (before, after)]
+                errors += _error_shifts(pair, f"{scale} for arm {arm}{_place(target)}")
+        for code, arm in enumerate(trial.arms[1:], start=1):
+            pair = [_nonparametric_se(one.trial, code, target) for one in (default, exact)]
+            nonparametric += _error_shifts(pair, f"nonparametric difference for arm {arm}{_place(target)}")
+    return _largest("tied_terminal_events", _TIES_MESSAGE, effects or errors or nonparametric)
+
+
+def review_group_ties(groups: Sequence[Group], wanted: Sequence[Target]) -> pd.DataFrame:
+    """As `review_ties`, where nothing is compared: of the standard error of each group's own estimate."""
+    found: list[_Shift] = []
+    for group in groups:
+        if not _has_ties([group], wanted):
+            continue
+        exact = replace(group, cohort=replace(group.cohort, ties="exact"))
+        for target in wanted:
+            pair = [one.estimate(target).se for one in (group, exact)]
+            found += _error_shifts(pair, f"{target[0].upper()} at {target[1]:g} in {group.name}")
+    return _largest("tied_terminal_events", _TIES_MESSAGE, found)
+
+
+def _has_ties(groups: Sequence[Group], wanted: Sequence[Target]) -> bool:
+    last = max(tau for _, tau in wanted)
+    return any((group.table.deaths[group.cohort.times < last] > 1).any() for group in groups)
+
+
+def _nonparametric_se(trial: Trial, code: int, target: Target) -> float:
+    return difference(trial.by_arm[code].estimate(target), trial.by_arm[0].estimate(target)).se
+
+
+def _error_shifts(errors: Sequence[float], quantity: str) -> Iterator[_Shift]:
+    default, other = errors
+    change = abs(other - default)
+    # An error that is only rounding noise has no relative change to speak of.
+    if change > _TIES_ERROR_SHARE * default and max(errors) > _NOISE:
+        yield _Shift(
+            change / max(errors), f"standard error of the {quantity}", *_told_apart(np.array(errors))
+        )
 
 
 def _refitted(

@@ -18,6 +18,8 @@ STUDIES = {
     "censoring_model": "further",
     "log_link": "further",
     "small_trials": "further",
+    "tied_stops": "further",
+    "heavy_tails": "further",
     "resampling": "further",
     "dropout": "further",
     "marginal": "further",

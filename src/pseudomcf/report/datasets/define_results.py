@@ -40,7 +40,7 @@ def add_results(metadata: Element, results: Results, datasets: Sequence[Dataset]
     used = add(result, "arm:AnalysisDatasets", def_CommentOID=joined)
     _use(used, named["ADFU"], [named["ADFU"].treatment, "AVAL", "CNSR"])
     _use(used, named["ADEVENT"], ["AVAL", "AWEIGHT"])
-    describe(add(result, "arm:Documentation"), lines([curves.METHODS]))
+    describe(add(result, "arm:Documentation"), lines(curves.methods_text(results)))
 
 
 def _regressions(

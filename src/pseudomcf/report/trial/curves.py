@@ -27,6 +27,18 @@ METHODS = Paragraph(
     "pointwise, and cut off at 0.",
     "Estimands.",
 )
+_TIES = {
+    "continuous": "The influence function is that of continuous time: its term for terminal events is "
+    "divided by the number at risk, which takes few of them to share a time.",
+    "exact": "The influence function allows for terminal events that share a time: its term for them is "
+    "divided by the number at risk who have none then. It is thus the exact derivative of the estimate in "
+    "a subject's weight.",
+}
+
+
+def methods_text(results: Results) -> list[Paragraph]:
+    ties = results.analysis.ties
+    return [METHODS] if ties is None else [METHODS, Paragraph(_TIES[ties], "Ties.")]
 
 
 def section(results: Results) -> Section:
@@ -51,4 +63,4 @@ def section(results: Results) -> Section:
         f"bands. The shaded areas below it are the unadjusted {area.quantity}."
         f"{' The curves are not weighted for censoring.' * bool(results.analysis.censoring_covariates)}"
     )
-    return Section("Mean cumulative function", [Figure("mcf", caption, plot)], [METHODS])
+    return Section("Mean cumulative function", [Figure("mcf", caption, plot)], methods_text(results))

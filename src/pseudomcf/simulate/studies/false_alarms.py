@@ -9,6 +9,7 @@ import pandas as pd
 from pseudomcf.arrays import Floats
 from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.infer.assumptions import review_assumptions
+from pseudomcf.infer.concentration import review_concentration
 from pseudomcf.infer.defaults import review_defaults
 from pseudomcf.infer.model import Model
 from pseudomcf.infer.pseudo_values import PseudoValueEstimator, PseudoValueOptions
@@ -69,7 +70,10 @@ def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
     trial = _trial(scenario, rng)
     options, model = _ANALYSES[scenario.labels["analysis"]]
     estimator = PseudoValueEstimator(trial, options)
-    reviews = [review_assumptions(estimator, [_TARGET], list(trial.baseline.columns))]
+    reviews = [
+        review_assumptions(estimator, [_TARGET], list(trial.baseline.columns)),
+        review_concentration(estimator, _TARGET, model),
+    ]
     if options.censoring_covariates:  # the default analysis can raise no others
         reviews += [
             review_defaults(estimator, [_TARGET], model),

@@ -1,0 +1,68 @@
+"""The warning that a few subjects carry most of the variance of the reported result."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pseudomcf.errors import AnalysisError
+from pseudomcf.infer.assumptions import subjects_with_events
+from pseudomcf.infer.model import Model
+from pseudomcf.infer.pseudo_values import PseudoValueEstimator, robust
+from pseudomcf.infer.trial import Target
+from pseudomcf.review import combine, finding
+
+# The study heavy_tails gives how often this share is passed, on ordinary trials and on skewed ones.
+_MOST_VARIANCE = 0.75
+
+
+class _Concentration(NamedTuple):
+    share: float  # of the variance
+    few: int
+    subjects: int
+    arm: str
+
+
+def review_concentration(estimator: PseudoValueEstimator, target: Target, model: Model) -> pd.DataFrame:
+    """At most one warning, on the arm for which the share is largest."""
+    try:
+        found = max(_concentrations(estimator, target, model))
+    except AnalysisError:
+        return combine([])  # the regression says so itself
+    if found.share <= _MOST_VARIANCE:
+        return combine([])
+    message = (
+        f"{found.share:.0%} of the variance of the result for arm {found.arm} comes from {found.few} of "
+        f"{found.subjects} subjects. The estimate is still that of the mean, which such subjects dominate. "
+        "But with counts this skewed, intervals cover less often than stated, and miss mostly on one side. "
+        "Check those subjects' events."
+    )
+    if len(estimator.trial.arms) > 1:
+        message += " Confirm the p-value with `permutations`."
+        if model.link == "identity":
+            message += " The interval of the ratio (`link: log`) suffers less."
+    return finding("few_carry_variance", "warning", message)
+
+
+def _concentrations(
+    estimator: PseudoValueEstimator, target: Target, model: Model
+) -> Iterator[_Concentration]:
+    """Of each arm's effect; of the intercept if there is one arm."""
+    trial = estimator.trial
+    name, design = model.reported(trial)
+    squares = model.fit(estimator.at(target), design, name, target).contributions(robust(model.se)) ** 2
+    codes = range(1, len(trial.arms)) if len(trial.arms) > 1 else [0]
+    for code in codes:
+        compared = [trial.by_arm[one] for one in {0, code}]
+        subjects = sum(group.cohort.size for group in compared)
+        few = _few(subjects, sum(subjects_with_events(group, target) for group in compared))
+        largest_first = np.sort(squares[code])[::-1]
+        total = largest_first.sum()
+        share = largest_first[:few].sum() / total if total else 0.0
+        yield _Concentration(float(share), few, subjects, trial.arms[code])
+
+
+def _few(subjects: int, with_events: int) -> int:
+    """Where events are rare, those who have one carry the variance, and that harms no interval."""
+    return min(10, subjects // 20, with_events // 5)

@@ -1,0 +1,81 @@
+"""The size of each method's test when many subjects stop treatment at the same visit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from pseudomcf.arrays import Floats
+from pseudomcf.config.simulation import TrialModel
+from pseudomcf.estimate.cohort import TIES, Cohort
+from pseudomcf.infer.comparison import compare_methods
+from pseudomcf.infer.defaults import review_ties
+from pseudomcf.infer.intervals import wald_row
+from pseudomcf.infer.model import Model
+from pseudomcf.infer.pseudo_values import PseudoValueEstimator, PseudoValueOptions
+from pseudomcf.infer.trial import Target, Trial
+from pseudomcf.labels import ARM
+from pseudomcf.simulate.checks import Check, interval, study_of
+from pseudomcf.simulate.scenarios import Scenario
+
+_LEAD = (
+    "There are 12 visits, with a Poisson count of events at each, of mean 1. Of those on treatment, 40% stop "
+    "at the second visit and 2% at each other, which is terminal. The arms are alike, and the estimand is "
+    "the MCF at 12, with pseudo-values within arm. A covariate and two strata affect nothing. Dropout is a "
+    "chance at each visit. The first row is the same subjects' complete follow-up, without dropout. "
+    "For the warning, coverage is the share of trials without it."
+)
+_VISITS = np.arange(1.0, 13.0)
+_STOPPING = np.where(_VISITS == 2, 0.4, 0.02)
+_TARGET: Target = ("mcf", 12.0)
+_MODEL = Model(("Z",), strata=("stratum",), marginal=True)
+_WITHIN_ARM = PseudoValueOptions(within=(ARM,))
+
+
+def _first_visit(chance: Floats | float, subjects: int, rng: np.random.Generator) -> Floats:
+    """When something with this chance at each visit first happens; infinite if it never does."""
+    happens = rng.random((subjects, len(_VISITS))) < chance
+    return np.asarray(np.where(happens, _VISITS, np.inf).min(axis=1))
+
+
+def _draw(scenario: Scenario, rng: np.random.Generator) -> tuple[Trial, Floats]:
+    """The trial as it is observed, and each subject's count had nobody dropped out."""
+    size = scenario.subjects
+    stop = _first_visit(_STOPPING, size, rng)
+    last_seen = np.minimum(_first_visit(scenario.model.dropout.rate, size, rng), _VISITS[-1])
+    counts = rng.poisson(scenario.model.events.rate, (size, len(_VISITS))) * (stop[:, None] >= _VISITS)
+    subject, visit = np.nonzero(counts * (last_seen[:, None] >= _VISITS))
+    events = subject, _VISITS[visit], counts[subject, visit].astype(float)
+    cohort = Cohort.from_arrays(np.minimum(stop, last_seen), stop <= last_seen, *events)
+    baseline = pd.DataFrame({"Z": rng.standard_normal(size), "stratum": rng.integers(2, size=size)})
+    trial = Trial(pd.RangeIndex(size), np.arange(size) % 2, ["Control", "Active"], cohort, baseline)
+    return trial, counts.sum(axis=1).astype(float)
+
+
+def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
+    trial, complete = _draw(scenario, rng)
+    control, active = (complete[group.members] for group in trial.by_arm)
+    complete_difference = active.mean() - control.mean()
+    complete_se = np.sqrt(sum(arm.var(ddof=1) / len(arm) for arm in (active, control)))
+    yield interval(
+        "complete follow-up", 0.0, wald_row(complete_difference, complete_se, 0.95, len(complete) - 2)
+    )
+    for ties in TIES:
+        tied = trial.with_ties(ties)
+        outcomes = {_TARGET: PseudoValueEstimator(tied, _WITHIN_ARM).at(_TARGET)}
+        for row in compare_methods(tied, outcomes, _MODEL)["comparison"].to_dict("records"):
+            yield interval(f"{ties}, {row['method']}", 0.0, row)
+    review = review_ties(PseudoValueEstimator(trial, _WITHIN_ARM), [_TARGET], _MODEL)
+    yield Check("ties unset: no warning", review.empty)
+
+
+_SCENARIOS = [
+    Scenario(
+        {"dropout": dropout},
+        TrialModel.model_validate({"events": 1, "dropout": dropout, "duration": 12}),
+        400,
+        4000,
+    )
+    for dropout in (0.0, 0.03)
+]
+STUDY = study_of(checks, _SCENARIOS, "Tied stops", _LEAD, cost=200)
