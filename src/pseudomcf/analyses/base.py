@@ -52,8 +52,11 @@ class InfluenceSettings(BaseSettings):
     """Of an analysis that uses the influence function."""
 
     ties: Ties | None
+    first_only: bool
 
     def applied_to(self, trial: Trial) -> Trial:
+        if self.first_only and not trial.cohort.first_only:
+            trial = replace(trial, cohort=replace(trial.cohort, first_only=True))
         return trial.with_ties(self.ties)
 
 

@@ -15,7 +15,6 @@ TABLES = {
 
 class Settings(InfluenceSettings):
     survival: bool
-    first_only: bool
     tau: Taus
     confidence: float
 
@@ -29,4 +28,4 @@ def run(trial: Trial, settings: Settings) -> Tables:
     has_terminal = len(competing(trial.cohort)) > 0 if settings.first_only else trial.cohort.terminal.any()
     if not has_terminal:
         return {}
-    return survival_tables(trial, settings.tau, settings.confidence, settings.first_only)
+    return survival_tables(trial, settings.tau, settings.confidence)

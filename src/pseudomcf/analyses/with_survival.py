@@ -15,7 +15,6 @@ TABLES = {
 
 class Settings(Regression):
     survival: bool
-    first_only: bool
     estimand: Estimand
 
     @property

@@ -27,6 +27,7 @@ def censoring_weights(
     categorical: Sequence[str] = (),
     missing: Missing = "refuse",
     within: Sequence[str] = (),
+    first_only: bool = False,
     confidence: float = 0.95,
 ) -> dict[str, pd.DataFrame]:
     """Model censoring on covariates, and weight the estimates by the inverse probability of staying.
@@ -37,6 +38,8 @@ def censoring_weights(
     Parameters
     ----------
     records, subjects, tau, censoring_model, max_censoring_weight, categorical, missing, within, confidence
+        As in `compare`.
+    first_only : bool, default False
         As in `compare`.
     censoring_covariates : list of str
         The columns of `subjects` that censoring depends on; at least one.
@@ -77,6 +80,7 @@ def censoring_weights(
         "missing": missing,
         "ties": "exact",  # as these tables are under either value, so that nothing warns of it
         "within": within,
+        "first_only": first_only,
         "confidence": confidence,
     }
     prepared = prepare(records, subjects, first_arm(subjects), options, tau=tau)
@@ -92,6 +96,7 @@ def survival_summary(
     tau: float | Sequence[float],
     reference: Hashable | None = None,
     ties: Ties | None = None,
+    first_only: bool = False,
     confidence: float = 0.95,
 ) -> dict[str, pd.DataFrame]:
     """Estimate each arm's survival, its restricted mean, and the events per time alive.
@@ -102,6 +107,9 @@ def survival_summary(
         As in `compare`.
     subjects : DataFrame, optional
         As in `compare`. Without it, or without its column arm, all records are the one arm "All".
+    first_only : bool, default False
+        As in `compare`. The quantities are then competing_risk, event_free and restricted_mean_event_free,
+        and the curves are of freedom from both the event and a terminal one.
 
     Returns
     -------
@@ -129,7 +137,7 @@ def survival_summary(
     survival                 0.75     0.77
     """
     analysis = checked_analysis(tau, ties=ties, confidence=confidence)
-    trial = trial_for(records, subjects, reference, analysis)
+    trial = trial_for(records, subjects, reference, analysis, first_only)
     require_follow_up(trial.by_arm, max(analysis.tau))
     warn_of(review_counts(trial.by_arm, targets(analysis.tau, ["mcf"])))
     if ties is None:
@@ -147,6 +155,7 @@ def conventional_analyses(
     missing: Missing = "refuse",
     strata: Sequence[str] = (),
     within: Sequence[str] = (),
+    first_only: bool = False,
     confidence: float = 0.95,
 ) -> dict[str, pd.DataFrame]:
     """Run the usual analyses of first events and of event rates, over the whole of follow-up.
@@ -164,6 +173,8 @@ def conventional_analyses(
         Columns of `subjects`. The test is stratified, and each stratum has its own baseline.
     within : list of str, optional
         If it lists "arm", ghosh_lin has a curve of censoring for each arm.
+    first_only : bool, default False
+        As in `compare`. It leaves only log_rank and cox.
 
     Returns
     -------
@@ -192,4 +203,5 @@ def conventional_analyses(
     """
     columns = {"covariates": covariates, "categorical": categorical, "strata": strata, "within": within}
     analysis = checked_analysis(1.0, "difference", missing=missing, confidence=confidence, **columns)
-    return Prepared(trial_for(records, subjects, reference, analysis), analysis).run("conventional")
+    trial = trial_for(records, subjects, reference, analysis, first_only)
+    return Prepared(trial, analysis).run("conventional")

@@ -19,6 +19,7 @@ from pseudomcf.api.frames import (
     refuse_rows,
     require_choice,
     require_columns,
+    require_flag,
     warn,
 )
 from pseudomcf.api.options import warn_of
@@ -56,6 +57,7 @@ def confirmed_progression(
     follow_up: FollowUpRule | None = None,
     terminal_within: float | Literal["unlimited"] | None = None,
     subjects: pd.DataFrame | None = None,
+    first_only: bool = False,
 ) -> pd.DataFrame:
     """Find the confirmed progression events on one scale.
 
@@ -102,6 +104,8 @@ def confirmed_progression(
         last assessment is not counted.
     subjects : DataFrame, optional
         With `follow_up`, the column subject and any of end, terminal and cutoff, empty where there is none.
+    first_only : bool, default False
+        With `follow_up`, whether a subject's first event ends it, with a closing row of status 2.
 
     Returns
     -------
@@ -122,10 +126,13 @@ def confirmed_progression(
     0       A  84.0              3.0          4.0             168.0    False
     """
     require_choice("baseline", baseline, ["last", "mean"])
+    require_flag("first_only", first_only)
     if isinstance(impute_withdrawn, bool | str):
         raise ConfigError("impute_withdrawn must list the subjects who withdrew.")
-    if follow_up is None and (subjects is not None or terminal_within is not None):
-        raise ConfigError("subjects and terminal_within shape follow-up, so follow_up is needed too.")
+    if follow_up is None and (subjects is not None or terminal_within is not None or first_only):
+        raise ConfigError(
+            "subjects, terminal_within and first_only shape follow-up, so follow_up is needed too."
+        )
     if relapses is None and (not_reference or keep != "all"):
         raise ConfigError("keep and not_reference go by the relapses, so relapses is needed too.")
     with _as_config_error():
@@ -186,7 +193,20 @@ def confirmed_progression(
     )
     if exits:
         table = as_records(table, merged, exits, windows, confirmation)
+    if first_only:
+        table = _to_first_event(table)
     return table.assign(subject=names[table["subject"].to_numpy()])
+
+
+def _to_first_event(records: pd.DataFrame) -> pd.DataFrame:
+    """`records` are in order of time, and have a closing row for each subject."""
+    is_event = records["status"] == EVENT
+    first = records[is_event].drop_duplicates("subject")
+    closing = records[~is_event]
+    day = closing["subject"].map(first.set_index("subject")["day"])
+    end = day.fillna(closing["day"])
+    closing = closing.assign(day=end, time=end, status=closing["status"].mask(day.notna(), TERMINAL))
+    return pd.concat([first, closing]).sort_values("subject", kind="stable", ignore_index=True)
 
 
 @contextmanager
@@ -236,6 +256,7 @@ def load_trial(
     follow_up: FollowUpRule | None = None,
     terminal_within: float | Literal["unlimited"] | None = None,
     past_end: PastEnd | None = None,
+    first_only: bool | None = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Read a config's files and derive an endpoint, writing nothing.
 
@@ -257,6 +278,8 @@ def load_trial(
         Replaces that of the endpoint's `confirmation`.
     past_end : {"ignored", "at_end"}, optional
         Replaces that of every intercurrent event.
+    first_only : bool, optional
+        Replaces that of the endpoint. If it holds, pass it to the other functions too.
 
     Returns
     -------
@@ -292,6 +315,9 @@ def load_trial(
     name = next(iter(scopes)) if endpoint is None else endpoint
     require_choice("endpoint", name, list(scopes))
     settings = _replaced(scopes[name].endpoint, follow_up=follow_up, terminal_within=terminal_within)
+    if first_only is not None:
+        require_flag("first_only", first_only)
+        settings = settings.model_copy(update={"first_only": first_only})
     scope = scopes[name].model_copy(update={"endpoints": {scopes[name].endpoint_name: settings}})
     if past_end is not None:
         scope = _with_past_end(scope, past_end)

@@ -32,6 +32,7 @@ def pseudo_values(
     *,
     within: pd.Series | None = None,
     ties: Ties | None = None,
+    first_only: bool = False,
 ) -> pd.Series:
     """Compute each subject's pseudo-value of the MCF or the AUMCF.
 
@@ -39,7 +40,7 @@ def pseudo_values(
 
     Parameters
     ----------
-    records, estimand, method, ties
+    records, estimand, method, ties, first_only
         As in `compare`.
     tau : float
         The truncation time.
@@ -69,7 +70,7 @@ def pseudo_values(
     require_choice("method", method, METHODS)
     require_choice_or_unset("ties", ties)
     tau = checked_tau(tau)
-    index, cohort = cohort_from_records(records)
+    index, cohort = cohort_from_records(records, first_only)
     if ties:
         cohort = replace(cohort, ties=ties)
     if within is None:
@@ -91,13 +92,14 @@ def mcf_curve(
     subjects: pd.DataFrame | None = None,
     *,
     ties: Ties | None = None,
+    first_only: bool = False,
     confidence: float = 0.95,
 ) -> pd.DataFrame:
     """Estimate each arm's mean cumulative function, with a pointwise band.
 
     Parameters
     ----------
-    records, confidence
+    records, first_only, confidence
         As in `compare`.
     subjects : DataFrame, optional
         As in `compare`. Without it, or without its column arm, all records are the one arm "All".
@@ -127,7 +129,7 @@ def mcf_curve(
     """
     require_confidence(confidence)
     require_choice_or_unset("ties", ties)
-    trial = trial_from_frames(records, subjects, first_arm(subjects))
+    trial = trial_from_frames(records, subjects, first_arm(subjects), first_only=first_only)
     return curves_table(trial.with_ties(ties), confidence)
 
 
@@ -138,13 +140,14 @@ def arm_estimates(
     tau: float | Sequence[float],
     strata: Sequence[str] = (),
     ties: Ties | None = None,
+    first_only: bool = False,
     confidence: float = 0.95,
 ) -> pd.DataFrame:
     """Estimate each arm's MCF and AUMCF.
 
     Parameters
     ----------
-    records, tau, ties, confidence
+    records, tau, ties, first_only, confidence
         As in `compare`.
     subjects : DataFrame, optional
         As in `compare`. Without it, or without its column arm, all records are the one arm "All".
@@ -170,7 +173,7 @@ def arm_estimates(
     3    aumcf  3.0  Control       150      4.21  0.26   3.71   4.71
     """
     analysis = checked_analysis(tau, strata=strata, ties=ties, confidence=confidence)
-    taus, trial = analysis.tau, trial_for(records, subjects, first_arm(subjects), analysis)
+    taus, trial = analysis.tau, trial_for(records, subjects, first_arm(subjects), analysis, first_only)
     require_follow_up(trial.by_arm, max(taus))
     warn_of(review_counts(trial.by_arm, targets(taus)))
     if ties is None:

@@ -20,8 +20,9 @@ from pseudomcf.units import SAME_TIME
 CENSORED, EVENT, TERMINAL = 0, 1, 2
 
 
-def cohort_from_records(records: pd.DataFrame) -> tuple[pd.Index, Cohort]:
+def cohort_from_records(records: pd.DataFrame, first_only: bool = False) -> tuple[pd.Index, Cohort]:
     """The subjects in sorted order, and their cohort. Follow-up ends at a subject's last row."""
+    require_flag("first_only", first_only)
     require_columns(records, "records", ["subject", "time", "status"])
     if records.empty:
         raise DataError("records has no rows.")
@@ -50,10 +51,11 @@ def cohort_from_records(records: pd.DataFrame) -> tuple[pd.Index, Cohort]:
     refuse_rows(records, "records", "time", early, "of a terminal event must be the subject's last")
     died = np.zeros(len(subjects), dtype=bool)
     died[subject[deaths]] = True
-    _warn_if_unclosed(subject[~event], len(subjects), censors=len(events) + len(deaths) < len(time))
+    if not first_only:  # which needs no row after an event
+        _warn_if_unclosed(subject[~event], len(subjects), censors=len(events) + len(deaths) < len(time))
     _warn_of_gaps(records, subject, time)
     cohort = Cohort.from_arrays(exit_time, died, subject[events], time[events], event_weight)
-    return pd.Index(subjects, name="subject"), cohort
+    return pd.Index(subjects, name="subject"), cohort.to_first_event() if first_only else cohort
 
 
 def _warn_if_unclosed(closing: Indices, subjects: int, censors: bool) -> None:
@@ -129,6 +131,11 @@ def refuse_rows(frame: pd.DataFrame, name: str, column: str, wrong: Flags, rule:
 def require_choice(name: str, value: Any, choices: Sequence[str]) -> None:
     if value not in choices:
         raise ConfigError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
+
+
+def require_flag(name: str, value: Any) -> None:
+    if not isinstance(value, bool | np.bool_):
+        raise ConfigError(f"{name} must be True or False, not {value!r}.")
 
 
 def checked_tau(tau: Any) -> float:

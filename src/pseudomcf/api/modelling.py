@@ -103,6 +103,7 @@ def compare(
     missing: Missing = "refuse",
     method: Method = "influence",
     ties: Ties | None = None,
+    first_only: bool = False,
     within: Sequence[str] = (),
     strata: Sequence[str] = (),
     marginal: bool = False,
@@ -148,6 +149,9 @@ def compare(
     ties : {"continuous", "exact"}, optional
         "exact" makes the influence function allow for terminal events that share a time. Unset, it is
         "continuous", with a warning if "exact" would matter.
+    first_only : bool, default False
+        Whether a subject's first event is their only one, and ends follow-up. "mcf" is then the risk, and
+        "aumcf" the restricted mean time lost.
     within : list of str, optional
         "arm" or other columns, within whose groups the pseudo-values are computed. Pooling assumes that
         censoring is alike in all groups.
@@ -193,6 +197,7 @@ def compare(
         "missing": missing,
         "method": method,
         "ties": ties,
+        "first_only": first_only,
         "within": within,
         "censoring_covariates": censoring_covariates,
         "censoring_model": censoring_model,

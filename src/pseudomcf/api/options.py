@@ -37,6 +37,7 @@ class Options(TypedDict, total=False):
     missing: Missing
     method: Method
     ties: Ties | None
+    first_only: bool
     within: Sequence[str]
     censoring_covariates: Sequence[str]
     censoring_model: CensoringModel | None
@@ -52,7 +53,7 @@ class Prepared(NamedTuple):
 
     def run(self, *names: str, estimands: tuple[Estimand, ...] = (), **extra: Any) -> Tables:
         """The tables of these modules of `analyses`, run in order, with their review raised as warnings."""
-        context = Context(estimands or (self.analysis.estimand,))
+        context = Context(estimands or (self.analysis.estimand,), first_only=self.trial.cohort.first_only)
         tables: Tables = {}
         for name in names:
             tables |= run_analysis(
@@ -74,8 +75,10 @@ def prepare(
     if unknown := [name for name in options if name not in Options.__annotations__]:
         hint = _CONFIG_KEYS.get(unknown[0], "")
         raise TypeError(f"{unknown[0]!r} is not an argument or an option of this function.{hint}")
-    analysis = checked_analysis(**options, **settings)
-    prepared = Prepared(trial_for(records, subjects, reference, analysis), analysis)
+    of_analysis = dict(options)
+    first_only = of_analysis.pop("first_only", False)
+    analysis = checked_analysis(**of_analysis, **settings)
+    prepared = Prepared(trial_for(records, subjects, reference, analysis, first_only), analysis)
     prepared.run("assumptions")  # for its refusals and warnings
     return prepared
 
@@ -106,9 +109,14 @@ def require_choice_or_unset(name: str, value: Any) -> None:
 
 
 def trial_for(
-    records: pd.DataFrame, subjects: pd.DataFrame | None, reference: Hashable | None, analysis: Analysis
+    records: pd.DataFrame,
+    subjects: pd.DataFrame | None,
+    reference: Hashable | None,
+    analysis: Analysis,
+    first_only: bool,
 ) -> Trial:
-    trial = trial_from_frames(records, subjects, reference, **analysis.baseline_columns().model_dump())
+    columns = analysis.baseline_columns().model_dump()
+    trial = trial_from_frames(records, subjects, reference, first_only=first_only, **columns)
     return trial.with_ties(analysis.ties)
 
 

@@ -23,9 +23,10 @@ def trial_from_frames(
     categorical: Sequence[str] = (),
     grouping: Sequence[str] = (),
     missing: str = "refuse",
+    first_only: bool = False,
 ) -> Trial:
     """A trial from `records` and the `arm` and baseline columns of `subjects`; one arm if there is none."""
-    index, cohort = cohort_from_records(records)
+    index, cohort = cohort_from_records(records, first_only)
     if subjects is None and ARM in records:
         warn("The arms were pooled: they are read from `subjects`, not from the column arm of `records`.")
     table = pd.DataFrame(index=index) if subjects is None else aligned(subjects, index)

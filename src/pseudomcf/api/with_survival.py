@@ -8,7 +8,7 @@ import pandas as pd
 from pseudomcf.analyses.registry import Context, run_analysis, settings_of
 from pseudomcf.api.frames import warn
 from pseudomcf.api.options import Options, Scale, prepare
-from pseudomcf.errors import AnalysisError
+from pseudomcf.errors import AnalysisError, ConfigError
 
 
 def with_survival(
@@ -30,7 +30,7 @@ def with_survival(
     records, subjects, tau, reference, scale
         As in `compare`. With `scale="ratio"`, the effect on survival is the ratio of -log S(tau).
     **options
-        Any of the options of `compare`, from `estimand` to `confidence`.
+        Any of the options of `compare`, from `estimand` to `confidence`, but for `first_only`.
 
     Returns
     -------
@@ -53,6 +53,8 @@ def with_survival(
     1         survival     -0.03  -0.12   0.07
     2  restricted_mean     -0.12  -0.31   0.06
     """
+    if options.get("first_only"):
+        raise ConfigError("first_only ends follow-up at the event, so survival is not known. Leave it out.")
     prepared = prepare(records, subjects, reference, options, tau=tau, scale=scale)
     prepared.run("pseudo_values", "regress")  # refuses what has no fit
     settings = settings_of("with_survival", prepared.analysis, Context((prepared.analysis.estimand,)))

@@ -19,7 +19,9 @@ def end_at_first_event(derived: Derived, components: Sequence[str]) -> Derived:
     """The follow-up is indexed by subject. `components` are in the order that breaks ties."""
     follow_up, events = derived.follow_up, derived.events.reset_index(drop=True)
     rank = pd.Index(components).get_indexer(pd.Index(events["component"]))
-    first = first_events(events.assign(rank=rank), ties=["rank", "time", "row"])
+    earliest = events.assign(rank=rank)[~is_after(events, events.groupby("subject")["time"].min())]
+    ranked = earliest.sort_values(["weight", "rank", "time", "row"], ascending=[False, True, True, True])
+    first = ranked.drop_duplicates("subject")
 
     time = first.set_index("subject")["time"].reindex(follow_up.index)
     had_event = time.notna()
@@ -33,13 +35,6 @@ def end_at_first_event(derived: Derived, components: Sequence[str]) -> Derived:
     message = "Events other than a subject's first were left out (`first_only`)."
     review = findings("event_after_first", "note", message, events.drop(first.index))
     return Derived(follow_up, first, combine([derived.review, review]))
-
-
-def first_events(events: pd.DataFrame, ties: Sequence[str] = ()) -> pd.DataFrame:
-    """Each subject's earliest row. Of several at that time the heaviest, and then the least in `ties`."""
-    earliest = events[~is_after(events, events.groupby("subject")["time"].min())]
-    ranked = earliest.sort_values(list(ties), kind="stable")
-    return ranked.sort_values("weight", ascending=False, kind="stable").drop_duplicates("subject")
 
 
 def before_first_event(rows: pd.DataFrame, first: pd.DataFrame) -> pd.DataFrame:

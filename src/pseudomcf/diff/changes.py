@@ -44,7 +44,9 @@ class AnalysisChanges:
     subjects: pd.DataFrame  # as those of a cut; none for an endpoint, whose subjects are the cut's
     follow_up: pd.DataFrame  # subject, change, and pairs of time and terminal
     events: pd.DataFrame  # subject, component, change, detail, days_moved, file, rows; pairs of time, weight
-    estimates: pd.DataFrame  # table, estimand, tau, label, primary, shift, changed, spread; pairs
+    estimates: (
+        pd.DataFrame
+    )  # table, estimand, estimand_name, tau, label, primary, shift, changed, spread; pairs
     relabelled: bool = False  # the unit changed but the numbers did not, so nothing was converted
 
 

@@ -10,7 +10,7 @@ from pseudomcf.diff.changes import ESTIMATE_TABLES
 from pseudomcf.diff.further import further_estimate
 from pseudomcf.diff.stored import StoredCut
 from pseudomcf.diff.subjects import SIDES
-from pseudomcf.wording import method_name
+from pseudomcf.wording import estimand_abbreviation, method_name
 
 _KEYS = ["table", "estimand", "tau", "label"]
 _MAIN_TABLES = ("arms", "comparison", "ratios", "coefficients")
@@ -34,11 +34,21 @@ def compare_estimates(old: StoredCut, new: StoredCut, analysis: str, factor: flo
     own = both[["se_old", "se_new"]].min(axis="columns")
     common = own.groupby([both["table"], both["estimand"], both["tau"]]).transform("max")
     return both.assign(
+        estimand_name=[_estimand_name(estimand, old, new, analysis) for estimand in both["estimand"]],
         spread=own.where((both["table"] == "coefficients") | (both["estimand"] == ""), common),
         primary=both["primary_old"].eq(True) | both["primary_new"].eq(True),
         shift=shift.mask(shift.abs() <= noise, 0.0),
         changed=~(shift.abs() <= noise) | intervals[0] | intervals[1] | tested,
     ).drop(columns=[name + side for name in ("position", "primary") for side in SIDES])
+
+
+def _estimand_name(estimand: str, old: StoredCut, new: StoredCut, analysis: str) -> str:
+    """Both names, if `first_only` changed."""
+    if not estimand:
+        return ""
+    sides = [cut for cut in (old, new) if analysis in cut.analyses]
+    names = [estimand_abbreviation(estimand, cut.is_first_only(analysis)) for cut in sides]
+    return ", then ".join(dict.fromkeys(names))
 
 
 def _estimates(cut: StoredCut, analysis: str, factor: float) -> Iterator[dict[Any, Any]]:

@@ -44,6 +44,12 @@ class StoredCut:
         subjects = self.config["subjects"] | ({"reference": entry["reference"]} if entry["reference"] else {})
         return replace(self, config={**self.config, "analysis": entry, "subjects": subjects})
 
+    def is_first_only(self, analysis: str) -> bool:
+        endpoint = analysis
+        if analysis in self.named:
+            endpoint = self.named[analysis]["endpoint"] or self.endpoints[0]
+        return bool(self.config["endpoints"][endpoint].get("first_only"))
+
     @property
     def analysis(self) -> Mapping[str, Any]:
         defaults = {"estimand": "aumcf", "link": "identity", "se": "hc3", "confidence": 0.95}

@@ -31,6 +31,7 @@ class Cohort:
     event_index: Indices  # (E,) position in `times`, never past the subject's exit
     event_weight: Floats  # (E,)
     ties: Ties = "continuous"  # how the influence function treats terminal events; see `per_terminal`
+    first_only: bool = False  # each event is terminal, so that the MCF is a risk; it changes no arithmetic
 
     @classmethod
     def from_arrays(
@@ -41,11 +42,12 @@ class Cohort:
         event_time: Floats,
         event_weight: Floats,
         ties: Ties = "continuous",
+        first_only: bool = False,
     ) -> Self:
         """Events may come in any order. Nothing is checked."""
         times, index = distinct_times(np.concatenate([exit_time, event_time]), SAME_TIME)
         size = len(exit_time)
-        return cls(times, index[:size], terminal, event_subject, index[size:], event_weight, ties)
+        return cls(times, index[:size], terminal, event_subject, index[size:], event_weight, ties, first_only)
 
     @classmethod
     def from_batch(
@@ -77,6 +79,27 @@ class Cohort:
     def event_time(self) -> Floats:
         return self.times.take(self.event_index)
 
+    @property
+    def first_event_index(self) -> Indices:
+        """(n,) position in `times` of each subject's first event; m for those who have none."""
+        first = np.full(self.size, len(self.times))
+        np.minimum.at(first, self.event_subject, self.event_index)
+        return first
+
+    def to_first_event(self) -> Self:
+        """Each subject's first event alone, which is terminal too. Of several at that time, the heaviest."""
+        first = self.first_event_index
+        at_first = self.event_index == first[self.event_subject]
+        weight = np.zeros(self.size)
+        np.maximum.at(weight, self.event_subject[at_first], self.event_weight[at_first])
+        had_event = first < len(self.times)
+        subject = np.flatnonzero(had_event)
+        exit_time = self.times[np.minimum(self.exit_index, first)]
+        terminal = self.terminal | had_event
+        return self.from_arrays(
+            exit_time, terminal, subject, exit_time[subject], weight[subject], self.ties, first_only=True
+        )
+
     def split(self, group: Indices) -> Iterator[tuple[Indices, "Cohort"]]:
         """Yield the members and the cohort of each group; `group` numbers the subjects' groups from 0."""
         count = int(group.max()) + 1
@@ -95,6 +118,7 @@ class Cohort:
                     event_time[events],
                     self.event_weight[events],
                     self.ties,
+                    self.first_only,
                 ),
             )
 

@@ -45,11 +45,12 @@ def censorings_after_events(cohort: Cohort, tau: float, risk: Floats | None = No
 
     At one time, events come first, then terminal events, and censoring last.
     """
-    censored, never = censored_before(cohort, tau), len(cohort.times)
+    censored = censored_before(cohort, tau)
     times, counts = np.unique(cohort.exit_index[censored], return_counts=True)
-    first_event = np.full(cohort.size, never)
-    np.minimum.at(first_event, cohort.event_subject, cohort.event_index)
+    first_event = cohort.first_event_index
+    never = len(cohort.times)
     stop = cohort.exit_index + ~cohort.terminal  # the first position at which a subject cannot be censored
+    # For each position up to `never`, how many of `times` precede it.
     times_before = np.repeat(np.arange(len(times) + 1), np.diff(times, prepend=-1, append=never))
 
     def remaining(until: Indices, values: Floats | None) -> Floats:

@@ -66,11 +66,8 @@ def _counted(cohort: Cohort) -> Cohort:
 
 
 def _to_first_event(cohort: Cohort) -> Cohort:
-    """Follow-up that the first event ends, as both an event and a terminal one."""
-    time = cohort.exit_time.copy()
-    np.minimum.at(time, cohort.event_subject, cohort.event_time)
-    failed = np.bincount(cohort.event_subject, minlength=cohort.size) > 0
-    return Cohort.from_arrays(time, failed, np.flatnonzero(failed), time[failed], np.ones(failed.sum()))
+    """In these models a terminal event of the trial censors."""
+    return replace(cohort, terminal=np.zeros_like(cohort.terminal)).to_first_event()
 
 
 def _first_events(trial: Trial, first: Cohort) -> pd.DataFrame:

@@ -18,7 +18,7 @@ from pseudomcf.infer.log_link import VARIANCES
 from pseudomcf.infer.model import Model
 from pseudomcf.infer.pseudo_values import PseudoValueEstimator
 from pseudomcf.infer.regression import Fit, Link, fit
-from pseudomcf.infer.trial import Group, Target, Trial
+from pseudomcf.infer.trial import Group, Target, Trial, target_name
 from pseudomcf.review import combine, finding
 
 # The shifts that earn a warning, in the other fit's standard errors. The studies log_link and censoring_model
@@ -52,7 +52,7 @@ def review_defaults(estimator: PseudoValueEstimator, wanted: Sequence[Target], m
     """
     reviews = []
     if model.link == "log" and model.variance is None and model.covariates:
-        values = {_place(target): estimator.at(target).values for target in wanted}
+        values = {_place(estimator, target): estimator.at(target).values for target in wanted}
         reviews.append(review_variance(values, model.reported(estimator.trial)[1]))
     if estimator.options.censoring_covariates and estimator.options.censoring_model is None:
         reviews.append(_review_censoring(estimator, wanted, model))
@@ -107,14 +107,16 @@ def review_ties(default: PseudoValueEstimator, wanted: Sequence[Target], model: 
     for target in wanted:
         with suppress(AnalysisError):
             before, after = (model.fit(one.at(target), design, name, target) for one in (default, exact))
-            effects += _shifts(before, after, design, model.link, _place(target), _TIES_SHIFT)
+            effects += _shifts(before, after, design, model.link, _place(default, target), _TIES_SHIFT)
             scale = "log ratio" if model.link == "log" else "difference"
             for code, arm in enumerate(trial.arms[1:], start=1):
                 pair = [one.se(model.se)[code] for one in (before, after)]
-                errors += _error_shifts(pair, f"{scale} for arm {arm}{_place(target)}")
+                errors += _error_shifts(pair, f"{scale} for arm {arm}{_place(default, target)}")
         for code, arm in enumerate(trial.arms[1:], start=1):
             pair = [_nonparametric_se(one.trial, code, target) for one in (default, exact)]
-            nonparametric += _error_shifts(pair, f"nonparametric difference for arm {arm}{_place(target)}")
+            nonparametric += _error_shifts(
+                pair, f"nonparametric difference for arm {arm}{_place(default, target)}"
+            )
     return _largest("tied_terminal_events", _TIES_MESSAGE, effects or errors or nonparametric)
 
 
@@ -127,7 +129,7 @@ def review_group_ties(groups: Sequence[Group], wanted: Sequence[Target]) -> pd.D
         exact = replace(group, cohort=replace(group.cohort, ties="exact"))
         for target in wanted:
             pair = [one.estimate(target).se for one in (group, exact)]
-            found += _error_shifts(pair, f"{target[0].upper()} at {target[1]:g} in {group.name}")
+            found += _error_shifts(pair, f"{target_name(target, group.cohort.first_only)} in {group.name}")
     return _largest("tied_terminal_events", _TIES_MESSAGE, found)
 
 
@@ -156,7 +158,7 @@ def _refitted(
     """The shifts of the reported regression from one kind of pseudo-value to another."""
     name, design = model.reported(default.trial)
     before, after = (model.fit(one.at(target), design, name, target) for one in (default, other))
-    return _shifts(before, after, design, model.link, _place(target), limit)
+    return _shifts(before, after, design, model.link, _place(default, target), limit)
 
 
 def _largest(kind: str, message: str, found: Sequence[_Shift]) -> pd.DataFrame:
@@ -170,8 +172,8 @@ def _coefficients_differ(common: Cox, by_arm: Cox) -> bool:
     return df > 0 and bool(special.chdtrc(df, statistic) < _CENSORING_ALPHA)
 
 
-def _place(target: Target) -> str:
-    return f" in the {target[0].upper()} at {target[1]:g}"
+def _place(estimator: PseudoValueEstimator, target: Target) -> str:
+    return f" in the {target_name(target, estimator.trial.cohort.first_only)}"
 
 
 def _shifts(

@@ -13,7 +13,7 @@ from pseudomcf.infer.log_link import Variance
 from pseudomcf.infer.pseudo_values import PseudoValues
 from pseudomcf.infer.regression import Fit, Link, SeType
 from pseudomcf.infer.standardization import standardized_means
-from pseudomcf.infer.trial import Target, Trial, stack
+from pseudomcf.infer.trial import Target, Trial, stack, target_name
 
 
 @dataclass(frozen=True)
@@ -86,6 +86,7 @@ def _require_logarithms(trial: Trial, outcome: PseudoValues, target: Target) -> 
             )
         if total <= 0:
             raise AnalysisError(
-                f"Arm {name} has so few events that its pooled pseudo-values of the {target[0].upper()} at "
-                f"{target[1]:g} have no positive mean, and so no logarithm; set `within: [arm]`."
+                f"Arm {name} has so few events that its pooled pseudo-values of the "
+                f"{target_name(target, outcome.first_only)} have no positive mean, and so no logarithm; "
+                "set `within: [arm]`."
             )

@@ -15,7 +15,15 @@ from pseudomcf.estimate.pseudo import Method
 from pseudomcf.infer.design import Design, covariate_design
 from pseudomcf.infer.log_link import Variance
 from pseudomcf.infer.regression import Fit, Link, SeType, fit
-from pseudomcf.infer.trial import Group, Target, Trial, group_pseudo_values, require_events, require_follow_up
+from pseudomcf.infer.trial import (
+    Group,
+    Target,
+    Trial,
+    group_pseudo_values,
+    require_events,
+    require_follow_up,
+    target_name,
+)
 from pseudomcf.labels import ARM, how_to_merge
 
 CensoringModel = Literal["common", "by_arm"]
@@ -52,6 +60,7 @@ class PseudoValues(NamedTuple):
 
     values: Floats
     through_weights: Callable[[Floats], Floats] | None = None
+    first_only: bool = False
 
     def fit(
         self, design: Design, link: Link, name: str, target: Target, variance: Variance | None = None
@@ -60,7 +69,7 @@ class PseudoValues(NamedTuple):
         try:
             plain = fit(self.values, design.matrix, design.names, link, variance)
         except AnalysisError as error:
-            place = f"In the {name} model of the {target[0].upper()} at {target[1]:g}"
+            place = f"In the {name} model of the {target_name(target, self.first_only)}"
             raise AnalysisError(f"{place}: {error}") from error
         if self.through_weights is None:
             return plain
@@ -115,7 +124,10 @@ class PseudoValueEstimator:
         return self._weights[tau]
 
     def at(self, target: Target) -> PseudoValues:
+        first_only = self.trial.cohort.first_only
         if not self.options.censoring_covariates:
-            return PseudoValues(group_pseudo_values(self.groups, target, self.options.method))
+            return PseudoValues(
+                group_pseudo_values(self.groups, target, self.options.method), None, first_only
+            )
         weights, kernel = self.weights(target[1]), time_kernel(self.trial.cohort.times, *target)
-        return PseudoValues(weights.pseudo_values(kernel), partial(weights.influence, kernel))
+        return PseudoValues(weights.pseudo_values(kernel), partial(weights.influence, kernel), first_only)

@@ -24,14 +24,12 @@ _CONTRASTS = (
 )
 
 
-def survival_tables(
-    trial: Trial, taus: Sequence[float], confidence: float, first_only: bool = False
-) -> dict[str, pd.DataFrame]:
+def survival_tables(trial: Trial, taus: Sequence[float], confidence: float) -> dict[str, pd.DataFrame]:
     """A quantity that does not exist, such as a ratio to an arm without events, has no row.
 
     Under `first_only` the event is terminal too, so the quantities are others, and none is survival.
     """
-    quantities = _first_event_quantities if first_only else _quantities
+    quantities = _first_event_quantities if trial.cohort.first_only else _quantities
     arms: list[dict[str, Any]] = []
     contrasts: list[dict[str, Any]] = []
     for tau in taus:

@@ -18,12 +18,18 @@ from pseudomcf.infer.contrasts import ArmEstimate
 from pseudomcf.infer.design import as_labels
 from pseudomcf.labels import ARM
 from pseudomcf.units import SAME_TIME, rounded_down
+from pseudomcf.wording import estimand_abbreviation
 
 Target = tuple[Estimand, float]
 
 
 def targets(taus: Iterable[float], estimands: Iterable[Estimand] = ESTIMANDS) -> list[Target]:
     return [(estimand, float(tau)) for estimand in estimands for tau in taus]
+
+
+def target_name(target: Target, first_only: bool) -> str:
+    """For a message, such as `AUMCF at 3`."""
+    return f"{estimand_abbreviation(target[0], first_only)} at {target[1]:g}"
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ STUDIES = {
     "design": "all",
     "confirmation_lag": "further",
     "late_deaths": "further",
+    "leaving_after_events": "further",
     "censoring_weights": "further",
     "censoring_model": "further",
     "log_link": "further",

@@ -9,7 +9,7 @@ from pseudomcf.report.datasets.model import Dataset, Variable, plain_values, wit
 from pseudomcf.report.datasets.names import ARM_TERM, COVARIATE_TERM
 from pseudomcf.report.datasets.subject_level import SubjectLevel
 from pseudomcf.report.trial.results import Results
-from pseudomcf.wording import file_name
+from pseudomcf.wording import ESTIMAND_NAMES, file_name
 
 _LABELS = {
     "PARAMCD": "Parameter Code",
@@ -122,14 +122,16 @@ def _events(results: Results) -> list[Variable]:
 
 def _pseudo_values(results: Results) -> list[Variable]:
     rows, taus = results.tables["pseudo_values"], results.analysis.tau
-    estimand = rows["estimand"].str.upper()
+    estimands = {name: results.at(results.tau, name) for name in ESTIMAND_NAMES}
+    code = rows["estimand"].map({name: at.code for name, at in estimands.items()})
+    abbreviation = rows["estimand"].map({name: at.abbreviation for name, at in estimands.items()})
     number = rows["tau"].map({tau: str(position) for position, tau in enumerate(taus, start=1)})
     time = rows["tau"].map({tau: results.at(tau).time for tau in taus})
     return _standard(
         rows,
-        PARAMCD=estimand + number,
-        PARAM="Pseudo-value of the " + estimand + " at " + time,
-        ESTIMAND=estimand,
+        PARAMCD=code + number,
+        PARAM="Pseudo-value of the " + abbreviation + " at " + time,
+        ESTIMAND=code,
         TAU=rows["tau"],
         AVAL=rows["pseudo_value"],
         ANL01FL=((rows["estimand"] == results.estimand) & (rows["tau"] == results.tau)).map(_FLAG),

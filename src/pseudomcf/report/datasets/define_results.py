@@ -35,7 +35,9 @@ def add_results(metadata: Element, results: Results, datasets: Sequence[Dataset]
     _regressions(metadata, regressions, results, named, joined)
     weighted = bool(results.analysis.censoring_covariates)  # then the report leads with other estimates
     arms = display("arms", f"{results.title}: nonparametric estimates{', unweighted' * weighted}")
-    title = f"The MCF and AUMCF{' of each arm' * (len(results.arms) > 1)} at each truncation time"
+    title = (
+        f"The {results.both_abbreviations}{' of each arm' * (len(results.arms) > 1)} at each truncation time"
+    )
     result = _result(arms, "AR.ARMS", title, _purpose(results, not weighted))
     used = add(result, "arm:AnalysisDatasets", def_CommentOID=joined)
     _use(used, named["ADFU"], [named["ADFU"].treatment, "AVAL", "CNSR"])
@@ -55,7 +57,8 @@ def _regressions(
     likewise = f"The methods are those given for the {results.quantity}."
     estimands = sorted(ESTIMAND_NAMES, key=lambda estimand: estimand != results.estimand)
     for estimand, (number, tau) in product(estimands, enumerate(results.analysis.tau, start=1)):
-        code, target = f"{estimand.upper()}{number}", results.at(tau, estimand)
+        target = results.at(tau, estimand)
+        code = f"{target.code}{number}"
         first = (estimand, tau) == (results.estimand, results.tau)
         clause = add(metadata, "def:WhereClauseDef", OID=f"WC.{code}")
         check = add(clause, "RangeCheck", Comparator="EQ", SoftHard="Soft", def_ItemOID=parameter)

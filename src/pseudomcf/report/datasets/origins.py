@@ -47,6 +47,17 @@ _DERIVED = {
     "CONFTIME": f"The time of the confirming assessment, if any, in the unit of AVAL. {_IF_PROGRESSION}",
     "IMPUTEFL": "Y if the worsening counts without a confirming assessment, by the rules of ADEVENT.AVAL.",
 }
+_OF_FIRST_EVENT = {
+    "ESTIMAND": Origin(
+        "Assigned",
+        "RISK for the risk of a first event by TAU, and RMTL for the restricted mean time lost to it.",
+    ),
+    "CNSR": Origin(
+        "Derived",
+        "0 if follow-up ends in the first event or in a competing terminal event, and 1 if it is censored, "
+        "by the rules of ADFU.AVAL. Only those who had the event have a row in ADEVENT.",
+    ),
+}
 
 
 def origins(results: Results, datasets: Sequence[Dataset]) -> dict[tuple[str, str], Origin]:
@@ -66,6 +77,8 @@ def origins(results: Results, datasets: Sequence[Dataset]) -> dict[tuple[str, st
         "TAU": Origin("Assigned", f"Each of the config's `tau`, in {study.time_unit}."),
         "ANL01FL": Origin("Derived", f"Y for the {results.quantity}, which this analysis reports first."),
     }
+    if results.first_only:
+        known |= _OF_FIRST_EVENT
     values = {
         "ADFU": f"The time at which follow-up ends, in {study.time_unit}.\n{rules}",
         "ADEVENT": f"The time of the event, in {study.time_unit}.\n{rules}",

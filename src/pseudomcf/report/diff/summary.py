@@ -8,6 +8,7 @@ import pandas as pd
 from pseudomcf.diff.changes import AnalysisChanges, Change, Changes, CutChanges, Side
 from pseudomcf.report.numbers import ABSENT, counted, decimals_for, p_phrase, with_interval
 from pseudomcf.report.trial.results import RATIO_DECIMALS, Record
+from pseudomcf.wording import capitalised
 
 _MOST_LISTED = 5
 
@@ -95,10 +96,11 @@ def file_state(change: Change) -> str:
 
 
 def quantity(row: Record, cut: CutChanges) -> str:
+    name = capitalised(row["estimand_name"])
     if math.isnan(row["tau"]):
-        return row["estimand"].upper() or "Whole follow-up"
+        return name or "Whole follow-up"
     time = counted(row["tau"], cut.new.time_unit[:-1])
-    return f"{row['estimand'].upper()} at {time}" if row["estimand"] else f"Up to {time}"
+    return f"{name} at {time}" if name else f"Up to {time}"
 
 
 def estimate_decimals(row: Record) -> int:

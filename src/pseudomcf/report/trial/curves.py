@@ -5,6 +5,7 @@ from pseudomcf.report.model import Figure, Paragraph, Section
 from pseudomcf.report.numbers import fixed, plain
 from pseudomcf.report.plots.curves import Curve, Curves, time_ticks
 from pseudomcf.report.trial.results import Results
+from pseudomcf.wording import capitalised
 
 
 def time_axis(results: Results) -> tuple[list[float], str]:
@@ -18,7 +19,7 @@ def tau_marks(results: Results) -> list[tuple[float, str]]:
     return [(tau, f"τ = {plain(tau)}") for tau in results.analysis.tau]
 
 
-METHODS = Paragraph(
+_METHODS = Paragraph(
     "The mean cumulative function (MCF) at time t is the expected number of events by t, each counted by "
     "its weight; none can follow a terminal event. It is estimated within each arm "
     "by summing, over event times, the events per subject at risk times the Kaplan-Meier probability of "
@@ -26,6 +27,15 @@ METHODS = Paragraph(
     "errors come from the influence function, and intervals from the normal distribution; the bands are "
     "pointwise, and cut off at 0.",
     "Estimands.",
+)
+_FIRST_EVENT_METHODS = Paragraph(
+    "The risk at time t is the probability of a first event by t, with which any other terminal event "
+    "competes. It is estimated within each arm by Aalen and Johansen's method: the sum, over event times, of "
+    "the events per subject at risk times the Kaplan-Meier probability of neither until then. Where events "
+    "have weights, each counts by its own. The restricted mean time lost (RMTL) is the area under the risk "
+    "from 0 to the truncation time τ. Standard errors come from the influence function, and intervals from "
+    "the normal distribution; the bands are pointwise, and cut off at 0.",
+    "Estimands of a first event.",
 )
 _TIES = {
     "continuous": "The influence function is that of continuous time: its term for terminal events is "
@@ -38,12 +48,15 @@ _TIES = {
 
 def methods_text(results: Results) -> list[Paragraph]:
     ties = results.analysis.ties
-    return [METHODS] if ties is None else [METHODS, Paragraph(_TIES[ties], "Ties.")]
+    estimands = _FIRST_EVENT_METHODS if results.first_only else _METHODS
+    return [estimands] if ties is None else [estimands, Paragraph(_TIES[ties], "Ties.")]
 
 
 def section(results: Results) -> Section:
     ticks, time_scale = time_axis(results)
-    area, curves = results.at(results.tau, "aumcf"), []
+    height = results.at(results.tau, "mcf")
+    area = results.at(results.tau, "aumcf")
+    curves = []
     for arm in area.rows("arms"):
         steps = results.select("curves", arm=arm["arm"])
         time, mcf, lower, upper = steps[["time", "mcf", "lower", "upper"]].to_numpy().T
@@ -53,14 +66,15 @@ def section(results: Results) -> Section:
         curves,
         ticks,
         time_scale,
-        f"MCF ({results.events} per subject)",
+        f"{capitalised(height.abbreviation)} ({height.unit})",
         tau_marks(results),
         shade_to=results.tau,
         shade_title=f"Area under the curve to {results.time} ({area.unit})",
     )
+    name = capitalised(height.full_name)
     caption = (
-        f"Mean cumulative function{' by arm' * (len(curves) > 1)}, with pointwise {results.level} confidence "
+        f"{name}{' by arm' * (len(curves) > 1)}, with pointwise {results.level} confidence "
         f"bands. The shaded areas below it are the unadjusted {area.quantity}."
         f"{' The curves are not weighted for censoring.' * bool(results.analysis.censoring_covariates)}"
     )
-    return Section("Mean cumulative function", [Figure("mcf", caption, plot)], methods_text(results))
+    return Section(name, [Figure("mcf", caption, plot)], methods_text(results))

@@ -193,5 +193,5 @@ def section(results: Results) -> Section:
     table = stack_tables((at.scale, estimate_table(at, "Estimate")) for at in targets)
     notes = list(dict.fromkeys([*(at.definition for at in targets), *table.notes]))
     title = "Both estimands at each truncation time"
-    heading = "Risk and RMTL" if results.first_only else "MCF and AUMCF"
+    heading = capitalised(results.both_abbreviations)
     return Section(heading, [replace(table, name="estimates", title=title, notes=notes)])

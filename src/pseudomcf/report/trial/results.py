@@ -15,7 +15,7 @@ from pseudomcf.infer.summary import is_estimated
 from pseudomcf.report.model import Table
 from pseudomcf.report.numbers import counted, decimals_for, plain
 from pseudomcf.report.trial.terminal import DEATH, own_terminal
-from pseudomcf.wording import capitalised, estimand_abbreviation, estimand_name, listed
+from pseudomcf.wording import ESTIMAND_NAMES, capitalised, estimand_abbreviation, estimand_name, listed
 
 Record = dict[Any, Any]
 RATIO_DECIMALS = 3
@@ -173,6 +173,15 @@ class Results:
     def abbreviation(self) -> str:
         """`MCF` or `AUMCF`; under `first_only`, `risk` or `RMTL`."""
         return self._if_weighted(estimand_abbreviation(self.estimand, self.first_only))
+
+    @property
+    def code(self) -> str:
+        """The estimand in the data sets."""
+        return estimand_abbreviation(self.estimand, self.first_only).upper()
+
+    @property
+    def both_abbreviations(self) -> str:
+        return listed(self.at(self.tau, estimand).abbreviation for estimand in ESTIMAND_NAMES)
 
     @property
     def full_name(self) -> str:
