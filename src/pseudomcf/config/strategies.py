@@ -17,12 +17,13 @@ TERMINAL, WITHDREW, OTHER = "terminal", "withdrew", "other"
 
 
 class Intercurrent(EventSource):
-    """It takes effect `days_after` a subject's earliest row. `weight` is for the composite strategy.
+    """It takes effect `days_after` a subject's first or last `row`. `weight` is for the composite strategy.
 
-    Unset, `past_end` acts as `ignored`, but may warn.
+    Unset, `row` acts as `first` and `past_end` as `ignored`, but they may warn.
     """
 
     label: Label | None = None
+    row: Literal["first", "last"] | None = None
     days_after: Annotated[float, Field(ge=0)] = 0.0
     past_end: PastEnd | None = None
 

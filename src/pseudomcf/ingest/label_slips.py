@@ -21,7 +21,10 @@ def review_labels(study: Study, arms: Sequence[Sequence[str]]) -> pd.DataFrame:
     reviews = []
     for key in unused:
         hint = f" Did you mean {meant}?" if (meant := nearest(key, named)) else ""
-        message = f"`labels` has {key}, which is no arm, covariate, endpoint or component, and was ignored."
+        message = (
+            f"`labels` has {key}, which is no arm, covariate, endpoint or component of any analysis, "
+            "and was ignored."
+        )
         reviews.append(finding("unused_label", "warning", message + hint))
     shared = dict.fromkeys(message for own in arms for message in _shared_labels(study, own))
     return combine([*reviews, *(finding("shared_label", "warning", message) for message in shared)])
