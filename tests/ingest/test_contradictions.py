@@ -158,7 +158,7 @@ def test_units_in_words(text, unit):
     ],
 )
 def test_a_study_day_has_no_day_zero_and_may_lie_anywhere_in_a_partial_date(folder, day, date, kinds):
-    events = f"id,AESTDY,AESTDTC\n1,{day},{date}\n2,1,2015-01-11"
+    events = f"id,AESTDY,AESTDTC\n1,{day},{date}\n2,2,2015-01-12"
     assert folder.warnings(events, source={"time": "AESTDY", "study_day": True}) == kinds
 
 
@@ -219,6 +219,12 @@ def test_deaths_that_the_config_misses(folder, death, terminal, found):
 def test_a_death_may_be_an_intercurrent_event(folder):
     subjects = subjects_with("DTHFL,DTHDT", "Y,2015-06-01", "Y,")
     found = warned(folder, EVENTS, subjects, intercurrent={"death": {"time": "DTHDT"}})
+    assert found == [("death_not_terminal", "DTHFL", 3)]
+
+
+def test_an_undated_death_needs_a_terminal_record(folder):
+    subjects, settings = subjects_with("DTHFL,DTHDT", "Y,", "Y,"), {"source": {"status": "s"}}
+    found = warned(folder, "id,t,s\n1,5,2\n2,6,0", subjects, layout={"terminal": "DTHDT"}, **settings)
     assert found == [("death_not_terminal", "DTHFL", 3)]
 
 

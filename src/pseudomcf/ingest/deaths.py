@@ -20,9 +20,13 @@ _SIGNS = (*cdisc.DEATH_MARKS, *cdisc.DEATH_DATES)
 
 
 def review_deaths(
-    files: Files, roster: Roster, sources: Mapping[str, Intercurrent], intercurrent: pd.DataFrame
+    files: Files,
+    roster: Roster,
+    records: pd.DataFrame,
+    sources: Mapping[str, Intercurrent],
+    intercurrent: pd.DataFrame,
 ) -> None:
-    """For an endpoint of components, whose deaths are those of `subjects.terminal` or intercurrent events."""
+    """A death is allowed for by `subjects.terminal`, a terminal record or an intercurrent event."""
     rows = open_source(files, files.intake.subjects)
     owner = places(rows.ids, roster.subjects)
     rows, owner = rows.take(owner >= 0), owner[owner >= 0]
@@ -38,7 +42,8 @@ def review_deaths(
 
     of_death = [name for name, source in sources.items() if _reads_deaths(source)]
     has_strategy = roster.subjects.isin(intercurrent["subject"][intercurrent["component"].isin(of_death)])
-    untold = np.isnan(terminal) & ~after_end & ~has_strategy[owner]
+    has_record = roster.subjects.isin(records["subject"][records["terminal"]])
+    untold = np.isnan(terminal) & ~after_end & ~(has_strategy | has_record)[owner]
     for name in _SIGNS:
         if cells := rows.ids.beside(name):
             dead = untold & _says_dead(cells)

@@ -59,8 +59,9 @@ def endpoint_tables(
             relapses = relapses_table(files, endpoint.confirmation.relapses, roster)
     interruptions = intercurrent_table(files, intercurrent, roster)
     with files.log.collecting():
-        if roster and endpoint.components:
-            review_deaths(files, roster, intercurrent, interruptions)
+        # Records give their own deaths, unless the config names the subjects file's too.
+        if roster and (endpoint.components or files.intake.subjects.terminal):
+            review_deaths(files, roster, records, intercurrent, interruptions)
     return EndpointData(
         records,
         pd.concat(occurrences, ignore_index=True),
