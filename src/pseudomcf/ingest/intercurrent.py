@@ -8,14 +8,16 @@ import pandas as pd
 from pseudomcf.config.endpoints import Component
 from pseudomcf.config.sources import Reading
 from pseudomcf.config.strategies import Intercurrent
+from pseudomcf.ingest.dosing import last_rows, review_signs_of_intervals
 from pseudomcf.ingest.listing import Roster
 from pseudomcf.ingest.occurrences import occurrences_table
 from pseudomcf.ingest.periods import Times, from_days
 from pseudomcf.ingest.rows import Files
 from pseudomcf.ingest.tables import INTERCURRENT, empty_table
+from pseudomcf.review import combine
 from pseudomcf.units import DAYS_IN
 
-# Only a subject's earliest row counts, so these say nothing here.
+# Only one row of a subject counts, so these say nothing here.
 _REPEATS = ["subject_level_time", "repeated_time", "duplicate_row"]
 
 
@@ -26,14 +28,29 @@ def intercurrent_table(
     tables, log, before = [empty_table(INTERCURRENT)], files.log, len(files.log.reviews)
     for name, source in sources.items():
         with log.component(name):
-            component = Component.model_validate(source.model_dump(exclude={"days_after", "past_end"}))
-            rows = occurrences_table(files, name, component, roster)
+            component = Component.model_validate(source.model_dump(exclude={"row", "days_after", "past_end"}))
+            rows = _candidates(files, name, source, component, roster)
             day, time = _later(rows, source.days_after, files.intake)
             rows = rows.assign(effect_day=day, effect_time=time)
             rows["past_end"] = pd.Series(source.past_end, rows.index, "str")
             tables.append(rows[list(INTERCURRENT)])
     log.reviews[before:] = [review[~review["kind"].isin(_REPEATS)] for review in log.reviews[before:]]
     return pd.concat(tables, ignore_index=True)
+
+
+def _candidates(
+    files: Files, name: str, source: Intercurrent, component: Component, roster: Roster | None
+) -> pd.DataFrame:
+    """The rows of which each subject's earliest will count."""
+    reviews = files.log.reviews
+    before = len(reviews)
+    rows = occurrences_table(files, name, component, roster)
+    if source.row == "last":
+        rows, review = last_rows(rows, combine(reviews[before:]))
+        reviews.append(review)
+    elif source.row is None:
+        reviews.append(review_signs_of_intervals(rows, source, files.open(source).file.table.names))
+    return rows
 
 
 def _later(rows: pd.DataFrame, days: float, reading: Reading) -> Times:
