@@ -241,6 +241,12 @@ def test_intercurrent_events(explain, strategy, effect, summary):
     assert summary in printed
 
 
+def test_an_intercurrent_event_at_the_last_row(explain):
+    printed = explain(RECORDS, "A", intercurrent={"stop": RELAPSES | {"row": "last"}})
+    assert "390 relapses.csv row 3 Ignored." in printed
+    assert "relapses.csv row 2): Rows before a subject's last were not used (`row: last`)." in printed
+
+
 @pytest.mark.parametrize(("after_end", "summary"), [(True, "1 event: edss at 800."), (False, "No event.")])
 def test_an_intercurrent_event_ends_the_assessments_that_may_confirm(explain, after_end, summary):
     settings = {

@@ -4,6 +4,8 @@ import pytest
 import yaml
 
 import pseudomcf
+from pseudomcf.report.trial.estimand import methods
+from pseudomcf.report.trial.results import Results
 
 SUBJECTS = "id,start,end\n" + "".join(f"{subject},2021-01-01,300\n" for subject in range(1, 5))
 EVENTS = "id,t\n1,61\n1,62\n2,90\n4,120\n"
@@ -49,6 +51,13 @@ def test_an_unset_row_is_the_first_and_warns(trial):
         unset = trial()
     assert unset == trial(row="first")
     assert unset[:3] == [["1", 44, 2], ["2", 44, 2], ["3", 44, 2]]
+
+
+@pytest.mark.parametrize(("row", "which"), [(None, "earliest"), ("last", "latest")])
+def test_the_methods_say_which_row(folder, row, which):
+    study = folder.study(intercurrent={"stop": {"path": "ex.csv", "time": "EXENDTC", "row": row}})
+    paragraphs = methods([Results(study.scopes()["e"], {})])
+    assert paragraphs[1].text == f"stop: the {which} EXENDTC in ex.csv."
 
 
 def test_an_open_interval_is_told(trial):

@@ -121,10 +121,11 @@ def methods(analyses: list[Results]) -> list[Paragraph]:
     items = []
     for name, source in study.intercurrent.items():
         rows = rows_of(study, source)
+        which = "latest" if source.row == "last" else "earliest"
         delay = f", plus {counted(source.days_after, 'day')}" if source.days_after else ""
         if source.days_after and source.past_end == "at_end":
             delay += ", or the subject's end of study if they left within those days and before any cut-off"
-        text = f"{analyses[0].intercurrent_label(name)}: the earliest {source.time} in {rows}{delay}."
+        text = f"{analyses[0].intercurrent_label(name)}: the {which} {source.time} in {rows}{delay}."
         items.append(Paragraph(text, style="item"))
     used = {one for results in analyses for name in study.intercurrent for one in _chosen(results, name)}
     rules = [
