@@ -11,7 +11,7 @@ import pseudomcf
 from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.loader import load_config
 from pseudomcf.config.study import Study
-from pseudomcf.derive import unset
+from pseudomcf.derive.bias import comparison
 from pseudomcf.derive.endpoint import derive_endpoint
 from pseudomcf.ingest.all_files import ingest_study
 from pseudomcf.units import DAYS_IN
@@ -237,7 +237,7 @@ def test_deaths_after_the_survivors_are_censored_warn(write, cutoff):
 
 @pytest.mark.parametrize("rule", [SAFE, SAFE | {"terminal_within": 98}])
 def test_nothing_is_derived_again_without_cause(write, monkeypatch, rule):
-    monkeypatch.delattr(unset, "derive_endpoint")
+    monkeypatch.delattr(comparison, "derive_from")
     assert warned(write(lagging(3), rule)) == []
 
 

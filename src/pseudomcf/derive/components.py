@@ -5,13 +5,13 @@ import re
 import pandas as pd
 
 from pseudomcf.config.endpoints import Endpoint
-from pseudomcf.config.strategies import Strategies, under
+from pseudomcf.config.strategies import under
 from pseudomcf.derive import intercurrent
-from pseudomcf.derive.cutoff import review_later_rows, rows_at_cutoff, subjects_at_cutoff
 from pseudomcf.derive.episodes import merge_episodes
-from pseudomcf.derive.exits import component_follow_up, is_after, up_to_exit
+from pseudomcf.derive.exits import component_follow_up, exit_time, is_after, up_to_exit
 from pseudomcf.derive.same_day import merge_days
-from pseudomcf.derive.scales import scale_events
+from pseudomcf.derive.scales import review_after_the_end, scale_events
+from pseudomcf.derive.standing import Standing
 from pseudomcf.derive.tables import USUAL_LOSS, Derived
 from pseudomcf.ingest.tables import EndpointData
 from pseudomcf.review import combine, findings
@@ -19,35 +19,32 @@ from pseudomcf.review import combine, findings
 _DEATH = re.compile(r"(?<![a-z])(death|died|dth)", re.IGNORECASE)
 
 
-def derive_components(
-    endpoint: Endpoint, data: EndpointData, subjects: pd.DataFrame, origin: float, strategies: Strategies
-) -> Derived:
-    data, subjects, reviews = known_at_cutoff(data, subjects)
-    first, unused = intercurrent.earliest(data.intercurrent, subjects)
-    stopped, idle = intercurrent.with_strategies(subjects, first, strategies)
+def derive_components(endpoint: Endpoint, standing: Standing, origin: float) -> Derived:
+    data, subjects, stopped = standing.known, standing.own, standing.stopped
+    strategies = standing.strategies
     follow_up, unshortened, ended = component_follow_up(endpoint, data, stopped, origin)
     follow_up["reason"] = intercurrent.reasons(follow_up, stopped)
-    reviews += [*unused, *idle, *ended]
+    reviews = [*standing.reviews, *ended]
     if not endpoint.confirmation.after_end:
         data, review_of_later = _without_later_assessments(data, stopped)
         reviews.append(review_of_later)
 
-    occurrences, joined = merge_episodes(data.occurrences, endpoint)
+    occurrences, joined = merge_episodes(data.occurrences, endpoint, follow_up["time"])
     found = [occurrences]
     reviews += joined
     for name, component in endpoint.components.items():
         if component.progression:
             own = data.assessments[data.assessments["component"] == name]
-            events, review = scale_events(
-                name, component, endpoint.confirmation, own, data.relapses, subjects
-            )
+            events, review = scale_events(name, component, endpoint.confirmation, own, data.relapses, stopped)
             found.append(events)
-            reviews += review
+            reviews += [*review_after_the_end(own, subjects, endpoint.confirmation.after_end), *review]
     events, left_out = _during_follow_up(
         pd.concat(found, ignore_index=True), follow_up, unshortened, subjects["terminal_time"]
     )
     if under(strategies, "composite"):
-        added, uncounted = intercurrent.composite_events(first, strategies, follow_up, subjects)
+        added, uncounted = intercurrent.composite_events(
+            standing.intercurrent, strategies, follow_up, subjects
+        )
         events, left_out = pd.concat([events, added], ignore_index=True), [*left_out, *uncounted]
     events, merged = merge_days(events, intercurrent.with_composites(endpoint, strategies))
     message = "Progressions that withdrawal left unconfirmed were counted as events."
@@ -56,26 +53,10 @@ def derive_components(
     return Derived(follow_up, events, combine([*reviews, *left_out, merged, imputed, deaths]))
 
 
-def known_at_cutoff(
-    data: EndpointData, subjects: pd.DataFrame
-) -> tuple[EndpointData, pd.DataFrame, list[pd.DataFrame]]:
-    """The rows and the subjects as they stood at the cut-off, and the review of that."""
-    subjects, reviews = subjects_at_cutoff(subjects)
-    known = {}
-    for table, what in {
-        "occurrences": "Events",
-        "assessments": "Assessments",
-        "relapses": "Relapses",
-    }.items():
-        known[table], later = rows_at_cutoff(getattr(data, table), subjects)
-        reviews.append(review_later_rows(later, what))
-    return data._replace(**known), subjects, reviews
-
-
 def _without_later_assessments(
     data: EndpointData, stopped: pd.DataFrame
 ) -> tuple[EndpointData, pd.DataFrame]:
-    limit = stopped[["end_time", "terminal_time"]].min(axis="columns").where(stopped["stopped_by"] != "")
+    limit = exit_time(stopped).where(stopped["stopped_by"] != "")
     later = is_after(data.assessments, limit)
     listed = data.assessments[later].drop(columns="value").drop_duplicates(["component", "row"])
     message = "Assessments after an intercurrent event that ended follow-up were left out."

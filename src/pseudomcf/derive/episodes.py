@@ -4,19 +4,26 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.config.endpoints import Endpoint
+from pseudomcf.derive.exits import is_after
 from pseudomcf.derive.progression import DAY_ROUNDING
 from pseudomcf.derive.tables import as_events, list_rows
 from pseudomcf.review import findings
 
 
-def merge_episodes(occurrences: pd.DataFrame, endpoint: Endpoint) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
-    """The occurrences as events. An episode has its first start, its greatest weight, and all its rows."""
+def merge_episodes(
+    occurrences: pd.DataFrame, endpoint: Endpoint, end: pd.Series
+) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
+    """The occurrences as events. An episode has its first start, its greatest weight, and all its rows.
+
+    No episode crosses its subject's `end` of follow-up, so that a later row cannot change what counts.
+    """
     gaps = {name: own.episodes.days for name, own in endpoint.components.items() if own.episodes}
     if not gaps:
         return as_events(occurrences), []
     chosen = occurrences["component"].isin(list(gaps))
     rows = occurrences[chosen].sort_values(["component", "subject", "day", "row"], ignore_index=True)
-    series = (~rows.duplicated(["component", "subject"])).cumsum()
+    rows["is_late"] = is_after(rows, end)
+    series = (~rows.duplicated(["component", "subject", "is_late"])).cumsum()
     # A partial date of death may have moved on since its last day was read.
     latest_end = (
         rows[["day", "last_day"]].max(axis="columns").groupby(series).cummax().groupby(series).shift()

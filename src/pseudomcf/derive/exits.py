@@ -97,6 +97,11 @@ def _review(
     return [findings(kind, "note", message, listed[chosen]) for kind, (chosen, message) in notes.items()]
 
 
+def exit_time(subjects: pd.DataFrame) -> pd.Series:
+    """The earlier of each subject's end and terminal event."""
+    return subjects[["end_time", "terminal_time"]].min(axis="columns")
+
+
 def is_after(rows: pd.DataFrame, limit: pd.Series) -> pd.Series:
     """Whether each row follows its subject's limit; never, where the limit is missing."""
     return rows["time"] > limit.reindex(rows["subject"]).to_numpy() * SAME_TIME

@@ -9,7 +9,7 @@ from pseudomcf.arrays import Indices
 from pseudomcf.config.endpoints import Component
 from pseudomcf.config.progression import Confirmation, Progression
 from pseudomcf.derive.assessments import Baselines, Days, Relapses, Rows, find_baselines, find_progressions
-from pseudomcf.derive.exits import is_after
+from pseudomcf.derive.exits import exit_time, is_after
 from pseudomcf.derive.progression import BASELINE, NONE, Search, is_worse, spread
 from pseudomcf.derive.tables import as_events, list_rows
 from pseudomcf.review import findings
@@ -21,6 +21,7 @@ class Scale(NamedTuple):
     assessments: pd.DataFrame
     days: Days
     baselines: Baselines
+    relapse_rows: pd.DataFrame
     relapses: Relapses | None
     search: Search
 
@@ -37,14 +38,13 @@ def scale_events(
     relapses: pd.DataFrame,
     subjects: pd.DataFrame,
 ) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
-    """`subjects` is indexed by subject, and all tables stand at the cut-off."""
+    """`subjects` is indexed by subject, as the strategies leave them. All tables stand at the cut-off."""
     assert component.progression is not None
     scale = search_scale(component, confirmation, assessments, relapses, subjects)
     averaged = scale.at(np.flatnonzero(np.diff(scale.days.bounds) > 1))
     unreferenced = pd.DataFrame({"subject": subjects.index[np.isnan(scale.baselines.value)]})
     message = "Subjects without a baseline value can have no event of this component."
     return _as_table(scale), [
-        *_review_after_the_end(assessments, subjects, confirmation.after_end),
         findings("averaged_same_day", "note", "Days with several values were given their mean.", averaged),
         findings("no_baseline", "warning", message, unreferenced, component=name),
         *_review_worsenings(scale, component.progression, confirmation),
@@ -61,8 +61,9 @@ def search_scale(
 ) -> Scale:
     assert component.progression is not None
     if not confirmation.after_end:
-        left = subjects[["end_time", "terminal_time"]].min(axis="columns")
+        left = exit_time(subjects)
         assessments = assessments[~is_after(assessments, left)]
+        relapses = relapses[~is_after(relapses, left)]
 
     def codes(rows: pd.DataFrame) -> Indices:
         return subjects.index.get_indexer(pd.Index(rows["subject"]))
@@ -80,12 +81,10 @@ def search_scale(
     found = find_progressions(
         days, baselines, subjects["withdrew"].to_numpy(), windows, component.progression, confirmation
     )
-    return Scale(assessments, days, baselines, windows, found)
+    return Scale(assessments, days, baselines, relapses, windows, found)
 
 
-def _review_after_the_end(
-    assessments: pd.DataFrame, subjects: pd.DataFrame, used: bool
-) -> list[pd.DataFrame]:
+def review_after_the_end(assessments: pd.DataFrame, subjects: pd.DataFrame, used: bool) -> list[pd.DataFrame]:
     late, posthumous = (
         is_after(assessments, subjects["end_time"]),
         is_after(assessments, subjects["terminal_time"]),

@@ -3,8 +3,9 @@
 import pandas as pd
 
 from pseudomcf.config.study import Scope
+from pseudomcf.derive.bias.comparison import Primary
+from pseudomcf.derive.bias.review import review_bias
 from pseudomcf.derive.endpoint import derive_endpoint, intercurrent_events
-from pseudomcf.derive.unset import review_unset_follow_up
 from pseudomcf.ingest.all_files import StudyData
 from pseudomcf.review import combine
 
@@ -15,8 +16,7 @@ def derive_scope(scope: Scope, data: StudyData) -> tuple[dict[str, pd.DataFrame]
     given = (name, scope.endpoint, data.endpoints[name], subjects, scope.origin)
     strategies = scope.analysis.strategies
     follow_up, events, review = derived = derive_endpoint(*given, strategies)
-    target = (scope.analysis.estimand, scope.analysis.tau[0])
-    unset = review_unset_follow_up(*given, target, strategies, (follow_up, events))
+    bias = review_bias(*given, strategies, Primary.of(scope.analysis), (follow_up, events))
     tables = {
         "subjects": subjects,
         "covariates": data.covariates.table,
@@ -25,4 +25,4 @@ def derive_scope(scope: Scope, data: StudyData) -> tuple[dict[str, pd.DataFrame]
     }
     if scope.intercurrent:
         tables["intercurrent_events"] = intercurrent_events(*given[1:4], derived, strategies)
-    return tables, combine([review, unset])
+    return tables, combine([review, bias])

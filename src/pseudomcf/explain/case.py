@@ -7,10 +7,7 @@ from typing import Any, Self
 import pandas as pd
 
 from pseudomcf.config.study import Scope
-from pseudomcf.derive.components import known_at_cutoff
-from pseudomcf.derive.intercurrent import earliest, with_strategies
-from pseudomcf.derive.partial_dates import settle_exits
-from pseudomcf.derive.records import record_exits
+from pseudomcf.derive.standing import standing_of
 from pseudomcf.explain.model import Entry, number, place
 from pseudomcf.ingest.tables import EndpointData
 from pseudomcf.units import SAME_TIME
@@ -59,16 +56,18 @@ class Case:
         def own(table: pd.DataFrame) -> pd.DataFrame:
             return table[table["subject"] == name].reset_index(drop=True)
 
-        data, subjects = EndpointData._make(map(own, data)), own(tables["subjects"]).set_index("subject")
-        if scope.endpoint.components:
-            data, subjects = settle_exits(data, subjects)
-        known, at_cutoff, _ = known_at_cutoff(data, subjects)
-        if scope.endpoint.records:
-            at_cutoff = record_exits(data.records, subjects)
-        first, _ = earliest(data.intercurrent, at_cutoff)
-        exits, _ = with_strategies(at_cutoff, first, scope.analysis.strategies)
-        derived = {key: own(table) for key, table in tables.items()}
-        return cls(scope, subjects.to_dict("records")[0], data, known, exits, first, derived, own(review))
+        rows = EndpointData._make(map(own, data))
+        standing = standing_of(scope.endpoint, rows, own(tables["subjects"]), scope.analysis.strategies)
+        return cls(
+            scope,
+            standing.subjects.to_dict("records")[0],
+            standing.read,
+            standing.known,
+            standing.stopped,
+            standing.intercurrent,
+            {key: own(table) for key, table in tables.items()},
+            own(review),
+        )
 
     @property
     def follow_up(self) -> Row:

@@ -1,14 +1,19 @@
 """The rows that each stand for something that happened: events, records, relapses, intercurrent events."""
 
 from pseudomcf.derive.episodes import merge_episodes
+from pseudomcf.derive.exits import component_follow_up, exit_time
 from pseudomcf.explain.case import Case, entry_of, rows_of
 from pseudomcf.explain.model import Entry, Track, cited, number
+from pseudomcf.units import SAME_TIME
 from pseudomcf.wording import listed
 
 
 def occurrence_track(case: Case, name: str, title: str) -> Track:
     """A row either opens an event, as every row does without `episodes`, or joins the one before it."""
-    merged, _ = merge_episodes(case.known.occurrences, case.scope.endpoint)
+    endpoint = case.scope.endpoint
+    # That is the end before `first_only`, which comes after episodes.
+    end = component_follow_up(endpoint, case.known, case.exits, case.scope.origin).table["time"]
+    merged, _ = merge_episodes(case.known.occurrences, endpoint, end)
     opening = rows_of(merged[merged["component"] == name])
     read, entries = case.data.occurrences, []
     episode: Entry | None = None
@@ -41,7 +46,14 @@ def records_track(case: Case, title: str) -> Track:
 
 def relapse_track(case: Case) -> Track:
     rows = rows_of(case.data.relapses)
-    return Track("Relapses", [unless_after_cutoff(case, entry_of(row, "Relapse.")) for row in rows])
+    entries = [unless_after_cutoff(case, entry_of(row, "Relapse.")) for row in rows]
+    if not case.scope.endpoint.confirmation.after_end:
+        left = exit_time(case.exits).iloc[0]
+        for entry in entries:
+            if entry.mark != "unused" and entry.time > left * SAME_TIME:
+                entry.mark = "unused"
+                entry.notes.append("Not used: after the subject left (`after_end`).")
+    return Track("Relapses", entries)
 
 
 def intercurrent_track(case: Case, name: str, title: str) -> Track:

@@ -174,7 +174,7 @@ class _Story:
         (found,) = self.scale.relapses.near(np.zeros(1, dtype=np.intp), np.array([day]), before, after)
         if found == NONE:
             return ""
-        relapse = entry_of(self.case.known.relapses.iloc[found].to_dict())
+        relapse = entry_of(self.scale.relapse_rows.iloc[found].to_dict())
         gap = counted(round(abs(day - relapse.day), 6), "day")
         return f"it is {gap} {'after' if day >= relapse.day else 'before'} the relapse of {cited(relapse)}"
 

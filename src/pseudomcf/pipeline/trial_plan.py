@@ -97,7 +97,8 @@ def _data_jobs(scope: Scope, checksums: Mapping[str, str]) -> Iterator[Job]:
     derive = job("derive", f"derive the events of {name}", settings, *paths)
     yield replace(derive, tables=["follow_up", "events", *["intercurrent_events"] * bool(scope.intercurrent)])
     if scope.endpoint.has_progression or scope.analysis.strategies:
-        settings = settings | {"target": [scope.analysis.estimand, scope.analysis.tau[0]]}
+        primary = scope.analysis.model_dump(include={"estimand", "link", "confidence"})
+        settings = settings | {"primary": primary | {"tau": scope.analysis.tau[0]}}
         check = job("check_follow_up", f"check the follow-up of {name}", settings, *paths)
         yield replace(check, tables=["check_follow_up_review"])
 

@@ -3,8 +3,9 @@
 import pandas as pd
 
 from pseudomcf.config.endpoints import Endpoint
+from pseudomcf.derive.bias.comparison import Primary
+from pseudomcf.derive.bias.review import review_bias
 from pseudomcf.derive.endpoint import derive_endpoint, intercurrent_events
-from pseudomcf.derive.unset import review_unset_follow_up
 from pseudomcf.ingest.tables import EndpointData
 from pseudomcf.steps.task import Task
 
@@ -20,9 +21,9 @@ def derive(task: Task) -> None:
 
 
 def check_follow_up(task: Task) -> None:
-    target, strategies = tuple(task.settings["target"]), task.settings["strategies"]
+    primary = Primary(**task.settings["primary"])
     derived = (task.tables()["follow_up"], task.tables()["events"])
-    task.review(review_unset_follow_up(*_given(task), target, strategies, derived))
+    task.review(review_bias(*_given(task), task.settings["strategies"], primary, derived))
 
 
 def _given(task: Task) -> tuple[str, Endpoint, EndpointData, pd.DataFrame, float]:

@@ -1,0 +1,136 @@
+"""An endpoint derived in two ways, and the arms' primary estimates under each."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from pseudomcf.config.analysis import Analysis
+from pseudomcf.config.endpoints import Endpoint
+from pseudomcf.derive.endpoint import derive_from
+from pseudomcf.derive.standing import Standing
+from pseudomcf.estimate.cohort import Cohort
+from pseudomcf.estimate.counting import risk_table
+from pseudomcf.estimate.estimands import Estimand, point_estimate, time_kernel
+from pseudomcf.estimate.pseudo import influence
+from pseudomcf.estimate.survival import survival_at
+from pseudomcf.units import SAME_TIME, rounded_down
+
+_MATTERS = 0.02  # of an arm's estimate; for the risk of a terminal event, of all its subjects
+
+
+class Primary(NamedTuple):
+    """The result that an analysis reports."""
+
+    estimand: Estimand
+    tau: float
+    link: str = "identity"
+    confidence: float = 0.95
+
+    @classmethod
+    def of(cls, analysis: Analysis) -> Self:
+        return cls(analysis.estimand, analysis.tau[0], analysis.link, analysis.confidence)
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """An endpoint under one choice of the settings, derived when first needed."""
+
+    name: str
+    endpoint: Endpoint
+    standing: Standing
+    origin: float
+    at_hand: tuple[pd.DataFrame, pd.DataFrame] | None = None  # its follow-up and events
+
+    def under(self, **settings: object) -> Self:
+        """With other settings of `confirmation`."""
+        rule = self.endpoint.confirmation.model_copy(update=settings)
+        return replace(self, endpoint=self.endpoint.model_copy(update={"confirmation": rule}), at_hand=None)
+
+    def starting_from(self, standing: Standing) -> Self:
+        return replace(self, standing=standing, at_hand=None)
+
+    @property
+    def arm(self) -> pd.Series:
+        return self.standing.subjects["arm"]
+
+    @cached_property
+    def tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        return self.at_hand or derive_from(self.name, self.endpoint, self.standing, self.origin)[:2]
+
+    @cached_property
+    def cohort(self) -> Cohort:
+        follow_up, events = self.tables
+        return Cohort.from_arrays(
+            follow_up["time"].to_numpy(float),
+            follow_up["terminal"].to_numpy(bool),
+            pd.Index(follow_up["subject"]).get_indexer(pd.Index(events["subject"])),
+            events["time"].to_numpy(float),
+            events["weight"].to_numpy(float),
+        )
+
+    def reach(self) -> float:
+        """The last time to which every arm has a survivor followed."""
+        times = pd.Series(self.cohort.exit_time).mask(self.cohort.terminal)
+        return float(times.groupby(self.arm.to_numpy()).max().fillna(np.inf).min())
+
+
+class Comparison(NamedTuple):
+    """The tables of `by_arm` as they are, and as they would be."""
+
+    now: pd.DataFrame
+    other: pd.DataFrame
+    primary: Primary
+    lowered: str = ""  # the advice, if the other setting does not reach the tau that was asked for
+
+    @classmethod
+    def of(cls, now: Derivation, other: Derivation, primary: Primary) -> Self:
+        return cls(by_arm(now.cohort, now.arm, primary), by_arm(other.cohort, other.arm, primary), primary)
+
+    @classmethod
+    def within_reach(cls, now: Derivation, other: Derivation, primary: Primary) -> Self:
+        reach = other.reach()
+        if primary.tau <= reach * SAME_TIME:
+            return cls.of(now, other, primary)
+        tau = rounded_down(reach, 4)
+        advice = f", and lower tau to {tau:g} or less: in some arm nobody is then censored later"
+        return cls.of(now, other, primary._replace(tau=tau))._replace(lowered=advice)
+
+    @property
+    def moves(self) -> bool:
+        return bool((abs(self.other - self.now)["estimate"] > _MATTERS * self.now["estimate"]).any())
+
+    @property
+    def risk_moves(self) -> bool:
+        return bool((abs(self.other - self.now)["risk"] > _MATTERS).any())
+
+    @property
+    def estimates(self) -> str:
+        return f"The {self.primary.estimand.upper()} at {self.primary.tau:g} is {self._both('estimate')}"
+
+    @property
+    def risks(self) -> str:
+        return f"The risk of a terminal event by {self.primary.tau:g} is {self._both('risk')}"
+
+    def _both(self, column: str) -> str:
+        return f"{each_arm(self.now[column])}, against {each_arm(self.other[column])}"
+
+
+def each_arm(values: pd.Series, digits: int = 4) -> str:
+    if len(values) == 1:
+        return f"{values.iloc[0]:.{digits}g}"
+    return " and ".join(f"{value:.{digits}g} ({arm})" for arm, value in values.items())
+
+
+def by_arm(cohort: Cohort, arm: pd.Series, primary: Primary) -> pd.DataFrame:
+    """Each arm's `estimate`, its `se`, and its `risk` of a terminal event. The reference comes first."""
+    codes, names = pd.factorize(arm, sort=True)
+    rows = []
+    for _, own in replace(cohort, ties="exact").split(codes):
+        table = risk_table(own)
+        kernel = time_kernel(own.times, primary.estimand, primary.tau)
+        se = np.linalg.norm(influence(own, table, kernel)) / own.size
+        rows.append((point_estimate(table, kernel), se, 1 - survival_at(own, table, primary.tau)[0]))
+    return pd.DataFrame(rows, index=list(names), columns=["estimate", "se", "risk"])
