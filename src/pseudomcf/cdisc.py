@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pseudomcf.config.text import fold
 
 STUDY = "STUDYID"
+IDENTIFIERS = (STUDY, "USUBJID")
 CENSOR = "CNSR"  # 0 in an event, and a positive number in a censoring
 DERIVATION = "DTYPE"  # empty in an observed row
 PARAMETER_CODES = ("PARAMCD", "FTTESTCD", "QSTESTCD", "RSTESTCD")
@@ -25,6 +26,8 @@ _RESULT = re.compile(r"AVALC?|P?CHG|[A-Z]{2}(STRES[NC]|ORRES)")
 _STUDY_DAY = re.compile(r"[A-Z]{1,2}(ST|EN)?DY")
 _INTERVAL_START = re.compile(r"([A-Z]{1,2})ST(DT[CM]?)")
 _INTERVAL_END = re.compile(r"[A-Z]{1,2}EN(DT[CM]?|DY)|(TRT|TR\d\d|AP|AP\d\d)EDTM?")
+_ACTUAL_TREATMENT = re.compile(r"(TRT(\d\d|SEQ)?A|(TRT|TR\d\d|TSEQ)AG\d+)N?|ACTARM(CD)?")
+_RECORD_FLAG = re.compile(r"ANL\d\dFL|ABLFL")
 _SHORT_UNITS = {"d": "day", "wk": "week", "mo": "month", "yr": "year", "h": "hour", "hr": "hour"}
 _UNIT = re.compile(r"(?:.*[(\[](?:in )?)?(minute|hour|day|week|month|year|d|wk|mo|yr|hr?)s?[)\]]?")
 
@@ -53,6 +56,20 @@ def is_study_day(name: str) -> bool:
 
 def is_interval_end(name: str) -> bool:
     return bool(_INTERVAL_END.fullmatch(_standard(name)))
+
+
+def is_actual_treatment(name: str) -> bool:
+    return bool(_ACTUAL_TREATMENT.fullmatch(_standard(name)))
+
+
+def is_population_flag(name: str) -> bool:
+    """Sponsors add their own to SAFFL and ITTFL, so any flag is one unless it chooses among records."""
+    return _standard(name).endswith("FL") and not _RECORD_FLAG.fullmatch(_standard(name))
+
+
+def numeric_version(name: str) -> str:
+    """TRT01PN for TRT01P."""
+    return f"{name}N"
 
 
 def dates_of_day(name: str) -> list[str]:

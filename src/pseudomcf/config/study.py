@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
-from pseudomcf.adam_names import IDENTIFIERS
+from pseudomcf.cdisc import IDENTIFIERS
 from pseudomcf.config.analysis import Analysis
 from pseudomcf.config.base import Column, Label, Section, Where
 from pseudomcf.config.blinding import not_making, real_columns, require_unread

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pseudomcf.adam_names import IDENTIFIERS, is_population_flag, numeric_version
+from pseudomcf.cdisc import IDENTIFIERS, is_population_flag, numeric_version
 from pseudomcf.config.sources import Intake
 from pseudomcf.config.text import fold
 from pseudomcf.errors import DataError

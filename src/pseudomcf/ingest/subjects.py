@@ -27,6 +27,7 @@ from pseudomcf.ingest.tables import SUBJECTS, Ingested
 from pseudomcf.ingest.times import possible_days, read_dates, read_times
 from pseudomcf.labels import sorted_levels
 from pseudomcf.marks import DUMMY_ARMS
+from pseudomcf.review import DROPPED
 
 _OR_LEAVE_OUT = "Fill it in, or leave such subjects out with `subjects.where`."
 
@@ -163,7 +164,7 @@ def _complete(population: Population, names: Sequence[str]) -> Flags:
         with population.rows.file.log.collecting():
             lacking = ~population.has_value(name)
             message = "Subjects without a value were dropped (`missing: drop`)."
-            population.first_rows()[name].review(lacking, "dropped_incomplete", "warning", message)
+            population.first_rows()[name].review(lacking, DROPPED, "warning", message)
             complete &= ~lacking
     return complete
 

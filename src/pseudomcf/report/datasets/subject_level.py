@@ -7,7 +7,7 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from pseudomcf.adam_names import is_actual_treatment, is_population_flag, numeric_version
+from pseudomcf.cdisc import is_actual_treatment, is_population_flag, numeric_version
 from pseudomcf.config.blinding import real_columns
 from pseudomcf.config.editions import default
 from pseudomcf.config.text import fold
