@@ -158,7 +158,7 @@ def _visit_files(scenario: Scenario, rng: np.random.Generator) -> dict[str, pd.D
     return {
         "subjects.csv": pd.DataFrame(subjects),
         "visits.csv": pd.DataFrame({"id": days.subject, "day": days.day, "edss": days.value.clip(max=9.5)}),
-        "relapses.csv": pd.DataFrame({"id": relapsing, "day": relapse_day}),
+        "relapses.csv": pd.DataFrame({"id": relapsing, "day": relapse_day}).drop_duplicates(),
     }
 
 
@@ -184,7 +184,7 @@ def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
 
 def _visit_scenario(analysis: str) -> Scenario:
     labels = {"censoring": "independent", "analysis": analysis, "n_per_arm": 150, "columns": 1}
-    return Scenario(labels, _VISIT_MODEL, 300, 400)
+    return Scenario(labels, _VISIT_MODEL, 300, 300)
 
 
 _SCENARIOS = [
@@ -195,4 +195,4 @@ _SCENARIOS = [
     _scenario("hazard ratio 1.5 per unit of Z", 300, 6, 500, covariate_ratio=1.5),
     _scenario("hazard ratio 2.2 per unit of Z, in one arm", 300, 6, 500, interaction_ratio=2.2),
 ]
-STUDY = study_of(checks, _SCENARIOS, "False alarms", _LEAD, cost=300)
+STUDY = study_of(checks, _SCENARIOS, "False alarms", _LEAD, cost=700)
