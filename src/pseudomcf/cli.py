@@ -8,6 +8,7 @@ import click
 
 from pseudomcf import commands
 from pseudomcf.errors import PseudomcfError
+from pseudomcf.pipeline.faults import describe
 
 
 class _Commands(click.Group):
@@ -30,8 +31,7 @@ class _Commands(click.Group):
         except BrokenPipeError:
             raise
         except OSError as error:
-            place = f"{error.filename}: " if error.filename else ""
-            raise click.ClickException(f"{place}{error.strerror or error}") from error
+            raise click.ClickException(describe(error)) from error
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

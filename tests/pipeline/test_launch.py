@@ -1,10 +1,15 @@
 """What a failed or slow run tells its user."""
 
+import errno
+import fcntl
+import os
+import resource
 import shutil
+import subprocess
 from types import SimpleNamespace
 
 import pytest
-from support.studies import write_study
+from support.studies import command, write_study
 
 from pseudomcf.errors import RunError
 from pseudomcf.pipeline import launch
@@ -31,3 +36,28 @@ def test_a_full_disk_is_named_although_no_log_could_say_so(tmp_path, monkeypatch
 def test_the_cause_is_shown_without_the_progress_before_it(tmp_path, monkeypatch):
     message = failure(tmp_path, monkeypatch, "Progress: bootstrap, 1 of 9\nThe cause.\n", free=2**30)
     assert message == "Could not read the subjects:\nThe cause."
+
+
+@pytest.mark.parametrize("code", [errno.ENOLCK, errno.ENOSYS])
+def test_a_mount_without_locks_is_named_with_a_remedy(tmp_path, monkeypatch, code):
+    def refuse(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr(fcntl, "flock", refuse)
+    with pytest.raises(RunError, match=rf"{tmp_path}/results/.*has no locks.*--output"):
+        launch.launch(plan_trial(write_study(tmp_path)))
+
+
+def test_a_limit_on_file_size_is_named_with_a_remedy(tmp_path):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (200, 200))
+
+    done = subprocess.run(
+        command("run", write_study(tmp_path)),
+        preexec_fn=limit,
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert f"{tmp_path}/results: File too large. Raise the limit" in done.stderr

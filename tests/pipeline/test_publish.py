@@ -6,7 +6,10 @@ import hashlib
 import itertools
 import json
 import os
+import re
 import shutil
+import socket
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -14,6 +17,7 @@ from support.studies import published
 
 from pseudomcf.errors import DataError, RunError
 from pseudomcf.pipeline.files import file_sha256
+from pseudomcf.pipeline.launch import launch
 from pseudomcf.pipeline.plan import Job, Plan
 from pseudomcf.pipeline.publish import publish
 from pseudomcf.pipeline.verify import verify_results
@@ -111,6 +115,21 @@ def test_an_edited_result_is_kept_aside(results, plan):
     assert [path.read_text() for path in (results / FOLDER).glob("edited/*/gone/table.csv")] == ["my edit"]
 
 
+def test_an_edited_report_that_outlives_the_blinding_is_named_and_kept(results, plan, capsys):
+    (results / "report.html").write_text("unblinded, with notes")
+    real = plan(NEW)
+    blind = replace(real, record=real.record | {"config": {"dummy_arms": {"seed": 1}}})
+    for planned, warned in [(blind, True), (real, False)]:
+        execute(planned)
+        launch(planned)
+        warning = re.search(
+            r"Warning: .*edited keeps .*\(report\.html\).* unblinded", capsys.readouterr().err
+        )
+        assert bool(warning) == warned
+    (kept,) = (results / FOLDER).glob("edited/*/report.html")
+    assert kept.read_text() == "unblinded, with notes"
+
+
 def test_a_damaged_intermediate_is_rebuilt(results, plan):
     next((results / FOLDER).glob("work/*/write.files/same.csv")).write_text("bent")
     assert execute(plan(OLD)) == ["write", "publish"]
@@ -192,9 +211,38 @@ def test_the_intermediates_of_an_earlier_release_go(results, plan):
     assert not list((results / FOLDER).rglob("0a*"))
 
 
-def test_a_second_run_is_refused(results, plan):
-    with Workspace.of(results).lock(), pytest.raises(RunError, match="Another run is already working"):
+def test_a_second_run_is_refused_with_the_name_of_the_first(results, plan):
+    holder = f"Another run is already working .*process {os.getpid()} of .* on {socket.gethostname()}"
+    with Workspace.of(results).lock(), pytest.raises(RunError, match=holder):
         execute(plan(NEW))
+
+
+def test_moved_results_get_a_manifest_that_finds_their_data(tmp_path, results, plan):
+    (tmp_path / "archive").mkdir()
+    moved = results.rename(tmp_path / "archive/results")
+    assert execute(plan(OLD, moved)) == ["publish"]
+    assert verify_results(moved).mismatches == []
+
+
+def test_a_colleague_can_rerun_though_only_owners_may_set_times(results, plan, monkeypatch):
+    root = results / FOLDER
+    theirs = {
+        path.stat().st_ino: path.open() for path in root.rglob("*") if path.is_file()
+    }  # held, so unique
+    for settings in root.glob("work/*/write.json"):
+        os.utime(settings, (2e9, 2e9))
+    utime = os.utime
+
+    def as_colleague(path, **times):
+        if path.is_file() and path.stat().st_ino in theirs:
+            raise PermissionError(errno.EPERM, "Operation not permitted")
+        utime(path, **times)
+
+    monkeypatch.setattr(os, "utime", as_colleague)
+    assert execute(plan(OLD)) == []
+    assert (root / "published.json").stat().st_mtime == 2e9
+    for file in theirs.values():
+        file.close()
 
 
 def test_verify_names_each_mismatch(tmp_path, results):

@@ -5,10 +5,12 @@ import re
 import shutil
 
 import pytest
-from support.studies import RECORDS, execute, published, write_study
+from support.studies import RECORDS, call, execute, published, write_study
 
+import pseudomcf
 from pseudomcf.errors import DataError
 from pseudomcf.pipeline import software
+from pseudomcf.pipeline.files import folder_checksums
 from pseudomcf.pipeline.trial_plan import plan_trial
 from pseudomcf.pipeline.workspace import Workspace
 
@@ -43,6 +45,32 @@ def test_a_moved_folder_with_touched_files_reruns_nothing(folder, time):
     execute(folder / "config.yaml", "--keep-going")  # with an argument for it, Snakemake is always asked
     log = (folder / "results/.pseudomcf/snakemake.log").read_text()
     assert set(re.findall(r"rule (\w+):", log)) <= {"publish", "all"}
+
+
+@pytest.mark.parametrize("plain", [False, True])
+def test_a_dry_run_names_what_is_stale_and_changes_nothing(folder, plain):
+    def state():
+        results = folder / "results"
+        return folder_checksums(results), {path: path.stat().st_mtime_ns for path in results.rglob("*")}
+
+    write_study(folder, analyses=ANALYSES, endpoints={"flare": {"records": RECORDS, "label": "Flares"}})
+    before = state()
+    if plain:
+        done = call("--snakefile", pseudomcf.SNAKEFILE, "-np", module="snakemake", cwd=folder)
+    else:
+        done = call("run", "config.yaml", "--", "-np", cwd=folder)
+    assert done.returncode == 0, done.stderr
+    assert set(re.findall(r"rule (\w+):", done.stdout)) == {*PRESENTATION, "publish", "all"}
+    assert state() == before
+
+
+def test_a_run_that_stops_early_says_so_whatever_its_data_are_called(tmp_path):
+    name = 'cut {2} <v2> <results>/it\'s $a "b".csv'
+    config = write_study(tmp_path, endpoints={"flare": {"records": RECORDS | {"path": name}}})
+    (tmp_path / name).parent.mkdir()
+    (tmp_path / "records.csv").rename(tmp_path / name)
+    printed = execute(config, "--until", "ingest_endpoint")
+    assert re.search(r"with 2 of \d+ jobs done. Nothing was published", printed)
 
 
 def test_new_content_of_the_same_size_and_age_reruns_its_readers(folder):

@@ -4,7 +4,7 @@
 from pseudomcf.pipeline.snakefile import open_run
 from pseudomcf.resources import bundled
 
-RUN = open_run(config, workflow.overwrite_configfiles, workflow.is_main_process)
+RUN = open_run(config, workflow)
 WORK = RUN.workspace.work
 ENVIRONMENT = str(bundled("envs/environment.yaml"))
 FILES = "{input.settings:q} {input:q} -- {output:q}"
@@ -37,8 +37,8 @@ def planned(names, output=None):
 
 
 def data_files(name):
-    """The trial's own files that the job reads."""
-    return lambda wildcards: RUN.data_files(name, dict(wildcards.items()))
+    """The trial's own files that the job reads. Their checksums count, and not their times."""
+    return lambda wildcards: [ancient(path) for path in RUN.data_files(name, dict(wildcards.items()))]
 
 
 def logged(command):

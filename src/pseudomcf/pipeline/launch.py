@@ -3,28 +3,26 @@
 import contextlib
 import os
 import re
+import resource
 import shutil
 import signal
 import subprocess
 import sys
 import time
-from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import IO
 
 import click
 
 from pseudomcf.errors import RunError
+from pseudomcf.pipeline.arguments import snakemake_command
+from pseudomcf.pipeline.faults import FILE_SIZE_REMEDY, describe
 from pseudomcf.pipeline.files import read_json
 from pseudomcf.pipeline.plan import Plan
 from pseudomcf.pipeline.workers import workers
 from pseudomcf.pipeline.workspace import Workspace
-from pseudomcf.resources import bundled
 
-# With these, what Snakemake prints is the point of the call.
-_INSPECTION = {"-n", "--dry-run", "--dryrun", "--dag", "--rulegraph", "--filegraph", "--summary", "-S"}
-_INSPECTION |= {"--lint", "--report", "--list-rules", "-l", "--help", "-h", "--version"}
 _MOST_PROGRESS_LINES = 40
 _SECONDS_BETWEEN_PROGRESS = 3
 _PROGRESS = re.compile(r"^Progress: (.*)\n", re.MULTILINE)  # as a long job writes it to its log
@@ -37,38 +35,53 @@ def launch(
 ) -> None:
     """Bring `plan.results` up to date, then print the jobs' messages and the report's path."""
     workspace = Workspace.of(plan.results)
-    with workspace.lock() as lock:
-        if workspace.is_published(plan) and not snakemake_args:
-            click.echo("The results are up to date.", err=True)
-        else:
-            inspecting = any(argument.split("=")[0] in _INSPECTION for argument in snakemake_args)
-            # The workers load their libraries while the jobs are planned and Snakemake starts.
-            with workers(cores, lock):
-                titles = {name: job["title"] for name, job in workspace.prepare(plan)["jobs"].items()}
-                arguments = _arguments(cores, snakemake_args)
-                if _schedule(titles, workspace, lock, arguments, verbose or inspecting):
-                    raise RunError(_causes(titles, workspace))
-            if inspecting or not workspace.stamp.exists():
-                return
-            click.echo(_text(workspace.log("publish")), err=True, nl=False)
-        for line in (read_json(workspace.stamp) or {})["messages"]:
-            click.echo(line, err=line.startswith("Warning"))
+    command = snakemake_command(plan.results, cores, snakemake_args)
+    try:
+        if command.inspects:
+            _inspect(plan, workspace, command.arguments)
+            return
+        with workspace.lock() as lock:
+            if workspace.is_published(plan) and not snakemake_args:
+                click.echo("The results are up to date.", err=True)
+            else:
+                # The workers load their libraries while the jobs are planned and Snakemake starts.
+                with workers(cores, lock):
+                    _run(plan, workspace, lock, command.arguments, verbose)
+            _conclude(plan, workspace)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise RunError(describe(error, workspace.results)) from error
+
+
+def _inspect(plan: Plan, workspace: Workspace, arguments: list[str]) -> None:
+    with workspace.prepared_copy(plan) as copy, _snakemake(copy, arguments) as process:
+        if process.wait():
+            raise RunError("Snakemake failed.")
+
+
+def _run(plan: Plan, workspace: Workspace, lock: IO[str], arguments: list[str], verbose: bool) -> None:
+    titles = {name: job["title"] for name, job in workspace.prepare(plan)["jobs"].items()}
+    if _schedule(titles, workspace, lock, arguments, verbose):
+        raise RunError(_causes(titles, workspace))
+    if workspace.stamp.exists():
+        click.echo(_text(workspace.log("publish")), err=True, nl=False)
+
+
+def _conclude(plan: Plan, workspace: Workspace) -> None:
+    stamp = read_json(workspace.stamp)
+    if stamp is None:  # as after --until
+        jobs = workspace.outline()["jobs"]
+        done = sum(workspace.receipt(name).exists() for name in jobs)
+        click.echo(
+            f"Snakemake stopped as asked, with {done} of {len(jobs)} jobs done. Nothing was published to "
+            f"{workspace.results}; run again without its arguments to finish.",
+            err=True,
+        )
+        return
+    for line in [*stamp["messages"], *workspace.blinding_warnings(plan)]:
+        click.echo(line, err=line.startswith("Warning"))
     click.echo(f"Report: {workspace.results / 'report.html'}")
-
-
-def _arguments(cores: int | None, extra: Sequence[str]) -> list[str]:
-    """Snakemake runs in the workspace, where the user's relative paths would lead nowhere."""
-    given = list(extra)
-    for position, (option, value) in enumerate(pairwise(extra), start=1):
-        if option == "--report" and not value.startswith("-"):
-            given[position] = str(Path(value).absolute())
-        elif option == "--profile":
-            places = (Path(value).absolute(), bundled(f"workflow/profiles/{value}"))
-            given[position] = str(next((place for place in places if place.exists()), value))
-    own = ["--snakefile", str(bundled("Snakefile")), "--config", "planned=1", "--cores", str(cores or "all")]
-    if not given:  # Snakemake weighs every ready job each time that it starts one
-        own += ["--scheduler-subsample", str(4 * (cores or os.cpu_count() or 1))]
-    return [*own, "--keep-going", "--nocolor", *given]
 
 
 def _schedule(
@@ -76,24 +89,35 @@ def _schedule(
 ) -> int:
     with (
         (workspace.root / "snakemake.log").open("w") as log,
-        subprocess.Popen(
-            [sys.executable, "-P", "-m", "pseudomcf.pipeline.scheduler", *arguments],
-            cwd=workspace.root,
-            stdin=subprocess.PIPE,
-            stdout=None if verbose else log,
-            stderr=None if verbose else log,
-            pass_fds=[lock.fileno()],
-            start_new_session=True,
-        ) as process,
+        _snakemake(workspace, arguments, None if verbose else log, [lock.fileno()]) as process,
     ):
+        return process.wait() if verbose else _follow(titles, workspace, process)
+
+
+@contextlib.contextmanager
+def _snakemake(
+    workspace: Workspace, arguments: list[str], log: IO[str] | None = None, held: Sequence[int] = ()
+) -> Iterator[subprocess.Popen[bytes]]:
+    with subprocess.Popen(
+        [sys.executable, "-P", "-m", "pseudomcf.pipeline.scheduler", *arguments],
+        cwd=workspace.root,
+        stdin=subprocess.PIPE,
+        stdout=log,
+        stderr=log,
+        pass_fds=held,
+        start_new_session=True,
+    ) as process:
         try:
-            return process.wait() if verbose else _follow(titles, workspace, process)
+            yield process
         except KeyboardInterrupt:
             # Snakemake gets the chance to cancel cluster jobs.
             with contextlib.suppress(ProcessLookupError, subprocess.TimeoutExpired):
                 os.killpg(process.pid, signal.SIGINT)
                 process.wait(30)
             raise
+        if process.wait() < 0:  # it was killed, and its jobs would live on
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
 
 
 def _follow(titles: Titles, workspace: Workspace, process: subprocess.Popen[bytes]) -> int:
@@ -137,6 +161,9 @@ def _causes(titles: Titles, workspace: Workspace) -> list[str]:
     # A full disk leaves no room for the logs that would say so.
     if shutil.disk_usage(workspace.root).free < 2**20 or "No space left" in _text(log):
         return [f"The disk that holds {workspace.results} is full. Free some space, and run again."]
+    size_limit, _ = resource.getrlimit(resource.RLIMIT_FSIZE)
+    if size_limit != resource.RLIM_INFINITY and log.exists() and log.stat().st_size >= size_limit:
+        return [f"{log} has reached the limit of {size_limit} bytes. {FILE_SIZE_REMEDY}"]
     ending = "\n".join(_text(log).splitlines()[-25:])
     return [f"Snakemake failed. The end of {log}:\n{ending}" if ending else "Snakemake failed."]
 

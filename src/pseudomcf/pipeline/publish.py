@@ -138,7 +138,7 @@ def _remove(workspace: Workspace, name: str, checksum: str, ours: bool) -> None:
     if ours:
         path.unlink()
         return
-    kept = workspace.root / "edited" / checksum[:12] / name
+    kept = workspace.edited / checksum[:12] / name
     kept.parent.mkdir(parents=True, exist_ok=True)
     path.replace(kept)
     print(f"Note: {name} was changed after the last run. The changed file is now {kept}")

@@ -5,12 +5,12 @@ Staleness therefore rests on neither modification times nor Snakemake's metadata
 
 import os
 import shutil
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable
 from functools import cache
 from pathlib import Path
 from typing import TypedDict, cast
 
-from pseudomcf.pipeline.files import file_sha256, folder_checksums, json_sha256, read_json
+from pseudomcf.pipeline.files import file_sha256, folder_checksums, json_sha256, read_json, scratch_path
 
 # Snakemake keeps the time of an output folder in this file within it.
 _TIMESTAMP = ".snakemake_timestamp"
@@ -47,13 +47,13 @@ def sound_receipts(work: Path, jobs: Iterable[str]) -> dict[str, Receipt]:
     return sound
 
 
-def sweep(work: Path, data_files: Mapping[str, Iterable[Path]]) -> dict[str, Receipt]:
-    """Remove what is stale, and date the rest so that Snakemake leaves it be. `data_files` has every job."""
-    sound = sound_receipts(work, data_files)
-    kept = {work / f"{job}.json" for job in data_files}
+def sweep(work: Path, jobs: Collection[str]) -> dict[str, Receipt]:
+    """Remove what is stale, and date the rest so that Snakemake leaves it be."""
+    sound = sound_receipts(work, jobs)
+    kept = {work / f"{job}.json" for job in jobs}
     for job, receipt in sound.items():
         outputs = [work / name for name in receipt["wrote"]]
-        date_after(outputs, [*(work / name for name in receipt["read"]), *data_files[job]])
+        date_after(outputs, [work / name for name in receipt["read"]])
         kept |= {*outputs, work / f"{job}.receipt", work / f"{job}.log"}
     _remove_all_but(work, kept, {folder for path in kept for folder in path.parents})
     return sound
@@ -63,7 +63,17 @@ def date_after(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
     latest = max(_dated(path).stat().st_mtime_ns for path in inputs)
     for path in map(_dated, outputs):
         if path.stat().st_mtime_ns < latest:
-            os.utime(path, ns=(latest, latest))
+            _set_time(path, latest)
+
+
+def _set_time(path: Path, time: int) -> None:
+    try:
+        os.utime(path, ns=(time, time))
+    except PermissionError:
+        # Only its owner may set a file's time, so our own copy replaces a colleague's file.
+        copy = shutil.copyfile(path, scratch_path(path.parent))
+        os.utime(copy, ns=(time, time))
+        copy.replace(path)
 
 
 def _dated(path: Path) -> Path:

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import runpy
 import signal
 import threading
 
@@ -16,9 +17,7 @@ if __name__ == "__main__":
     threading.Thread(target=_die_with_launcher, args=[os.dup(0)], daemon=True).start()
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     gc.set_threshold(200_000)  # Snakemake makes many objects, and little garbage
-    from snakemake.cli import main
-
     try:
-        main()
+        runpy.run_module("snakemake", run_name="__main__")
     finally:
         gc.freeze()

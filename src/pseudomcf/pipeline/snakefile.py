@@ -5,18 +5,23 @@ import os
 import re
 import shlex
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from pseudomcf.errors import ConfigError, PseudomcfError
+from pseudomcf.errors import ConfigError, PseudomcfError, RunError
 from pseudomcf.pipeline import client
-from pseudomcf.pipeline.plan import Wildcards, serves
+from pseudomcf.pipeline.faults import describe
+from pseudomcf.pipeline.invocation import Invocation
+from pseudomcf.pipeline.plan import Plan, Wildcards, serves
 from pseudomcf.pipeline.workers import workers
 from pseudomcf.pipeline.workspace import FOLDER, Workspace
+
+# Snakemake reads {this} as a wildcard and <this> as a variable of paths, and has no escape for both.
+_PLACEHOLDER = re.compile(r"[{}]|<\w+>")
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,7 @@ class Run:
     workspace: Workspace
     results: Path
     outline: Mapping[str, Any]
+    launched: bool = False  # by `pseudomcf run`, which starts Snakemake in the workspace or in its copy
 
     def jobs(self, rule: str, asking: Wildcards) -> list[Wildcards]:
         """The wildcards of the rule's jobs that agree with `asking`, or stand for one that does."""
@@ -33,9 +39,13 @@ class Run:
         return [job["serves"][0] for job in jobs if job["rule"] == rule and serves(job["serves"], asking)]
 
     def data_files(self, rule: str, wildcards: Wildcards) -> list[str]:
+        """Those that Snakemake can name. It need not know of any: the job's settings hold their checksums."""
         job = self.outline["jobs"].get("/".join([*wildcards.values(), rule]), {"files": []})
         base = self.workspace.root.resolve() / self.outline["base"]
-        return [os.path.relpath((base / name).resolve()) for name in job["files"]]
+        paths = [str((base / name).resolve()) for name in job["files"]]
+        if not self.launched:  # as a user's own rules would write them
+            paths = [os.path.relpath(path) for path in paths]
+        return [path for path in paths if not _PLACEHOLDER.search(path)]
 
     @property
     def tables(self) -> dict[str, list[str]]:
@@ -52,7 +62,8 @@ class Run:
         folders = {f"{place}/" for job in self.outline["jobs"].values() for place in job["places"]}
         places = "|".join(map(re.escape, sorted(folders)))
         tables = "|".join(name for names in self.tables.values() for name in names)
-        names = rf"(?:{tables})\.parquet|(?:figures|tables|rtf|datasets)/[^/]+|report\.html|manifest\.json"
+        of_files = "figures|tables|rtf|datasets|outputs"
+        names = rf"(?:{tables})\.parquet|(?:{of_files})/[^/]+|report\.html|manifest\.json"
         return f"(?:{places})?(?:{names})"
 
     def command(self, step: str) -> str:
@@ -61,41 +72,63 @@ class Run:
         return own.replace("{", "{{").replace("}", "}}")
 
 
-def open_run(config: Mapping[str, Any], config_files: Sequence[Path], is_main_process: bool) -> Run:
-    if not is_main_process:
+def open_run(config: Mapping[str, Any], workflow: Any) -> Run:
+    invocation = Invocation.of(workflow)
+    if not invocation.is_main_process:
         os.environ.pop(client.SOCKET_VARIABLE, None)  # a cluster's job stays within its allocation
     try:
-        if config.get("planned"):  # by `pseudomcf run`, which starts Snakemake in the workspace
-            return Run(Workspace(Path()), Path(".."), Workspace(Path()).outline())
-        return _open_study(_config_file(config, config_files), is_main_process)
+        if config.get("planned"):
+            return Run(Workspace(Path()), Path(".."), Workspace(Path()).outline(), launched=True)
+        return _open_study(_config_file(config, invocation), invocation)
     except PseudomcfError as error:
         sys.exit(f"Error: {error}")
 
 
-def _config_file(config: Mapping[str, Any], config_files: Sequence[Path]) -> Path:
+def _config_file(config: Mapping[str, Any], invocation: Invocation) -> Path:
     """Exactly one config is read, through its model."""
     if isinstance(config.get("pseudomcf"), str | Path) and len(config) == 1:
         return Path(config["pseudomcf"])
-    if len(config_files) > 1 or (config and not config_files) or "pseudomcf" in config:
+    files = invocation.config_files
+    if len(files) > 1 or invocation.sets_config or (config and not files) or "pseudomcf" in config:
         raise ConfigError(
             "Settings come from one file: use one --configfile, or --config pseudomcf=FILE alone."
         )
-    return Path(os.path.relpath(config_files[0]) if config_files else "config.yaml")
+    return Path(os.path.relpath(files[0]) if files else "config.yaml")
 
 
 @cache  # Snakemake reads a module anew for each `use rule`
-def _open_study(config: Path, is_main_process: bool) -> Run:
+def _open_study(config: Path, invocation: Invocation) -> Run:
     from pseudomcf.pipeline.trial_plan import plan_trial  # `pseudomcf run` has planned already
 
     plan = plan_trial(config)
     results = Path(os.path.normpath(plan.results if config.is_absolute() else os.path.relpath(plan.results)))
-    if {"{", "}"} & set(str(results)):
-        raise ConfigError(f"Snakemake would read the braces in {results} as a wildcard. Use `pseudomcf run`.")
+    if found := _PLACEHOLDER.search(str(results)):
+        raise ConfigError(
+            f"Snakemake would read the {found[0]} in {results} as a placeholder. Use `pseudomcf run`."
+        )
+    workspace = Workspace(results / FOLDER)
+    held = ExitStack()
+    atexit.register(held.close)
+    try:
+        if invocation.inspects:
+            copy = held.enter_context(Workspace.of(results).prepared_copy(plan))
+            # Snakemake's records go by path, so it sees the workspace itself if a run would leave that be.
+            if not copy.stamp.exists() or copy.job_times() != workspace.job_times():
+                workspace = copy
+        elif invocation.is_main_process:
+            _begin(plan, invocation.cores, held)
+    except OSError as error:
+        raise RunError(describe(error, results)) from error
+    return Run(workspace, results, workspace.outline())
+
+
+def _begin(plan: Plan, cores: int, held: ExitStack) -> None:
     workspace = Workspace.of(plan.results)
-    if is_main_process:
-        held = ExitStack()
-        atexit.register(held.close)
-        lock = held.enter_context(workspace.lock())
-        held.enter_context(workers(None, lock))
-        workspace.prepare(plan)
-    return Run(Workspace(results / FOLDER), results, workspace.outline())
+    lock = held.enter_context(workspace.lock())
+    held.enter_context(workers(min(cores, os.cpu_count() or 1), lock))
+    workspace.prepare(plan)
+
+    @held.callback
+    def warn() -> None:
+        for line in workspace.blinding_warnings(plan):
+            print(line, file=sys.stderr)

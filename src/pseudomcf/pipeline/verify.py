@@ -32,6 +32,11 @@ def verify_results(results: Path, with_inputs: bool = True) -> Verdict:
         for name, state in changed_files(folder, checksums).items()
     ]
     notes = _software_notes(manifest["software"], software())
+    if with_inputs and manifest["config_file"] and not (base / manifest["config_file"]["path"]).exists():
+        notes.append(
+            f"the config is not in {base.resolve()}. If the results were moved, `pseudomcf run CONFIG "
+            f"--output {results}` records their new place, and --outputs-only checks them alone"
+        )
     known = {(folder / name).resolve() for _, folder, checksums in groups for name in [*checksums, MANIFEST]}
     notes += [
         f"{path.relative_to(results)} is not part of the run"

@@ -14,6 +14,7 @@ import socket
 import subprocess
 import sys
 import tempfile
+import threading
 import traceback
 from collections.abc import Iterator
 from pathlib import Path
@@ -38,7 +39,9 @@ def workers(cores: int | None, lock: IO[str]) -> Iterator[None]:
         with contextlib.suppress(OSError):  # as for too long a path; each job then starts its own Python
             listener.bind(address)
             listener.listen()
-        count = (cores or os.cpu_count() or 1) * bool(listener.getsockname())
+        count = cores or os.cpu_count() or 1
+        if not listener.getsockname():
+            count = 0
         with subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, str(listener.fileno()), str(count), folder],
             stdin=subprocess.PIPE,
@@ -54,7 +57,7 @@ def workers(cores: int | None, lock: IO[str]) -> Iterator[None]:
                 os.environ.pop(SOCKET_VARIABLE, None)
 
 
-def _supervise(listener: socket.socket, count: int) -> None:
+def _supervise(listener: socket.socket, count: int, folder: str) -> None:
     """Keep `count` workers alive: one may be killed, as for want of memory."""
     gc.disable()
     steps = importlib.import_module("pseudomcf.steps")
@@ -70,6 +73,8 @@ def _supervise(listener: socket.socket, count: int) -> None:
             os.wait()
             alive -= 1
         if os.fork() == 0:
+            # The first process watches too, but may itself be killed.
+            threading.Thread(target=_die_with_parent, args=[folder], daemon=True).start()
             _work(listener)
         alive += 1
 
@@ -99,13 +104,17 @@ def _print_to(descriptor: int) -> None:
         os.dup2(descriptor, stream.fileno())
 
 
+def _die_with_parent(folder: str) -> None:
+    # The parent never writes, so this read ends only when it is done, or gone.
+    os.read(0, 1)
+    shutil.rmtree(folder, ignore_errors=True)
+    os.killpg(0, signal.SIGKILL)
+
+
 if __name__ == "__main__":
     if os.fork() == 0:
-        _supervise(socket.socket(fileno=int(sys.argv[1])), int(sys.argv[2]))
+        _supervise(socket.socket(fileno=int(sys.argv[1])), int(sys.argv[2]), sys.argv[3])
         sys.exit()
     # Should the supervisor fail, a closed socket sends each job to a Python of its own, which says why.
     os.close(int(sys.argv[1]))
-    # The parent never writes, so this read ends only when it is done, or gone.
-    os.read(0, 1)
-    shutil.rmtree(sys.argv[3], ignore_errors=True)
-    os.killpg(0, signal.SIGKILL)
+    _die_with_parent(sys.argv[3])

@@ -3,27 +3,29 @@
 work/CUT/ANALYSIS/   the jobs' outputs, and for each job RULE.json (its settings), RULE.receipt and RULE.log
 plan.json            the jobs of the latest run
 published.json       marks the plan whose output the results folder holds, with the jobs' messages
+edited/              results that were changed by hand, and then replaced
 """
 
-import fcntl
+import contextlib
 import os
+import shutil
 import sys
+import tempfile
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
 from pseudomcf.errors import RunError
 from pseudomcf.pipeline.files import json_bytes, read_json
+from pseudomcf.pipeline.lock import take_lock
 from pseudomcf.pipeline.manifest import MANIFEST, changed_files, intact_manifest
 from pseudomcf.pipeline.plan import Plan, serves, without_repeats
 from pseudomcf.pipeline.receipts import date_after, remove, sweep
 from pseudomcf.pipeline.software import software
 
 FOLDER = ".pseudomcf"
-
-# A run that was just killed needs a moment to let go of the lock.
-_LOCK_PATIENCE = 1.0
 
 # Where releases with a job for each checksum kept their intermediates.
 _RETIRED = ("built", "jobs", "logs", "published")
@@ -57,6 +59,10 @@ class Workspace:
     def stamp(self) -> Path:
         return self.root / "published.json"
 
+    @property
+    def edited(self) -> Path:
+        return self.root / "edited"
+
     def receipt(self, job: str) -> Path:
         return self.work / f"{job}.receipt"
 
@@ -64,30 +70,31 @@ class Workspace:
         return self.work / f"{job}.log"
 
     def lock(self) -> IO[str]:
-        """Hold the results until the returned file is closed. The system lets go when the process dies."""
         self.root.mkdir(parents=True, exist_ok=True)
-        file = (self.root / "lock").open("a")
-        deadline = time.monotonic() + _LOCK_PATIENCE
-        while True:
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                if time.monotonic() > deadline:
-                    file.close()
-                    raise RunError(
-                        f"Another run is already working in {self.results}. Wait for it, or use --output."
-                    ) from None
-                time.sleep(0.05)
-            else:
-                return file
+        return take_lock(self.root / "lock", self.results)
 
     def is_published(self, plan: Plan) -> bool:
-        manifest = intact_manifest(self.results / MANIFEST)
+        manifest = intact_manifest(plan.results / MANIFEST)
         return (
             manifest is not None
             and manifest["plan"] == plan.key == (read_json(self.stamp) or {}).get("plan")
-            and not changed_files(self.results, manifest["outputs"])
+            # Results that were moved away from their data need a manifest that finds them.
+            and manifest["base"] == os.path.relpath(plan.base.resolve(), plan.results.resolve())
+            and not changed_files(plan.results, manifest["outputs"])
         )
+
+    def blinding_warnings(self, plan: Plan) -> list[str]:
+        """A run with dummy arms replaces all results of the real ones, except those that were edited."""
+        if not plan.record["config"].get("dummy_arms"):
+            return []
+        kept = {path.name for path in self.edited.rglob("*") if path.is_file()}
+        if not kept:
+            return []
+        return [
+            f"Warning: `dummy_arms` is on, but {self.edited} keeps edited results of earlier runs "
+            f"({', '.join(sorted(kept))}). Any from a run without `dummy_arms` are unblinded: they show the "
+            "real arms. Nothing was deleted; move them away before you share the folder."
+        ]
 
     def outline(self) -> dict[str, Any]:
         """The plan as `prepare` stored it."""
@@ -104,16 +111,40 @@ class Workspace:
         jobs = self._write_settings(plan)
         base = os.path.relpath(plan.base.resolve(), self.root)
         outline = {"key": plan.key, "record": plan.record, "base": base, "jobs": jobs}
-        sound = sweep(self.work, {name: [plan.base / f for f in job["files"]] for name, job in jobs.items()})
-        same = (read_json(self.plan_file) or {}).items() >= outline.items()
-        if same and len(sound) == len(jobs) and self.is_published(plan):
-            outputs = (self.work / name for receipt in sound.values() for name in receipt["wrote"])
-            date_after([self.stamp], [self.plan_file, *outputs])
-        else:
+        sound = sweep(self.work, jobs)
+        current = len(sound) == len(jobs) and self.is_published(plan)
+        if not current:
             self.stamp.unlink(missing_ok=True)
+        stored = read_json(self.plan_file) or {}
+        if not current or not stored.items() >= outline.items():
             # New content is what tells Snakemake that a result asked for by its path is out of date.
             self.plan_file.write_bytes(json_bytes(outline | {"planned": time.time()}))
+        if current:
+            outputs = (self.work / name for receipt in sound.values() for name in receipt["wrote"])
+            date_after([self.stamp], [self.plan_file, *outputs])
         return outline
+
+    @contextlib.contextmanager
+    def prepared_copy(self, plan: Plan) -> Iterator["Workspace"]:
+        """What a run would start from, in a temporary folder, so that inspection changes nothing here."""
+        with tempfile.TemporaryDirectory(prefix="pseudomcf-") as folder:
+            copy = Workspace.of(Path(folder))
+            unneeded = {self.scratch.name, self.edited.name, *_RETIRED}
+            # No lock is taken. A file that a live run removes meanwhile only makes its job look stale.
+            with contextlib.suppress(FileNotFoundError, shutil.Error):
+                shutil.copytree(
+                    self.root, copy.root, ignore=lambda at, _: unneeded if Path(at) == self.root else ()
+                )
+            for path in [copy.root, *copy.root.rglob("*")]:
+                if path.exists():  # the original may be read-only
+                    path.chmod(0o700)
+            copy.prepare(plan)
+            yield copy
+
+    def job_times(self) -> dict[Path, int]:
+        """What Snakemake goes by: which of the jobs' files exist, and their times."""
+        files = [path for path in self.work.rglob("*") if path.is_file() and path.suffix != ".log"]
+        return {path.relative_to(self.work): path.stat().st_mtime_ns for path in files}
 
     def _write_settings(self, plan: Plan) -> dict[str, dict[str, Any]]:
         planned, jobs = without_repeats(plan.jobs()), {}

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from pseudomcf.errors import AnalysisError, PseudomcfError, RunError
+from pseudomcf.pipeline.faults import describe
 from pseudomcf.pipeline.files import file_sha256, read_json, scratch_path, write_json
 from pseudomcf.pipeline.manifest import changed_files
 from pseudomcf.pipeline.publish import publish
@@ -31,8 +32,11 @@ def run_command(arguments: Sequence[str]) -> int:
         settings, *inputs = [os.path.relpath(path, work) for path in given if work in Path(path).parents]
         outputs = [os.path.relpath(path, work) for path in arguments[split + 1 :]]
         run_job(workspace, run, settings.removesuffix(".json"), inputs, outputs)
-    except (PseudomcfError, OSError) as error:
+    except PseudomcfError as error:
         print(error, file=sys.stderr)
+        return 1
+    except OSError as error:
+        print(describe(error, workspace.results), file=sys.stderr)
         return 1
     return 0
 
