@@ -118,7 +118,7 @@ def test_an_edited_result_is_kept_aside(results, plan):
 def test_an_edited_report_that_outlives_the_blinding_is_named_and_kept(results, plan, capsys):
     (results / "report.html").write_text("unblinded, with notes")
     real = plan(NEW)
-    blind = replace(real, record=real.record | {"config": {"dummy_arms": {"seed": 1}}})
+    blind = replace(real, asked=real.asked | {"config": {"dummy_arms": {"seed": 1}}})
     for planned, warned in [(blind, True), (real, False)]:
         execute(planned)
         launch(planned)

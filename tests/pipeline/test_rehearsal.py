@@ -14,6 +14,8 @@ from support.trials import random_trial
 
 from pseudomcf.cli import main
 from pseudomcf.marks import DUMMY_ARMS
+from pseudomcf.pipeline.snakefile import Run
+from pseudomcf.pipeline.workspace import Workspace
 
 OUTPUTS = {
     "Table 14.2.1": {"name": "flare/result", "title": ["Primary {result}", "ITT"], "footnotes": "SAP § 9.1."},
@@ -159,3 +161,10 @@ def test_the_listed_names_are_those_that_a_run_writes(run):
     }
     assert {(kind, name) for kind, name, *_ in lines} == written
     assert next(line for line in lines if line[1] == "flare/mcf")[-2:] == ["[Figure", "14.2.1]"]
+
+
+def test_snakemake_can_ask_for_every_result_by_its_path(run):
+    workspace = Workspace.of(run[1])
+    pattern = Run(workspace, run[1], workspace.outline()).result_pattern
+    assert "late/outputs/all.rtf" in published(run[1])
+    assert [name for name in published(run[1]) if not re.fullmatch(pattern, name)] == []

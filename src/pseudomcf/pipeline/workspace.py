@@ -85,7 +85,7 @@ class Workspace:
 
     def blinding_warnings(self, plan: Plan) -> list[str]:
         """A run with dummy arms replaces all results of the real ones, except those that were edited."""
-        if not plan.record["config"].get("dummy_arms"):
+        if not plan.asked["config"].get("dummy_arms"):
             return []
         kept = {path.name for path in self.edited.rglob("*") if path.is_file()}
         if not kept:
