@@ -67,6 +67,7 @@ class PowerPlan(Section):
     margin: Margin | None = None
     se: Literal["model", "hc0", "hc1", "hc2", "hc3"] = "hc3"
     within: Annotated[list[Literal["arm"]], BeforeValidator(as_list)] = Field(default_factory=list)
+    ties: Literal["continuous", "exact"] = "continuous"
     replicates: Annotated[int, Field(ge=100, le=1_000_000)] = 2000
     seed: Annotated[int, Field(ge=0)] = 1
     output: Annotated[str, Field(min_length=1)] = "power"

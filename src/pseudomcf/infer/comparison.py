@@ -45,10 +45,10 @@ def comparison_tables(
     for target, outcome in outcomes.items():
         arms = [group.estimate(target) for group in trial.by_arm]
         effects[target] = [
-            *_nonparametric_effects(trial, arms, covariates),
+            *nonparametric_effects(trial, arms, covariates),
             *_model_effects(trial, fitted[target], model.link),
-            *(_stratified_effects(trial, strata.by_arm(target)) if strata else []),
-            *(_marginal_effects(trial, arms, outcome, target, model) if model.marginal else []),
+            *(stratified_effects(trial, strata.by_arm(target)) if strata else []),
+            *(marginal_effects(trial, arms, outcome, target, model) if model.marginal else []),
         ]
         effects[target].sort(key=lambda effect: trial.arms.index(effect.arm))
     return {
@@ -74,7 +74,7 @@ def _pairs(treated: ArmEstimate, control: ArmEstimate) -> dict[str, tuple[ArmEst
     return pairs
 
 
-def _nonparametric_effects(trial: Trial, arms: list[ArmEstimate], covariates: Design) -> Iterator[Effect]:
+def nonparametric_effects(trial: Trial, arms: list[ArmEstimate], covariates: Design) -> Iterator[Effect]:
     matrices = [covariates.matrix[group.members] for group in trial.by_arm]
     for name, treated, matrix in zip(trial.arms[1:], arms[1:], matrices[1:], strict=True):
         for scale, pair in _pairs(treated, arms[0]).items():
@@ -88,14 +88,14 @@ def _nonparametric_effects(trial: Trial, arms: list[ArmEstimate], covariates: De
                     yield Effect(name, "augmentation_hc3", scale, augmented.value, errors, augmented.df)
 
 
-def _stratified_effects(trial: Trial, arms: list[ArmEstimate]) -> Iterator[Effect]:
+def stratified_effects(trial: Trial, arms: list[ArmEstimate]) -> Iterator[Effect]:
     for name, treated in zip(trial.arms[1:], arms[1:], strict=True):
         for scale, pair in _pairs(treated, arms[0]).items():
             value, se = difference(*pair)
             yield Effect(name, "stratified", scale, value, {INFLUENCE_SE: se})
 
 
-def _marginal_effects(
+def marginal_effects(
     trial: Trial, arms: list[ArmEstimate], outcome: PseudoValues, target: Target, model: Model
 ) -> Iterator[Effect]:
     require_contrast(trial, "marginal")

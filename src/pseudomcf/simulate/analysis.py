@@ -1,6 +1,7 @@
 """Batches of trials through the estimators and the regression, and how well those did."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 
 from pseudomcf.arrays import Floats
 from pseudomcf.config.simulation import TrialModel
+from pseudomcf.estimate.cohort import Ties
 from pseudomcf.estimate.counting import risk_table
 from pseudomcf.estimate.estimands import Estimand, time_kernel
 from pseudomcf.estimate.pseudo import Method, pseudo_values
@@ -23,12 +25,16 @@ _QUANTILES = {"error_p05": 0.05, "error_p25": 0.25, "error_p50": 0.5, "error_p75
 
 
 def batch_pseudo_values(
-    trials: Trials, targets: Targets, method: Method = "influence", within_arm: bool = False
+    trials: Trials,
+    targets: Targets,
+    method: Method = "influence",
+    within_arm: bool = False,
+    ties: Ties = "continuous",
 ) -> Floats:
     """Shape (targets, B, n). One sort and one risk table serve every target."""
     groups = []
     for members in [~trials.active, trials.active] if within_arm else [None]:
-        cohort = trials.cohort(members)
+        cohort = replace(trials.cohort(members), ties=ties)
         table = risk_table(cohort)
         groups.append(
             [pseudo_values(cohort, table, time_kernel(cohort.times, *one), method) for one in targets]

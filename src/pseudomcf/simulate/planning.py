@@ -41,7 +41,8 @@ def power_at(plan: PowerPlan, subjects: int) -> pd.DataFrame:
 
 def _tests(plan: PowerPlan, trials: Trials) -> pd.DataFrame:
     """Each trial's p-value in each model; missing where a real analysis would be refused."""
-    values = batch_pseudo_values(trials, [(plan.estimand, plan.tau)], within_arm=bool(plan.within))[0]
+    target = (plan.estimand, plan.tau)
+    values = batch_pseudo_values(trials, [target], within_arm=bool(plan.within), ties=plan.ties)[0]
     varies = np.ptp(values[:, trials.active], axis=1) + np.ptp(values[:, ~trials.active], axis=1)
     analysable = _reaches(trials, plan.tau) & (varies > 1e-9 * np.abs(values).max(axis=1))
     p_values = {name: np.full(len(values), np.nan) for name in MODELS}

@@ -103,6 +103,7 @@ def power_document(plan: PowerPlan, curve: pd.DataFrame, sizes: pd.DataFrame) ->
         ("Test", f"{_test(plan)}, {SE_NAMES[plan.se]}"),
         ("Link", f"log, working variance {plan.variance}" if plan.link == "log" else "identity"),
         ("Pseudo-values", "within arm" if plan.within else "pooled"),
+        ("Ties", plan.ties),
         ("Trials a size", f"{plan.replicates:,}"),
         ("Seed", str(plan.seed)),
     ]

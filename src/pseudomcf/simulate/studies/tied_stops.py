@@ -8,11 +8,18 @@ import pandas as pd
 from pseudomcf.arrays import Floats
 from pseudomcf.config.simulation import TrialModel
 from pseudomcf.estimate.cohort import TIES, Cohort
-from pseudomcf.infer.comparison import compare_methods
+from pseudomcf.infer.comparison import (
+    INFLUENCE_SE,
+    Effect,
+    marginal_effects,
+    nonparametric_effects,
+    stratified_effects,
+)
 from pseudomcf.infer.defaults import review_ties
 from pseudomcf.infer.intervals import wald_row
 from pseudomcf.infer.model import Model
 from pseudomcf.infer.pseudo_values import PseudoValueEstimator, PseudoValueOptions
+from pseudomcf.infer.strata import Strata
 from pseudomcf.infer.trial import Target, Trial
 from pseudomcf.labels import ARM
 from pseudomcf.simulate.checks import Check, interval, study_of
@@ -52,6 +59,20 @@ def _draw(scenario: Scenario, rng: np.random.Generator) -> tuple[Trial, Floats]:
     return trial, counts.sum(axis=1).astype(float)
 
 
+def _effects(trial: Trial) -> Iterator[Effect]:
+    """Every method of `comparison`, without the tables that would take most of the time."""
+    arms = [group.estimate(_TARGET) for group in trial.by_arm]
+    outcome = PseudoValueEstimator(trial, _WITHIN_ARM).at(_TARGET)
+    yield from nonparametric_effects(trial, arms, _MODEL.covariate_design(trial))
+    yield from stratified_effects(trial, Strata.of(trial, _MODEL.strata).by_arm(_TARGET))
+    yield from marginal_effects(trial, arms, outcome, _TARGET, _MODEL)
+    for name, design in _MODEL.designs(trial).items():
+        fitted = _MODEL.fit(outcome, design, name, _TARGET)
+        yield Effect(
+            "Active", name, "difference", fitted.estimate[1], {"hc3": fitted.se("hc3")[1]}, fitted.df
+        )
+
+
 def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
     trial, complete = _draw(scenario, rng)
     control, active = (complete[group.members] for group in trial.by_arm)
@@ -61,11 +82,11 @@ def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
         "complete follow-up", 0.0, wald_row(complete_difference, complete_se, 0.95, len(complete) - 2)
     )
     for ties in TIES:
-        tied = trial.with_ties(ties)
-        outcomes = {_TARGET: PseudoValueEstimator(tied, _WITHIN_ARM).at(_TARGET)}
-        for row in compare_methods(tied, outcomes, _MODEL)["comparison"].to_dict("records"):
-            yield interval(f"{ties}, {row['method']}", 0.0, row)
-    review = review_ties(PseudoValueEstimator(trial, _WITHIN_ARM), [_TARGET], _MODEL)
+        for effect in _effects(trial.with_ties(ties)):
+            if effect.scale == "difference":
+                se = effect.se["hc3" if "hc3" in effect.se else INFLUENCE_SE]
+                yield interval(f"{ties}, {effect.method}", 0.0, wald_row(effect.value, se, 0.95, effect.df))
+    review = review_ties(PseudoValueEstimator(trial, _WITHIN_ARM), [_TARGET], Model())
     yield Check("ties unset: no warning", review.empty)
 
 
@@ -78,4 +99,4 @@ _SCENARIOS = [
     )
     for dropout in (0.0, 0.03)
 ]
-STUDY = study_of(checks, _SCENARIOS, "Tied stops", _LEAD, cost=200)
+STUDY = study_of(checks, _SCENARIOS, "Tied stops", _LEAD, cost=50)
