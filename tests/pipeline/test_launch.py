@@ -16,10 +16,11 @@ from pseudomcf.pipeline import launch
 from pseudomcf.pipeline.trial_plan import plan_trial
 
 
-def failure(tmp_path, monkeypatch, log, free):
+def failure(tmp_path, monkeypatch, log, free, snakemake_log=""):
     def schedule(titles, workspace, *_):
         path = workspace.log(next(iter(titles)))
         path.write_text(log)
+        (workspace.root / "snakemake.log").write_text(snakemake_log)
         return 1
 
     monkeypatch.setattr(launch, "_schedule", schedule)
@@ -36,6 +37,12 @@ def test_a_full_disk_is_named_although_no_log_could_say_so(tmp_path, monkeypatch
 def test_the_cause_is_shown_without_the_progress_before_it(tmp_path, monkeypatch):
     message = failure(tmp_path, monkeypatch, "Progress: bootstrap, 1 of 9\nThe cause.\n", free=2**30)
     assert message == "Could not read the subjects:\nThe cause."
+
+
+def test_a_job_that_the_cluster_ended_is_named_though_others_ran_on(tmp_path, monkeypatch):
+    error = "Error in rule derive:\n    message: SLURM-job '7' failed, SLURM status is: 'TIMEOUT'."
+    log = f"{error}\n" + "Finished jobid: 3\n" * 30
+    assert failure(tmp_path, monkeypatch, "", free=2**30, snakemake_log=log).endswith(error)
 
 
 @pytest.mark.parametrize("code", [errno.ENOLCK, errno.ENOSYS])

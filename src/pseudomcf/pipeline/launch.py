@@ -26,6 +26,7 @@ from pseudomcf.pipeline.workspace import Workspace
 _MOST_PROGRESS_LINES = 40
 _SECONDS_BETWEEN_PROGRESS = 3
 _PROGRESS = re.compile(r"^Progress: (.*)\n", re.MULTILINE)  # as a long job writes it to its log
+_RULE_ERROR = re.compile(r"^Error in rule .*\n(?: .*\n)*", re.MULTILINE)
 
 Titles = Mapping[str, str]  # by the name of the job
 
@@ -164,6 +165,9 @@ def _causes(titles: Titles, workspace: Workspace) -> list[str]:
     size_limit, _ = resource.getrlimit(resource.RLIMIT_FSIZE)
     if size_limit != resource.RLIM_INFINITY and log.exists() and log.stat().st_size >= size_limit:
         return [f"{log} has reached the limit of {size_limit} bytes. {FILE_SIZE_REMEDY}"]
+    # A job that a cluster ended, as for want of memory or time, says nothing in its own log.
+    if first_error := _RULE_ERROR.search(_text(log)):
+        return [f"Snakemake failed. From {log}:\n{first_error[0].rstrip()}"]
     ending = "\n".join(_text(log).splitlines()[-25:])
     return [f"Snakemake failed. The end of {log}:\n{ending}" if ending else "Snakemake failed."]
 
