@@ -1,9 +1,15 @@
 """`first_only`, on rows whose first events can be read off."""
 
+import numpy as np
+import pandas as pd
 import pytest
 from support.ingest import Folder
+from support.studies import write_study
 
+import pseudomcf
+from pseudomcf.derive.bias.comparison import Primary, by_arm
 from pseudomcf.derive.scope import derive_scope
+from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.ingest.all_files import ingest_study
 
 SUBJECTS = "id,arm,start,end,stop\n1,A,2015-01-01,2015-04-11,2015-01-21\n2,B,2015-01-01,2015-04-11,\n"
@@ -74,3 +80,21 @@ def test_treatment_policy_needs_no_follow_up_after_the_event(derive, with_event,
     events = "".join(f"{name},10,a,1\n{name},11,b,1\n" for name in with_event)
     review = derive(events, subjects="id,arm,start,end,stop\n" + "".join(rows))[2]
     assert ("treatment_policy_unfollowed" in set(review["kind"])) == warns
+
+
+def test_load_trial_can_turn_it_on(tmp_path):
+    config = write_study(tmp_path)
+    whole, first = (pseudomcf.load_trial(config, first_only=flag)[0] for flag in (None, True))
+    earliest = whole[whole["status"] == 1].groupby("subject")["time"].min()
+    assert first[first["status"] == 1].set_index("subject")["time"].equals(earliest)
+    assert first[first["status"] == 2].set_index("subject")["time"][earliest.index].equals(earliest)
+
+
+def test_the_warnings_of_bias_count_no_first_event_as_a_terminal_one():
+    """Of four subjects, two have the event and one dies."""
+    times, terminal = np.array([1.0, 1.0, 2.0, 4.0]), np.array([True, True, True, False])
+    cohort = Cohort.from_arrays(times, terminal, np.array([0, 1]), times[:2], np.ones(2))
+    primary = Primary("mcf", 3, first_only=True)
+    found = by_arm(cohort, pd.Series(list("AAAA")), primary)
+    assert found.loc["A", ["estimate", "risk"]].tolist() == [0.5, 0.25]
+    assert primary.name == "risk at 3"

@@ -276,3 +276,12 @@ def test_the_plot_names_what_it_shows(explain, tmp_path):
     expected = ["Subject A, analysis e", "Relapses", "End of follow-up", "Event", "Reference", "Confirms"]
     assert set(expected) <= set(texts)
     assert any(text.startswith("Synthetic") for text in texts)
+
+
+def test_first_only_tells_which_event_ended_follow_up(explain):
+    components = {"light": FLARE, "heavy": FLARE | {"weight": 2}}
+    told = explain({"components": components, "first_only": True}, "A")
+    assert "1 event: heavy at 10. Follow-up ends with that event at 10." in told
+    assert "No event: another at that time is heavier, or comes first in the config (`first_only`)." in told
+    assert "No event: after the first event, which ended follow-up (`first_only`)." in told
+    assert "flares.csv row 3 Follow-up ends in a TERMINAL event at the first event (`first_only`)." in told

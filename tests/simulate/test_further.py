@@ -69,3 +69,13 @@ def test_several_scenarios_are_summarised_and_shown_apart():
         ("b, sites 30", "29.000", "0.0"),
     ]
     assert table.notes[0].startswith("20 to 30 trials.")
+
+
+def test_first_only_removes_the_bias_of_leaving_after_the_event():
+    """The mean of 40 risks has an error of about 0.005."""
+    found = (
+        tables_of("leaving_after_events", 40)["summary"].query("percent_leaving == 60").set_index("quantity")
+    )
+    assert found.bias["Without first_only"] > 0.05
+    assert found.bias["With first_only"] == pytest.approx(found.bias["Complete follow-up"], abs=0.005)
+    assert found.coverage["No warning without first_only"] == 0

@@ -2,7 +2,8 @@
 
 from pseudomcf.analyses.base import InfluenceSettings, Table, Tables
 from pseudomcf.config.analysis import Taus
-from pseudomcf.infer.survival import competing, survival_tables
+from pseudomcf.estimate.survival import competing
+from pseudomcf.infer.survival import survival_tables
 from pseudomcf.infer.trial import Trial, require_follow_up
 
 TITLE = "estimate the survival of"

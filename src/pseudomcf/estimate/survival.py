@@ -1,8 +1,10 @@
 """Kaplan-Meier survival and its restricted mean. Their influence functions give Greenwood's variances."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from pseudomcf.arrays import Floats
+from pseudomcf.arrays import Floats, Indices
 from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.estimate.counting import RiskTable, reciprocal
 from pseudomcf.estimate.estimands import time_kernel
@@ -12,6 +14,17 @@ def survival_at(cohort: Cohort, table: RiskTable, tau: float) -> tuple[float, Fl
     reached = time_kernel(cohort.times, "mcf", tau)
     value = float(np.prod(1 - reached * table.deaths / table.at_risk))
     return value, _influence(cohort, table, value * reached)
+
+
+def competing(cohort: Cohort) -> Indices:
+    """The subjects who have a terminal event and no event."""
+    return np.flatnonzero(cohort.terminal & (np.bincount(cohort.event_subject, minlength=cohort.size) == 0))
+
+
+def terminal_as_events(cohort: Cohort, subjects: Indices) -> Cohort:
+    """With these subjects' terminal events as the only events, so that the MCF is their risk."""
+    index, weight = cohort.exit_index[subjects], np.ones(len(subjects))
+    return replace(cohort, event_subject=subjects, event_index=index, event_weight=weight)
 
 
 def restricted_mean(cohort: Cohort, table: RiskTable, tau: float) -> tuple[float, Floats]:

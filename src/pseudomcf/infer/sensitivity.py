@@ -31,6 +31,7 @@ class Sensitivity:
     covariance: Floats  # (4, 4), of the effect and the parts
     ratio: bool
     df: int
+    largest_deltas: Floats  # (2,) that are possible, for the arm and for the reference
 
     def at(
         self, delta: ArrayLike = 1.0, reference_delta: ArrayLike = 1.0, reference_based: bool = False
@@ -48,7 +49,7 @@ class Sensitivity:
     def tipping_point(self, varied: Varied, null: float, confidence: float) -> float:
         """The delta of one arm, the other's being 1, at which the interval first reaches `null`.
 
-        NaN if it reaches it already, or at no delta of 0 or more. The estimate is monotone in delta, so the
+        NaN if it reaches it already, or at no possible delta. The estimate is monotone in delta, so the
         root lies between 1 and the delta that takes the estimate itself to `null`.
         """
         from scipy.optimize import brentq  # slow to import
@@ -65,6 +66,7 @@ class Sensitivity:
         if part <= 0 or clearance(1.0) <= 0:
             return np.nan
         far = max(1 + (np.expm1(gap) if self.ratio else gap) / part, 0.0)
+        far = min(far, self.largest_deltas[0 if varied == "arm" else 1])
         return np.nan if clearance(far) > 0 else float(brentq(clearance, 1.0, far, xtol=1e-12))
 
 
@@ -99,6 +101,7 @@ def sensitivities(
         )
 
     by_arm, errors, draws = {}, fitted.se(model.se), np.array(drawn)
+    largest_deltas = _largest_deltas(replicator, withdrawals)
     for code, arm in enumerate(trial.arms[1:], start=1):
         covariance = np.cov(draws[:, code - 1], rowvar=False)
         scale = np.array([errors[code] / np.sqrt(covariance[0, 0]), 1, 1, 1])
@@ -108,8 +111,22 @@ def sensitivities(
             covariance * np.outer(scale, scale),
             model.link == "log",
             fitted.df,
+            largest_deltas[[code, 0]],
         )
     return Sensitivities(by_arm, short, failed)
+
+
+def _largest_deltas(replicator: Replicator, withdrawals: Withdrawals) -> Floats:
+    """For each arm. Under `first_only`, withdrawers can do no worse than all have the event on leaving."""
+    cohort = replicator.trial.cohort
+    largest = np.full(len(replicator.trial.arms), np.inf)
+    if not cohort.first_only:
+        return largest
+    rows = np.arange(cohort.size)
+    tables = replicator.reported(rows)[1]
+    usual = withdrawals.added(tables, replicator.kernel, rows).diagonal()
+    worst = withdrawals.added_at_once(tables, replicator.kernel, rows) * cohort.event_weight.max()
+    return np.divide(worst, usual, out=largest, where=usual > 0)
 
 
 def _effects_and_parts(

@@ -7,9 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pseudomcf.arrays import Floats, Indices
-from pseudomcf.estimate.cohort import Cohort
-from pseudomcf.estimate.survival import greenwood_se, restricted_mean, survival_at
+from pseudomcf.arrays import Floats
+from pseudomcf.estimate.survival import (
+    competing,
+    greenwood_se,
+    restricted_mean,
+    survival_at,
+    terminal_as_events,
+)
 from pseudomcf.infer.contrasts import ArmEstimate, difference
 from pseudomcf.infer.intervals import critical_value, ratio_row, wald_row
 from pseudomcf.infer.trial import Group, Trial
@@ -59,17 +64,6 @@ def _quantities(group: Group, tau: float) -> dict[str, ArmEstimate]:
         rate = events.value / alive.value
         found[RATE] = ArmEstimate(rate, (events.influence - rate * alive.influence) / alive.value)
     return found
-
-
-def competing(cohort: Cohort) -> Indices:
-    """The subjects who have a terminal event and no event."""
-    return np.flatnonzero(cohort.terminal & (np.bincount(cohort.event_subject, minlength=cohort.size) == 0))
-
-
-def terminal_as_events(cohort: Cohort, subjects: Indices) -> Cohort:
-    """With these subjects' terminal events as the only events, so that the MCF is their risk."""
-    index, weight = cohort.exit_index[subjects], np.ones(len(subjects))
-    return replace(cohort, event_subject=subjects, event_index=index, event_weight=weight)
 
 
 def _first_event_quantities(group: Group, tau: float) -> dict[str, ArmEstimate]:

@@ -15,12 +15,12 @@ from pseudomcf.arrays import Floats
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.counting import reciprocal
 from pseudomcf.estimate.estimands import Estimand, time_kernel
+from pseudomcf.estimate.survival import terminal_as_events
 from pseudomcf.infer.design import Design
 from pseudomcf.infer.intervals import joint_test, ratio_row, wald_row
 from pseudomcf.infer.model import Model
 from pseudomcf.infer.pseudo_values import PseudoValueEstimator, PseudoValues, robust
 from pseudomcf.infer.regression import Fit, fit
-from pseudomcf.infer.survival import terminal_as_events
 from pseudomcf.infer.trial import Target, Trial
 from pseudomcf.review import combine, finding
 

@@ -37,13 +37,22 @@ class Withdrawals:
         `tables` are the arms', of the subjects `rows`. A withdrawer outlives the deaths at their time, and
         goes on strictly after it. Other censoring only leaves the risk set.
         """
-        columns = [(t.at_risk, t.deaths, t.survival_before, sum_after(kernel * t.increment)) for t in tables]
-        at_risk, deaths, before, later = np.array(columns).take(self.times, axis=-1).swapaxes(0, 1)
+        survival, withdrawing = self._probabilities(tables, rows)
+        later = np.array([sum_after(kernel * table.increment)[self.times] for table in tables])
+        return np.asarray(withdrawing @ (later * reciprocal(survival)).T)
+
+    def added_at_once(self, tables: Sequence[RiskTable], kernel: Floats, rows: Indices) -> Floats:
+        """What each arm's withdrawers would add, if each had one event of weight 1 on leaving."""
+        return np.asarray(self._probabilities(tables, rows)[1] @ kernel[self.times])
+
+    def _probabilities(self, tables: Sequence[RiskTable], rows: Indices) -> tuple[Floats, Floats]:
+        """Of outliving each time, and of withdrawing at it; both (arms, k)."""
+        columns = [(table.at_risk, table.deaths, table.survival_before) for table in tables]
+        at_risk, deaths, before = np.array(columns).take(self.times, axis=-1).swapaxes(0, 1)
         leaving = np.bincount(self.cell[rows], minlength=at_risk.size)[: at_risk.size].reshape(at_risk.shape)
         survival = before * (1 - deaths * reciprocal(at_risk))
         hazard = leaving * reciprocal(at_risk - deaths)
-        withdrawing = survival * hazard * product_before(1 - hazard)
-        return np.asarray(withdrawing @ (later * reciprocal(survival)).T)
+        return survival, survival * hazard * product_before(1 - hazard)
 
 
 def is_withdrawer(trial: Trial, tau: float) -> Flags:

@@ -15,8 +15,9 @@ from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.estimate.counting import risk_table
 from pseudomcf.estimate.estimands import Estimand, point_estimate, time_kernel
 from pseudomcf.estimate.pseudo import influence
-from pseudomcf.estimate.survival import survival_at
+from pseudomcf.estimate.survival import competing, terminal_as_events
 from pseudomcf.units import SAME_TIME, rounded_down
+from pseudomcf.wording import estimand_abbreviation
 
 _MATTERS = 0.02  # of an arm's estimate; for the risk of a terminal event, of all its subjects
 
@@ -28,10 +29,15 @@ class Primary(NamedTuple):
     tau: float
     link: str = "identity"
     confidence: float = 0.95
+    first_only: bool = False
 
     @classmethod
     def of(cls, analysis: Analysis) -> Self:
         return cls(analysis.estimand, analysis.tau[0], analysis.link, analysis.confidence)
+
+    @property
+    def name(self) -> str:
+        return f"{estimand_abbreviation(self.estimand, self.first_only)} at {self.tau:g}"
 
 
 @dataclass(frozen=True)
@@ -108,7 +114,7 @@ class Comparison(NamedTuple):
 
     @property
     def estimates(self) -> str:
-        return f"The {self.primary.estimand.upper()} at {self.primary.tau:g} is {self._both('estimate')}"
+        return f"The {self.primary.name} is {self._both('estimate')}"
 
     @property
     def risks(self) -> str:
@@ -125,12 +131,18 @@ def each_arm(values: pd.Series, digits: int = 4) -> str:
 
 
 def by_arm(cohort: Cohort, arm: pd.Series, primary: Primary) -> pd.DataFrame:
-    """Each arm's `estimate`, its `se`, and its `risk` of a terminal event. The reference comes first."""
+    """Each arm's `estimate`, its `se`, and its `risk` of a terminal event other than a first event.
+
+    The reference comes first.
+    """
     codes, names = pd.factorize(arm, sort=True)
     rows = []
     for _, own in replace(cohort, ties="exact").split(codes):
         table = risk_table(own)
         kernel = time_kernel(own.times, primary.estimand, primary.tau)
         se = np.linalg.norm(influence(own, table, kernel)) / own.size
-        rows.append((point_estimate(table, kernel), se, 1 - survival_at(own, table, primary.tau)[0]))
+        ended = competing(own) if primary.first_only else np.flatnonzero(own.terminal)
+        deaths = risk_table(terminal_as_events(own, ended))
+        risk = point_estimate(deaths, time_kernel(own.times, "mcf", primary.tau))
+        rows.append((point_estimate(table, kernel), se, risk))
     return pd.DataFrame(rows, index=list(names), columns=["estimate", "se", "risk"])

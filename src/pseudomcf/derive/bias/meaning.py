@@ -57,7 +57,7 @@ def review_pira(trial: Derivation, primary: Primary) -> list[pd.DataFrame]:
         f"The arms' relapse rates differ: {each_arm(totals['count'] / totals['years'], 2)} a year. A "
         "progression near a relapse is not PIRA, even if the relapse did no harm, so an arm with fewer "
         "relapses has more PIRA for the same disability. The effect on PIRA mixes the effects on disability "
-        f"and on relapses. The nonparametric {contrast} the {primary.estimand.upper()} at {primary.tau:g}, "
+        f"and on relapses. The nonparametric {contrast} the {primary.name}, "
         f"with its {100 * primary.confidence:g}% interval, is {of_pira} for PIRA, and {of_all} for all "
         "confirmed progression. Report both: an endpoint with `keep: all` gives the second in full."
     )

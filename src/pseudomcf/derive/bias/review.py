@@ -24,6 +24,7 @@ def review_bias(
 ) -> pd.DataFrame:
     """Review rows. `derived` is the follow-up and events that `derive_endpoint` made of the rest."""
     trial = Derivation(name, endpoint, standing_of(endpoint, data, subjects, strategies), origin, derived)
+    primary = primary._replace(first_only=endpoint.first_only)
     reviews = review_past_end(trial, data, subjects, primary)
     if endpoint.has_progression:
         reviews += review_confirmation(trial, primary)

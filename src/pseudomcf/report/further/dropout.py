@@ -21,7 +21,8 @@ def _delta_note(results: Results) -> str:
     if results.first_only:
         return (
             "δ: withdrawers' risk of the event after they left, as a multiple of that of their own arm's "
-            "event-free subjects. It multiplies a risk, not a hazard, so a large δ can imply one above 1."
+            "event-free subjects. It multiplies a risk, not a hazard, so a large δ can be impossible: no "
+            "tipping point is given beyond that at which all withdrawers have the event on leaving."
         )
     return "δ: withdrawers' events after they left, as a multiple of those of their own arm's survivors."
 
