@@ -82,6 +82,7 @@ def test_treatment_policy_needs_no_follow_up_after_the_event(derive, with_event,
     assert ("treatment_policy_unfollowed" in set(review["kind"])) == warns
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_load_trial_can_turn_it_on(tmp_path):
     config = write_study(tmp_path)
     whole, first = (pseudomcf.load_trial(config, first_only=flag)[0] for flag in (None, True))

@@ -77,7 +77,7 @@ def _arms_table(estimator: PseudoValueEstimator, wanted: Sequence[Target], confi
     averaging = (trial.arm == np.arange(len(sizes))[:, None]) / sizes[:, None]
 
     def block(target: Target) -> pd.DataFrame:
-        values, through_weights = estimator.at(target)
+        values, through_weights, _ = estimator.at(target)
         assert through_weights is not None
         means = averaging @ values
         parts = averaging * (values - means[trial.arm]) + through_weights(averaging)
