@@ -6,7 +6,7 @@ import pytest
 from support.ingest import column, written
 
 from pseudomcf.derive.endpoint import derive_endpoint
-from pseudomcf.derive.partial_dates import settle_exits
+from pseudomcf.derive.partial_dates import settle_dates
 from pseudomcf.ingest.all_files import ingest_study
 
 DEATH = {"terminal": "death"}
@@ -71,7 +71,7 @@ def test_records_close_last(folder, event, closing, status, days):
 )
 def test_a_partial_exit_does_not_precede_a_known_event(folder, subjects, exits):
     data = folder.read(column("2015-03-20", "2016-04-02"), subjects, layout=DEATH, partial_dates="middle")
-    _, table = settle_exits(data.endpoints["e"], data.subjects.table.set_index("subject"))
+    _, table = settle_dates(data.endpoints["e"], data.subjects.table.set_index("subject"), {})
     np.testing.assert_array_equal(table[["end_day", "terminal_day"]], [exits])
 
 
@@ -79,7 +79,7 @@ def test_a_death_that_counts_as_an_event_moves_too(folder):
     components = {"c": {"path": "e.csv", "time": "t"}, "d": {"time": "death"}}
     given = {"layout": DEATH, "partial_dates": "middle", "endpoints": {"e": {"components": components}}}
     data = folder.read(column("2015-03-15", "2015-03-20"), subject("2015-12-31", "2015-03"), **given)
-    rows, _ = settle_exits(data.endpoints["e"], data.subjects.table.set_index("subject"))
+    rows, _ = settle_dates(data.endpoints["e"], data.subjects.table.set_index("subject"), {})
     assert rows.occurrences.day.tolist() == [73, 78, 78]
 
 

@@ -1,41 +1,156 @@
-"""A partial date of death or end of study, once an endpoint's rows show how long the subject was there."""
+"""Partial dates, once an endpoint's rows and the strategies show how long each subject was there.
+
+Ingest cannot do this: it reads the subjects before any endpoint's rows, and knows no strategy.
+`subjects` is indexed by subject throughout.
+"""
 
 import pandas as pd
 
+from pseudomcf.config.strategies import Strategies, under
 from pseudomcf.ingest.tables import EndpointData
 from pseudomcf.review import combine, findings
+from pseudomcf.units import SAME_TIME
 
 _MESSAGE = "Partial dates of a terminal event or an end were moved on to a later row in their month or year."
+_WHEN = ["day", "time"]
 
 
-def settle_exits(data: EndpointData, subjects: pd.DataFrame) -> tuple[EndpointData, pd.DataFrame]:
-    """Move such a date on to the subject's last row within its period. `subjects` is indexed by subject.
+def settle_dates(
+    data: EndpointData, subjects: pd.DataFrame, strategies: Strategies
+) -> tuple[EndpointData, pd.DataFrame]:
+    """Where a partial date allows it, a subject's rows come before whatever ends their follow-up."""
+    heeded = [name for name, chosen in strategies.items() if "treatment_policy" not in chosen]
+    if heeded and _has_partial_dates(data, subjects):
+        data, subjects = _around_stops(data, subjects, strategies)
+    if len(data.records):
+        return _closing_rows_last(data, heeded), subjects
+    return _exits_last(data, subjects, heeded)
 
-    Ingest cannot do this, because the subjects are read before any endpoint's rows.
-    """
-    occurrences, intercurrent, reviews = data.occurrences, data.intercurrent, [data.review]
+
+def _has_partial_dates(data: EndpointData, subjects: pd.DataFrame) -> bool:
+    tables = [data.records, data.occurrences, data.assessments, data.relapses, data.intercurrent]
+    in_rows = any((rows["earliest_time"] < rows["latest_time"]).any() for rows in tables)
+    return in_rows or bool((subjects["terminal_earliest_time"] < subjects["terminal_time"]).any())
+
+
+def _around_stops(
+    data: EndpointData, subjects: pd.DataFrame, strategies: Strategies
+) -> tuple[EndpointData, pd.DataFrame]:
+    """An intercurrent event that ends follow-up bounds other dates as the end or terminal time would."""
+    rows = data.intercurrent.copy()
+    censors = rows["component"].isin(under(strategies, "hypothetical"))
+    terminates = rows["component"].isin(under(strategies, "while_on_treatment"))
+    stops = (censors | terminates) & (rows["effect_day"] >= 0)
+    counts = rows["component"].isin(under(strategies, "composite")) & ~censors & ~terminates
+    effects = _effects(rows)
+    limit = effects[stops].groupby("subject")[["latest_day", "latest_time"]].min().set_axis(_WHEN, axis=1)
+
+    deaths = _not_after(_deaths(subjects), limit).set_index("subject")
+    subjects = subjects.assign(terminal_day=deaths["day"], terminal_time=deaths["time"])
+    occurrences = _not_after(data.occurrences, limit)
+    ends_on_its_day = data.occurrences["last_day"] == data.occurrences["day"]
+    data = data._replace(
+        records=_not_after(data.records, limit),
+        occurrences=occurrences.assign(
+            last_day=occurrences["last_day"].mask(ends_on_its_day, occurrences["day"])
+        ),
+        assessments=_not_after(data.assessments, limit),
+        relapses=_not_after(data.relapses, limit),
+    )
+    effects.loc[counts, _WHEN] = _not_after(effects[counts], limit)[_WHEN]
+
+    seen = [*_observed(data), effects[counts]]
+    died = data.records[data.records["terminal"]] if len(data.records) else _deaths(subjects)
+    for chosen, earlier in ((terminates, seen), (censors, [*seen, died])):
+        last = _last_up_to(earlier, limit["time"])
+        effects.loc[chosen & stops, _WHEN] = _not_before(effects[chosen & stops], last)[_WHEN]
+    for kind in _WHEN:
+        rows[kind] += effects[kind] - rows[f"effect_{kind}"]
+        rows[f"effect_{kind}"] = effects[kind]
+    return data._replace(intercurrent=rows), subjects
+
+
+def _effects(intercurrent: pd.DataFrame) -> pd.DataFrame:
+    """The rows as they take effect, `days_after` later."""
+    day, time = intercurrent["effect_day"], intercurrent["effect_time"]
+    return intercurrent.assign(
+        day=day,
+        time=time,
+        earliest_time=time + (intercurrent["earliest_time"] - intercurrent["time"]),
+        latest_day=day + (intercurrent["latest_day"] - intercurrent["day"]),
+        latest_time=time + (intercurrent["latest_time"] - intercurrent["time"]),
+    )
+
+
+def _deaths(subjects: pd.DataFrame) -> pd.DataFrame:
+    names = [*_WHEN, "earliest_time"]
+    return subjects[[f"terminal_{name}" for name in names]].set_axis(names, axis=1).reset_index()
+
+
+def _observed(data: EndpointData) -> list[pd.DataFrame]:
+    return [data.records[data.records["event"]], data.occurrences, data.assessments, data.relapses]
+
+
+def _last_up_to(tables: list[pd.DataFrame], latest: pd.Series) -> pd.DataFrame:
+    """The day and time of each subject's last row that does not follow their `latest` time."""
+    rows = pd.concat([table[["subject", *_WHEN]] for table in tables], ignore_index=True)
+    within = rows["time"] <= latest.reindex(rows["subject"]).to_numpy() * SAME_TIME
+    return rows[within].groupby("subject")[_WHEN].max()
+
+
+def _not_after(rows: pd.DataFrame, limit: pd.DataFrame) -> pd.DataFrame:
+    """Move rows back to their subject's limit, if it lies in their period."""
+    own = limit.reindex(rows["subject"]).set_axis(rows.index)
+    moves = (own["time"] * SAME_TIME).between(rows["earliest_time"], rows["time"], "left")
+    return rows.assign(day=rows["day"].mask(moves, own["day"]), time=rows["time"].mask(moves, own["time"]))
+
+
+def _not_before(rows: pd.DataFrame, limit: pd.DataFrame) -> pd.DataFrame:
+    """Move rows on to their subject's limit, if it lies in their period."""
+    own = limit.reindex(rows["subject"]).set_axis(rows.index)
+    moves = own["time"].between(rows["time"] * SAME_TIME, rows["latest_time"] * SAME_TIME, "right")
+    return rows.assign(day=rows["day"].mask(moves, own["day"]), time=rows["time"].mask(moves, own["time"]))
+
+
+def _closing_rows_last(data: EndpointData, heeded: list[str]) -> EndpointData:
+    records = data.records.copy()
+    closes = (records["terminal"] | ~records["event"]) & (records["time"] < records["latest_time"])
+    if not (heeded and closes.any()):
+        return data
+    intercurrent = data.intercurrent[data.intercurrent["component"].isin(heeded)]
+    last = _last_up_to([records, intercurrent], records[closes].groupby("subject")["latest_time"].max())
+    records.loc[closes, _WHEN] = _not_before(records[closes], last)[_WHEN]
+    return data._replace(records=records)
+
+
+def _exits_last(
+    data: EndpointData, subjects: pd.DataFrame, heeded: list[str]
+) -> tuple[EndpointData, pd.DataFrame]:
+    """Move a partial date of death or end of study on to the subject's last row within its period."""
     for name in ("terminal", "end"):
-        columns = [f"{name}_day", f"{name}_time"]
         imputed, latest = subjects[f"{name}_time"], subjects[f"{name}_latest_time"]
         if not (imputed < latest).any():
             continue
+        intercurrent = data.intercurrent
         # A terminal event that has moved is among the rows which the end must not precede.
-        deaths = subjects[["terminal_day", "terminal_time"]].set_axis(["day", "time"], axis=1).reset_index()
-        tables = [occurrences, data.assessments, data.relapses, deaths]
-        rows = pd.concat([table[["subject", "day", "time"]] for table in tables], ignore_index=True)
-        within = rows["time"].between(rows["subject"].map(imputed), rows["subject"].map(latest), "right")
-        moved = rows[within].groupby("subject")[["day", "time"]].max()
+        rows = [*_observed(data), intercurrent[intercurrent["component"].isin(heeded)], _deaths(subjects)]
+        last = _last_up_to(rows, latest)
+        moved = last[last["time"] > imputed[last.index] * SAME_TIME]
 
-        occurrences, settled = (_moved_too(table, imputed, moved) for table in (occurrences, intercurrent))
-        for kind in ("day", "time"):
+        settled = _moved_too(intercurrent, imputed, moved)
+        for kind in _WHEN:
             delay = intercurrent[f"effect_{kind}"] - intercurrent[kind]
             has_moved = settled[kind] != intercurrent[kind]
             settled.loc[has_moved, f"effect_{kind}"] = settled[kind] + delay
-        intercurrent, subjects = settled, subjects.copy()
-        subjects.loc[moved.index, columns] = moved.to_numpy()
-        reviews.append(findings("exit_moved", "warning", _MESSAGE, subjects.loc[moved.index].reset_index()))
-    review = combine(reviews).drop_duplicates(ignore_index=True)
-    return data._replace(occurrences=occurrences, intercurrent=intercurrent, review=review), subjects
+        subjects = subjects.copy()
+        subjects.loc[moved.index, [f"{name}_day", f"{name}_time"]] = moved.to_numpy()
+        review = findings("exit_moved", "warning", _MESSAGE, subjects.loc[moved.index].reset_index())
+        data = data._replace(
+            occurrences=_moved_too(data.occurrences, imputed, moved),
+            intercurrent=settled,
+            review=combine([data.review, review]),
+        )
+    return data._replace(review=data.review.drop_duplicates(ignore_index=True)), subjects
 
 
 def _moved_too(rows: pd.DataFrame, imputed: pd.Series, moved: pd.DataFrame) -> pd.DataFrame:
@@ -43,5 +158,5 @@ def _moved_too(rows: pd.DataFrame, imputed: pd.Series, moved: pd.DataFrame) -> p
     follows = rows["is_exit"] & rows["subject"].isin(moved.index)
     follows &= rows["time"] == imputed.reindex(rows["subject"]).to_numpy()
     rows = rows.copy()
-    rows.loc[follows, ["day", "time"]] = moved.loc[rows["subject"][follows]].to_numpy()
+    rows.loc[follows, _WHEN] = moved.loc[rows["subject"][follows]].to_numpy()
     return rows

@@ -7,9 +7,10 @@ import pandas as pd
 from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.strategies import Strategies
 from pseudomcf.derive.cutoff import review_later_rows, rows_at_cutoff, subjects_at_cutoff
+from pseudomcf.derive.day_one import review_day_one
 from pseudomcf.derive.exits import exit_time
 from pseudomcf.derive.intercurrent import earliest, with_strategies
-from pseudomcf.derive.partial_dates import settle_exits
+from pseudomcf.derive.partial_dates import settle_dates
 from pseudomcf.ingest.tables import EndpointData
 from pseudomcf.units import SAME_TIME
 
@@ -38,11 +39,10 @@ def standing_of(
     endpoint: Endpoint, data: EndpointData, subjects: pd.DataFrame, strategies: Strategies
 ) -> Standing:
     """`data` and `subjects` are as ingest gives them."""
-    subjects = subjects.set_index("subject")
+    data, subjects = settle_dates(data, subjects.set_index("subject"), strategies)
     if endpoint.records:
         own, reviews = _record_exits(data.records, subjects), []
     else:
-        data, subjects = settle_exits(data, subjects)
         own, reviews = subjects_at_cutoff(subjects)
     known = {}
     for table, what in _CONTENTS.items():
@@ -54,7 +54,7 @@ def standing_of(
         # Imputation stands in for the later visits, so a later withdrawal is as unknown as they are.
         stayed_on = (stopped["stopped_by"] != "") & (own["end_time"] > exit_time(stopped) * SAME_TIME)
         stopped["withdrew"] &= ~stayed_on
-    reviews += [*unused, *idle]
+    reviews += [*unused, *idle, review_day_one(data, subjects, strategies)]
     return Standing(data, subjects, data._replace(**known), own, stopped, first, strategies, reviews)
 
 
