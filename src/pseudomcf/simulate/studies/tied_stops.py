@@ -95,7 +95,7 @@ _SCENARIOS = [
         {"dropout": dropout},
         TrialModel.model_validate({"events": 1, "dropout": dropout, "duration": 12}),
         400,
-        4000,
+        3000,
     )
     for dropout in (0.0, 0.03)
 ]
