@@ -10,6 +10,7 @@ METHODS = {
     "unadjusted": "Regression, unadjusted",
     "adjusted": "Regression, adjusted",
     "stratified": "Nonparametric, stratified",
+    "satterthwaite": "Regression, Satterthwaite",
     "marginal": "Regression, marginal",
     "ghosh_lin": "Ghosh-Lin",
 }

@@ -108,11 +108,12 @@ def test_an_unknown_rule_is_refused():
 
 def test_a_run_prints_the_exact_error_and_a_named_analysis_inherits_it(tmp_path):
     arms = {"path": "subjects.csv", "id": "subject", "arm": "arm", "reference": "control"}
-    analysis = {"tau": 4, "estimand": "mcf", "ties": "exact", "se": "hc0"}
+    analysis = {"tau": 4, "estimand": "mcf", "ties": "exact", "se": "hc0", "satterthwaite": True}
     named = {"by_arm": {"within": ["arm"]}}
     execute(write_study(tmp_path, DATA, subjects=arms, analysis=analysis, analyses=named))
     assert pd.read_parquet(tmp_path / "results/summary.parquet").se.tolist() == pytest.approx([SE, SE])
     text = Page((tmp_path / "results/report.html").read_text()).text
     assert f"{SE:.3f}" in text
     assert "allows for terminal events that share a time" in text
+    assert "Regression, Satterthwaite" in text
     assert WARNING not in text

@@ -62,15 +62,15 @@ def test_power_against_a_margin_is_that_of_two_equal_poisson_means(changes, dist
     )
 
 
-@pytest.mark.parametrize("variance", ["constant", "mean"])
-def test_a_simulated_trial_is_tested_as_a_real_one(variance):
-    plan = plan_with(
-        {"events": {"rate": 1, "covariate_ratio": 2}, "dropout": 0.2}, link="log", variance=variance
-    )
+@pytest.mark.parametrize(("variance", "ties"), [("constant", "continuous"), ("mean", "exact")])
+def test_a_simulated_trial_is_tested_as_a_real_one(variance, ties):
+    trial = {"events": {"rate": 1, "covariate_ratio": 2}, "death": 0.2, "dropout": 0.2}
+    plan = plan_with(trial, link="log", variance=variance, ties=ties)
     trials = draw_trials(plan.trial, 100, 1, np.random.default_rng(3))
     real = pseudomcf.compare(
         *pseudomcf.simulate_trial(100, **plan.trial.model_dump(), seed=3),
         **{"tau": 2, "reference": "Control", "covariates": ["Z"], "scale": "ratio", "variance": variance},
+        ties=ties,
     )
     expected = real.set_index("method").p_value[["unadjusted", "adjusted"]]
     assert list(_tests(plan, trials).iloc[0]) == pytest.approx(list(expected))

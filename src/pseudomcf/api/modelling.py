@@ -107,6 +107,7 @@ def compare(
     within: Sequence[str] = (),
     strata: Sequence[str] = (),
     marginal: bool = False,
+    satterthwaite: bool = False,
     censoring_covariates: Sequence[str] = (),
     censoring_model: CensoringModel | None = None,
     max_censoring_weight: float | None = None,
@@ -135,6 +136,8 @@ def compare(
         Columns of `subjects`, whose combinations are the strata. Adds the method "stratified".
     marginal : bool, default False
         Adds the method "marginal": each arm's own regression, averaged over all subjects.
+    satterthwaite : bool, default False
+        Adds the method "satterthwaite": the regression again, with degrees of freedom for skewed counts.
     estimand : {"aumcf", "mcf"}, default "aumcf"
         The area under the mean cumulative function up to `tau`, or its height there.
     covariates : list of str, optional
@@ -206,9 +209,8 @@ def compare(
         "se": se,
         "confidence": confidence,
     }
-    prepared = prepare(
-        records, subjects, reference, options, tau=tau, scale=scale, strata=strata, marginal=marginal
-    )
+    methods = {"strata": strata, "marginal": marginal, "satterthwaite": satterthwaite}
+    prepared = prepare(records, subjects, reference, options, tau=tau, scale=scale, **methods)
     tables = prepared.run(
         "pseudo_values", "regress", "compare", *(["strata"] if prepared.analysis.strata else [])
     )

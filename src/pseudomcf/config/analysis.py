@@ -50,6 +50,7 @@ class Analysis(Section):
 
     strata: Columns = Field(default_factory=list)
     marginal: bool = False
+    satterthwaite: bool = False
     censoring_covariates: Columns = Field(default_factory=list)
     censoring_model: Literal["common", "by_arm"] | None = None  # None is "common", likewise
     max_censoring_weight: Annotated[float, Field(gt=1)] | None = None
@@ -79,6 +80,8 @@ class Analysis(Section):
                 yield f"`{setting}` must not list {ARM}: the arms are compared within them"
         if self.marginal and not (self.covariates or self.strata):
             yield "`marginal` adjusts for `covariates` and `strata`, and there are none"
+        if self.satterthwaite and self.se == "model":
+            yield "`satterthwaite` needs a robust `se`: model-based errors ignore heavy tails"
         if self.joint_fit and len(self.tau) < 2:
             yield "`joint_fit` needs at least two values of `tau`"
         if 0 < self.bootstrap < (least := math.ceil(2 / (1 - self.confidence) - 1 - 1e-6)):

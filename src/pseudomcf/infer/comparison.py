@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from pseudomcf.infer.concentration import satterthwaite_df
 from pseudomcf.infer.contrasts import ArmEstimate, augmented_difference, difference
 from pseudomcf.infer.design import Design, arm_design
 from pseudomcf.infer.intervals import ratio_row, wald_row
@@ -32,7 +33,7 @@ class Effect(NamedTuple):
     scale: str  # "difference" or "log_ratio"
     value: float
     se: Mapping[str, float]
-    df: int | None = None
+    df: float | None = None
 
 
 def comparison_tables(
@@ -47,6 +48,7 @@ def comparison_tables(
         effects[target] = [
             *nonparametric_effects(trial, arms, covariates),
             *_model_effects(trial, fitted[target], model.link),
+            *(satterthwaite_effects(trial, outcome, target, model) if model.satterthwaite else []),
             *(stratified_effects(trial, strata.by_arm(target)) if strata else []),
             *(marginal_effects(trial, arms, outcome, target, model) if model.marginal else []),
         ]
@@ -117,6 +119,21 @@ def marginal_effects(
             yield Effect(name, "marginal", scale, float(value), se, fitted.df)
 
 
+def satterthwaite_effects(
+    trial: Trial, outcome: PseudoValues, target: Target, model: Model
+) -> Iterator[Effect]:
+    """The reported regression's effects again, with degrees of freedom that allow for heavy tails."""
+    require_contrast(trial, "satterthwaite")
+    name, design = model.reported(trial)
+    fitted = model.fit(outcome, design, name, target)
+    scale = "log_ratio" if model.link == "log" else "difference"
+    parts = fitted.contributions(model.se)
+    for code, arm in enumerate(trial.arms[1:], start=1):
+        se: dict[str, float] = {model.se: fitted.se(model.se)[code]}
+        df = satterthwaite_df(parts[code], trial.arm, fitted.df)
+        yield Effect(arm, "satterthwaite", scale, fitted.estimate[code], se, df)
+
+
 def _model_effects(trial: Trial, coefficients: pd.DataFrame, link: Link) -> Iterator[Effect]:
     scale, rows = "log_ratio" if link == "log" else "difference", coefficients.to_dict("records")
     terms = arm_design(trial.arm, trial.arms).names
@@ -150,6 +167,7 @@ def _precision(effects: list[Effect]) -> list[dict[str, Any]]:
 
     They are on the regressions' scale. The other methods' one standard error stands in every block.
     """
+    effects = [effect for effect in effects if effect.method != "satterthwaite"]  # it has no error of its own
     rows = []
     for base in (effect for effect in effects if effect.method == "unadjusted"):
         peers = [effect for effect in effects if (effect.arm, effect.scale) == (base.arm, base.scale)]

@@ -1,4 +1,4 @@
-"""The warning that a few subjects carry most of the variance of the reported result."""
+"""When a few subjects carry most of the variance: the warning, and degrees of freedom that allow for it."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from pseudomcf.arrays import Floats, Indices
 from pseudomcf.errors import AnalysisError
 from pseudomcf.infer.assumptions import subjects_with_events
 from pseudomcf.infer.model import Model
@@ -24,6 +25,18 @@ class _Concentration(NamedTuple):
     arm: str
 
 
+def satterthwaite_df(parts: Floats, arm: Indices, most: int) -> float:
+    """2 V^2 / var(V), but at most `most` (Satterthwaite, 1946).
+
+    The variance V is the sum of the squares of the subjects' `parts` in an error. Its own variance comes from
+    the spread of those squares in each arm, and so from the arms' kurtosis.
+    """
+    squares = parts**2
+    by_arm = [squares[arm == code] for code in np.unique(arm)]
+    spread = sum(len(own) * own.var() for own in by_arm)
+    return float(min(2 * squares.sum() ** 2 / spread, most) if spread else most)
+
+
 def review_concentration(estimator: PseudoValueEstimator, target: Target, model: Model) -> pd.DataFrame:
     """At most one warning, on the arm for which the share is largest."""
     try:
@@ -39,9 +52,10 @@ def review_concentration(estimator: PseudoValueEstimator, target: Target, model:
         "Check those subjects' events."
     )
     if len(estimator.trial.arms) > 1:
-        message += " Confirm the p-value with `permutations`."
-        if model.link == "identity":
-            message += " The interval of the ratio (`link: log`) suffers less."
+        message += (
+            " The ratio's interval with `link: log` and `satterthwaite: true` covers best. Check the "
+            "p-value with `permutations`."
+        )
     return finding("few_carry_variance", "warning", message)
 
 

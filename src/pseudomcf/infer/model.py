@@ -25,6 +25,7 @@ class Model:
     confidence: float = 0.95
     strata: tuple[str, ...] = ()
     marginal: bool = False
+    satterthwaite: bool = False
     variance: Variance | None = None  # None is "constant", with a warning if that matters
 
     def fit(self, outcome: PseudoValues, design: Design, name: str, target: Target) -> Fit:

@@ -178,6 +178,11 @@ def _methods(results: Results) -> str:
             "subject's residual influence by one minus their leverage, and uses t on the two arms' subjects "
             "less 2 and less the number of covariate terms. "
         )
+    if results.analysis.satterthwaite:
+        text += (
+            "Satterthwaite's interval is for skewed counts. It has the reported regression's estimate and "
+            "standard error, and takes the degrees of freedom of t from each arm's kurtosis. "
+        )
     return (
         text + "A reduction in standard error is one minus the ratio of two standard errors, as a percentage."
     )

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pseudomcf.arrays import Floats, Indices
-from pseudomcf.infer.concentration import review_concentration
+from pseudomcf.infer.concentration import review_concentration, satterthwaite_df
 from pseudomcf.infer.intervals import wald_row
 from pseudomcf.infer.model import Model
 from pseudomcf.infer.pseudo_values import PseudoValueEstimator, PseudoValueOptions
@@ -18,18 +17,10 @@ from pseudomcf.simulate.scenarios import Scenario
 _LEAD = (
     "The MCF at 3, with 100 active subjects and 50 controls, a rate ratio of 0.6, dropout at 0.1 and no "
     "deaths. The regression is unadjusted, with HC3 errors. An interval should lie wholly above the truth "
-    "in 2.5% of trials. Satterthwaite's degrees of freedom, from each arm's kurtosis, are for comparison: "
-    "no analysis uses them. For the warning, coverage is the share of trials without it."
+    "in 2.5% of trials. For the warning, coverage is the share of trials without it."
 )
 _TARGET: Target = ("mcf", 3.0)
 _MODELS = {"difference": Model(), "log ratio": Model(link="log")}
-
-
-def _satterthwaite(parts: Floats, arm: Indices) -> float:
-    """2 V^2 / var(V), where the variance V is the sum of the squared parts (Satterthwaite, 1946)."""
-    squares = parts**2
-    by_arm = [squares[arm == code] for code in np.unique(arm)]
-    return float(2 * squares.sum() ** 2 / sum(len(own) * own.var() for own in by_arm))
 
 
 def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
@@ -40,7 +31,7 @@ def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
     for scale, model in _MODELS.items():
         name, design = model.reported(trial)
         fitted = model.fit(estimator.at(_TARGET), design, name, _TARGET)
-        fewer = min(_satterthwaite(fitted.contributions("hc3")[1], trial.arm), fitted.df)
+        fewer = satterthwaite_df(fitted.contributions("hc3")[1], trial.arm, fitted.df)
         for label, df in {scale: fitted.df, f"{scale}, Satterthwaite": fewer}.items():
             row = wald_row(fitted.estimate[1], fitted.se("hc3")[1], 0.95, df)
             yield interval(label, truths[scale], row)
