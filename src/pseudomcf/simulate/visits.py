@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.arrays import Flags, Floats
+from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.progression import Confirmation, Progression
 from pseudomcf.config.simulation import TrialModel
 from pseudomcf.derive.assessments import Days, Rows, find_baselines, find_progressions
@@ -20,8 +21,8 @@ from pseudomcf.simulate.generator import hazard
 from pseudomcf.units import DAYS_IN
 
 _YEAR = DAYS_IN["years"]
-_INTERVAL, _WINDOW = 84, 7
-LONGEST_GAP = _INTERVAL + 2 * _WINDOW
+INTERVAL, _WINDOW = 84, 7
+LONGEST_GAP = INTERVAL + 2 * _WINDOW
 _EDSS = Progression.model_validate("edss")
 
 
@@ -31,6 +32,12 @@ class VisitTrial(NamedTuple):
     active: Flags
     days: Days
     exits: Exits
+
+    def assessments(self) -> pd.DataFrame:
+        days = self.days
+        return pd.DataFrame(
+            {"subject": days.subject, "day": days.day, "value": days.value, "component": "edss"}
+        )
 
     def derive(self, rule: Confirmation, death_counts: bool = False) -> Trial:
         """The trial in years, with each confirmed progression as an event, and maybe death too."""
@@ -47,6 +54,13 @@ class VisitTrial(NamedTuple):
         )
         arm = self.active.astype(np.intp)
         return Trial(pd.RangeIndex(size), arm, ["Control", "Active"], cohort, pd.DataFrame())
+
+
+def edss_endpoint(**confirmation: object) -> Endpoint:
+    """Repeated progression in `VisitTrial.assessments`, with the safe rules of follow-up."""
+    edss = {"time": "day", "value": "value", "progression": "edss"}
+    rule = {"repeat": True, "follow_up": "confirmable", "terminal_within": LONGEST_GAP, **confirmation}
+    return Endpoint.model_validate({"components": {"edss": edss}, "confirmation": rule})
 
 
 def draw_visits(
@@ -80,7 +94,7 @@ def draw_visits(
 
 
 def _schedule(years: float, subjects: int, rng: np.random.Generator) -> Floats:
-    planned = np.arange(0.0, years * _YEAR + _WINDOW, _INTERVAL)
+    planned = np.arange(0.0, years * _YEAR + _WINDOW, INTERVAL)
     return planned + (planned > 0) * rng.integers(-_WINDOW, _WINDOW, (subjects, len(planned)), endpoint=True)
 
 
