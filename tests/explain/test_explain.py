@@ -241,6 +241,14 @@ def test_intercurrent_events(explain, strategy, effect, summary):
     assert summary in printed
 
 
+def test_an_intercurrent_event_at_the_end(explain):
+    stop = RELAPSES | {"where": {"day": 390}, "days_after": 400, "past_end": "at_end"}
+    analysis = {"tau": 1, "strategies": {"stop": "while_on_treatment"}}
+    printed = explain(RECORDS, "A", intercurrent={"stop": stop}, analysis=analysis)
+    assert "Takes effect at the subject's end, on day 700, and not on day 790 (`past_end`)." in printed
+    assert "700 relapses.csv row 3 Follow-up ends in a TERMINAL event when the intercurrent" in printed
+
+
 def test_an_intercurrent_event_at_the_last_row(explain):
     printed = explain(RECORDS, "A", intercurrent={"stop": RELAPSES | {"row": "last"}})
     assert "390 relapses.csv row 3 Ignored." in printed

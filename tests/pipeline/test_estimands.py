@@ -19,7 +19,15 @@ CONFIG = {
     "time_unit": "days",
     "subjects": {"path": "s.csv", "id": "id", "arm": "arm", "reference": "control", "end": "end"},
     "endpoints": {"flares": {"components": {"flare": {"path": "flares.csv", "time": "day"}}}},
-    "intercurrent": {"stop": {"label": "discontinuation", "time": "last", "days_after": 30, "weight": 3}},
+    "intercurrent": {
+        "stop": {
+            "label": "discontinuation",
+            "time": "last",
+            "days_after": 30,
+            "weight": 3,
+            "past_end": "at_end",
+        }
+    },
     "analysis": {
         "tau": 90,
         "estimand": "mcf",
@@ -61,10 +69,11 @@ def test_each_strategy_prints_its_own_means(text):
 
 
 def test_each_analysis_opens_with_its_estimand(text):
+    when = "30 days after it or at the subject's end of study if that is earlier"
     assert re.findall(r"Intercurrent event: discontinuation (.*?) Summary measure", text) == [
-        "While on treatment: follow-up ends, as at a terminal event, 30 days after it",
+        "While on treatment: follow-up ends, as at a terminal event, " + when,
         "Treatment policy: events count regardless of it",
-        "Composite: it counts as an event (weight 3), 30 days after it",
+        "Composite: it counts as an event (weight 3), " + when,
     ]
     assert text.index("Treatments active against control") < text.index("(difference -0.30,")
     assert "the weighted events (flare and discontinuation) up to 90 days" in text
@@ -73,7 +82,9 @@ def test_each_analysis_opens_with_its_estimand(text):
 def test_the_events_are_counted_by_arm_and_told_in_the_methods(text):
     for measure in ("Subjects who had it", "It ended follow-up", "It counted as an event"):
         assert f"{measure} 2 (20.0) 5 (50.0)" in text
-    assert "discontinuation: the earliest last in s.csv, plus 30 days." in text
+    assert (
+        "discontinuation: the earliest last in s.csv, plus 30 days, or the subject's end of study if" in text
+    )
     assert "Terminal event: discontinuation." in text
 
 

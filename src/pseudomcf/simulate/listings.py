@@ -25,6 +25,7 @@ _ROWS = {
     "relapses": tables.RELAPSES,
     "intercurrent": tables.INTERCURRENT,
 }
+_NO_ROWS = {name: tables.empty_table(columns) for name, columns in _ROWS.items()}
 _USUAL = {"file": "", "weight": 1.0, "confirms": True, "is_exit": False, "withdrew": False}
 
 
@@ -47,8 +48,9 @@ class Listings(NamedTuple):
         arm = pd.Categorical.from_codes(self.active.astype(int), pd.Index(_ARMS))
         ends = pd.DataFrame({"subject": range(len(arm)), "end_day": self.end, "end_time": self.end})
         subjects = _typed(ends, tables.SUBJECTS).assign(arm=arm)
-        rows = {name: tables.empty_table(columns) for name, columns in _ROWS.items()}
-        rows |= {name: _typed(own.assign(time=own["day"]), _ROWS[name]) for name, own in self.rows.items()}
+        rows = _NO_ROWS | {
+            name: _typed(own.assign(time=own["day"]), _ROWS[name]) for name, own in self.rows.items()
+        }
         given = ("synthetic", endpoint, tables.EndpointData(**rows, review=combine([])), subjects, 0.0)
 
         follow_up, events, review = derive_endpoint(*given, strategies)

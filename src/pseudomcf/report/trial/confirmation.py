@@ -29,6 +29,8 @@ def confirmation_rules(study: Study, rule: Confirmation) -> Iterator[str]:
     if study.subjects.end or study.subjects.terminal:
         use = "may still confirm or refute an earlier onset" if rule.after_end else "are not used"
         yield f"Assessments after a subject left the study {use}."
+        if rule.relapses and not rule.after_end:
+            yield "Nor are relapses."
     yield from _repetition(rule)
     yield "These day-level rules are conventions of pseudomcf, not those of any trial's analysis plan."
 

@@ -26,7 +26,7 @@ _METHODS: dict[Strategy, str] = {
     ),
     "while_on_treatment": (
         "Under the while on treatment strategy its time is one more terminal event, under the same rules "
-        "as any other: it does not count if it follows the subject's end of study."
+        "as any other: it does not count if that time follows the subject's end of study."
     ),
     "composite": "Under the composite strategy it is one more event of the endpoint, if within follow-up.",
 }

@@ -83,8 +83,8 @@ def episodes(component: Component) -> str:
     latest = f"latest end ({rule.end}, or the start if that is empty)" if rule.end else "latest event"
     return (
         f"; an event that starts at most {counted(rule.days, 'day')} after the {latest} in the subject's "
-        "episode joins it, and an episode counts once, at its first start and with its greatest weight, "
-        "if that start lies within follow-up"
+        "episode joins it, and an episode counts once, at its first start if that lies within follow-up, "
+        "and with its greatest weight up to the end of follow-up"
     )
 
 

@@ -43,7 +43,7 @@ STUDY = study_of(
     checks,
     [
         Scenario({"n_per_arm": size, "active_relapse_rate": rate}, _MODEL, 2 * size, trials)
-        for size, rate, trials in [(50, 0.4, 100), (50, 0.1, 50), (1000, 0.1, 50)]
+        for size, rate, trials in [(50, 0.4, 50), (50, 0.1, 25), (5000, 0.1, 10)]
     ],
     "PIRA",
     _LEAD,

@@ -55,7 +55,7 @@ def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
 
 STUDY = study_of(
     checks,
-    [Scenario({"n_per_arm": size}, _MODEL, 2 * size, trials) for size, trials in [(50, 100), (1000, 50)]],
+    [Scenario({"n_per_arm": size}, _MODEL, 2 * size, trials) for size, trials in [(50, 50), (5000, 10)]],
     "Unconfirmed at the stop",
     _LEAD,
     cost=2000,
