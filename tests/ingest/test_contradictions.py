@@ -162,6 +162,11 @@ def test_a_study_day_has_no_day_zero_and_may_lie_anywhere_in_a_partial_date(fold
     assert folder.warnings(events, source={"time": "AESTDY", "study_day": True}) == kinds
 
 
+def test_a_date_that_cannot_check_its_study_day_is_noted(folder):
+    review = review_of(folder, "id,ADY,ADT\n1,5,42009", source={"time": "ADY", "study_day": True})
+    assert review[["kind", "severity", "row"]].to_numpy().tolist() == [["unchecked_day", "note", 2]]
+
+
 def test_records_and_assessments_are_checked_too(folder):
     records = "id,AVAL,AVALU,CNSR\n1,5,DAYS,0\n2,7,MONTHS,1"
     assert warned(folder, records, source=FIRST_EVENT) == [("other_unit", "AVALU", 3)]

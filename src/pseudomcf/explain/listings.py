@@ -82,7 +82,10 @@ def intercurrent_track(case: Case, name: str, title: str) -> Track:
             early = row["effect_day"] < 0
             entry.notes.append(f"Not used: {'before time zero' if early else 'only the first counts'}.")
     entries.sort(key=lambda entry: entry.day)
-    return Track(f"Intercurrent event: {title}", entries, [f"Strategy: {listed(strategies)}."])
+    notes = [f"Strategy: {listed(strategies)}."]
+    if case.scope.intercurrent[name].row == "last":
+        notes.append("Only the subject's last row counts, and is shown (`row: last`).")
+    return Track(f"Intercurrent event: {title}", entries, notes)
 
 
 def _tell_effect(case: Case, entry: Entry, name: str, weight: float) -> None:

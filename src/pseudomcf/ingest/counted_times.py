@@ -69,6 +69,8 @@ def _review_study_days(cells: Cells, start: Floats) -> None:
         return
     number = cells.values.numbers.values[cells.codes]
     earliest, latest = (day - start for day in possible_days(dates))
+    unchecked = f"These days were not checked against {dates.name}, which could not be read as a date."
+    dates.review(~dates.missing & ~np.isnan(start) & np.isnan(earliest), "unchecked_day", "note", unchecked)
     if cells.file.options.study_day:
         day = number - (number > 0)
     else:
