@@ -86,3 +86,24 @@ def test_both_settings_give_the_complete_follow_up_at_a_cut():
     assert z[["Risk of death, both settings", "AUMCF, both settings"]].tolist() == pytest.approx(
         [0, 0], abs=3
     )
+
+
+def one_large_trial(name):
+    study = load_study(name)
+    return study.run(name, Chunk(len(study.scenarios) - 1, 0, 1), 1).set_index("quantity")
+
+
+def test_past_end_mends_the_estimate_on_treatment():
+    found = one_large_trial("on_treatment")
+    error = found["estimate"] - found["truth"]  # its standard deviation is 0.025
+    assert error["past_end unset, active arm"] > 0.5
+    assert abs(error["past_end: at_end, active arm"]) < 0.1
+    assert found.filter(like="warning", axis="index")["covered"].tolist() == [True, False, True]
+
+
+def test_only_the_biased_analyses_of_progression_warn():
+    stops, pira = one_large_trial("unconfirmed_stops"), one_large_trial("pira")
+    assert stops.loc["Visits end", "estimate"] < stops.loc["Complete follow-up", "estimate"] - 0.02
+    assert pira.loc["PIRA", "estimate"] > pira.loc["All progression", "estimate"] + 0.05
+    assert stops.filter(like="at_stop", axis="index")["covered"].tolist() == [True, False]
+    assert pira.filter(like="warning", axis="index")["covered"].tolist() == [True, False]
