@@ -63,7 +63,7 @@ def censorings_after_events(cohort: Cohort, tau: float, risk: Floats | None = No
     share = 1 - remaining(np.minimum(stop, first_event), risk) / total
     spread = counts * (at_risk - counts) * reciprocal(at_risk - 1)
     observed = np.count_nonzero(censored & (first_event < never))
-    return Censorings(observed, float(counts @ share), float(spread @ (share * (1 - share))))
+    return Censorings(float(observed), float(counts @ share), float(spread @ (share * (1 - share))))
 
 
 def review_groups(groups: Sequence[Group], tau: float) -> pd.DataFrame:

@@ -126,7 +126,8 @@ def _largest_deltas(replicator: Replicator, withdrawals: Withdrawals) -> Floats:
     tables = replicator.reported(rows)[1]
     usual = withdrawals.added(tables, replicator.kernel, rows).diagonal()
     worst = withdrawals.added_at_once(tables, replicator.kernel, rows) * cohort.event_weight.max()
-    return np.divide(worst, usual, out=largest, where=usual > 0)
+    np.divide(worst, usual, out=largest, where=usual > 0)
+    return largest
 
 
 def _effects_and_parts(

@@ -153,7 +153,7 @@ def _visit_files(scenario: Scenario, rng: np.random.Generator) -> dict[str, pd.D
         "stop": np.where(stop < exits.end_time, stop, np.nan),
         "age": rng.normal(45, 8, size),
     }
-    relapsing = np.repeat(subjects["id"], rng.poisson(_RELAPSE_RATE * exits.end_time / _YEAR))
+    relapsing = np.repeat(np.arange(size), rng.poisson(_RELAPSE_RATE * exits.end_time / _YEAR))
     relapse_day = np.ceil(rng.random(len(relapsing)) * exits.end_time[relapsing])
     return {
         "subjects.csv": pd.DataFrame(subjects),
