@@ -34,9 +34,10 @@ def review_unconfirmed_stops(trial: Derivation, primary: Primary) -> list[pd.Dat
         "Assessments end with treatment, so the last worsenings on treatment cannot be confirmed. The "
         "estimate is of progression both begun and confirmed before the assessments end, which flatters "
         f"the arm that stops more. {both.estimates} if all those worsenings were confirmed; progression "
-        "begun on treatment lies between the two. Only assessments after the stop can settle it, and "
-        "`after_end: true` uses them."
+        "begun on treatment lies between the two. Only assessments after the stop can settle it."
     )
+    if not rule.after_end:
+        message += " `after_end: false` ignores them."
     return [findings("unconfirmed_at_stop", "warning", message, unconfirmed)]
 
 

@@ -23,6 +23,8 @@ def review_bias(
     derived: tuple[pd.DataFrame, pd.DataFrame],
 ) -> pd.DataFrame:
     """Review rows. `derived` is the follow-up and events that `derive_endpoint` made of the rest."""
+    if not (endpoint.has_progression or strategies):
+        return combine([])
     trial = Derivation(name, endpoint, standing_of(endpoint, data, subjects, strategies), origin, derived)
     primary = primary._replace(first_only=endpoint.first_only)
     reviews = review_past_end(trial, data, subjects, primary)
