@@ -20,7 +20,7 @@ _WORDED = {
     *("time_unit", "input_time_unit", "first_day", "cutoff", "path", "where", "time", "weight", "label"),
     *("id", "arm", "reference", "start", "end", "terminal", "withdrew", "status", "event", "censored"),
     *("once_per_day", "value", "progression", "baseline", "days", "ceiling", "unable", "unable_as"),
-    *("testing", "intercurrent", "row", "days_after"),
+    *("testing", "intercurrent", "row", "days_after", "past_end"),
     *(
         "scale",
         "change",
