@@ -1,6 +1,7 @@
 """When a few subjects carry most of the variance: the warning, and degrees of freedom that allow for it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +42,8 @@ def review_concentration(estimator: PseudoValueEstimator, target: Target, model:
     """At most one warning, on the arm for which the share is largest."""
     try:
         found = max(_concentrations(estimator, target, model))
+        if found.share > _MOST_VARIANCE and _is_due_to_default(estimator, target, model):
+            return combine([])
     except AnalysisError:
         return combine([])  # the regression says so itself
     if found.share <= _MOST_VARIANCE:
@@ -57,6 +60,13 @@ def review_concentration(estimator: PseudoValueEstimator, target: Target, model:
             "p-value with `permutations`."
         )
     return finding("few_carry_variance", "warning", message)
+
+
+def _is_due_to_default(estimator: PseudoValueEstimator, target: Target, model: Model) -> bool:
+    """An unset `variance` lets a few decide an adjusted ratio even of ordinary counts, and has a warning."""
+    if model.link != "log" or model.variance is not None or not model.covariates:
+        return False
+    return max(_concentrations(estimator, target, replace(model, variance="mean"))).share <= _MOST_VARIANCE
 
 
 def _concentrations(
