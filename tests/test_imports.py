@@ -6,6 +6,19 @@ from importlib.util import resolve_name
 
 from pseudomcf.resources import PACKAGE
 
+# From the top, as in docs/development.md.
+LAYERS = [
+    *("commands", "api", "steps"),
+    "pipeline",
+    *("submission", "report"),
+    *("diff", "explain", "simulate"),
+    "store",
+    "analyses",
+    "infer",
+    *("derive", "ingest", "estimate"),
+    "config",
+]
+
 
 def import_graph():
     """The modules that each one imports anywhere: in functions and under TYPE_CHECKING too."""
@@ -26,15 +39,27 @@ def import_graph():
     return graph
 
 
-def test_imports_form_no_circle_and_neither_simulate_nor_diff_imports_report():
-    graph, needs = import_graph(), {}
+def package_of(module):
+    return module.split(".")[1]
+
+
+def test_modules_form_no_circle():
+    graph = import_graph()
     assert "pseudomcf.report.canvas" in graph["pseudomcf.report.model"]  # a nested import is seen
-    for module in TopologicalSorter(graph).static_order():  # its CycleError names the circle
-        direct = graph.get(module, set())
-        needs[module] = direct.union(*(needs[one] for one in direct))
-    assert not [
-        (module, one)
-        for module in graph
-        for one in needs[module]
-        if module.startswith(("pseudomcf.simulate", "pseudomcf.diff")) and one.startswith("pseudomcf.report")
+    TopologicalSorter(graph).prepare()  # its CycleError names the circle
+
+
+def test_packages_import_downwards_only():
+    packages = {path.parent.name for path in PACKAGE.glob("*/__init__.py")}
+    assert packages == set(LAYERS)
+    height = {name: len(LAYERS) - place for place, name in enumerate(LAYERS)}
+    height |= {"cli": height["commands"], "__main__": height["commands"]}
+    # The other modules beside the packages, such as errors and units, lie below them all.
+    upwards = [
+        (module, imported)
+        for module, imports in import_graph().items()
+        for imported in imports
+        if module.startswith("pseudomcf.") and imported.startswith("pseudomcf.")
+        if height.get(package_of(imported), 0) > height.get(package_of(module), 0)
     ]
+    assert not upwards

@@ -10,13 +10,15 @@ from pseudomcf.errors import AnalysisError, ConfigError, DataError, PseudomcfErr
 from pseudomcf.resources import bundled as _bundled
 
 if TYPE_CHECKING:
-    from pseudomcf.api.context import censoring_weights, conventional_analyses, survival_summary
+    from pseudomcf.api.conventional import conventional_analyses
     from pseudomcf.api.derivation import confirmed_progression, load_trial
     from pseudomcf.api.dropout import dropout_sensitivity
     from pseudomcf.api.effects import component_shares, effect_curve, joint_fit, resample, subgroup_effects
     from pseudomcf.api.estimation import arm_estimates, mcf_curve, pseudo_values
     from pseudomcf.api.modelling import coefficients, compare, regress
     from pseudomcf.api.simulation import simulate_trial
+    from pseudomcf.api.survival import survival_summary
+    from pseudomcf.api.weights import censoring_weights
     from pseudomcf.api.with_survival import with_survival
 
 SNAKEFILE = str(_bundled("Snakefile"))
@@ -55,7 +57,9 @@ _MODULES = {
     "derivation": ["confirmed_progression", "load_trial"],
     "estimation": ["arm_estimates", "mcf_curve", "pseudo_values"],
     "modelling": ["coefficients", "compare", "regress"],
-    "context": ["censoring_weights", "conventional_analyses", "survival_summary"],
+    "weights": ["censoring_weights"],
+    "survival": ["survival_summary"],
+    "conventional": ["conventional_analyses"],
     "effects": ["component_shares", "effect_curve", "joint_fit", "resample", "subgroup_effects"],
     "with_survival": ["with_survival"],
 }

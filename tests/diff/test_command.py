@@ -10,8 +10,8 @@ from support.trials import random_trial
 from pseudomcf.cli import main
 from pseudomcf.diff.changes import ESTIMATE_TABLES
 from pseudomcf.diff.compare import compare_results
-from pseudomcf.pipeline.files import folder_checksums, json_bytes
-from pseudomcf.pipeline.manifest import new_manifest
+from pseudomcf.store.files import folder_checksums, json_bytes
+from pseudomcf.store.manifest import new_manifest
 
 ANALYSIS = {"tau": [3], "covariates": ["age"]}
 

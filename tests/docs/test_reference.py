@@ -17,7 +17,7 @@ from pseudomcf.config.records import Records
 from pseudomcf.config.simulation import PowerPlan
 from pseudomcf.config.study import Study
 from pseudomcf.derive.scope import derive_scope
-from pseudomcf.infer.summary import summary_table
+from pseudomcf.infer.decisions.summary import summary_table
 from pseudomcf.ingest.all_files import ingest_study
 from pseudomcf.review import gather
 from pseudomcf.simulate.planning import power_at, sample_sizes

@@ -7,10 +7,10 @@ from scipy import stats
 from support.trials import records_of
 
 from pseudomcf.api.subjects import trial_from_frames
-from pseudomcf.infer.assumptions import review_assumptions, review_counts
-from pseudomcf.infer.dependent_censoring import dependences
-from pseudomcf.infer.pseudo_values import PseudoValueEstimator, PseudoValueOptions
+from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator, PseudoValueOptions
 from pseudomcf.infer.trial import targets
+from pseudomcf.infer.warnings.assumptions import review_assumptions, review_counts
+from pseudomcf.infer.warnings.dependent_censoring import dependences
 
 ARMS = np.arange(400) % 2
 Z = stats.norm.ppf((np.arange(400) + 0.5) / 400)

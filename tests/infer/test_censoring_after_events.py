@@ -6,8 +6,12 @@ from support.trials import records_of
 import pseudomcf
 from pseudomcf.api.subjects import trial_from_frames
 from pseudomcf.estimate.cohort import Cohort
-from pseudomcf.infer.censoring_after_events import censorings_after_events, review_arms, review_groups
-from pseudomcf.infer.pseudo_values import PseudoValueEstimator, PseudoValueOptions
+from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator, PseudoValueOptions
+from pseudomcf.infer.warnings.censoring_after_events import (
+    censorings_after_events,
+    review_arms,
+    review_groups,
+)
 
 
 def test_the_counts_are_those_of_a_table_at_each_censoring_time():

@@ -7,9 +7,9 @@ from support.trials import random_trial, records_of
 
 import pseudomcf
 from pseudomcf.api.subjects import trial_from_frames
-from pseudomcf.infer.comparison import compare_methods
-from pseudomcf.infer.model import Model
-from pseudomcf.infer.pseudo_values import PseudoValues
+from pseudomcf.infer.model.comparison import compare_methods
+from pseudomcf.infer.model.pseudo_values import PseudoValues
+from pseudomcf.infer.model.regressions import Model
 
 RECORDS, SUBJECTS = random_trial(size=40)
 

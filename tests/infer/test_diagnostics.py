@@ -8,8 +8,8 @@ from support.trials import four_subjects, random_trial
 
 from pseudomcf.api.subjects import trial_from_frames
 from pseudomcf.infer.describe import baseline_table, component_table, exposure_table
-from pseudomcf.infer.diagnostics import censoring_curves, censoring_test, concordance
 from pseudomcf.infer.log_rank import log_rank
+from pseudomcf.infer.warnings.diagnostics import censoring_curves, censoring_test, concordance
 
 
 def test_log_rank_agrees_with_statsmodels():

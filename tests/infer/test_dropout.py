@@ -8,10 +8,10 @@ from support.withdrawers import added, counts, expected_after, with_withdrawers
 import pseudomcf
 from pseudomcf.api.subjects import trial_from_frames
 from pseudomcf.errors import AnalysisError, ConfigError, DataError
-from pseudomcf.infer.model import Model
-from pseudomcf.infer.pseudo_values import PseudoValueEstimator
-from pseudomcf.infer.replicates import Replicator
-from pseudomcf.infer.resampling import resampled_rows
+from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator
+from pseudomcf.infer.model.regressions import Model
+from pseudomcf.infer.resampling.replicates import Replicator
+from pseudomcf.infer.resampling.tables import resampled_rows
 
 TRIAL = with_withdrawers(size=300)
 

@@ -4,7 +4,7 @@ from scipy import stats
 from support.further import THREE_ARMS, without_events
 
 import pseudomcf
-from pseudomcf.infer.effect_curve import _simultaneous
+from pseudomcf.infer.further.effect_curve import _simultaneous
 
 RECORDS, SUBJECTS = THREE_ARMS
 BASE = {"reference": "control", "covariates": ["age"]}

@@ -9,7 +9,7 @@ from support.trials import records_of
 import pseudomcf
 from pseudomcf.analyses.registry import Context, settings_of
 from pseudomcf.api.options import prepare
-from pseudomcf.infer.replicates import Replicator
+from pseudomcf.infer.resampling.replicates import Replicator
 
 RECORDS, SUBJECTS = THREE_ARMS
 BASE = {"tau": 2, "reference": "control"}

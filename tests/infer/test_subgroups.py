@@ -4,7 +4,7 @@ from scipy import stats
 from support.further import THREE_ARMS, without_events
 
 import pseudomcf
-from pseudomcf.infer.shrinkage import shrink
+from pseudomcf.infer.further.shrinkage import shrink
 
 RECORDS, SUBJECTS = THREE_ARMS
 

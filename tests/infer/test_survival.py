@@ -7,7 +7,7 @@ from support.trials import four_subjects, records_of, tied_records
 
 import pseudomcf
 from pseudomcf.api.subjects import trial_from_frames
-from pseudomcf.infer.survival import survival_tables
+from pseudomcf.infer.further.survival import survival_tables
 
 
 def test_survival_and_its_restricted_mean_are_those_of_r():

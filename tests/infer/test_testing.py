@@ -10,7 +10,7 @@ from support.trials import records_of
 
 from pseudomcf import AnalysisError
 from pseudomcf.config import testing as config
-from pseudomcf.infer.testing import decisions, holm
+from pseudomcf.infer.decisions.testing import decisions, holm
 from pseudomcf.report.trial.primary import sentences
 
 NAN = float("nan")

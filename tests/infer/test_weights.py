@@ -10,7 +10,7 @@ import pseudomcf
 from pseudomcf.api.subjects import trial_from_frames
 from pseudomcf.estimate.cox import Cox
 from pseudomcf.estimate.estimands import time_kernel
-from pseudomcf.infer.pseudo_values import PseudoValueEstimator, PseudoValueOptions
+from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator, PseudoValueOptions
 
 RECORDS, SUBJECTS = THREE_ARMS
 

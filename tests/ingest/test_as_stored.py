@@ -8,8 +8,8 @@ import pyarrow.parquet as pq
 import pytest
 from support.ingest import written
 
-from pseudomcf.ingest.covariates import read_covariates
-from pseudomcf.ingest.subjects import read_subjects
+from pseudomcf.ingest.subjects.covariates import read_covariates
+from pseudomcf.ingest.subjects.table import read_subjects
 
 FRAME = pd.DataFrame(
     {"id": ["1", "2"], "arm": ["A", "B"], "end": 9.0, "race": [1.0, 6.0], "site": ["7", "8"]}

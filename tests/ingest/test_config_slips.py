@@ -1,6 +1,6 @@
-from pseudomcf.ingest.label_slips import review_labels
-from pseudomcf.pipeline.files import json_bytes
-from pseudomcf.pipeline.manifest import MANIFEST, new_manifest, warn_of_other_config
+from pseudomcf.ingest.subjects.label_slips import review_labels
+from pseudomcf.store.files import json_bytes
+from pseudomcf.store.manifest import MANIFEST, new_manifest, warn_of_other_config
 
 
 def messages(folder, labels):

@@ -12,7 +12,7 @@ from pseudomcf.config.loader import load_config
 from pseudomcf.config.sources import DummyArms
 from pseudomcf.config.study import Study
 from pseudomcf.errors import ConfigError, DataError
-from pseudomcf.ingest.dummy_arms import dummy_arms
+from pseudomcf.ingest.subjects.dummy_arms import dummy_arms
 from pseudomcf.marks import Marks
 from pseudomcf.pipeline.trial_plan import plan_trial
 

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from support.ingest import written
 
-from pseudomcf.ingest.formats import limits
+from pseudomcf.ingest.files.formats import limits
 
 SOURCE = {"value": "v", "progression": "timed", "where": {"test": "Gehübung’s"}}
 CLEAN = "id,test,t,v\n1,Gehübung’s,2015-01-01,5.5\n1,Gehübung’s,2015-07-24,6.6\n2,Gehübung’s,2015-01-13,\n"

@@ -6,7 +6,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from pseudomcf.pipeline.files import file_sha256
+from pseudomcf.store.files import file_sha256
 
 EVENTS = pa.table({"id": ["1", "2", "1"], "t": [5, 6, 7], "kind": ["a b/c", None, "007"]})
 DATES = {"start": ["2015-01-01"] * 2, "end": ["2016-01-01"] * 2}

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from support.ingest import written
 
-from pseudomcf.ingest.formats.short_numbers import restore_short
+from pseudomcf.ingest.files.formats.short_numbers import restore_short
 
 TIMED = {"value": "v", "progression": "timed"}
 

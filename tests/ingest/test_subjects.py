@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from support.ingest import EVENTS, SUBJECTS
 
-from pseudomcf.ingest.covariates import read_covariates
-from pseudomcf.ingest.endpoint import read_endpoint
-from pseudomcf.ingest.subjects import read_subjects
+from pseudomcf.ingest.events.endpoint import read_endpoint
+from pseudomcf.ingest.subjects.covariates import read_covariates
+from pseudomcf.ingest.subjects.table import read_subjects
 
 COVARIATE = {"covariates": "x"}
 

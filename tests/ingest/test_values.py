@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.ingest import column
 
-from pseudomcf.ingest.dates import parse_dates
-from pseudomcf.ingest.formats.delimited import read_delimited
-from pseudomcf.ingest.formats.raw import Request
-from pseudomcf.ingest.numbers import parse_numbers
+from pseudomcf.ingest.files.formats.delimited import read_delimited
+from pseudomcf.ingest.files.formats.raw import Request
+from pseudomcf.ingest.text.dates import parse_dates
+from pseudomcf.ingest.text.numbers import parse_numbers
 
 SPELLINGS = (
     "2015-07-24|2015-07-24T23:59|2015-07-24 08:00:00+02:00|2015-07-24T08|24JUL2015|24JUL15:10:30:00|"

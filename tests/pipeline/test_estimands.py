@@ -10,7 +10,7 @@ from support.studies import execute
 
 from pseudomcf import load_trial
 from pseudomcf.diff.settings import changed_settings
-from pseudomcf.diff.stored import read_cuts
+from pseudomcf.store.results import read_cuts
 
 # Each arm has 10 subjects, followed to day 100, with flares on days 10 and 60, and on day 80 for the last 5.
 STOPPED = {"control": 2, "active": 5}  # the first so many have their last dose on day 20

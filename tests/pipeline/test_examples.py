@@ -11,9 +11,9 @@ from support.trials import random_trial
 import pseudomcf
 from pseudomcf.cli import main
 from pseudomcf.errors import RunError
-from pseudomcf.pipeline.files import json_bytes
-from pseudomcf.pipeline.manifest import new_manifest
 from pseudomcf.pipeline.trial_plan import plan_trial
+from pseudomcf.store.files import json_bytes
+from pseudomcf.store.manifest import new_manifest
 
 
 def invoke(*arguments):

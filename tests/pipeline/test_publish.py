@@ -16,13 +16,13 @@ import pytest
 from support.studies import published
 
 from pseudomcf.errors import DataError, RunError
-from pseudomcf.pipeline.files import file_sha256
 from pseudomcf.pipeline.launch import launch
 from pseudomcf.pipeline.plan import Job, Plan
 from pseudomcf.pipeline.publish import publish
-from pseudomcf.pipeline.verify import verify_results
 from pseudomcf.pipeline.workspace import FOLDER, Workspace
 from pseudomcf.steps.__main__ import run_job
+from pseudomcf.store.files import file_sha256
+from pseudomcf.store.verify import verify_results
 
 OLD = {"report.html": "old report", "a/table.csv": "old", "gone/table.csv": "old", "same.csv": "same"}
 NEW = {"report.html": "new report", "a/table.csv": "new", "b/table.csv": "new", "same.csv": "same"}

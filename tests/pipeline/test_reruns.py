@@ -9,10 +9,10 @@ from support.studies import RECORDS, call, execute, published, write_study
 
 import pseudomcf
 from pseudomcf.errors import DataError
-from pseudomcf.pipeline import software
-from pseudomcf.pipeline.files import folder_checksums
 from pseudomcf.pipeline.trial_plan import plan_trial
 from pseudomcf.pipeline.workspace import Workspace
+from pseudomcf.store import software
+from pseudomcf.store.files import folder_checksums
 
 PRESENTATION = {"figures", "review", "summarise", "report", "datasets"}
 UPSTREAM = {"ingest_subjects", "ingest_endpoint", "derive"}

@@ -4,7 +4,7 @@ import pytest
 from support.reports import results_of, study_of
 from support.withdrawers import with_withdrawers
 
-from pseudomcf.infer.summary import summary_table
+from pseudomcf.infer.decisions.summary import summary_table
 from pseudomcf.report.catalogue import catalogue, impossible_outputs
 from pseudomcf.report.model import Figure, Table, find, in_folder
 from pseudomcf.report.trial.contents import study_document

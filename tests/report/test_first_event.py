@@ -8,7 +8,7 @@ import pytest
 from support.reports import RECORDS, Page, results_of, study_of, write_datasets
 from support.trials import records_of
 
-from pseudomcf.infer.summary import summary_table
+from pseudomcf.infer.decisions.summary import summary_table
 from pseudomcf.report.catalogue import catalogue
 from pseudomcf.report.html import render_html
 from pseudomcf.report.model import Figure, Table, find, in_folder

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from pseudomcf.report.numbers import counted, decimals_for, fixed, p_phrase, plain, stars
+from pseudomcf.numbers import counted, decimals_for, fixed, p_phrase, plain, stars
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 import statsmodels.api as sm
 
 import pseudomcf
-from pseudomcf.infer.regression import fit
+from pseudomcf.infer.model.regression import fit
 from pseudomcf.simulate.analysis import batch_pseudo_values, design_matrix, fit_batches, measures
 from pseudomcf.simulate.generator import draw_trials
 from pseudomcf.simulate.paper import paper_model

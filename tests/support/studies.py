@@ -13,9 +13,9 @@ from click.testing import CliRunner
 
 from pseudomcf.cli import main
 from pseudomcf.pipeline.client import SOCKET_VARIABLE
-from pseudomcf.pipeline.files import folder_checksums
 from pseudomcf.pipeline.workers import workers
 from pseudomcf.pipeline.workspace import FOLDER
+from pseudomcf.store.files import folder_checksums
 from support.trials import random_trial
 
 RECORDS = {"path": "records.csv", "time": "time", "status": "status"}

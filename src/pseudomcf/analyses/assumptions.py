@@ -1,19 +1,19 @@
 """Whether the data bear out what the estimates assume. The Python functions raise its warnings too."""
 
-from pseudomcf.analyses.base import Regression, Table, Tables
+from pseudomcf.analyses.base import Regression, Tables, TableSpec
 from pseudomcf.estimate.estimands import Estimand
-from pseudomcf.infer.assumptions import review_assumptions
-from pseudomcf.infer.concentration import review_concentration
-from pseudomcf.infer.defaults import review_defaults, review_ties
-from pseudomcf.infer.diagnostics import censoring_curves, censoring_test
+from pseudomcf.infer.model.weights import review_weights, weights_table
 from pseudomcf.infer.trial import Trial, targets
-from pseudomcf.infer.weights import review_weights, weights_table
+from pseudomcf.infer.warnings.assumptions import review_assumptions
+from pseudomcf.infer.warnings.concentration import review_concentration
+from pseudomcf.infer.warnings.default_bias import review_defaults, review_ties
+from pseudomcf.infer.warnings.diagnostics import censoring_curves, censoring_test
 from pseudomcf.review import combine
 
 TITLE = "check the assumptions of"
 TABLES = {
-    "censoring_curves": Table("Censoring in each arm", None),
-    "censoring_test": Table("Test that censoring is alike in the arms", None),
+    "censoring_curves": TableSpec("Censoring in each arm", None),
+    "censoring_test": TableSpec("Test that censoring is alike in the arms", None),
 }
 
 

@@ -6,21 +6,21 @@ from typing import Literal, NamedTuple
 import pandas as pd
 
 from pseudomcf.config.analysis import Taus
-from pseudomcf.config.base import Section
+from pseudomcf.config.base import ConfigSection
 from pseudomcf.estimate.cohort import Ties
 from pseudomcf.estimate.estimands import Estimand
 from pseudomcf.estimate.pseudo import Method
-from pseudomcf.infer.log_link import Variance
-from pseudomcf.infer.model import Model
-from pseudomcf.infer.pseudo_values import CensoringModel, PseudoValueEstimator, PseudoValueOptions
-from pseudomcf.infer.regression import Link, SeType
+from pseudomcf.infer.model.log_link import Variance
+from pseudomcf.infer.model.pseudo_values import CensoringModel, PseudoValueEstimator, PseudoValueOptions
+from pseudomcf.infer.model.regression import Link, SeType
+from pseudomcf.infer.model.regressions import Model
 from pseudomcf.infer.trial import Target, Trial, targets
 
 # Those that TABLES names, as far as the data allow, and under "review" any rows for the data review.
 Tables = dict[str, pd.DataFrame]
 
 
-class Table(NamedTuple):
+class TableSpec(NamedTuple):
     """`keys` name an estimate, with estimand, tau and arm, for `diff`. None if it has none to compare."""
 
     title: str
@@ -29,7 +29,7 @@ class Table(NamedTuple):
     public: bool = True
 
 
-class BaseSettings(Section):
+class BaseSettings(ConfigSection):
     """Fields are keys of the config's `analysis`, or of `registry.Context`.
 
     None has a default, so a setting cannot fail to arrive unnoticed. Only a change in these reruns the job.

@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import pandas as pd
 
-from pseudomcf.analyses.base import EveryMethod, Table, Tables
-from pseudomcf.infer.by_arm import stored_pseudo_values
-from pseudomcf.infer.comparison import comparison_tables
-from pseudomcf.infer.model import Model
+from pseudomcf.analyses.base import EveryMethod, Tables, TableSpec
+from pseudomcf.infer.model.by_arm import stored_pseudo_values
+from pseudomcf.infer.model.comparison import comparison_tables
+from pseudomcf.infer.model.regressions import Model
 from pseudomcf.infer.trial import Trial
 
 TITLE = "compare the methods for"
 TABLES = {
-    "comparison": Table("Differences between arms", ("method",)),
-    "ratios": Table("Ratios between arms", ("method",)),
-    "precision": Table("Reductions in standard error", None),
+    "comparison": TableSpec("Differences between arms", ("method",)),
+    "ratios": TableSpec("Ratios between arms", ("method",)),
+    "precision": TableSpec("Reductions in standard error", None),
 }
 
 

@@ -1,11 +1,11 @@
 """Each component's part of the difference."""
 
-from pseudomcf.analyses.base import Regression, Table, Tables
-from pseudomcf.infer.components import component_shares_table
+from pseudomcf.analyses.base import Regression, Tables, TableSpec
+from pseudomcf.infer.further.components import component_shares_table
 from pseudomcf.infer.trial import Trial
 
 TITLE = "share the effect among the components of"
-TABLES = {"component_shares": Table("Components' parts of the difference", ("component", "method"))}
+TABLES = {"component_shares": TableSpec("Components' parts of the difference", ("component", "method"))}
 
 
 class Settings(Regression):

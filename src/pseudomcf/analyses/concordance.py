@@ -1,13 +1,13 @@
 """How closely the influence function's pseudo-values follow the jackknife's."""
 
-from pseudomcf.analyses.base import PseudoValueSettings, Table, Tables
-from pseudomcf.infer.diagnostics import concordance_tables
+from pseudomcf.analyses.base import PseudoValueSettings, Tables, TableSpec
 from pseudomcf.infer.trial import Trial
+from pseudomcf.infer.warnings.diagnostics import concordance_tables
 
 TITLE = "compare both kinds of pseudo-value of"
 TABLES = {
-    "concordance": Table("Influence function against jackknife", None),
-    "concordance_histogram": Table("The two kinds of pseudo-value on a grid", None, public=False),
+    "concordance": TableSpec("Influence function against jackknife", None),
+    "concordance_histogram": TableSpec("The two kinds of pseudo-value on a grid", None, public=False),
 }
 
 

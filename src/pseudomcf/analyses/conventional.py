@@ -1,16 +1,16 @@
 """The usual analyses of the first event and of event rates, over the whole of follow-up."""
 
-from pseudomcf.analyses.base import BaseSettings, Table, Tables
-from pseudomcf.infer.conventional import conventional_tables
-from pseudomcf.infer.model import Model
+from pseudomcf.analyses.base import BaseSettings, Tables, TableSpec
+from pseudomcf.infer.conventional.tables import conventional_tables
+from pseudomcf.infer.model.regressions import Model
 from pseudomcf.infer.trial import Trial
 from pseudomcf.labels import ARM
 
 TITLE = "run the conventional analyses of"
 TABLES = {
-    "conventional": Table("Conventional analyses", ("method", "model")),
-    "first_events": Table("First and later events", None),
-    "first_event_curves": Table("Time to the first event", None),
+    "conventional": TableSpec("Conventional analyses", ("method", "model")),
+    "first_events": TableSpec("First and later events", None),
+    "first_event_curves": TableSpec("Time to the first event", None),
 }
 
 

@@ -5,24 +5,24 @@ from functools import partial
 
 import pandas as pd
 
-from pseudomcf.analyses.base import Regression, Table, Tables
+from pseudomcf.analyses.base import Regression, Tables, TableSpec
 from pseudomcf.config.dropout import Dropout
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.estimands import Estimand
-from pseudomcf.infer.replicates import Replicator
-from pseudomcf.infer.resampling import NOTABLE, Progress, every_tenth
-from pseudomcf.infer.sensitivity import Sensitivities, sensitivities
-from pseudomcf.infer.tipping import Criterion, tipping_tables
+from pseudomcf.infer.dropout.effect import Sensitivities, sensitivities
+from pseudomcf.infer.dropout.tipping import Criterion, tipping_tables
+from pseudomcf.infer.dropout.withdrawers import is_withdrawer, outlast_reference, reasons_table
+from pseudomcf.infer.resampling.replicates import Replicator
+from pseudomcf.infer.resampling.tables import NOTABLE, Progress, every_tenth
 from pseudomcf.infer.trial import Trial, require_contrast, stack
-from pseudomcf.infer.withdrawers import is_withdrawer, outlast_reference, reasons_table
 from pseudomcf.review import combine, finding
 
 TITLE = "vary the assumptions about the withdrawers of"
 TABLES = {
-    "dropout": Table("Assumptions about withdrawers", ("assumption", "delta", "reference_delta")),
-    "tipping_points": Table("The deltas at which significance is lost", None),
-    "censoring_reasons": Table("How follow-up ended, by arm and reason", None),
-    "dropout_surface": Table("The effect on a fine grid of deltas", None, public=False),
+    "dropout": TableSpec("Assumptions about withdrawers", ("assumption", "delta", "reference_delta")),
+    "tipping_points": TableSpec("The deltas at which significance is lost", None),
+    "censoring_reasons": TableSpec("How follow-up ended, by arm and reason", None),
+    "dropout_surface": TableSpec("The effect on a fine grid of deltas", None, public=False),
 }
 _TO_LOG = every_tenth(partial(print, flush=True))
 

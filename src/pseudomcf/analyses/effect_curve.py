@@ -1,12 +1,12 @@
 """The treatment effect as a function of tau."""
 
-from pseudomcf.analyses.base import Regression, Table, Tables
+from pseudomcf.analyses.base import Regression, Tables, TableSpec
 from pseudomcf.estimate.estimands import Estimand
-from pseudomcf.infer.effect_curve import effect_curve_table
+from pseudomcf.infer.further.effect_curve import effect_curve_table
 from pseudomcf.infer.trial import Trial
 
 TITLE = "trace the effect over time of"
-TABLES = {"effect_curve": Table("The effect over time", ("method", "scale"))}
+TABLES = {"effect_curve": TableSpec("The effect over time", ("method", "scale"))}
 
 
 class Settings(Regression):

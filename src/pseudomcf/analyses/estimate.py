@@ -1,17 +1,17 @@
 """Each arm by itself: its curve, its MCF and AUMCF, and its counts."""
 
-from pseudomcf.analyses.base import Table, Tables, Targets
-from pseudomcf.infer.by_arm import arms_table, curves_table
+from pseudomcf.analyses.base import Tables, TableSpec, Targets
 from pseudomcf.infer.describe import baseline_table, component_table, exposure_table
+from pseudomcf.infer.model.by_arm import arms_table, curves_table
 from pseudomcf.infer.trial import Trial, require_follow_up
 
 TITLE = "estimate the arms of"
 TABLES = {
-    "arms": Table("Estimates in each arm", (), of="arms"),
-    "curves": Table("Mean cumulative function", None),
-    "exposure": Table("Events and follow-up", None),
-    "event_counts": Table("Events by component", None),
-    "baseline": Table("Baseline characteristics", None),
+    "arms": TableSpec("Estimates in each arm", (), of="arms"),
+    "curves": TableSpec("Mean cumulative function", None),
+    "exposure": TableSpec("Events and follow-up", None),
+    "event_counts": TableSpec("Events by component", None),
+    "baseline": TableSpec("Baseline characteristics", None),
 }
 
 

@@ -1,14 +1,14 @@
 """One regression over every tau, and tests of the effect at all of them."""
 
-from pseudomcf.analyses.base import Regression, Table, Tables
+from pseudomcf.analyses.base import Regression, Tables, TableSpec
 from pseudomcf.estimate.estimands import Estimand
-from pseudomcf.infer.joint import joint_tables
+from pseudomcf.infer.further.joint import joint_tables
 from pseudomcf.infer.trial import Trial
 
 TITLE = "fit every tau together for"
 TABLES = {
-    "joint_fit": Table("Effects common to all truncation times", ("term", "model")),
-    "joint_tests": Table("Tests over all truncation times", ("hypothesis",)),
+    "joint_fit": TableSpec("Effects common to all truncation times", ("term", "model")),
+    "joint_tests": TableSpec("Tests over all truncation times", ("hypothesis",)),
 }
 
 

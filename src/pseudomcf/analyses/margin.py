@@ -1,12 +1,12 @@
 """The reported effect against a margin of non-inferiority."""
 
-from pseudomcf.analyses.base import Regression, Table, Tables
+from pseudomcf.analyses.base import Regression, Tables, TableSpec
 from pseudomcf.estimate.estimands import Estimand
-from pseudomcf.infer.margin import non_inferiority_table
+from pseudomcf.infer.decisions.margin import non_inferiority_table
 from pseudomcf.infer.trial import Trial
 
 TITLE = "test the non-inferiority of"
-TABLES = {"non_inferiority": Table("Non-inferiority, with one-sided p-values", ("scale",))}
+TABLES = {"non_inferiority": TableSpec("Non-inferiority, with one-sided p-values", ("scale",))}
 
 
 class Settings(Regression):

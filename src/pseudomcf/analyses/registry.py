@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from pseudomcf.analyses.base import BaseSettings, Table, Tables
+from pseudomcf.analyses.base import BaseSettings, Tables, TableSpec
 from pseudomcf.config.analysis import Analysis
 from pseudomcf.config.study import Scope
 from pseudomcf.estimate.estimands import ESTIMANDS, Estimand
@@ -24,7 +24,9 @@ MODULES = {
     name: importlib.import_module(f"{__package__}.{name}")
     for name in [*CORE, *sorted(_FOUND - {*CORE, "base", "registry"})]
 }
-TABLES: dict[str, Table] = {name: one for module in MODULES.values() for name, one in module.TABLES.items()}
+TABLES: dict[str, TableSpec] = {
+    name: one for module in MODULES.values() for name, one in module.TABLES.items()
+}
 
 
 class Context(NamedTuple):

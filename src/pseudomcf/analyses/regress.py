@@ -2,16 +2,16 @@
 
 import pandas as pd
 
-from pseudomcf.analyses.base import Regression, Table, Tables
-from pseudomcf.infer.by_arm import stored_pseudo_values
-from pseudomcf.infer.model import regression_tables
+from pseudomcf.analyses.base import Regression, Tables, TableSpec
+from pseudomcf.infer.model.by_arm import stored_pseudo_values
+from pseudomcf.infer.model.regressions import regression_tables
 from pseudomcf.infer.trial import Trial
 
 TITLE = "fit the regressions of"
 TABLES = {
-    "coefficients": Table("Regression coefficients", ("model", "term")),
-    "terms": Table("How each term was made", None),
-    "adjusted_means": Table("Each arm's mean under the reported regression", ("model",), of="arms"),
+    "coefficients": TableSpec("Regression coefficients", ("model", "term")),
+    "terms": TableSpec("How each term was made", None),
+    "adjusted_means": TableSpec("Each arm's mean under the reported regression", ("model",), of="arms"),
 }
 
 Settings = Regression

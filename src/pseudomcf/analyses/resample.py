@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from pseudomcf.analyses.base import EveryMethod, Table, Tables
+from pseudomcf.analyses.base import EveryMethod, Tables, TableSpec
 from pseudomcf.estimate.estimands import Estimand
-from pseudomcf.infer.replicates import Replicator
-from pseudomcf.infer.resampling import (
+from pseudomcf.infer.resampling.replicates import Replicator
+from pseudomcf.infer.resampling.tables import (
     Progress,
     bootstrap_table,
     every_tenth,
@@ -17,8 +17,8 @@ from pseudomcf.review import combine
 
 TITLE = "resample the subjects of"
 TABLES = {
-    "bootstrap": Table("Bootstrap intervals", ("method", "scale")),
-    "permutations": Table("Permutation tests", ("method", "scale")),
+    "bootstrap": TableSpec("Bootstrap intervals", ("method", "scale")),
+    "permutations": TableSpec("Permutation tests", ("method", "scale")),
 }
 _TO_LOG = every_tenth(partial(print, flush=True))
 

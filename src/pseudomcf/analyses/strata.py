@@ -1,11 +1,11 @@
 """Each arm's estimate within each stratum, and their weighted average."""
 
-from pseudomcf.analyses.base import Table, Tables, Targets
-from pseudomcf.infer.strata import review_strata, strata_table
+from pseudomcf.analyses.base import Tables, TableSpec, Targets
+from pseudomcf.infer.model.strata import review_strata, strata_table
 from pseudomcf.infer.trial import Trial
 
 TITLE = "estimate the strata of"
-TABLES = {"strata": Table("Estimates in each stratum", ("stratum",), of="arms")}
+TABLES = {"strata": TableSpec("Estimates in each stratum", ("stratum",), of="arms")}
 
 
 class Settings(Targets):

@@ -1,13 +1,13 @@
 """The treatment effect in subgroups, with interaction tests and shrinkage."""
 
-from pseudomcf.analyses.base import Regression, Table, Tables
-from pseudomcf.infer.subgroups import review_subgroups, subgroup_tables
+from pseudomcf.analyses.base import Regression, Tables, TableSpec
+from pseudomcf.infer.further.subgroups import review_subgroups, subgroup_tables
 from pseudomcf.infer.trial import Trial
 
 TITLE = "estimate the subgroups of"
 TABLES = {
-    "subgroups": Table("Effects in subgroups", ("variable", "level", "scale")),
-    "subgroup_coefficients": Table("Coefficients of the subgroup models", None),
+    "subgroups": TableSpec("Effects in subgroups", ("variable", "level", "scale")),
+    "subgroup_coefficients": TableSpec("Coefficients of the subgroup models", None),
 }
 
 

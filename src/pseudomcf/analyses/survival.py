@@ -1,16 +1,16 @@
 """Survival, its restricted mean and the events per time alive, where there are terminal events."""
 
-from pseudomcf.analyses.base import InfluenceSettings, Table, Tables
+from pseudomcf.analyses.base import InfluenceSettings, Tables, TableSpec
 from pseudomcf.config.analysis import Taus
 from pseudomcf.estimate.survival import competing
-from pseudomcf.infer.survival import survival_tables
+from pseudomcf.infer.further.survival import survival_tables
 from pseudomcf.infer.trial import Trial, require_follow_up
 
 TITLE = "estimate the survival of"
 TABLES = {
-    "survival": Table("Survival in each arm", ("quantity",), of="arms"),
-    "survival_contrasts": Table("Survival between arms", ("quantity", "scale")),
-    "survival_curves": Table("Kaplan-Meier curves", None),
+    "survival": TableSpec("Survival in each arm", ("quantity",), of="arms"),
+    "survival_contrasts": TableSpec("Survival between arms", ("quantity", "scale")),
+    "survival_curves": TableSpec("Kaplan-Meier curves", None),
 }
 
 

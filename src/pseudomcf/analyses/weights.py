@@ -1,14 +1,14 @@
 """The model of censoring, its weights, and each arm's weighted estimate."""
 
-from pseudomcf.analyses.base import PseudoValueSettings, Table, Tables
+from pseudomcf.analyses.base import PseudoValueSettings, Tables, TableSpec
+from pseudomcf.infer.model.weights import weighting_tables
 from pseudomcf.infer.trial import Trial
-from pseudomcf.infer.weights import weighting_tables
 
 TITLE = "describe the censoring weights of"
 TABLES = {
-    "weighted_arms": Table("Estimates in each arm, weighted for censoring", (), of="arms"),
-    "censoring_model": Table("Log hazard ratios of censoring", None),
-    "censoring_weights": Table("Censoring weights in each arm", None),
+    "weighted_arms": TableSpec("Estimates in each arm, weighted for censoring", (), of="arms"),
+    "censoring_model": TableSpec("Log hazard ratios of censoring", None),
+    "censoring_weights": TableSpec("Censoring weights in each arm", None),
 }
 
 

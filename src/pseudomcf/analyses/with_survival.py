@@ -1,15 +1,15 @@
 """The effects on events and on survival together. It is on by default, so it never stops a run."""
 
-from pseudomcf.analyses.base import Regression, Table, Tables
+from pseudomcf.analyses.base import Regression, Tables, TableSpec
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.estimands import Estimand
+from pseudomcf.infer.further.with_survival import with_survival_tables
 from pseudomcf.infer.trial import Trial
-from pseudomcf.infer.with_survival import with_survival_tables
 
 TITLE = "regress events and survival together for"
 TABLES = {
-    "with_survival": Table("Events and survival in one regression", ("quantity", "model", "scale")),
-    "with_survival_tests": Table("Joint tests of events and survival", ("quantity",)),
+    "with_survival": TableSpec("Events and survival in one regression", ("quantity", "model", "scale")),
+    "with_survival_tests": TableSpec("Joint tests of events and survival", ("quantity",)),
 }
 
 

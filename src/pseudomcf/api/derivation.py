@@ -29,11 +29,11 @@ from pseudomcf.config.progression import Confirmation, FollowUpRule, Keep, Progr
 from pseudomcf.config.progression import Relapses as RelapseSettings
 from pseudomcf.config.strategies import OTHER, PastEnd
 from pseudomcf.config.study import Scope, Study
-from pseudomcf.derive.assessments import Days, Relapses, Rows, find_baselines, find_progressions
+from pseudomcf.derive.assessments import AssessmentRows, Days, Relapses, find_baselines, find_progressions
 from pseudomcf.derive.scope import derive_scope
 from pseudomcf.errors import ConfigError, DataError
 from pseudomcf.ingest.all_files import ingest_study
-from pseudomcf.ingest.label_slips import review_labels
+from pseudomcf.ingest.subjects.label_slips import review_labels
 from pseudomcf.review import combine
 
 
@@ -168,7 +168,7 @@ def confirmed_progression(
     withdrew = names.isin(list(impute_withdrawn))
     if exits := follow_up and exits_from(subjects, withdrew):
         known = ~(rows.day > exits.cutoff_time[rows.subject])
-        rows, withdrew = Rows._make(column[known] for column in rows), exits.withdrew
+        rows, withdrew = AssessmentRows._make(column[known] for column in rows), exits.withdrew
         if windows is not None:
             known = ~(windows.day > exits.cutoff_time[windows.subject])
             windows = Relapses(windows.subject[known], windows.day[known], relapse_days)
@@ -222,7 +222,7 @@ def _as_config_error() -> Iterator[None]:
 
 def _assessment_rows(
     visits: pd.DataFrame, rule: Progression, subjects: pd.DataFrame | None
-) -> tuple[pd.Index, Rows]:
+) -> tuple[pd.Index, AssessmentRows]:
     require_columns(visits, "visits", ["subject", "day", "value"])
     subject, names = pd.factorize(visits["subject"], sort=True)
     day, value = numbers(visits, "visits", "day"), numbers(visits, "visits", "value")
@@ -245,7 +245,7 @@ def _assessment_rows(
         flag = numbers(visits, "visits", "confirms", "True or False")
         confirms = flag == 1
         refuse_rows(visits, "visits", "confirms", present & ~confirms & (flag != 0), "must be True or False")
-    return pd.Index(names), Rows(subject[present], day[present], value[present], confirms[present])
+    return pd.Index(names), AssessmentRows(subject[present], day[present], value[present], confirms[present])
 
 
 def load_trial(

@@ -12,7 +12,7 @@ from pseudomcf.api.frames import EVENT, checked_tau, refuse_rows, require_column
 from pseudomcf.api.options import Options, Prepared, Scale, prepare
 from pseudomcf.errors import ConfigError
 from pseudomcf.infer.design import as_labels
-from pseudomcf.infer.resampling import every_tenth
+from pseudomcf.infer.resampling.tables import every_tenth
 from pseudomcf.labels import sorted_levels
 
 

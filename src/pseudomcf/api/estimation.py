@@ -18,10 +18,10 @@ from pseudomcf.errors import DataError
 from pseudomcf.estimate.cohort import Ties
 from pseudomcf.estimate.estimands import ESTIMANDS, Estimand
 from pseudomcf.estimate.pseudo import METHODS, Method
-from pseudomcf.infer.assumptions import review_counts
-from pseudomcf.infer.by_arm import arms_table, curves_table
-from pseudomcf.infer.defaults import review_group_ties
+from pseudomcf.infer.model.by_arm import arms_table, curves_table
 from pseudomcf.infer.trial import Group, Trial, group_pseudo_values, require_follow_up, targets
+from pseudomcf.infer.warnings.assumptions import review_counts
+from pseudomcf.infer.warnings.default_bias import review_group_ties
 
 
 def pseudo_values(

@@ -7,10 +7,10 @@ from pseudomcf.api.frames import CENSORED, EVENT, TERMINAL, numbers, refuse_rows
 from pseudomcf.arrays import Flags
 from pseudomcf.config.progression import Confirmation
 from pseudomcf.derive.assessments import Days, Relapses, follows_relapse
-from pseudomcf.derive.bias.defaults import late_deaths
+from pseudomcf.derive.bias.default_bias import late_deaths
 from pseudomcf.derive.cutoff import subjects_at_cutoff
-from pseudomcf.derive.exits import exits_of
-from pseudomcf.derive.follow_up import Assessed, Clock, Exits, visit_follow_up
+from pseudomcf.derive.exits import Assessed, Clock, Exits, visit_follow_up
+from pseudomcf.derive.follow_up import exits_of
 from pseudomcf.errors import DataError
 
 _DAYS = ("end", "terminal", "cutoff")

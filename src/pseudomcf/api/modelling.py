@@ -13,11 +13,11 @@ from pseudomcf.errors import DataError
 from pseudomcf.estimate.cohort import Ties
 from pseudomcf.estimate.estimands import Estimand
 from pseudomcf.estimate.pseudo import Method
-from pseudomcf.infer.defaults import review_variance
 from pseudomcf.infer.design import arm_design, covariate_design
-from pseudomcf.infer.log_link import Variance
-from pseudomcf.infer.pseudo_values import CensoringModel
-from pseudomcf.infer.regression import SE_TYPES, Link, SeType, fit
+from pseudomcf.infer.model.log_link import Variance
+from pseudomcf.infer.model.pseudo_values import CensoringModel
+from pseudomcf.infer.model.regression import SE_TYPES, Link, SeType, fit
+from pseudomcf.infer.warnings.default_bias import review_variance
 
 
 def regress(

@@ -15,9 +15,9 @@ from pseudomcf.errors import ConfigError
 from pseudomcf.estimate.cohort import TIES, Ties
 from pseudomcf.estimate.estimands import ESTIMANDS, Estimand
 from pseudomcf.estimate.pseudo import METHODS, Method
-from pseudomcf.infer.log_link import VARIANCES, Variance
-from pseudomcf.infer.pseudo_values import CENSORING_MODELS, CensoringModel
-from pseudomcf.infer.regression import SE_TYPES, SeType
+from pseudomcf.infer.model.log_link import VARIANCES, Variance
+from pseudomcf.infer.model.pseudo_values import CENSORING_MODELS, CensoringModel
+from pseudomcf.infer.model.regression import SE_TYPES, SeType
 from pseudomcf.infer.trial import Trial
 from pseudomcf.review import describe_warnings
 

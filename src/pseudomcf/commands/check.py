@@ -9,8 +9,8 @@ from pseudomcf.errors import DataError
 @click.argument("config", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 def check(config: Path) -> None:
     """Validate CONFIG and its data, and list every problem at once. Nothing is written."""
+    from pseudomcf.numbers import counted
     from pseudomcf.pipeline.check import check_study
-    from pseudomcf.report.numbers import counted
 
     checked = check_study(config)
     for line in checked.summary:

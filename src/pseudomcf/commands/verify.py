@@ -12,7 +12,7 @@ from pseudomcf.errors import DataError
 )
 def verify(results: Path, outputs_only: bool) -> None:
     """Name the outputs, data and config of RESULTS that no longer match its manifest."""
-    from pseudomcf.pipeline.verify import verify_results
+    from pseudomcf.store.verify import verify_results
 
     verdict = verify_results(results, with_inputs=not outputs_only)
     for note in verdict.notes:

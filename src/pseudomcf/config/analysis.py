@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from pseudomcf.config.base import Columns, Section, as_list, distinct
+from pseudomcf.config.base import Columns, ConfigSection, as_list, distinct
 from pseudomcf.config.dropout import OptionalDropout
 from pseudomcf.config.limits import MOST_TAUS, at_most
 from pseudomcf.config.sources import BaselineColumns
@@ -31,7 +31,7 @@ Taus = Annotated[
 Replicates = Annotated[int, BeforeValidator(_not_a_switch), Field(ge=0, le=1_000_000)]
 
 
-class Analysis(Section):
+class Analysis(ConfigSection):
     tau: Taus
     strategies: Strategies = Field(default_factory=dict)
     estimand: Literal["aumcf", "mcf"] = "aumcf"

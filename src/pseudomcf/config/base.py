@@ -23,7 +23,7 @@ from pydantic import (
 from pseudomcf.config.text import tidy
 
 
-class Section(BaseModel):
+class ConfigSection(BaseModel):
     """A part of the config. Its JSON dump validates back to an equal object: jobs receive it that way."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
@@ -69,7 +69,7 @@ _DATE_WORDS = {"at_least": "on or after", "above": "after", "at_most": "on or be
 Bound = Annotated[float | datetime.date, BeforeValidator(_number_or_date)]
 
 
-class Comparison(Section):
+class Comparison(ConfigSection):
     """A condition other than a list of values. All its parts must hold."""
 
     excluded: Labels = Field(default_factory=list, alias="not")

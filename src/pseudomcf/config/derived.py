@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from pseudomcf.config.base import Column, Columns, Labels, Section, as_list, distinct
+from pseudomcf.config.base import Column, Columns, ConfigSection, Labels, as_list, distinct
 from pseudomcf.config.text import fold, plain_label
 
 # For each kind of column, the key that it needs and those that it may have.
@@ -20,7 +20,7 @@ def named_as_they_are(given: Any) -> Any:
     return {name: name for name in distinct(list(as_list(given)))}
 
 
-class Derivation(Section):
+class Derivation(ConfigSection):
     log: Column | None = None
     plus: float | None = None
     bin: Column | None = None

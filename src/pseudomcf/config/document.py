@@ -42,7 +42,7 @@ class _Composer(yaml.BaseLoader):
         """In double quotes, an escape can spell what is no character, or none that a file name can hold."""
         line = self.line + 1
         try:
-            token: yaml.ScalarToken = super().scan_flow_scalar(style)  # type: ignore[no-untyped-call]
+            token: yaml.ScalarToken = super().scan_flow_scalar(style)
             # JSON writes a rare character as two escapes, which this joins. One alone is an error.
             token.value = token.value.encode("utf-16", "surrogatepass").decode("utf-16")
         except (ValueError, OverflowError):

@@ -4,11 +4,11 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
-from pseudomcf.config.base import Section, as_list, distinct
+from pseudomcf.config.base import ConfigSection, as_list, distinct
 from pseudomcf.labels import ARM
 
 
-class Dropout(Section):
+class Dropout(ConfigSection):
     deltas: Annotated[
         list[Annotated[float, Field(ge=0, le=1000)]],
         BeforeValidator(as_list),

@@ -5,12 +5,12 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BeforeValidator
 
-from pseudomcf.config.base import Section, as_whole_number
+from pseudomcf.config.base import ConfigSection, as_whole_number
 from pseudomcf.labels import ARM
 
 EDITIONS = (1, 2)
 Edition = Annotated[Literal[1, 2], BeforeValidator(as_whole_number)]
-Settings = TypeVar("Settings", bound=Section)
+Settings = TypeVar("Settings", bound=ConfigSection)
 
 REQUIRED = object()
 
@@ -36,7 +36,7 @@ def in_force(key: str, given: Any) -> Any:
     return default(key, 1) if given is None else given
 
 
-def defaults_for(model: type[Section], edition: int) -> dict[str, Any]:
+def defaults_for(model: type[ConfigSection], edition: int) -> dict[str, Any]:
     """The edition's values of the keys that a section has."""
     values = {key: default(key, edition) for key in DEFAULTS if key in model.model_fields}
     return {key: value for key, value in values.items() if value is not REQUIRED}

@@ -4,13 +4,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, TypeAdapter, field_validator, model_validator
 
-from pseudomcf.config.base import Column, Columns, Label, Labels, Section
+from pseudomcf.config.base import Column, Columns, ConfigSection, Label, Labels
 from pseudomcf.config.progression import Baseline, Confirmation, Days, Positive, Progression
 from pseudomcf.config.records import Records
 from pseudomcf.config.sources import EventSource, Source
 
 
-class Episodes(Section):
+class Episodes(ConfigSection):
     """An event joins an episode if it starts at most `days` after the latest `end` in it."""
 
     days: Days
@@ -78,7 +78,7 @@ class Component(EventSource):
 Role = Literal["sensitivity", "secondary", "supplementary"]
 
 
-class Endpoint(Section):
+class Endpoint(ConfigSection):
     label: Label | None = None
     role: Role = "secondary"  # unless it is the first, which is the primary one
     records: Records | None = None

@@ -5,10 +5,10 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field, model_validator
 
-from pseudomcf.config.base import Column, Labels, Section
+from pseudomcf.config.base import Column, ConfigSection, Labels
 
 
-class Output(Section):
+class Output(ConfigSection):
     """`name` is one that `pseudomcf outputs` lists. Each item of `title` and `footnotes` is a line."""
 
     name: Column

@@ -4,8 +4,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, field_validator, model_validator
 
-from pseudomcf.config.base import Column, Section, Where
+from pseudomcf.config.base import Column, ConfigSection, Where
 from pseudomcf.config.sources import TimedSource
+from pseudomcf.numbers import counted, plain
 
 Positive = Annotated[float, Field(gt=0)]
 Days = Annotated[float, Field(ge=0)]
@@ -14,7 +15,7 @@ Rebaseline = Literal["onset", "confirmation"]
 Keep = Literal["all", "independent", "associated"]
 
 
-class Step(Section):
+class Step(ConfigSection):
     """The change that counts once the reference value exceeds `above`."""
 
     above: float
@@ -27,7 +28,7 @@ _PRESETS: dict[str, dict[str, Any]] = {
 }
 
 
-class Progression(Section):
+class Progression(ConfigSection):
     """When a value is worse than its reference. `scale` brings default thresholds and range checks."""
 
     scale: Literal["edss", "timed"] | None = None
@@ -53,7 +54,7 @@ class Progression(Section):
         return self
 
 
-class Baseline(Section):
+class Baseline(ConfigSection):
     """The first reference value: `last`, `mean`, or `{column: NAME}`."""
 
     rule: Literal["last", "mean", "column"] = "column"
@@ -90,7 +91,7 @@ class Relapses(TimedSource):
             raise ValueError("give the days before and after, neither negative, such as [90, 30]") from None
 
 
-class Confirmation(Section):
+class Confirmation(ConfigSection):
     """Unset, `follow_up` acts as `last_assessment` and `terminal_within` as `unlimited`, but may warn."""
 
     days: Days = 84.0
@@ -122,6 +123,16 @@ class Confirmation(Section):
                 "confirm; both count from the onset"
             )
         return self
+
+    def window_in_words(self) -> str:
+        """When an assessment confirms an onset."""
+        if self.most_days is None and not self.days:
+            return "on any later day"
+        if self.most_days is None:
+            return f"at least {counted(self.days, 'day')} later"
+        if not self.days:
+            return f"at most {counted(self.most_days, 'day')} later"
+        return f"{plain(self.days)} to {counted(self.most_days, 'day')} later"
 
     @property
     def keep(self) -> Keep:

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from pseudomcf.config.base import Section, as_list, as_whole_number, distinct
+from pseudomcf.config.base import ConfigSection, as_list, as_whole_number, distinct
 from pseudomcf.config.editions import EDITIONS, Edition, defaults_for
 from pseudomcf.config.testing import Margin
 
@@ -12,7 +12,7 @@ Ratio = Annotated[float, Field(gt=0, le=1000)]
 SMALLEST_ARM = 5
 
 
-class Rate(Section):
+class Rate(ConfigSection):
     """A constant hazard: `rate` in the control arm at covariate 0, times the ratios that apply."""
 
     rate: Annotated[float, Field(ge=0)]
@@ -26,7 +26,7 @@ class Rate(Section):
         return given if isinstance(given, dict | Rate) else {"rate": given}
 
 
-class TrialModel(Section):
+class TrialModel(ConfigSection):
     """How a two-arm trial with one standard normal covariate is generated."""
 
     events: Rate
@@ -49,7 +49,7 @@ class TrialModel(Section):
         return control, subjects - control
 
 
-class PowerPlan(Section):
+class PowerPlan(ConfigSection):
     edition: Edition = 1
     trial: TrialModel
     tau: Annotated[float, Field(gt=0)]

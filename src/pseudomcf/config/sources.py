@@ -17,9 +17,9 @@ from pydantic import (
 from pseudomcf.config.base import (
     Column,
     Columns,
+    ConfigSection,
     Label,
     Labels,
-    Section,
     Where,
     as_list,
     as_whole_number,
@@ -46,7 +46,7 @@ def _known_encoding(name: str) -> str:
     return name
 
 
-class Source(Section):
+class Source(ConfigSection):
     """Rows of one file. Without `path`, it is the subjects file, read with that file's options."""
 
     path: str | None = None
@@ -104,11 +104,11 @@ class EventSource(TimedSource):
         return super().columns() + ([self.weight] if isinstance(self.weight, str) else [])
 
 
-class Flag(Section):
+class Flag(ConfigSection):
     where: Annotated[Where, Field(min_length=1)]
 
 
-class Terminal(Section):
+class Terminal(ConfigSection):
     """Time columns of terminal events, or a `where` that marks `subjects.end` as one."""
 
     time: Columns = Field(default_factory=list)
@@ -201,7 +201,7 @@ class Subjects(Source):
 _Share = Annotated[float, Field(gt=0, le=1_000_000)]
 
 
-class DummyArms(Section):
+class DummyArms(ConfigSection):
     """`allocation` gives each arm's share, as in {Placebo: 1, Active: 2}."""
 
     allocation: Annotated[dict[Column, _Share], at_most(MOST_ARMS, "arms", "pool some of them")]
@@ -236,7 +236,7 @@ def _not_a_timestamp(value: Any) -> Any:
 Cutoff = Annotated[datetime.date | None, BeforeValidator(_not_a_timestamp)]
 
 
-class Reading(Section):
+class Reading(ConfigSection):
     """Top-level settings that decide who is analysed and how times are read."""
 
     time_unit: TimeUnit
@@ -273,7 +273,7 @@ class Intake(Reading):
     narrowed: Where = Field(default_factory=dict)  # a named analysis's `where`, which chooses whole subjects
 
 
-class BaselineColumns(Section):
+class BaselineColumns(ConfigSection):
     """Subject-level columns that the analysis reads.
 
     `modelled` ones are numbers or text and follow the `missing` rule; those also in `categorical` are text.

@@ -5,9 +5,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
-from pseudomcf.cdisc import IDENTIFIERS
 from pseudomcf.config.analysis import Analysis
-from pseudomcf.config.base import Column, Label, Section, Where
+from pseudomcf.config.base import Column, ConfigSection, Label, Where
 from pseudomcf.config.blinding import not_making, real_columns, require_unread
 from pseudomcf.config.editions import REQUIRED, Edition, default, with_defaults
 from pseudomcf.config.endpoints import Endpoint
@@ -17,6 +16,7 @@ from pseudomcf.config.outputs import Outputs
 from pseudomcf.config.sources import Cutoff, Intake, Reading
 from pseudomcf.config.strategies import IntercurrentEvents, require_defined, under
 from pseudomcf.config.testing import Testing, require_testable
+from pseudomcf.ingest.cdisc import IDENTIFIERS
 from pseudomcf.marks import Marks
 from pseudomcf.units import DAYS_IN
 
@@ -41,7 +41,7 @@ def _folder_names(named: dict[str, Any]) -> dict[str, Any]:
     return named
 
 
-class Cut(Section):
+class Cut(ConfigSection):
     """The study with another cut-off date, or with some of its files replaced."""
 
     cutoff: Cutoff = None
@@ -291,7 +291,7 @@ def _analysis_in(edition: int, analysis: Analysis, *, has_arms: bool) -> Analysi
 
 def _with_files(value: Any, files: dict[str, str]) -> Any:
     """With the `path` of every section replaced, at any depth. A column or label named path is left alone."""
-    if isinstance(value, Section):
+    if isinstance(value, ConfigSection):
         fields = {name: _with_files(inner, files) for name, inner in value}
         if fields.get("path") in files:
             fields["path"] = files[fields["path"]]

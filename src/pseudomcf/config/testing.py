@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field, ValidationInfo
 
-from pseudomcf.config.base import Columns, Section
+from pseudomcf.config.base import Columns, ConfigSection
 
 
 def _worse_than_no_effect(margin: float, info: ValidationInfo) -> float:
@@ -20,7 +20,7 @@ def _worse_than_no_effect(margin: float, info: ValidationInfo) -> float:
 Margin = Annotated[float, AfterValidator(_worse_than_no_effect)]
 
 
-class Testing(Section):
+class Testing(ConfigSection):
     method: Literal["fixed_sequence", "holm"]
     analyses: Annotated[Columns, Field(min_length=1)]
 

@@ -11,7 +11,7 @@ from pseudomcf.config.progression import Confirmation, Progression
 from pseudomcf.derive.progression import DAY_ROUNDING, NONE, Search, Visits, first_of_each, search, sort_keys
 
 
-class Rows(NamedTuple):
+class AssessmentRows(NamedTuple):
     """Assessment values in any order; `subject` numbers the subjects from 0."""
 
     subject: Indices
@@ -46,7 +46,7 @@ class Days:
     bounds: Indices  # day k is made of order[bounds[k]:bounds[k + 1]]
 
     @classmethod
-    def merge(cls, rows: Rows) -> Self:
+    def merge(cls, rows: AssessmentRows) -> Self:
         # Sorting on the value too makes each mean the same to the last bit in any row order.
         order = np.lexsort((rows.value, rows.day, rows.subject))
         subject, day = rows.subject[order], rows.day[order]

@@ -8,7 +8,7 @@ from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.strategies import under
 from pseudomcf.derive import intercurrent
 from pseudomcf.derive.episodes import merge_episodes
-from pseudomcf.derive.exits import component_follow_up, exit_time, is_after, up_to_exit
+from pseudomcf.derive.follow_up import component_follow_up, exit_time, is_after, up_to_exit
 from pseudomcf.derive.same_day import merge_days
 from pseudomcf.derive.scales import review_after_the_end, scale_events
 from pseudomcf.derive.standing import Standing

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.config.endpoints import Endpoint
-from pseudomcf.derive.exits import is_after
+from pseudomcf.derive.follow_up import is_after
 from pseudomcf.derive.progression import DAY_ROUNDING
 from pseudomcf.derive.tables import as_events, list_rows
 from pseudomcf.review import findings

@@ -1,113 +1,84 @@
-"""The follow-up table of a `components` endpoint, and the review of what it leaves out."""
+"""Where follow-up ends when events are found at visits. Everything here is an array, with NaN for "none"."""
 
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from pseudomcf.arrays import Flags, Floats, Indices
-from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.progression import Confirmation
-from pseudomcf.derive.assessments import Relapses, follows_relapse
-from pseudomcf.derive.follow_up import Assessed, Clock, Exits, FollowUp, visit_follow_up
-from pseudomcf.ingest.tables import EndpointData
-from pseudomcf.review import findings
-from pseudomcf.units import DAYS_IN, SAME_TIME
+from pseudomcf.derive.progression import DAY_ROUNDING
+from pseudomcf.units import SAME_TIME
 
 
-class Followed(NamedTuple):
-    table: pd.DataFrame  # time, terminal and at_horizon, indexed like the subjects
-    unshortened: pd.Series  # the time without `confirmable` and `terminal_within`
-    reviews: list[pd.DataFrame]
+class Exits(NamedTuple):
+    """For each subject, as things stood at the cut-off. The names are those of the subjects table."""
+
+    end_time: Floats
+    terminal_time: Floats
+    terminal_day: Floats
+    cutoff_time: Floats
+    withdrew: Flags
+
+    @property
+    def died(self) -> Flags:
+        """Whether a terminal event came on or before the end."""
+        return ~np.isnan(self.terminal_time) & ~(self.terminal_time > self.end_time * SAME_TIME)
 
 
-def component_follow_up(
-    endpoint: Endpoint, data: EndpointData, subjects: pd.DataFrame, origin: float
-) -> Followed:
-    """`subjects` is indexed by subject, and all tables stand at the cut-off."""
-    exits, listed = exits_of(subjects), subjects.reset_index()
-    message = "Terminal events after `subjects.end` were left out, and those subjects censored."
-    after_end = listed[~np.isnan(exits.terminal_time) & ~exits.died]
-    reviews = [findings("terminal_after_end", "warning", message, after_end)]
-    time, terminal = np.where(exits.died, exits.terminal_time, exits.end_time), exits.died
-    unshortened, at_horizon = time, np.zeros_like(terminal)
-    if endpoint.has_progression:
-        rule = endpoint.confirmation
-        found = visit_follow_up(
-            assessed_of(data, subjects, rule), exits, rule, clock_of(data, subjects, origin)
-        )
-        unshortened = np.where(exits.died, time, np.nan_to_num(found.last_assessment, nan=origin))
-        time, terminal = found.time, found.terminal
-        at_horizon = ~terminal & (time >= found.horizon)
-        reviews += _review(found, exits.died, unshortened, rule, listed)
-    table = pd.DataFrame({"time": time, "terminal": terminal, "at_horizon": at_horizon}, index=subjects.index)
-    return Followed(table, pd.Series(unshortened, index=subjects.index), reviews)
+class Assessed(NamedTuple):
+    """The assessments of all components, in any order; `subject` numbers the subjects from 0."""
+
+    subject: Indices
+    day: Floats
+    time: Floats
+    may_confirm: Flags
 
 
-def exits_of(subjects: pd.DataFrame) -> Exits:
-    return Exits(*(subjects[name].to_numpy() for name in Exits._fields))
+class Clock(NamedTuple):
+    origin: float = 0.0  # the time of the start day
+    unit: float = 1.0  # in days
+    event_times: Floats = np.empty(0)  # sorted
+
+    def shift(self, time: Floats, days: float) -> Floats:
+        """So many days later, but not before the start. What is an event's time but for rounding is that."""
+        moved, margin = np.round(time * self.unit + days, 6) / self.unit, DAY_ROUNDING / self.unit
+        near = np.append(self.event_times, np.inf)[np.searchsorted(self.event_times, moved - margin)]
+        return np.maximum(np.where(near <= moved + margin, near, moved), self.origin)
 
 
-def assessed_of(data: EndpointData, subjects: pd.DataFrame, rule: Confirmation) -> Assessed:
-    def codes(rows: pd.DataFrame) -> Indices:
-        return subjects.index.get_indexer(pd.Index(rows["subject"]))
-
-    rows = data.assessments
-    subject, day, may_confirm = codes(rows), rows["day"].to_numpy(), rows["confirms"].to_numpy()
-    if rule.relapses and rule.follow_up == "confirmable":
-        relapses = Relapses(codes(data.relapses), data.relapses["day"].to_numpy(), rule.relapses.days)
-        may_confirm = may_confirm & ~follows_relapse(subject, day, relapses)
-    return Assessed(subject, day, rows["time"].to_numpy(), may_confirm)
+class FollowUp(NamedTuple):
+    time: Floats
+    terminal: Flags
+    last_assessment: Floats  # after the start, and on or before the end
+    unseen: Floats  # days from the last assessment to a terminal event, counted or not
+    too_late: Flags  # a terminal event that `terminal_within` left out
+    horizon: Floats
 
 
-def clock_of(data: EndpointData, subjects: pd.DataFrame, origin: float) -> Clock:
-    """The tables give every time in days too, which shows their unit."""
-    days, times = (
-        np.concatenate([data.assessments[kind], subjects[f"terminal_{kind}"], subjects[f"cutoff_{kind}"]])
-        for kind in ("day", "time")
-    )
-    day, time = np.nanmax(days, initial=0), np.nanmax(times, initial=0)
-    unit = min(DAYS_IN.values(), key=lambda unit: abs(origin * unit - 1 if origin else time * unit - day))
-    return Clock(origin, unit, np.sort(pd.unique(np.append(times[days >= 0], data.occurrences["time"]))))
+def visit_follow_up(assessed: Assessed, exits: Exits, rule: Confirmation, clock: Clock) -> FollowUp:
+    """Up to a terminal event, or else as far as `rule.follow_up` says."""
 
+    def latest(values: Floats, chosen: Flags) -> Floats:
+        found = np.full(len(exits.end_time), -np.inf)
+        np.maximum.at(found, assessed.subject[chosen], values[chosen])
+        return np.where(found > -np.inf, found, np.nan)
 
-def _review(
-    found: FollowUp, died: Flags, unshortened: Floats, rule: Confirmation, listed: pd.DataFrame
-) -> list[pd.DataFrame]:
-    notes = {
-        "no_later_assessment": (
-            np.isnan(found.last_assessment) & (~died | found.too_late),
-            "Subjects with no assessment after baseline were censored at the start.",
-        ),
-        "late_terminal": (
-            found.too_late,
-            f"Terminal events more than {rule.longest_gap or 0:g} days after the last assessment were left "
-            "out, and those subjects censored.",
-        ),
-        "terminal_after_horizon": (
-            died & ~found.too_late & ~found.terminal,
-            f"Terminal events less than {rule.days + (rule.longest_gap or 0):g} days before the cut-off were "
-            "left out, since other subjects are not followed that far.",
-        ),
-        "unconfirmable_follow_up": (
-            ~died & (found.time < unshortened),
-            "Follow-up was ended before the last assessment, while an onset could still be confirmed.",
-        ),
-    }
-    return [findings(kind, "note", message, listed[chosen]) for kind, (chosen, message) in notes.items()]
+    in_study = (assessed.day > 0) & ~(assessed.time > exits.end_time[assessed.subject] * SAME_TIME)
+    last = latest(assessed.time, in_study)
+    time = np.where(np.isnan(last), clock.origin, last)
+    unseen = np.where(exits.died, exits.terminal_day - np.nan_to_num(latest(assessed.day, in_study)), np.nan)
+    too_late = unseen > (np.inf if rule.longest_gap is None else rule.longest_gap + DAY_ROUNDING)
+    terminal = exits.died & ~too_late
+    if rule.follow_up != "confirmable":
+        time = np.where(terminal, exits.terminal_time, time)
+        return FollowUp(time, terminal, last, unseen, too_late, np.full(len(time), np.nan))
 
-
-def exit_time(subjects: pd.DataFrame) -> pd.Series:
-    """The earlier of each subject's end and terminal event."""
-    return subjects[["end_time", "terminal_time"]].min(axis="columns")
-
-
-def is_after(rows: pd.DataFrame, limit: pd.Series) -> pd.Series:
-    """Whether each row follows its subject's limit; never, where the limit is missing."""
-    return rows["time"] > limit.reindex(rows["subject"]).to_numpy() * SAME_TIME
-
-
-def up_to_exit(events: pd.DataFrame, follow_up: pd.DataFrame) -> pd.DataFrame:
-    """An event at the last instant may exceed it by rounding, when the two came in different units."""
-    exit_time = follow_up["time"].reindex(events["subject"]).to_numpy()
-    return events.assign(time=np.minimum(events["time"], exit_time))
+    gap = rule.longest_gap or 0.0
+    confirming = latest(assessed.time, assessed.may_confirm & (in_study | rule.after_end))
+    end = np.where(too_late, clock.shift(time, gap), exits.end_time)
+    confirmable = np.fmin(end, clock.shift(np.nan_to_num(confirming), -rule.days))
+    time = np.where(exits.withdrew & rule.impute_withdrawn, time, confirmable)
+    time = np.where(terminal, exits.terminal_time, time)
+    # A death is known at once, while survivors are censored back in time: the horizon treats both alike.
+    horizon = clock.shift(exits.cutoff_time, -rule.days - gap)
+    return FollowUp(np.fmin(time, horizon), terminal & ~(time > horizon), last, unseen, too_late, horizon)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from pseudomcf.config.strategies import TERMINAL
-from pseudomcf.derive.exits import is_after
+from pseudomcf.derive.follow_up import is_after
 from pseudomcf.derive.tables import Derived
 from pseudomcf.review import combine, findings
 from pseudomcf.units import SAME_TIME

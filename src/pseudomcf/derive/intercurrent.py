@@ -9,7 +9,7 @@ import pandas as pd
 from pseudomcf.config.endpoints import Component, Endpoint
 from pseudomcf.config.strategies import OTHER, TERMINAL, WITHDREW, Strategies, Strategy, under
 from pseudomcf.derive.cutoff import review_later_rows, rows_at_cutoff
-from pseudomcf.derive.exits import is_after, up_to_exit
+from pseudomcf.derive.follow_up import is_after, up_to_exit
 from pseudomcf.derive.tables import USUAL_LOSS, as_events
 from pseudomcf.review import findings
 from pseudomcf.units import SAME_TIME

@@ -5,7 +5,7 @@ import pandas as pd
 from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.strategies import under
 from pseudomcf.derive import intercurrent
-from pseudomcf.derive.exits import up_to_exit
+from pseudomcf.derive.follow_up import up_to_exit
 from pseudomcf.derive.same_day import merge_days
 from pseudomcf.derive.standing import Standing
 from pseudomcf.derive.tables import Derived, as_events

@@ -8,8 +8,15 @@ import pandas as pd
 from pseudomcf.arrays import Indices
 from pseudomcf.config.endpoints import Component
 from pseudomcf.config.progression import Confirmation, Progression
-from pseudomcf.derive.assessments import Baselines, Days, Relapses, Rows, find_baselines, find_progressions
-from pseudomcf.derive.exits import exit_time, is_after
+from pseudomcf.derive.assessments import (
+    AssessmentRows,
+    Baselines,
+    Days,
+    Relapses,
+    find_baselines,
+    find_progressions,
+)
+from pseudomcf.derive.follow_up import exit_time, is_after
 from pseudomcf.derive.progression import BASELINE, NONE, Search, is_worse, spread
 from pseudomcf.derive.tables import as_events, list_rows
 from pseudomcf.review import findings
@@ -69,7 +76,7 @@ def search_scale(
         return subjects.index.get_indexer(pd.Index(rows["subject"]))
 
     day, value = assessments["day"].to_numpy(), assessments["value"].to_numpy()
-    days = Days.merge(Rows(codes(assessments), day, value, assessments["confirms"].to_numpy()))
+    days = Days.merge(AssessmentRows(codes(assessments), day, value, assessments["confirms"].to_numpy()))
     if component.baseline.rule == "column":
         given = assessments.groupby("subject")["baseline"].first().reindex(subjects.index).to_numpy(float)
         baselines = Baselines(given, *np.zeros((2, len(subjects)), dtype=np.intp))

@@ -8,7 +8,7 @@ from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.strategies import Strategies
 from pseudomcf.derive.cutoff import review_later_rows, rows_at_cutoff, subjects_at_cutoff
 from pseudomcf.derive.day_one import review_day_one
-from pseudomcf.derive.exits import exit_time
+from pseudomcf.derive.follow_up import exit_time
 from pseudomcf.derive.intercurrent import earliest, with_strategies
 from pseudomcf.derive.partial_dates import settle_dates
 from pseudomcf.ingest.tables import EndpointData

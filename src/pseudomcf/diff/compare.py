@@ -9,7 +9,6 @@ from pseudomcf.diff.changes import AnalysisChanges, Change, Changes, CutChanges,
 from pseudomcf.diff.estimates import compare_estimates
 from pseudomcf.diff.events import changed_events
 from pseudomcf.diff.settings import changed_inputs, changed_settings, changed_values
-from pseudomcf.diff.stored import StoredCut, read_cuts
 from pseudomcf.diff.subjects import (
     SAME_DAYS,
     changed_covariates,
@@ -18,6 +17,7 @@ from pseudomcf.diff.subjects import (
 )
 from pseudomcf.errors import DataError
 from pseudomcf.marks import Marks
+from pseudomcf.store.results import StoredCut, read_cuts
 from pseudomcf.units import DAYS_IN
 
 

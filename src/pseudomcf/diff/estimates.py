@@ -8,8 +8,8 @@ import pandas as pd
 
 from pseudomcf.diff.changes import ESTIMATE_TABLES
 from pseudomcf.diff.further import further_estimate
-from pseudomcf.diff.stored import StoredCut
 from pseudomcf.diff.subjects import SIDES
+from pseudomcf.store.results import StoredCut
 from pseudomcf.wording import estimand_abbreviation, method_name
 
 _KEYS = ["table", "estimand", "tau", "label"]

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from pseudomcf.diff.changes import ESTIMATE_TABLES
-from pseudomcf.diff.stored import StoredCut
+from pseudomcf.store.results import StoredCut
 from pseudomcf.wording import method_name
 
 _KIND_COLUMNS = ("quantity", "model", "scale", "hypothesis", "assumption")

@@ -6,7 +6,7 @@ import uuid
 from pathlib import Path
 
 from pseudomcf.errors import RunError
-from pseudomcf.pipeline.files import write_durably
+from pseudomcf.store.files import write_durably
 
 
 def _seal(page: bytes) -> bytes:

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from pseudomcf.config.study import Study
 from pseudomcf.diff.changes import Change
-from pseudomcf.diff.stored import StoredCut
+from pseudomcf.store.results import StoredCut
 from pseudomcf.wording import file_name
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from pseudomcf.config.strategies import TERMINAL, WITHDREW
-from pseudomcf.derive.exits import assessed_of
+from pseudomcf.derive.follow_up import assessed_of
 from pseudomcf.explain.case import Case, entry_of, rows_of, same_time
 from pseudomcf.explain.listings import unless_after_cutoff
 from pseudomcf.explain.model import Entry, Track, number, place

@@ -1,7 +1,7 @@
 """The rows that each stand for something that happened: events, records, relapses, intercurrent events."""
 
 from pseudomcf.derive.episodes import merge_episodes
-from pseudomcf.derive.exits import component_follow_up, exit_time
+from pseudomcf.derive.follow_up import component_follow_up, exit_time
 from pseudomcf.explain.case import Case, entry_of, rows_of
 from pseudomcf.explain.model import Entry, Track, cited, number
 from pseudomcf.units import SAME_TIME

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal, NamedTuple
 
-from pseudomcf.report.numbers import plain
+from pseudomcf.numbers import plain
 
 Mark = Literal["plain", "worse", "event", "left_out", "unused"]
 

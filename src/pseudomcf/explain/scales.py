@@ -8,8 +8,7 @@ from pseudomcf.derive.progression import BASELINE, NONE, Worsenings, needed_chan
 from pseudomcf.derive.scales import search_scale
 from pseudomcf.explain.case import Case, entry_of, rows_of
 from pseudomcf.explain.model import Entry, Level, Track, cited, number, place
-from pseudomcf.report.numbers import counted
-from pseudomcf.report.trial.confirmation import confirmation_window
+from pseudomcf.numbers import counted
 
 
 def scale_track(case: Case, name: str, title: str) -> Track:
@@ -35,7 +34,7 @@ class _Story:
             source = place(own["file"].iloc[0], own["row"])
             notes = [f"Mean of {', '.join(map(number, own['value']))}."] if len(own) > 1 else []
             self.visits.append(Entry(days.day[position], own["time"].iloc[0], source, notes, value=value))
-        remark = f"A worsening is confirmed {confirmation_window(self.rule)}."
+        remark = f"A worsening is confirmed {self.rule.window_in_words()}."
         self.track = Track(title, list(self.visits), [remark], is_scale=True)
         self.searched: set[int] = set()
         self.as_reference: list[tuple[Entry, str]] = []  # notes that follow a visit's own verdict

@@ -18,7 +18,7 @@ from pseudomcf.explain.listings import intercurrent_track, occurrence_track, rec
 from pseudomcf.explain.model import Explanation, Track, moment, place
 from pseudomcf.explain.scales import scale_track
 from pseudomcf.ingest.all_files import ingest_study
-from pseudomcf.report.numbers import counted
+from pseudomcf.numbers import counted
 from pseudomcf.review import combine
 from pseudomcf.wording import listed
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pseudomcf.arrays import Floats
-from pseudomcf.infer.regression import FULL_LEVERAGE, inflation
+from pseudomcf.infer.model.regression import FULL_LEVERAGE, inflation
 
 
 class Estimate(NamedTuple):

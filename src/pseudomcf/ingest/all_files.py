@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pseudomcf.config.study import Study
-from pseudomcf.ingest.covariates import covariates_table
-from pseudomcf.ingest.endpoint import endpoint_tables
-from pseudomcf.ingest.listing import Roster
-from pseudomcf.ingest.rows import Files
-from pseudomcf.ingest.subjects import subjects_table
+from pseudomcf.ingest.events.endpoint import endpoint_tables
+from pseudomcf.ingest.events.listing import Roster
+from pseudomcf.ingest.files.rows import Files
+from pseudomcf.ingest.subjects.covariates import covariates_table
+from pseudomcf.ingest.subjects.table import subjects_table
 from pseudomcf.ingest.tables import EndpointData, Ingested
 
 

@@ -13,13 +13,13 @@ from pseudomcf.config.study import Scope, Study
 from pseudomcf.derive.scope import derive_scope
 from pseudomcf.errors import AnalysisError, PseudomcfError
 from pseudomcf.infer.design import arm_design, covariate_design
-from pseudomcf.infer.regression import require_estimable
+from pseudomcf.infer.model.regression import require_estimable
 from pseudomcf.infer.trial import Trial, require_events, targets
 from pseudomcf.ingest.all_files import StudyData, ingest_study
-from pseudomcf.ingest.label_slips import review_labels
-from pseudomcf.pipeline.manifest import warn_of_other_config
+from pseudomcf.ingest.subjects.label_slips import review_labels
 from pseudomcf.report.catalogue import impossible_outputs
 from pseudomcf.review import describe_warnings, gather, not_estimated
+from pseudomcf.store.manifest import warn_of_other_config
 
 
 @dataclass

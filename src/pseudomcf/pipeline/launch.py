@@ -18,10 +18,10 @@ import click
 from pseudomcf.errors import RunError
 from pseudomcf.pipeline.arguments import snakemake_command
 from pseudomcf.pipeline.faults import FILE_SIZE_REMEDY, describe
-from pseudomcf.pipeline.files import read_json
 from pseudomcf.pipeline.plan import Plan
 from pseudomcf.pipeline.workers import workers
 from pseudomcf.pipeline.workspace import Workspace
+from pseudomcf.store.files import read_json
 
 _MOST_PROGRESS_LINES = 40
 _SECONDS_BETWEEN_PROGRESS = 3

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from pseudomcf.pipeline.files import json_sha256
-from pseudomcf.pipeline.software import software
+from pseudomcf.store.files import json_sha256
+from pseudomcf.store.software import software
 
 Wildcards = Mapping[str, str]
 

@@ -12,7 +12,9 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from pseudomcf.errors import RunError
-from pseudomcf.pipeline.files import (
+from pseudomcf.pipeline.receipts import Receipt, sound_receipts
+from pseudomcf.pipeline.workspace import Workspace
+from pseudomcf.store.files import (
     file_sha256,
     json_bytes,
     read_json,
@@ -20,9 +22,7 @@ from pseudomcf.pipeline.files import (
     write_durably,
     write_json,
 )
-from pseudomcf.pipeline.manifest import FORMAT, MANIFEST, intact_manifest, new_manifest
-from pseudomcf.pipeline.receipts import Receipt, sound_receipts
-from pseudomcf.pipeline.workspace import Workspace
+from pseudomcf.store.manifest import FORMAT, MANIFEST, intact_manifest, new_manifest
 
 # Checksums of what this pipeline wrote under each name. Nothing else is ever replaced or removed.
 Ledger = dict[str, list[str]]

@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import TypedDict, cast
 
-from pseudomcf.pipeline.files import file_sha256, folder_checksums, json_sha256, read_json, scratch_path
+from pseudomcf.store.files import file_sha256, folder_checksums, json_sha256, read_json, scratch_path
 
 # Snakemake keeps the time of an output folder in this file within it.
 _TIMESTAMP = ".snakemake_timestamp"

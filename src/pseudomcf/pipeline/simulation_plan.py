@@ -6,11 +6,11 @@ from pathlib import Path
 from pseudomcf.config.loader import load_config
 from pseudomcf.config.simulation import PowerPlan
 from pseudomcf.errors import RunError
-from pseudomcf.pipeline.files import file_sha256
-from pseudomcf.pipeline.manifest import earlier_config, warn_of_other_config
 from pseudomcf.pipeline.plan import Job, Plan
 from pseudomcf.simulate.catalogue import selected
-from pseudomcf.simulate.scenarios import Chunk, Study, load_study
+from pseudomcf.simulate.scenarios import Chunk, SimulationStudy, load_study
+from pseudomcf.store.files import file_sha256
+from pseudomcf.store.manifest import earlier_config, warn_of_other_config
 
 # Some ten seconds of work: long against the start of a job, and little to lose to an interruption.
 _SUBJECTS_PER_JOB = 8_000_000
@@ -39,7 +39,7 @@ def plan_simulation(choices: Sequence[str], output: Path, seed: int, quick: bool
     return Plan(output.absolute(), output.absolute(), record, jobs)
 
 
-def _parts(study: Study, quick: bool) -> Iterator[list[Chunk]]:
+def _parts(study: SimulationStudy, quick: bool) -> Iterator[list[Chunk]]:
     part, work = [], 0.0
     for chunk in study.chunks(quick):
         part.append(chunk)

@@ -8,10 +8,10 @@ from typing import Any
 from pseudomcf.config.loader import load_config
 from pseudomcf.config.study import Scope, Study
 from pseudomcf.errors import ConfigError, DataError
-from pseudomcf.pipeline.files import file_sha256
-from pseudomcf.pipeline.manifest import earlier_config, warn_of_other_config
 from pseudomcf.pipeline.plan import Job, Plan
 from pseudomcf.report.catalogue import impossible_outputs
+from pseudomcf.store.files import file_sha256
+from pseudomcf.store.manifest import earlier_config, warn_of_other_config
 
 ONLY_CUT = "trial"  # the wildcard of a study without cuts
 

@@ -18,12 +18,12 @@ from pathlib import Path
 from typing import IO, Any
 
 from pseudomcf.errors import RunError
-from pseudomcf.pipeline.files import json_bytes, read_json
 from pseudomcf.pipeline.lock import take_lock
-from pseudomcf.pipeline.manifest import MANIFEST, changed_files, intact_manifest
 from pseudomcf.pipeline.plan import Plan, serves, without_repeats
 from pseudomcf.pipeline.receipts import date_after, remove, sweep
-from pseudomcf.pipeline.software import software
+from pseudomcf.store.files import json_bytes, read_json
+from pseudomcf.store.manifest import MANIFEST, changed_files, intact_manifest
+from pseudomcf.store.software import software
 
 FOLDER = ".pseudomcf"
 

@@ -14,7 +14,7 @@ from pseudomcf.estimate.counting import risk_table
 from pseudomcf.estimate.estimands import Estimand, time_kernel
 from pseudomcf.estimate.pseudo import Method, pseudo_values
 from pseudomcf.infer.intervals import wald
-from pseudomcf.infer.regression import SeType, fit
+from pseudomcf.infer.model.regression import SeType, fit
 from pseudomcf.simulate.generator import Trials
 from pseudomcf.simulate.truth import TERMS, true_coefficients
 

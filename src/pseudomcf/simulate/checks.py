@@ -10,11 +10,11 @@ import pandas as pd
 from pseudomcf.config.simulation import TrialModel
 from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.estimate.estimands import Estimand
-from pseudomcf.infer.model import Model
+from pseudomcf.infer.model.regressions import Model
 from pseudomcf.infer.trial import Target, Trial
 from pseudomcf.simulate.generator import draw_trials
 from pseudomcf.simulate.paper import paper_model
-from pseudomcf.simulate.scenarios import Scenario, Study, Tables
+from pseudomcf.simulate.scenarios import Scenario, SimulationStudy, StudyTables
 from pseudomcf.simulate.truth import ARM_TERM, true_coefficients
 
 TARGET: Target = ("aumcf", 3.0)
@@ -70,7 +70,7 @@ def study_of(
     heading: str,
     lead: str,
     cost: float,
-) -> Study:
+) -> SimulationStudy:
     """`checks` simulates and analyses one trial. Scenarios have the same labels, with other values."""
 
     def replicate(scenario: Scenario, count: int, rng: np.random.Generator) -> pd.DataFrame:
@@ -81,10 +81,12 @@ def study_of(
         )
 
     scenarios = [scenario] if isinstance(scenario, Scenario) else scenario
-    return Study(scenarios, replicate, _summary, heading, lead, chunk_size=50, quick_replicates=5, cost=cost)
+    return SimulationStudy(
+        scenarios, replicate, _summary, heading, lead, chunk_size=50, quick_replicates=5, cost=cost
+    )
 
 
-def _summary(_: Scenario, rows: pd.DataFrame) -> Tables:
+def _summary(_: Scenario, rows: pd.DataFrame) -> StudyTables:
     """Checks of one name in one trial are averaged first, since they need not be independent."""
     number = rows["replicate"].diff().ne(0).cumsum()
     values = rows.assign(error=rows["estimate"] - rows["truth"], replicate=number)

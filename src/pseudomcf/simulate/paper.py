@@ -9,7 +9,7 @@ import pandas as pd
 from pseudomcf.config.simulation import TrialModel
 from pseudomcf.estimate.estimands import ESTIMANDS
 from pseudomcf.simulate.analysis import fit_batches, performance
-from pseudomcf.simulate.scenarios import Scenario, Tables
+from pseudomcf.simulate.scenarios import Scenario, StudyTables
 from pseudomcf.simulate.truth import ARM_TERM
 
 SIZES = (50, 100, 200)
@@ -53,5 +53,5 @@ def arm_term(scenario: Scenario, count: int, rng: np.random.Generator) -> pd.Dat
     return fit_batches(scenario.trials(count, rng), TARGETS, [ARM_TERM])
 
 
-def summary(scenario: Scenario, rows: pd.DataFrame) -> Tables:
+def summary(scenario: Scenario, rows: pd.DataFrame) -> StudyTables:
     return {"summary": performance(rows, scenario.model)}

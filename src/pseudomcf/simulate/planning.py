@@ -14,9 +14,9 @@ from pseudomcf.arrays import Flags, Floats
 from pseudomcf.config.simulation import SMALLEST_ARM, PowerPlan
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.estimands import time_kernel
+from pseudomcf.infer.decisions.margin import margin_p_value
 from pseudomcf.infer.intervals import critical_value, wald
-from pseudomcf.infer.margin import margin_p_value
-from pseudomcf.infer.regression import fit
+from pseudomcf.infer.model.regression import fit
 from pseudomcf.simulate.analysis import batch_pseudo_values, design_matrix, proportion
 from pseudomcf.simulate.generator import Trials, batches
 from pseudomcf.simulate.scenarios import stream

@@ -13,7 +13,7 @@ import pandas as pd
 from pseudomcf.config.simulation import TrialModel
 from pseudomcf.simulate.generator import Trials, batches
 
-Tables = Mapping[str, pd.DataFrame]
+StudyTables = Mapping[str, pd.DataFrame]
 
 
 @dataclass(frozen=True)
@@ -34,15 +34,17 @@ class Chunk(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Study:
+class SimulationStudy:
     """A module of studies/ holds one, named STUDY."""
 
     scenarios: Sequence[Scenario]
     replicate: Callable[[Scenario, int, np.random.Generator], pd.DataFrame]  # rows for so many trials
-    summarise: Callable[[Scenario, pd.DataFrame], Tables]  # all of a scenario's rows, to tables by name
+    summarise: Callable[[Scenario, pd.DataFrame], StudyTables]  # all of a scenario's rows, to tables by name
     heading: str
     lead: str = ""  # what it simulates, in plain text for the report
-    across_scenarios: Callable[[Tables], Tables] = lambda tables: {}  # more tables, from those of all
+    across_scenarios: Callable[[StudyTables], StudyTables] = (
+        lambda tables: {}
+    )  # more tables, from those of all
     chunk_size: int = 2000
     quick_replicates: int = 40
     cost: float = 1.0  # of a subject, against one in the paper's studies; it only sets how much a job gets
@@ -71,8 +73,8 @@ class Study:
         return {**tables, **self.across_scenarios(tables)}
 
 
-def load_study(name: str) -> Study:
-    study: Study = importlib.import_module(f"pseudomcf.simulate.studies.{name}").STUDY
+def load_study(name: str) -> SimulationStudy:
+    study: SimulationStudy = importlib.import_module(f"pseudomcf.simulate.studies.{name}").STUDY
     return study
 
 

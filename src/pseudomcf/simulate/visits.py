@@ -10,8 +10,8 @@ from pseudomcf.arrays import Flags, Floats
 from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.progression import Confirmation, Progression
 from pseudomcf.config.simulation import TrialModel
-from pseudomcf.derive.assessments import Days, Rows, find_baselines, find_progressions
-from pseudomcf.derive.follow_up import Assessed, Clock, Exits, visit_follow_up
+from pseudomcf.derive.assessments import AssessmentRows, Days, find_baselines, find_progressions
+from pseudomcf.derive.exits import Assessed, Clock, Exits, visit_follow_up
 from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.infer.contrasts import ArmEstimate, difference
 from pseudomcf.infer.intervals import wald_row
@@ -89,7 +89,7 @@ def draw_visits(
     error = rng.choice([-0.5, 0.0, 0.5], day.shape, p=[noise / 2, 1 - noise, noise / 2])
     value = rng.integers(6, 14, (subjects, 1)) / 2 + steps + error
     seen = day <= np.minimum(end, dropout)[:, None]
-    rows = Rows(np.nonzero(seen)[0], day[seen], value[seen], seen[seen])
+    rows = AssessmentRows(np.nonzero(seen)[0], day[seen], value[seen], seen[seen])
     return VisitTrial(active, Days.merge(rows), exits)
 
 

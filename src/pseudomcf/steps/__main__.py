@@ -9,13 +9,13 @@ from typing import Any
 
 from pseudomcf.errors import AnalysisError, PseudomcfError, RunError
 from pseudomcf.pipeline.faults import describe
-from pseudomcf.pipeline.files import file_sha256, read_json, scratch_path, write_json
-from pseudomcf.pipeline.manifest import changed_files
 from pseudomcf.pipeline.publish import publish
 from pseudomcf.pipeline.receipts import Receipt, checksum, remove
-from pseudomcf.pipeline.software import software
 from pseudomcf.pipeline.workspace import Workspace
 from pseudomcf.steps.task import MissingTableError, Task
+from pseudomcf.store.files import file_sha256, read_json, scratch_path, write_json
+from pseudomcf.store.manifest import changed_files
+from pseudomcf.store.software import software
 
 
 def run_command(arguments: Sequence[str]) -> int:

@@ -3,9 +3,9 @@
 from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.sources import BaselineColumns, Intake
 from pseudomcf.config.strategies import Intercurrent
-from pseudomcf.ingest.covariates import read_covariates
-from pseudomcf.ingest.endpoint import read_endpoint
-from pseudomcf.ingest.subjects import read_subjects
+from pseudomcf.ingest.events.endpoint import read_endpoint
+from pseudomcf.ingest.subjects.covariates import read_covariates
+from pseudomcf.ingest.subjects.table import read_subjects
 from pseudomcf.review import DROPPED
 from pseudomcf.steps.task import Task
 

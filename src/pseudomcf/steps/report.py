@@ -6,20 +6,14 @@ from pathlib import PurePosixPath
 import pandas as pd
 
 from pseudomcf.config.study import Study
+from pseudomcf.infer.decisions.summary import summary_table
 from pseudomcf.infer.design import arm_design, covariate_design
-from pseudomcf.infer.summary import summary_table
 from pseudomcf.infer.trial import Trial
-from pseudomcf.ingest.label_slips import review_labels
+from pseudomcf.ingest.subjects.label_slips import review_labels
+from pseudomcf.numbers import counted
 from pseudomcf.pipeline.trial_plan import ONLY_CUT
-from pseudomcf.report.datasets.adam import analysis_datasets
-from pseudomcf.report.datasets.dataset_json import write_dataset_json
-from pseudomcf.report.datasets.define import render_define
-from pseudomcf.report.datasets.model import describe_variables
-from pseudomcf.report.datasets.xpt import write_xpt
-from pseudomcf.report.datasets.xpt_limits import Substitution, fit_to_xpt
 from pseudomcf.report.delimited import render_csv
 from pseudomcf.report.model import Figure, Table, find
-from pseudomcf.report.numbers import counted
 from pseudomcf.report.outputs import output_sheets
 from pseudomcf.report.trial.contents import analysis_sections, figure_heading, study_document
 from pseudomcf.report.trial.cuts import cuts_document
@@ -28,6 +22,12 @@ from pseudomcf.report.trial.results import Results
 from pseudomcf.review import count_findings, describe_warnings, gather
 from pseudomcf.steps.documents import write_document, write_figures, write_outputs
 from pseudomcf.steps.task import Task
+from pseudomcf.submission.adam import analysis_datasets
+from pseudomcf.submission.dataset_json import write_dataset_json
+from pseudomcf.submission.define import render_define
+from pseudomcf.submission.model import describe_variables
+from pseudomcf.submission.xpt import write_xpt
+from pseudomcf.submission.xpt_limits import Substitution, fit_to_xpt
 
 
 def review(task: Task) -> None:

@@ -18,7 +18,7 @@ class MissingTableError(KeyError):
     """An earlier job did not make a table that this one needs."""
 
 
-class Tables(Mapping[str, pd.DataFrame]):
+class JobTables(Mapping[str, pd.DataFrame]):
     """Parquet tables by name, each read when first asked for. An empty file is a table that was not made."""
 
     def __init__(self, paths: Iterable[Path]) -> None:
@@ -67,8 +67,8 @@ class Task:
         inputs = dict.fromkeys(path for own, path in self.inputs if not folder or own == "/".join(folder))
         return [file for path in inputs for file in (sorted(path.iterdir()) if path.is_dir() else [path])]
 
-    def tables(self, *folder: str) -> Tables:
-        return Tables(self.files(*folder))
+    def tables(self, *folder: str) -> JobTables:
+        return JobTables(self.files(*folder))
 
     def path(self, name: str, public: bool = True) -> Path:
         """Where to write a file. A public one appears under `name` in the job's folder of the results."""

@@ -6,7 +6,7 @@ from scipy import special
 
 from pseudomcf.config.strategies import under
 from pseudomcf.derive.bias.comparison import Comparison, Derivation, Primary, by_arm, each_arm
-from pseudomcf.derive.exits import clock_of, is_after
+from pseudomcf.derive.follow_up import clock_of, is_after
 from pseudomcf.review import finding, findings
 from pseudomcf.units import DAYS_IN
 

@@ -5,7 +5,7 @@ import pandas as pd
 from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.strategies import Strategies
 from pseudomcf.derive.bias.comparison import Derivation, Primary
-from pseudomcf.derive.bias.defaults import review_confirmation, review_past_end
+from pseudomcf.derive.bias.default_bias import review_confirmation, review_past_end
 from pseudomcf.derive.bias.meaning import review_pira, review_unconfirmed_stops
 from pseudomcf.derive.standing import standing_of
 from pseudomcf.ingest.tables import EndpointData

@@ -8,9 +8,9 @@ from importlib import metadata
 import pandas as pd
 
 from pseudomcf.diff.changes import ESTIMATE_TABLES, AnalysisChanges, Change, Changes, CutChanges
+from pseudomcf.numbers import ABSENT, fixed, p_value, plain
 from pseudomcf.report.diff import summary
 from pseudomcf.report.model import Block, Column, Document, Paragraph, Row, Section, Table
-from pseudomcf.report.numbers import ABSENT, fixed, p_value, plain
 from pseudomcf.report.trial.results import Record
 from pseudomcf.wording import capitalised, file_name, se_name
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from pseudomcf.diff.changes import AnalysisChanges, Change, Changes, CutChanges, Side
-from pseudomcf.report.numbers import ABSENT, counted, decimals_for, p_phrase, with_interval
+from pseudomcf.numbers import ABSENT, counted, decimals_for, p_phrase, with_interval
 from pseudomcf.report.trial.results import RATIO_DECIMALS, Record
 from pseudomcf.wording import capitalised
 

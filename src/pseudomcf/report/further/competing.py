@@ -1,9 +1,9 @@
 """Under `first_only`, the terminal events that compete with the first event."""
 
+from pseudomcf.numbers import counted
 from pseudomcf.report.further.shared import CURVES_STOP, kaplan_meier
 from pseudomcf.report.further.survival import tables_by_arm
 from pseudomcf.report.model import Figure, Paragraph, Section
-from pseudomcf.report.numbers import counted
 from pseudomcf.report.trial.results import Results
 
 _HEADING = "Competing events"

@@ -1,8 +1,8 @@
 """Each component's share of the difference."""
 
+from pseudomcf.numbers import fixed
 from pseudomcf.report.further.shared import columns, not_applied
 from pseudomcf.report.model import Paragraph, Row, Section, Table
-from pseudomcf.report.numbers import fixed
 from pseudomcf.report.trial.primary import estimate_cell
 from pseudomcf.report.trial.results import Results, at_each_tau
 

@@ -3,6 +3,7 @@
 import math
 
 from pseudomcf.labels import ARM
+from pseudomcf.numbers import fixed, p_value, with_percent
 from pseudomcf.report.further.shared import (
     CURVES_STOP,
     TWO_SIDED,
@@ -13,7 +14,6 @@ from pseudomcf.report.further.shared import (
     not_applied,
 )
 from pseudomcf.report.model import Block, Figure, Paragraph, Row, Section, Table
-from pseudomcf.report.numbers import fixed, p_value, with_percent
 from pseudomcf.report.trial.results import RATIO_DECIMALS, UNADJUSTED, Record, Results
 
 _METHODS = {

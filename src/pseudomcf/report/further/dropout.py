@@ -3,10 +3,10 @@
 import math
 
 from pseudomcf.config.strategies import OTHER, WITHDREW
-from pseudomcf.infer.withdrawers import STATUSES
+from pseudomcf.infer.dropout.withdrawers import STATUSES
+from pseudomcf.numbers import decimals_for, fixed, p_value, plain, with_percent
 from pseudomcf.report.further.shared import TWO_SIDED, columns, effect_cells, not_applied
 from pseudomcf.report.model import Block, Column, Figure, Paragraph, Row, Section, Table
-from pseudomcf.report.numbers import decimals_for, fixed, p_value, plain, with_percent
 from pseudomcf.report.plots.tipping import Panel, TippingMap
 from pseudomcf.report.trial.results import UNADJUSTED, Record, Results
 from pseudomcf.wording import capitalised

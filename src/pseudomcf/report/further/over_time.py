@@ -1,9 +1,9 @@
 """The effect as a function of tau, and the joint fit over the taus."""
 
 from pseudomcf.infer.reported import as_ratios
+from pseudomcf.numbers import p_value, plain
 from pseudomcf.report.further.shared import TWO_SIDED, columns, effect_cells, not_applied
 from pseudomcf.report.model import Block, Figure, Paragraph, Row, Section, Table
-from pseudomcf.report.numbers import p_value, plain
 from pseudomcf.report.plots.band import Bands
 from pseudomcf.report.plots.curves import time_ticks
 from pseudomcf.report.trial.results import Results

@@ -4,9 +4,9 @@ import math
 
 import pandas as pd
 
+from pseudomcf.numbers import fixed, p_value
 from pseudomcf.report.further.shared import columns, names
 from pseudomcf.report.model import Paragraph, Row, Section, Table
-from pseudomcf.report.numbers import fixed, p_value
 from pseudomcf.report.trial.results import RATIO_DECIMALS, Record, Results
 from pseudomcf.wording import method_name
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from pseudomcf.infer.assumptions import FEW_AT_RISK
 from pseudomcf.infer.reported import numbers_at_risk
+from pseudomcf.infer.warnings.assumptions import FEW_AT_RISK
+from pseudomcf.numbers import p_value
 from pseudomcf.report.model import Column
-from pseudomcf.report.numbers import p_value
 from pseudomcf.report.plots.curves import Curve, Curves
 from pseudomcf.report.trial.curves import time_axis
 from pseudomcf.report.trial.primary import estimate_cell

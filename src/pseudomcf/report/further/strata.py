@@ -1,5 +1,6 @@
 """The stratified estimates."""
 
+from pseudomcf.numbers import fixed
 from pseudomcf.report.further.shared import (
     TWO_SIDED,
     both_scales,
@@ -9,7 +10,6 @@ from pseudomcf.report.further.shared import (
     not_applied,
 )
 from pseudomcf.report.model import Block, Paragraph, Row, Section, Table
-from pseudomcf.report.numbers import fixed
 from pseudomcf.report.trial.primary import estimate_cell
 from pseudomcf.report.trial.results import Results
 from pseudomcf.wording import capitalised

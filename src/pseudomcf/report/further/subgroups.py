@@ -1,9 +1,9 @@
 """Effects by subgroup, with their shrinkage estimates."""
 
 from pseudomcf.labels import level_label
+from pseudomcf.numbers import p_phrase, plain, with_interval
 from pseudomcf.report.further.shared import TWO_SIDED, columns, names, not_applied
 from pseudomcf.report.model import Block, Figure, Paragraph, Row, Section, Table
-from pseudomcf.report.numbers import p_phrase, plain, with_interval
 from pseudomcf.report.plots.forest import Estimate, Forest
 from pseudomcf.report.trial.primary import estimate_cell
 from pseudomcf.report.trial.regression import effect_scale

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from pseudomcf.infer.survival import RATE
+from pseudomcf.infer.further.survival import RATE
+from pseudomcf.numbers import ABSENT, counted, decimals_for, fixed, p_value
 from pseudomcf.report.further.shared import (
     CURVES_STOP,
     TWO_SIDED,
@@ -12,7 +13,6 @@ from pseudomcf.report.further.shared import (
     not_applied,
 )
 from pseudomcf.report.model import Block, Column, Figure, Paragraph, Row, Section, Table
-from pseudomcf.report.numbers import ABSENT, counted, decimals_for, fixed, p_value
 from pseudomcf.report.trial.primary import estimate_cell
 from pseudomcf.report.trial.results import RATIO_DECIMALS, Results, stack_tables
 from pseudomcf.wording import capitalised, se_name

@@ -2,9 +2,9 @@
 
 from pseudomcf.infer.reported import as_ratios
 from pseudomcf.labels import ARM
+from pseudomcf.numbers import fixed, plain
 from pseudomcf.report.further.shared import TWO_SIDED, columns, effect_cells, names
 from pseudomcf.report.model import Block, Paragraph, Row, Section, Table
-from pseudomcf.report.numbers import fixed, plain
 from pseudomcf.report.trial.results import RATIO_DECIMALS, Results
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from pseudomcf.report.numbers import plain
+from pseudomcf.numbers import plain
 from pseudomcf.report.plots.forest import ratio_ticks
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from pseudomcf.report.numbers import plain, with_interval
+from pseudomcf.numbers import plain, with_interval
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

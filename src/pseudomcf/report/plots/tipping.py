@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pseudomcf.report.numbers import plain
+from pseudomcf.numbers import plain
 
 if TYPE_CHECKING:
     from pseudomcf.report.canvas import Canvas

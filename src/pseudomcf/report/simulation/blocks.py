@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from pseudomcf.numbers import decimals_for, fixed, plain
 from pseudomcf.report.model import Block, Column, Figure, Row, Table
-from pseudomcf.report.numbers import decimals_for, fixed, plain
 from pseudomcf.report.simulation.panels import Panels
 from pseudomcf.report.simulation.words import phrase, title, value
 

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from pseudomcf.numbers import fixed
 from pseudomcf.report.model import Column, Row, Table
-from pseudomcf.report.numbers import fixed
 from pseudomcf.report.simulation.words import phrase
 
 

@@ -7,8 +7,8 @@ import pandas as pd
 
 from pseudomcf.config.simulation import PowerPlan
 from pseudomcf.marks import SYNTHETIC
+from pseudomcf.numbers import fixed, plain
 from pseudomcf.report.model import Block, Column, Document, Figure, Paragraph, Row, Section, Table
-from pseudomcf.report.numbers import fixed, plain
 from pseudomcf.report.simulation.blocks import INTERVALS
 from pseudomcf.report.simulation.words import SE_NAMES, title
 

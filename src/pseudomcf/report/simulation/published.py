@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from pseudomcf.numbers import fixed, plain
 from pseudomcf.report.model import Block, Column, Paragraph, Row, Table
-from pseudomcf.report.numbers import fixed, plain
 
 _MEASURES = {
     "model_se": ("Model-based SE", 4),

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
+from pseudomcf.numbers import fixed
 from pseudomcf.report.model import Block, Figure, Paragraph, Section
-from pseudomcf.report.numbers import fixed
 from pseudomcf.report.simulation.blocks import (
     INTERVALS,
     accuracy_figures,
@@ -16,18 +16,18 @@ from pseudomcf.report.simulation.panels import Panels
 from pseudomcf.report.simulation.published import beside_published
 from pseudomcf.report.simulation.words import SE_NAMES
 from pseudomcf.simulate.analysis import groups
-from pseudomcf.simulate.scenarios import Tables, load_study
+from pseudomcf.simulate.scenarios import StudyTables, load_study
 from pseudomcf.simulate.truth import ARM_TERM
 
 
-def study_section(name: str, tables: Tables) -> Section:
+def study_section(name: str, tables: StudyTables) -> Section:
     """A study made by `study_of` has a table of its checks, and needs nothing here."""
     study = load_study(name)
     blocks = _BLOCKS[name](tables) if name in _BLOCKS else [checks_table(study.heading, tables["summary"])]
     return Section(study.heading, [Paragraph(study.lead), *blocks] if study.lead else blocks)
 
 
-def _concordance(tables: Tables) -> list[Block]:
+def _concordance(tables: StudyTables) -> list[Block]:
     both = tables["overall"].iloc[-1]
     headline = Paragraph(
         f"The lowest R squared of any stratum is {fixed(both['least_r_squared'], 4)}. The mean absolute "
@@ -52,7 +52,7 @@ def _concordance(tables: Tables) -> list[Block]:
     return [headline, *figures, table]
 
 
-def _truth(tables: Tables) -> list[Block]:
+def _truth(tables: StudyTables) -> list[Block]:
     rows = tables["summary"]
     distance = rows["z"].abs()
     headline = Paragraph(
@@ -72,17 +72,17 @@ def _truth(tables: Tables) -> list[Block]:
     ]
 
 
-def _baseline(tables: Tables) -> list[Block]:
+def _baseline(tables: StudyTables) -> list[Block]:
     return beside_published(tables["table1_comparison"]) + coefficient_blocks("baseline", tables["summary"])
 
 
-def _frailty(tables: Tables) -> list[Block]:
+def _frailty(tables: StudyTables) -> list[Block]:
     rows = tables["summary"][tables["summary"]["term"] == ARM_TERM]
     figures = accuracy_figures("frailty", "the treatment effect", rows, "estimand", "frailty")
     return [*figures, performance_table("frailty", rows)]
 
 
-def _null(tables: Tables) -> list[Block]:
+def _null(tables: StudyTables) -> list[Block]:
     figures = [
         Figure(
             f"null-{key['se_type']}",
@@ -98,7 +98,7 @@ def _null(tables: Tables) -> list[Block]:
     return [*figures, table]
 
 
-def _power(tables: Tables) -> list[Block]:
+def _power(tables: StudyTables) -> list[Block]:
     rows = tables["summary"]
     panels = Panels(
         rows.query("se_type == 'model'"), "estimand", "tau", "n_per_arm", "rate_ratio", "rejection"
@@ -108,7 +108,7 @@ def _power(tables: Tables) -> list[Block]:
     return [Figure("power", caption, panels), table]
 
 
-def _design(tables: Tables) -> list[Block]:
+def _design(tables: StudyTables) -> list[Block]:
     allocation = tables["summary"].query("question == 'allocation' and pseudo_values == 'pooled'")
     censoring = tables["summary"].query("question == 'censoring' and se_type == 'hc3'")
     coverage = Panels(allocation, "estimand", "frailty", "se_type", "allocation", "coverage", reference=0.95)
@@ -134,7 +134,7 @@ def _design(tables: Tables) -> list[Block]:
     ]
 
 
-_BLOCKS: dict[str, Callable[[Tables], list[Block]]] = {
+_BLOCKS: dict[str, Callable[[StudyTables], list[Block]]] = {
     "concordance": _concordance,
     "truth": _truth,
     "baseline": _baseline,

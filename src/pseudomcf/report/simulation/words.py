@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pseudomcf.report.numbers import plain
+from pseudomcf.numbers import plain
 
 SE_NAMES = {"model": "model-based", "hc0": "HC0", "hc1": "HC1", "hc2": "HC2", "hc3": "HC3"}
 _VALUES = {"se_type": SE_NAMES, "estimand": {"mcf": "MCF", "aumcf": "AUMCF"}}

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from pseudomcf.labels import level_label
+from pseudomcf.numbers import decimals_for, fixed, with_percent
 from pseudomcf.report.model import Column, Row, Section, Table
-from pseudomcf.report.numbers import decimals_for, fixed, with_percent
 from pseudomcf.report.trial.results import Record, Results
 
 

@@ -1,8 +1,8 @@
 """Censoring by arm, what is assumed of it, and whether pseudo-values may be pooled over the arms."""
 
 from pseudomcf.labels import ARM
+from pseudomcf.numbers import fixed, p_phrase
 from pseudomcf.report.model import Block, Figure, Paragraph, Section
-from pseudomcf.report.numbers import fixed, p_phrase
 from pseudomcf.report.plots.curves import Curve, Curves
 from pseudomcf.report.trial.curves import tau_marks, time_axis
 from pseudomcf.report.trial.results import Results

@@ -4,8 +4,8 @@ import math
 from functools import partial
 
 from pseudomcf.infer.reported import as_ratios
+from pseudomcf.numbers import fixed, p_value
 from pseudomcf.report.model import Block, Column, Figure, Paragraph, Row, Section, Table
-from pseudomcf.report.numbers import fixed, p_value
 from pseudomcf.report.plots.forest import Estimate, Forest
 from pseudomcf.report.trial.primary import estimate_cell
 from pseudomcf.report.trial.regression import effect_scale

@@ -1,8 +1,8 @@
 """How closely the influence-function pseudo-values follow the exact jackknife."""
 
 from pseudomcf.labels import ARM
+from pseudomcf.numbers import decimals_for, fixed
 from pseudomcf.report.model import Block, Column, Figure, Paragraph, Row, Section, Table
-from pseudomcf.report.numbers import decimals_for, fixed
 from pseudomcf.report.plots.agreement import Agreement
 from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.wording import capitalised, listed

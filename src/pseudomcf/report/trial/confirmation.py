@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from pseudomcf.config.progression import Confirmation, Relapses
 from pseudomcf.config.sources import TimedSource
 from pseudomcf.config.study import Study
-from pseudomcf.report.numbers import counted, plain
+from pseudomcf.numbers import counted
 from pseudomcf.report.trial.reading import conditions, rows_of
 
 
 def confirmation_rules(study: Study, rule: Confirmation) -> Iterator[str]:
     yield "Values of one day are averaged, and the baseline is the first reference value."
     yield (
-        f"A worsening is confirmed by an assessment {confirmation_window(rule)}, if that one and all between "
+        f"A worsening is confirmed by an assessment {rule.window_in_words()}, if that one and all between "
         "are also worse by the threshold; the event is dated at its onset."
     )
     if rule.visits:
@@ -33,12 +33,6 @@ def confirmation_rules(study: Study, rule: Confirmation) -> Iterator[str]:
             yield "Nor are relapses."
     yield from _repetition(rule)
     yield "These day-level rules are conventions of pseudomcf, not those of any trial's analysis plan."
-
-
-def confirmation_window(rule: Confirmation) -> str:
-    if rule.most_days is None:
-        return f"at least {counted(rule.days, 'day')} later" if rule.days else "on any later day"
-    return f"{plain(rule.days) + ' to' if rule.days else 'at most'} {counted(rule.most_days, 'day')} later"
 
 
 def _relapses(study: Study, relapses: Relapses) -> Iterator[str]:

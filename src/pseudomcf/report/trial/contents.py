@@ -7,7 +7,7 @@ from typing import cast
 
 import pandas as pd
 
-from pseudomcf.infer.summary import problem
+from pseudomcf.infer.decisions.summary import problem
 from pseudomcf.report.further import (
     competing,
     components,

@@ -1,8 +1,8 @@
 """The mean cumulative function of each arm."""
 
 from pseudomcf.infer.reported import numbers_at_risk
+from pseudomcf.numbers import fixed, plain
 from pseudomcf.report.model import Figure, Paragraph, Section
-from pseudomcf.report.numbers import fixed, plain
 from pseudomcf.report.plots.curves import Curve, Curves, time_ticks
 from pseudomcf.report.trial.results import Results
 from pseudomcf.wording import capitalised

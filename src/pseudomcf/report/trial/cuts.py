@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import pandas as pd
 
 from pseudomcf.config.study import Study
-from pseudomcf.infer.summary import problem
+from pseudomcf.infer.decisions.summary import problem
+from pseudomcf.numbers import p_value
 from pseudomcf.report.model import Block, Column, Document, Figure, Link, Paragraph, Row, Section, Table
-from pseudomcf.report.numbers import p_value
 from pseudomcf.report.plots.forest import Estimate, Forest
 from pseudomcf.report.trial import primary
 from pseudomcf.report.trial.contents import footer

@@ -8,8 +8,8 @@ from pseudomcf.config.records import Records
 from pseudomcf.config.sources import EventSource
 from pseudomcf.config.strategies import under
 from pseudomcf.config.study import Study
+from pseudomcf.numbers import counted, plain
 from pseudomcf.report.model import Paragraph
-from pseudomcf.report.numbers import counted, plain
 from pseudomcf.report.trial.confirmation import confirmation_rules
 from pseudomcf.report.trial.reading import conditions, episodes, other_settings, record_kinds, rows_of
 from pseudomcf.report.trial.results import Results

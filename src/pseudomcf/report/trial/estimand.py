@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from pseudomcf.config.strategies import Strategy
+from pseudomcf.numbers import counted, plain, with_percent
 from pseudomcf.report.model import Block, Column, Paragraph, Row, Table
-from pseudomcf.report.numbers import counted, plain, with_percent
 from pseudomcf.report.trial.reading import rows_of
 from pseudomcf.report.trial.results import UNADJUSTED, Results
 from pseudomcf.report.trial.terminal import UNNAMED, own_terminal

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from pseudomcf.infer.describe import with_annual_rates
+from pseudomcf.numbers import fixed, plain, with_percent
 from pseudomcf.report.model import Column, Row, Section, Table
-from pseudomcf.report.numbers import fixed, plain, with_percent
 from pseudomcf.report.trial import estimand
 from pseudomcf.report.trial.results import UNADJUSTED, Results
 from pseudomcf.report.trial.terminal import DEATH, UNNAMED

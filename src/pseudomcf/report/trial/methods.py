@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
+from pseudomcf.numbers import plain
 from pseudomcf.report.model import Block, Column, Paragraph, Row, Section, Table, find
-from pseudomcf.report.numbers import plain
 from pseudomcf.report.trial import derivation, estimand, missing, reading
 from pseudomcf.report.trial.results import Results
 from pseudomcf.wording import file_name, listed

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from pseudomcf.numbers import counted
 from pseudomcf.report.model import Paragraph
-from pseudomcf.report.numbers import counted
 from pseudomcf.report.trial.results import Results
 from pseudomcf.wording import listed
 

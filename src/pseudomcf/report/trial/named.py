@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from pseudomcf.config.named import INHERITED
+from pseudomcf.numbers import plain
 from pseudomcf.report.model import Paragraph, Section, find
-from pseudomcf.report.numbers import plain
 from pseudomcf.report.trial.missing import dropped
 from pseudomcf.report.trial.reading import conditions
 from pseudomcf.report.trial.results import Results

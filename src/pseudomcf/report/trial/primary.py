@@ -6,8 +6,8 @@ from dataclasses import replace
 import pandas as pd
 
 from pseudomcf.labels import ARM
+from pseudomcf.numbers import ABSENT, fixed, p_phrase, p_value, with_interval
 from pseudomcf.report.model import Block, Column, Paragraph, Row, Section, Table
-from pseudomcf.report.numbers import ABSENT, fixed, p_phrase, p_value, with_interval
 from pseudomcf.report.trial.results import UNADJUSTED, Record, Results, stack_tables
 from pseudomcf.report.trial.testing import margin_section, margin_sentence
 from pseudomcf.review import combine

@@ -3,14 +3,14 @@
 import json
 from collections.abc import Iterator
 
-from pseudomcf.config.base import Comparison, Condition, Section, Where
+from pseudomcf.config.base import Comparison, Condition, ConfigSection, Where
 from pseudomcf.config.derived import Derivation
 from pseudomcf.config.endpoints import Component
 from pseudomcf.config.records import Records
 from pseudomcf.config.sources import DummyArms, Source
 from pseudomcf.config.study import Study
+from pseudomcf.numbers import counted
 from pseudomcf.report.model import Paragraph
-from pseudomcf.report.numbers import counted
 from pseudomcf.wording import file_name, listed
 
 # Settings that have sentences of their own, or that change no value.
@@ -41,7 +41,7 @@ _PARTIAL_DATES = {
 }
 
 
-def other_settings(section: Section) -> list[str]:
+def other_settings(section: ConfigSection) -> list[str]:
     """Any other setting that is not at its default, as the config has it, so that none goes untold."""
     given = section.model_dump(mode="json", exclude=_WORDED, exclude_defaults=True)
     return [f"{name}: {json.dumps(value, ensure_ascii=False)}" for name, value in given.items()]

@@ -2,8 +2,8 @@
 
 from pseudomcf.infer.reported import as_ratios
 from pseudomcf.labels import level_label
+from pseudomcf.numbers import decimals_for, fixed, p_value, plain, stars
 from pseudomcf.report.model import Block, Column, Figure, Paragraph, Row, Section, Table
-from pseudomcf.report.numbers import decimals_for, fixed, p_value, plain, stars
 from pseudomcf.report.plots.forest import Estimate, Forest
 from pseudomcf.report.trial.primary import estimate_cell
 from pseudomcf.report.trial.results import RATIO_DECIMALS, Record, Results, at_each_tau

@@ -11,9 +11,9 @@ import pandas as pd
 from pseudomcf.config.analysis import Analysis
 from pseudomcf.config.strategies import under
 from pseudomcf.config.study import Scope
-from pseudomcf.infer.summary import is_estimated
+from pseudomcf.infer.decisions.summary import is_estimated
+from pseudomcf.numbers import counted, decimals_for, plain
 from pseudomcf.report.model import Table
-from pseudomcf.report.numbers import counted, decimals_for, plain
 from pseudomcf.report.trial.terminal import DEATH, own_terminal
 from pseudomcf.wording import ESTIMAND_NAMES, capitalised, estimand_abbreviation, estimand_name, listed
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from pseudomcf.numbers import counted
 from pseudomcf.report.model import Block, Column, Paragraph, Row, Section, Table
-from pseudomcf.report.numbers import counted
 from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.wording import file_name
 

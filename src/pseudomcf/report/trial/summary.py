@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from pseudomcf.config.named import INHERITED
+from pseudomcf.numbers import ABSENT, p_phrase, p_value, plain
 from pseudomcf.report.model import Block, Column, Figure, Row, Table
-from pseudomcf.report.numbers import ABSENT, p_phrase, p_value, plain
 from pseudomcf.report.plots.forest import Estimate, Forest
 from pseudomcf.report.trial.primary import estimate_cell
 from pseudomcf.report.trial.results import Record, Results

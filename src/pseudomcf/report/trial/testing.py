@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from pseudomcf.config.testing import Testing
+from pseudomcf.numbers import fixed, p_phrase, p_value, plain
 from pseudomcf.report.model import Column, Paragraph, Row, Section, Table
-from pseudomcf.report.numbers import fixed, p_phrase, p_value, plain
 from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.wording import capitalised, listed
 

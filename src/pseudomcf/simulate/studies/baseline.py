@@ -3,7 +3,7 @@
 import pandas as pd
 
 from pseudomcf.simulate.paper import all_terms, at_each_size, one_at_a_time, summary
-from pseudomcf.simulate.scenarios import Study, Tables
+from pseudomcf.simulate.scenarios import SimulationStudy, StudyTables
 from pseudomcf.simulate.truth import ARM_TERM
 
 _LEAD = "Arm, covariate and their interaction act on the event rate, one at a time."
@@ -30,7 +30,7 @@ _PUBLISHED = {
 # fmt: on
 
 
-def table_1(tables: Tables) -> Tables:
+def table_1(tables: StudyTables) -> StudyTables:
     rows = tables["summary"].query("estimand == 'mcf' and parameter in ['none', 'arm']")
     rows = rows[rows["term"] == ARM_TERM].set_index(_ROW).sort_index()
     ours = pd.DataFrame(
@@ -48,6 +48,6 @@ def table_1(tables: Tables) -> Tables:
     return {"table1": ours, "table1_comparison": beside}
 
 
-STUDY = Study(
+STUDY = SimulationStudy(
     at_each_size(one_at_a_time("events")), all_terms, summary, "Effects on the event rate", _LEAD, table_1
 )

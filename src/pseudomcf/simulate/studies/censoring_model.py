@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pseudomcf.infer.defaults import review_defaults
 from pseudomcf.infer.intervals import wald_row
-from pseudomcf.infer.pseudo_values import PseudoValueEstimator, PseudoValueOptions
+from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator, PseudoValueOptions
 from pseudomcf.infer.trial import Target
+from pseudomcf.infer.warnings.default_bias import review_defaults
 from pseudomcf.simulate.checks import ADJUSTED, NO_EFFECT, Check, draw, interval, study_of
 from pseudomcf.simulate.paper import paper_model
 from pseudomcf.simulate.scenarios import Scenario

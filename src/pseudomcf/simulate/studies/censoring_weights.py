@@ -6,7 +6,7 @@ import numpy as np
 
 from pseudomcf.estimate.estimands import ESTIMANDS
 from pseudomcf.infer.intervals import wald_row
-from pseudomcf.infer.pseudo_values import PseudoValueEstimator, PseudoValueOptions
+from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator, PseudoValueOptions
 from pseudomcf.simulate.checks import (
     ADJUSTED,
     NO_EFFECT,

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pseudomcf.infer.components import component_shares_table
-from pseudomcf.infer.pseudo_values import PseudoValueEstimator
+from pseudomcf.infer.further.components import component_shares_table
+from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator
 from pseudomcf.simulate.checks import (
     ADJUSTED,
     EFFECT,

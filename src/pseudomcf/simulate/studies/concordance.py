@@ -6,7 +6,7 @@ import pandas as pd
 from pseudomcf.estimate.pseudo import METHODS
 from pseudomcf.simulate.analysis import batch_pseudo_values, groups, labelled_rows, mean_with_error
 from pseudomcf.simulate.paper import TARGETS, at_each_size, paper_model
-from pseudomcf.simulate.scenarios import Scenario, Study, Tables
+from pseudomcf.simulate.scenarios import Scenario, SimulationStudy, StudyTables
 
 
 def replicate(scenario: Scenario, count: int, rng: np.random.Generator) -> pd.DataFrame:
@@ -18,7 +18,7 @@ def replicate(scenario: Scenario, count: int, rng: np.random.Generator) -> pd.Da
     return labelled_rows(TARGETS, count, {"subject": range(scenario.subjects)}).assign(**values)
 
 
-def summarise(scenario: Scenario, rows: pd.DataFrame) -> Tables:
+def summarise(scenario: Scenario, rows: pd.DataFrame) -> StudyTables:
     summary, first_trial = [], []
     for key, part in groups(rows, ["estimand", "tau"]):
         influence, jackknife = (part[method].to_numpy().reshape(-1, scenario.subjects) for method in METHODS)
@@ -37,7 +37,7 @@ def summarise(scenario: Scenario, rows: pd.DataFrame) -> Tables:
     return {"summary": pd.DataFrame(summary), "first_trial": pd.concat(first_trial)}
 
 
-def overall(tables: Tables) -> Tables:
+def overall(tables: StudyTables) -> StudyTables:
     """Over all subjects of all strata, as the paper gives it: for each estimand, and for both."""
     rows, result = tables["summary"], []
     for key, part in [*groups(rows, ["estimand"]), ({"estimand": "both"}, rows)]:
@@ -52,7 +52,7 @@ def overall(tables: Tables) -> Tables:
     return {"overall": pd.DataFrame(result)}
 
 
-STUDY = Study(
+STUDY = SimulationStudy(
     at_each_size([({}, paper_model())], 200),
     replicate,
     summarise,

@@ -6,7 +6,7 @@ import pandas as pd
 from pseudomcf.estimate.estimands import ESTIMANDS
 from pseudomcf.simulate.analysis import KEYS, fit_batches, performance
 from pseudomcf.simulate.paper import paper_model
-from pseudomcf.simulate.scenarios import Scenario, Study, Tables
+from pseudomcf.simulate.scenarios import Scenario, SimulationStudy, StudyTables
 from pseudomcf.simulate.truth import ARM_TERM
 
 _LEAD = "Beyond the paper: 732 subjects, a rate ratio of 0.6 and tau 3. Pairs are active:control."
@@ -50,11 +50,11 @@ def replicate(scenario: Scenario, count: int, rng: np.random.Generator) -> pd.Da
     )
 
 
-def summarise(scenario: Scenario, rows: pd.DataFrame) -> Tables:
+def summarise(scenario: Scenario, rows: pd.DataFrame) -> StudyTables:
     table = performance(rows, scenario.model, ["pseudo_values", *KEYS])
     table["relative_bias"] = table["bias"] / table["truth"]
     table["relative_bias_mcse"] = table["bias_mcse"] / table["truth"].abs()
     return {"summary": table}
 
 
-STUDY = Study(_SCENARIOS, replicate, summarise, "Unequal allocation and censoring", _LEAD)
+STUDY = SimulationStudy(_SCENARIOS, replicate, summarise, "Unequal allocation and censoring", _LEAD)

@@ -12,10 +12,10 @@ from pseudomcf.config.simulation import TrialModel
 from pseudomcf.config.strategies import OTHER, TERMINAL, WITHDREW
 from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.estimate.estimands import time_kernel
+from pseudomcf.infer.dropout.effect import sensitivities
 from pseudomcf.infer.intervals import wald_row
-from pseudomcf.infer.pseudo_values import PseudoValueEstimator, PseudoValueOptions
-from pseudomcf.infer.replicates import Replicator
-from pseudomcf.infer.sensitivity import sensitivities
+from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator, PseudoValueOptions
+from pseudomcf.infer.resampling.replicates import Replicator
 from pseudomcf.infer.trial import Trial
 from pseudomcf.labels import ARM
 from pseudomcf.simulate.checks import ADJUSTED, TARGET, Z_RATIO, Check, interval, study_of

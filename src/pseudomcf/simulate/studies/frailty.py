@@ -1,7 +1,7 @@
 """Bias and coverage when a shared frailty ties death to the events."""
 
 from pseudomcf.simulate.paper import all_terms, at_each_size, paper_model, summary
-from pseudomcf.simulate.scenarios import Study
+from pseudomcf.simulate.scenarios import SimulationStudy
 
 _LEAD = (
     "A gamma frailty of mean 1 multiplies a subject's event and death rates. The paper names no "
@@ -13,4 +13,4 @@ _VARIANTS = [
 ]
 
 
-STUDY = Study(at_each_size(_VARIANTS), all_terms, summary, "Shared frailty", _LEAD)
+STUDY = SimulationStudy(at_each_size(_VARIANTS), all_terms, summary, "Shared frailty", _LEAD)

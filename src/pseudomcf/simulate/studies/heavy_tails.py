@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pseudomcf.infer.concentration import review_concentration, satterthwaite_df
 from pseudomcf.infer.intervals import wald_row
-from pseudomcf.infer.model import Model
-from pseudomcf.infer.pseudo_values import PseudoValueEstimator, PseudoValueOptions
+from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator, PseudoValueOptions
+from pseudomcf.infer.model.regressions import Model
 from pseudomcf.infer.trial import Target
+from pseudomcf.infer.warnings.concentration import review_concentration, satterthwaite_df
 from pseudomcf.labels import ARM
 from pseudomcf.simulate.checks import Check, draw, interval, study_of, true_effects
 from pseudomcf.simulate.paper import paper_model

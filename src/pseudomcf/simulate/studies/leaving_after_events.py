@@ -8,8 +8,8 @@ import numpy as np
 from pseudomcf.arrays import Floats
 from pseudomcf.config.simulation import Rate, TrialModel
 from pseudomcf.estimate.cohort import Cohort
-from pseudomcf.infer.censoring_after_events import review_groups
 from pseudomcf.infer.trial import Group, Target
+from pseudomcf.infer.warnings.censoring_after_events import review_groups
 from pseudomcf.simulate.checks import Check, study_of
 from pseudomcf.simulate.scenarios import Scenario
 from pseudomcf.simulate.visits import arm_check

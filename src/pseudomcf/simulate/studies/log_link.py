@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from pseudomcf.errors import AnalysisError
-from pseudomcf.infer.defaults import review_defaults
 from pseudomcf.infer.intervals import wald_row
-from pseudomcf.infer.model import Model
-from pseudomcf.infer.pseudo_values import PseudoValueEstimator, PseudoValueOptions
+from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator, PseudoValueOptions
+from pseudomcf.infer.model.regressions import Model
 from pseudomcf.infer.trial import Trial
+from pseudomcf.infer.warnings.default_bias import review_defaults
 from pseudomcf.simulate.checks import TARGET, Z_RATIO, Check, draw, interval, study_of, true_effects
 from pseudomcf.simulate.paper import paper_model
 from pseudomcf.simulate.scenarios import Scenario

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from pseudomcf.infer.comparison import compare_methods
-from pseudomcf.infer.pseudo_values import PseudoValueEstimator
+from pseudomcf.infer.model.comparison import compare_methods
+from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator
 from pseudomcf.infer.trial import Trial
 from pseudomcf.simulate.checks import (
     ADJUSTED,

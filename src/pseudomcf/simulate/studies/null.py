@@ -5,12 +5,12 @@ import pandas as pd
 
 from pseudomcf.simulate.analysis import KEYS, groups
 from pseudomcf.simulate.paper import arm_term, at_each_size, paper_model, summary
-from pseudomcf.simulate.scenarios import Scenario, Study, Tables
+from pseudomcf.simulate.scenarios import Scenario, SimulationStudy, StudyTables
 
 _LEAD = "Neither arm nor covariate acts on any rate."
 
 
-def summarise(scenario: Scenario, rows: pd.DataFrame) -> Tables:
+def summarise(scenario: Scenario, rows: pd.DataFrame) -> StudyTables:
     quantiles = [uniform_quantiles(part["p_value"]).assign(**key) for key, part in groups(rows, KEYS)]
     return {**summary(scenario, rows), "quantiles": pd.concat(quantiles)}
 
@@ -30,4 +30,6 @@ def uniform_quantiles(p_values: pd.Series) -> pd.DataFrame:
     )
 
 
-STUDY = Study(at_each_size([({}, paper_model())], 100_000), arm_term, summarise, "Type I error", _LEAD)
+STUDY = SimulationStudy(
+    at_each_size([({}, paper_model())], 100_000), arm_term, summarise, "Type I error", _LEAD
+)

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.estimate.estimands import ESTIMANDS
-from pseudomcf.infer.effect_curve import effect_curve_table
-from pseudomcf.infer.joint import joint_tables
-from pseudomcf.infer.pseudo_values import PseudoValueEstimator
+from pseudomcf.infer.further.effect_curve import effect_curve_table
+from pseudomcf.infer.further.joint import joint_tables
+from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator
 from pseudomcf.simulate.checks import (
     ADJUSTED,
     NO_EFFECT,

@@ -1,7 +1,7 @@
 """Power against sample size and the size of the treatment effect."""
 
 from pseudomcf.simulate.paper import arm_term, at_each_size, paper_model, summary
-from pseudomcf.simulate.scenarios import Study
+from pseudomcf.simulate.scenarios import SimulationStudy
 
 _LEAD = "Treatment acts on the event rate. The paper does not list its rate ratios; these are ours."
 _VARIANTS = [
@@ -10,4 +10,4 @@ _VARIANTS = [
 ]
 
 
-STUDY = Study(at_each_size(_VARIANTS), arm_term, summary, "Power", _LEAD)
+STUDY = SimulationStudy(at_each_size(_VARIANTS), arm_term, summary, "Power", _LEAD)

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pseudomcf.infer.pseudo_values import PseudoValueEstimator
-from pseudomcf.infer.replicates import Replicator
-from pseudomcf.infer.resampling import bootstrap_table, permutation_table
+from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator
+from pseudomcf.infer.resampling.replicates import Replicator
+from pseudomcf.infer.resampling.tables import bootstrap_table, permutation_table
 from pseudomcf.simulate.checks import (
     ADJUSTED,
     NO_EFFECT,

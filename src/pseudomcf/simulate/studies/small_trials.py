@@ -7,8 +7,8 @@ import numpy as np
 
 from pseudomcf.infer.contrasts import augmented_difference
 from pseudomcf.infer.intervals import wald_row
-from pseudomcf.infer.model import Model
-from pseudomcf.infer.pseudo_values import PseudoValueEstimator
+from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator
+from pseudomcf.infer.model.regressions import Model
 from pseudomcf.simulate.checks import NO_EFFECT, TARGET, Check, draw, interval, study_of
 from pseudomcf.simulate.paper import paper_model
 from pseudomcf.simulate.scenarios import Scenario

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from pseudomcf.infer.model import Model
-from pseudomcf.infer.pseudo_values import PseudoValueEstimator
-from pseudomcf.infer.subgroups import subgroup_tables
+from pseudomcf.infer.further.subgroups import subgroup_tables
+from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator
+from pseudomcf.infer.model.regressions import Model
 from pseudomcf.simulate.checks import (
     EFFECT,
     TARGET,

@@ -8,19 +8,19 @@ import pandas as pd
 from pseudomcf.arrays import Floats
 from pseudomcf.config.simulation import TrialModel
 from pseudomcf.estimate.cohort import TIES, Cohort
-from pseudomcf.infer.comparison import (
+from pseudomcf.infer.intervals import wald_row
+from pseudomcf.infer.model.comparison import (
     INFLUENCE_SE,
     Effect,
     marginal_effects,
     nonparametric_effects,
     stratified_effects,
 )
-from pseudomcf.infer.defaults import review_ties
-from pseudomcf.infer.intervals import wald_row
-from pseudomcf.infer.model import Model
-from pseudomcf.infer.pseudo_values import PseudoValueEstimator, PseudoValueOptions
-from pseudomcf.infer.strata import Strata
+from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator, PseudoValueOptions
+from pseudomcf.infer.model.regressions import Model
+from pseudomcf.infer.model.strata import Strata
 from pseudomcf.infer.trial import Target, Trial
+from pseudomcf.infer.warnings.default_bias import review_ties
 from pseudomcf.labels import ARM
 from pseudomcf.simulate.checks import Check, interval, study_of
 from pseudomcf.simulate.scenarios import Scenario

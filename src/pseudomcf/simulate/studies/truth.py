@@ -6,10 +6,10 @@ import pandas as pd
 from pseudomcf.arrays import sum_by
 from pseudomcf.config.simulation import Rate
 from pseudomcf.estimate.estimands import time_kernel
-from pseudomcf.infer.regression import fit
+from pseudomcf.infer.model.regression import fit
 from pseudomcf.simulate.analysis import design_matrix, groups, labelled_rows, mean_with_error
 from pseudomcf.simulate.paper import TARGETS
-from pseudomcf.simulate.scenarios import Scenario, Study, Tables, load_study
+from pseudomcf.simulate.scenarios import Scenario, SimulationStudy, StudyTables, load_study
 from pseudomcf.simulate.truth import TERMS, true_coefficients
 
 
@@ -41,7 +41,7 @@ def replicate(scenario: Scenario, count: int, rng: np.random.Generator) -> pd.Da
     )
 
 
-def summarise(scenario: Scenario, rows: pd.DataFrame) -> Tables:
+def summarise(scenario: Scenario, rows: pd.DataFrame) -> StudyTables:
     result = []
     for key, part in groups(rows, ["estimand", "tau", "term"]):
         mean, error = mean_with_error(part["estimate"].to_numpy())
@@ -56,4 +56,4 @@ def summarise(scenario: Scenario, rows: pd.DataFrame) -> Tables:
     return {"summary": pd.DataFrame(result)}
 
 
-STUDY = Study(_scenarios(), replicate, summarise, "Ground truth", quick_replicates=3, cost=0.5)
+STUDY = SimulationStudy(_scenarios(), replicate, summarise, "Ground truth", quick_replicates=3, cost=0.5)

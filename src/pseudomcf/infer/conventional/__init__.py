@@ -1,0 +1,1 @@
+"""The Cox, rate and count models that readers know."""

@@ -1,0 +1,1 @@
+"""From each analysis's reported result to the plan's conclusions."""

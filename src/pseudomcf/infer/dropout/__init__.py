@@ -1,0 +1,1 @@
+"""The effect under other assumptions about those who withdrew."""

@@ -1,0 +1,1 @@
+"""The effect by subgroup, time and component, and beside survival."""

@@ -1,0 +1,163 @@
+"""Treatment effects by subgroup, their interaction tests, and their shrinkage estimates."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from pseudomcf.arrays import Indices
+from pseudomcf.errors import AnalysisError
+from pseudomcf.estimate.estimands import time_kernel
+from pseudomcf.infer.design import (
+    Design,
+    arm_design,
+    as_labels,
+    covariate_design,
+    indicators,
+    interaction,
+    level_codes,
+    without_redundant,
+)
+from pseudomcf.infer.further.shrinkage import shrink
+from pseudomcf.infer.intervals import effect_columns, joint_test
+from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator
+from pseudomcf.infer.model.regression import Fit
+from pseudomcf.infer.model.regressions import Model
+from pseudomcf.infer.model.strata import require_each_cell
+from pseudomcf.infer.trial import Target, Trial, require_contrast, stack
+from pseudomcf.labels import how_to_merge
+from pseudomcf.review import combine, finding
+
+_MOST_LEVELS = 50
+_FEW_WITH_EVENTS = 5
+
+
+@dataclass(frozen=True)
+class _Variable:
+    name: str
+    codes: Indices
+    levels: list[str]
+    sizes: Indices  # (arms, levels)
+    design: Design  # intercept and arms, levels, arms by levels, then the other covariates
+
+    @classmethod
+    def of(cls, trial: Trial, name: str, model: Model) -> Self:
+        codes, levels = level_codes(name, as_labels(trial.baseline[name]))
+        if not 2 <= len(levels) <= _MOST_LEVELS:
+            raise AnalysisError(
+                f"`subgroups` lists {name}, which needs 2 to {_MOST_LEVELS} levels and has {len(levels)}. "
+                f"To bin a measurement, put `NEW: {{bin: {name}, breaks: [...]}}` under `subjects.derived`."
+            )
+        advice = f"Merge that level with another, or remove {name} from `subgroups`.{how_to_merge(name)}"
+        sizes = require_each_cell(trial, codes, [f"{name} {level}" for level in levels], 2, advice)
+        arms, own = arm_design(trial.arm, trial.arms), indicators(name, "level", codes, levels)
+        design = arms + own + interaction(Design(arms.matrix[:, 1:], arms.terms[1:]), own)
+        others = trial.baseline[[other for other in model.covariates if other != name]]
+        return cls(
+            name,
+            codes,
+            levels,
+            sizes,
+            without_redundant(design + covariate_design(others, model.standardize)),
+        )
+
+    def interaction_columns(self, arm: int) -> Indices:
+        steps = len(self.levels) - 1
+        return len(self.sizes) + arm * steps + np.arange(steps)
+
+    def with_events(self, trial: Trial, target: Target) -> Indices:
+        """The subjects of each arm and level who have an event that counts."""
+        cohort = trial.cohort
+        counts = time_kernel(cohort.event_time, *target) * cohort.event_weight > 0
+        cell = (trial.arm * len(self.levels) + self.codes)[np.unique(cohort.event_subject[counts])]
+        return np.bincount(cell, minlength=self.sizes.size).reshape(self.sizes.shape)
+
+
+def subgroup_tables(
+    estimator: PseudoValueEstimator,
+    wanted: Sequence[Target],
+    model: Model,
+    names: Sequence[str],
+    shrinkage_scale: float,
+) -> dict[str, pd.DataFrame]:
+    """The tables subgroups and subgroup_coefficients, from one model for each variable and target."""
+    trial = estimator.trial
+    require_contrast(trial, "subgroups")
+    variables = [_Variable.of(trial, name, model) for name in names]
+    effects, coefficients = [], []
+    for target in wanted:
+        outcome = estimator.at(target)
+        # A difference spreads in proportion to the outcome's size; a log ratio has no unit.
+        prior_scale = shrinkage_scale * (1.0 if model.link == "log" else float(outcome.values.mean()))
+        for variable in variables:
+            with_events = variable.with_events(trial, target)
+            if model.link == "log":
+                _require_events(trial, variable, with_events, target)
+            fitted = model.fit(outcome, variable.design, f"{variable.name} subgroup", target)
+            blocks = _effects(trial, variable, with_events, fitted, model, prior_scale)
+            effects += [(target, block) for block in blocks]
+            table = fitted.table(model.confidence, [model.se])
+            coefficients.append((target, table.assign(variable=variable.name)[["variable", *table.columns]]))
+    return {"subgroups": stack(iter(effects)), "subgroup_coefficients": stack(iter(coefficients))}
+
+
+def _require_events(trial: Trial, variable: _Variable, with_events: Indices, target: Target) -> None:
+    if not with_events.all():
+        arm, level = np.argwhere(with_events == 0)[0]
+        raise AnalysisError(
+            f"Arm {trial.arms[arm]} has no events before tau = {target[1]:g} in the subgroup {variable.name} "
+            f"{variable.levels[level]}, so it has no ratio there. Merge levels, or use `link: identity`."
+            + how_to_merge(variable.name)
+        )
+
+
+def _effects(
+    trial: Trial, variable: _Variable, with_events: Indices, fitted: Fit, model: Model, prior_scale: float
+) -> Iterator[pd.DataFrame]:
+    covariance, ratio = fitted.covariance(model.se), model.link == "log"
+    for arm in range(1, len(trial.arms)):
+        columns = variable.interaction_columns(arm)
+        contrast = np.zeros((len(variable.levels), len(fitted.estimate)))
+        contrast[:, arm] = 1
+        contrast[np.arange(1, len(variable.levels)), columns] = 1
+        effect, spread = contrast @ fitted.estimate, contrast @ covariance @ contrast.T
+        labels = {
+            "arm": trial.arms[arm],
+            "variable": variable.name,
+            "level": variable.levels,
+            "subjects": variable.sizes[arm],
+            "reference_subjects": variable.sizes[0],
+            "with_events": with_events[arm],
+            "reference_with_events": with_events[0],
+            "se_type": model.se,
+        }
+        se = np.sqrt(np.maximum(np.diag(spread), 0.0))
+        se[se < 1e-7 * se.max()] = 0.0
+        test = joint_test(fitted.estimate[columns], covariance[np.ix_(columns, columns)], fitted.df)
+        shrunk = shrink(effect, spread, prior_scale, model.confidence)
+        if ratio:
+            shrunk |= {name: np.exp(shrunk[name]) for name in ("estimate", "lower", "upper")}
+        yield pd.DataFrame(
+            labels
+            | effect_columns(effect, se, ratio, model.confidence, fitted.df)
+            | {f"interaction_{name}": value for name, value in test.items()}
+            | {f"shrunk_{name}": values for name, values in shrunk.items()}
+            | {"prior_scale": prior_scale}
+        )
+
+
+def review_subgroups(table: pd.DataFrame) -> pd.DataFrame:
+    """A warning for each variable with a level too thin for its interval, at the table's first target."""
+    first = table[(table["estimand"] == table["estimand"].iloc[0]) & (table["tau"] == table["tau"].iloc[0])]
+    thin = first[first[["with_events", "reference_with_events"]].min(axis=1) < _FEW_WITH_EVENTS]
+    return combine(
+        finding(
+            "thin_subgroup",
+            "warning",
+            f"In the subgroups of {name} ({', '.join(rows['level'].unique())}), an arm has fewer than "
+            f"{_FEW_WITH_EVENTS} subjects with events, so intervals, test and shrinkage are unreliable.",
+        )
+        for name, rows in thin.groupby("variable", sort=False)
+    )

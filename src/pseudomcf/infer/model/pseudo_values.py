@@ -1,0 +1,133 @@
+"""The pseudo-values that the regressions are fitted to, plain or weighted for censoring."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from pseudomcf.arrays import Floats, Indices
+from pseudomcf.errors import AnalysisError
+from pseudomcf.estimate.censoring import CensoringTerms, CensoringWeights, censoring_sets
+from pseudomcf.estimate.estimands import time_kernel
+from pseudomcf.estimate.pseudo import Method
+from pseudomcf.infer.design import Design, covariate_design
+from pseudomcf.infer.model.log_link import Variance
+from pseudomcf.infer.model.regression import Fit, Link, SeType, fit
+from pseudomcf.infer.trial import (
+    Group,
+    Target,
+    Trial,
+    group_pseudo_values,
+    require_events,
+    require_follow_up,
+    target_name,
+)
+from pseudomcf.labels import ARM, how_to_merge
+
+CensoringModel = Literal["common", "by_arm"]
+CENSORING_MODELS: tuple[CensoringModel, ...] = ("common", "by_arm")
+
+
+@dataclass(frozen=True)
+class PseudoValueOptions:
+    """How pseudo-values are computed."""
+
+    method: Method = "influence"
+    within: tuple[str, ...] = ()
+    censoring_covariates: tuple[str, ...] = ()
+    max_weight: float | None = None
+    censoring_model: CensoringModel | None = None  # None is "common", with a warning if that matters
+
+    @property
+    def grouping(self) -> list[str]:
+        """Weights always give each arm a baseline hazard of censoring of its own."""
+        return list(dict.fromkeys([ARM, *self.within] if self.censoring_covariates else self.within))
+
+    @property
+    def cap(self) -> float:
+        return self.max_weight or np.inf
+
+
+def robust(se_type: SeType) -> SeType:
+    """Model-based errors say nothing of how estimates at different times vary together."""
+    return "hc3" if se_type == "model" else se_type
+
+
+class PseudoValues(NamedTuple):
+    """One target's pseudo-values (n,). `through_weights` is `CensoringWeights.influence`, if weighted."""
+
+    values: Floats
+    through_weights: Callable[[Floats], Floats] | None = None
+    first_only: bool = False
+
+    def fit(
+        self, design: Design, link: Link, name: str, target: Target, variance: Variance | None = None
+    ) -> Fit:
+        """`name` and `target` say which model it is, should it fail."""
+        try:
+            plain = fit(self.values, design.matrix, design.names, link, variance)
+        except AnalysisError as error:
+            place = f"In the {name} model of the {target_name(target, self.first_only)}"
+            raise AnalysisError(f"{place}: {error}") from error
+        if self.through_weights is None:
+            return plain
+        return replace(plain, through_weights=self.through_weights(plain.sensitivity))
+
+
+@dataclass(frozen=True)
+class PseudoValueEstimator:
+    """A trial's pseudo-values at any target. Each tau has a model of the censoring before it."""
+
+    trial: Trial
+    options: PseudoValueOptions = field(default_factory=PseudoValueOptions)
+    _weights: dict[float, CensoringWeights] = field(default_factory=dict, init=False, repr=False)
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        grouping = self.options.grouping
+        return self.trial.by_arm if grouping == [ARM] else self.trial.groups(grouping)
+
+    @cached_property
+    def censoring_design(self) -> Design:
+        """A column that defines the groups is left to the groups' baseline hazards."""
+        names = [name for name in self.options.censoring_covariates if name not in self.options.grouping]
+        return covariate_design(self.trial.baseline[names], standardize=False)
+
+    def censoring_blocks(self, arm: Indices) -> Indices:
+        """Subjects in one block share the coefficients of the censoring model."""
+        return arm if self.options.censoring_model == "by_arm" else np.zeros_like(arm)
+
+    def require(self, wanted: list[Target]) -> None:
+        """Refuse targets that the data do not reach."""
+        require_follow_up([*self.trial.by_arm, *self.groups], max(tau for _, tau in wanted))
+        require_events(self.trial.cohort, wanted)
+
+    def weights(self, tau: float) -> CensoringWeights:
+        if tau not in self._weights:
+            cohort, blocks = self.trial.cohort, self.censoring_blocks(self.trial.arm)
+            sets = censoring_sets(cohort, self.trial.codes(self.options.grouping), tau)
+            terms = CensoringTerms.of(self.censoring_design.matrix, blocks, sets)
+            try:
+                self._weights[tau] = CensoringWeights.fit(cohort, sets, terms, self.options.cap)
+            except AnalysisError as error:
+                where, remedy = "", ""
+                if blocks.any():
+                    where, remedy = " within some arm", " Or set `censoring_model: common`."
+                raise AnalysisError(
+                    f"The Cox model of the {len(sets.failing)} censorings before tau = {tau:g} has no "
+                    f"finite, unique solution in the terms {', '.join(self.censoring_design.names)}{where}. "
+                    "The usual causes are collinear terms and a level in which nobody is censored: merge "
+                    f"levels, or list fewer `censoring_covariates`.{remedy}{how_to_merge()}"
+                ) from error
+        return self._weights[tau]
+
+    def at(self, target: Target) -> PseudoValues:
+        first_only = self.trial.cohort.first_only
+        if not self.options.censoring_covariates:
+            return PseudoValues(
+                group_pseudo_values(self.groups, target, self.options.method), None, first_only
+            )
+        weights, kernel = self.weights(target[1]), time_kernel(self.trial.cohort.times, *target)
+        return PseudoValues(weights.pseudo_values(kernel), partial(weights.influence, kernel), first_only)

@@ -1,0 +1,162 @@
+"""The estimating equation for pseudo-values, and its standard errors."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from pseudomcf.arrays import Floats
+from pseudomcf.errors import AnalysisError
+from pseudomcf.infer.intervals import wald
+from pseudomcf.infer.model.log_link import Variance, solve_log_link, unstable
+from pseudomcf.labels import how_to_merge
+
+Link = Literal["identity", "log"]
+SeType = Literal["model", "hc0", "hc1", "hc2", "hc3"]
+SE_TYPES: tuple[SeType, ...] = ("model", "hc0", "hc1", "hc2", "hc3")
+
+_COLLINEAR = 1e-7
+FULL_LEVERAGE = 1 - 1e-9
+
+
+def inflation(se_type: SeType, leverage: Floats, subjects: int, df: int) -> Floats | float:
+    """The factor by which a robust standard error enlarges each residual."""
+    if se_type == "hc1":
+        return float(np.sqrt(subjects / df))
+    return (1 - leverage) ** -{"hc0": 0.0, "hc2": 0.5, "hc3": 1.0}[se_type]
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A batch of fits has leading axes on every array."""
+
+    names: Sequence[str]
+    estimate: Floats  # (p,)
+    residual: Floats  # (n,)
+    leverage: Floats  # (n,)
+    sensitivity: Floats  # (p, n): (D'V^-1 D)^-1 D'V^-1, how the estimate moves with each outcome
+    working_variance: Floats  # (n,): the diagonal of V
+    through_weights: Floats | None = None  # (p, n): each subject's pull through any censoring weights
+
+    @property
+    def df(self) -> int:
+        return int(self.residual.shape[-1] - self.estimate.shape[-1])
+
+    def contributions(self, se_type: SeType) -> Floats:
+        """Each subject's part in each estimate's error, shape (p, n); its square is the robust covariance."""
+        factor = inflation(se_type, self.leverage, self.residual.shape[-1], self.df)
+        parts = self.sensitivity * (self.residual * factor)[..., None, :]
+        if self.through_weights is None:
+            return parts
+        # Leverage shrinks residuals only, but HC1's factor is for the whole covariance.
+        return parts + self.through_weights * (factor if se_type == "hc1" else 1.0)
+
+    def covariance(self, se_type: SeType) -> Floats:
+        if se_type == "model":
+            dispersion = (self.residual**2 / self.working_variance).sum(axis=-1, keepdims=True) / self.df
+            parts = self.sensitivity * np.sqrt(dispersion * self.working_variance)[..., None, :]
+        else:
+            parts = self.contributions(se_type)
+        return np.asarray(parts @ parts.mT)
+
+    def se(self, se_type: SeType) -> Floats:
+        robust = np.sqrt(np.linalg.diagonal(self.covariance(se_type)))
+        # The mean of an arm whose outcomes are all equal has an error of 0, not of rounding noise.
+        return np.where(robust < 1e-10 * np.sqrt(np.linalg.diagonal(self.covariance("model"))), 0.0, robust)
+
+    def table(self, confidence: float, se_types: Sequence[SeType] = SE_TYPES) -> pd.DataFrame:
+        labels = {
+            "term": [*self.names] * len(se_types),
+            "se_type": [one for one in se_types for _ in self.names],
+        }
+        se = np.concatenate([self.se(se_type) for se_type in se_types])
+        intervals = wald(np.tile(self.estimate, len(se_types)), se, confidence, self.df)
+        return pd.DataFrame({**labels, **intervals, "df": self.df})
+
+
+def fit(
+    outcome: Floats,
+    matrix: Floats,
+    names: Sequence[str],
+    link: Link = "identity",
+    variance: Variance | None = None,
+) -> Fit:
+    """Regress `outcome` (n,) on `matrix` (n, p), whose first column is the intercept.
+
+    With the identity link both may have leading axes, which broadcast: many outcomes and trials at once.
+    The working variance is constant, unless the link is log and `variance` is "mean".
+    """
+    q, r = require_estimable(matrix, names)
+    working_variance = np.ones(matrix.shape[-2])
+    if link == "identity":
+        estimate = np.linalg.solve(r, q.mT @ outcome[..., None])[..., 0]
+        fitted = (matrix @ estimate[..., None])[..., 0]
+        sensitivity = np.linalg.solve(r, q.mT)
+    else:
+        estimate = np.linalg.solve(r, solve_log_link(outcome, q, variance or "constant"))
+        fitted = np.exp(matrix @ estimate)
+        if variance == "mean":
+            working_variance = fitted
+        q, r = np.linalg.qr(matrix * (fitted / np.sqrt(working_variance))[:, None])
+        if _leverage(q).max() > FULL_LEVERAGE:
+            raise unstable("rests on one subject (leverage 1)", variance or "constant")
+        sensitivity = np.linalg.solve(r, q.T) / np.sqrt(working_variance)
+    residual = outcome - fitted
+    if (np.abs(residual).max(axis=-1) <= 1e-11 * np.abs(outcome).max(axis=-1)).any():
+        raise AnalysisError(
+            "The model fits every pseudo-value exactly, so no standard error can be estimated."
+        )
+    return Fit(
+        names,
+        estimate.astype(np.float64),
+        residual,
+        _leverage(q),
+        sensitivity.astype(np.float64),
+        working_variance,
+    )
+
+
+def require_estimable(matrix: Floats, names: Sequence[str]) -> tuple[Floats, Floats]:
+    """Refuse a design that no outcome could be fitted on. Returns its QR decomposition."""
+    subjects, terms = matrix.shape[-2:]
+    if subjects <= terms:
+        raise AnalysisError(
+            f"The model has {terms} terms but only {subjects} subjects; use fewer covariates."
+        )
+    q, r = np.linalg.qr(matrix)
+    _refuse_collinear(r, names)
+    _refuse_full_leverage(q, r, matrix, names)
+    return q, r
+
+
+def _leverage(q: Floats) -> Floats:
+    return np.asarray(np.einsum("...j,...j->...", q, q))
+
+
+def _refuse_collinear(r: Floats, names: Sequence[str]) -> None:
+    length = np.linalg.norm(r, axis=-2)  # of the design's columns too
+    redundant = np.argwhere(np.abs(np.linalg.diagonal(r)) <= _COLLINEAR * length)
+    if redundant.size:
+        *trial, j = redundant[0]
+        r, length = r[*trial, ...], length[*trial, ...]
+        part = np.abs(np.linalg.solve(r[:j, :j], r[:j, j])) * length[:j]
+        others = ", ".join(names[k] for k in np.flatnonzero(part > 1e-6 * length[j]).tolist())
+        cause = f"is collinear with {others}" if others else "is 0 for every subject"
+        raise AnalysisError(
+            f"Term {names[j]} {cause}, so its effect cannot be told apart; remove a covariate."
+        )
+
+
+def _refuse_full_leverage(q: Floats, r: Floats, matrix: Floats, names: Sequence[str]) -> None:
+    alone = np.argwhere(_leverage(q) > FULL_LEVERAGE)
+    if alone.size:
+        trial = tuple(alone[0, :-1])
+        part = np.abs(np.linalg.solve(r[trial], q[*alone[0]])) * np.linalg.norm(matrix[trial], axis=0)
+        terms = ", ".join(names[k] for k in np.flatnonzero(part > 1e-6 * part.max()).tolist())
+        raise AnalysisError(
+            f"One subject alone determines {terms} (leverage 1), so robust standard errors do not exist. "
+            "The usual cause is an arm or a level with one subject: merge the level, or remove the covariate."
+            + how_to_merge()
+        )

@@ -1,0 +1,107 @@
+"""Tables of the censoring model, its weights, and each arm's weighted estimate."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pseudomcf.estimate.censoring import censored_before
+from pseudomcf.infer.intervals import wald
+from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator
+from pseudomcf.infer.trial import Target, stack, targets
+from pseudomcf.review import combine, finding
+
+ALL_ARMS = "All arms"
+LARGE_WEIGHT = 20.0
+_BALANCE_TOLERANCE = 0.1
+
+
+def weighting_tables(
+    estimator: PseudoValueEstimator, taus: Sequence[float], confidence: float
+) -> dict[str, pd.DataFrame]:
+    return {
+        "censoring_model": _model_table(estimator, taus, confidence),
+        "censoring_weights": weights_table(estimator, taus),
+        "weighted_arms": _arms_table(estimator, targets(taus), confidence),
+    }
+
+
+def _model_table(estimator: PseudoValueEstimator, taus: Sequence[float], confidence: float) -> pd.DataFrame:
+    """Log hazard ratios of censoring, per unit of each term as recorded."""
+    names, blocks = np.array(estimator.censoring_design.names, dtype=str), []
+    arms = np.array(estimator.trial.arms if estimator.options.censoring_model == "by_arm" else [ALL_ARMS])
+    for tau in taus:
+        terms, model = estimator.weights(tau).terms, estimator.weights(tau).model
+        se = np.sqrt(np.diag(np.linalg.inv(model.information)))
+        labels = {"tau": float(tau), "arm": arms[terms.block], "term": names[terms.covariate]}
+        values = wald(model.coefficients / terms.spread, se / terms.spread, confidence)
+        blocks.append(pd.DataFrame(labels | values).astype({"arm": "str", "term": "str"}))
+    return pd.concat(blocks, ignore_index=True)
+
+
+def weights_table(estimator: PseudoValueEstimator, taus: Sequence[float]) -> pd.DataFrame:
+    """Each subject's weight at tau or at their exit, summed up by arm.
+
+    Those not censored before tau stand for the whole arm, so their weights should add up to its size.
+    """
+    trial = estimator.trial
+    rows: list[dict[str, Any]] = []
+    for tau in taus:
+        uncapped, censored = estimator.weights(tau).uncapped_at_exit(), censored_before(trial.cohort, tau)
+        weight = np.minimum(uncapped, estimator.options.cap)
+        for code, arm in enumerate(trial.arms):
+            own = trial.arm == code
+            complete = weight[own & ~censored]
+            rows.append(
+                {
+                    "tau": float(tau),
+                    "arm": arm,
+                    "subjects": own.sum(),
+                    "censored": censored[own].sum(),
+                    "median_weight": np.median(weight[own]),
+                    "percentile_99": np.quantile(weight[own], 0.99),
+                    "largest_weight": weight[own].max(),
+                    "truncated": (uncapped > weight)[own].sum(),
+                    "balance": complete.sum() / own.sum(),
+                    "effective_subjects": complete.sum() ** 2 / (complete**2).sum(),
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def _arms_table(estimator: PseudoValueEstimator, wanted: Sequence[Target], confidence: float) -> pd.DataFrame:
+    """The mean weighted pseudo-value of each arm, with the columns of `arms_table`."""
+    trial = estimator.trial
+    sizes = np.bincount(trial.arm)
+    averaging = (trial.arm == np.arange(len(sizes))[:, None]) / sizes[:, None]
+
+    def block(target: Target) -> pd.DataFrame:
+        values, through_weights, _ = estimator.at(target)
+        assert through_weights is not None
+        means = averaging @ values
+        parts = averaging * (values - means[trial.arm]) + through_weights(averaging)
+        columns = wald(means, np.linalg.norm(parts, axis=1), confidence)
+        return pd.DataFrame({"arm": trial.arms, "subjects": sizes} | columns).drop(columns="p_value")
+
+    return stack((target, block(target)) for target in wanted)
+
+
+def review_weights(table: pd.DataFrame) -> pd.DataFrame:
+    """Warnings from the table censoring_weights."""
+    reviews = []
+    for row in table.to_dict("records"):
+        place = f"In arm {row['arm']} at tau = {row['tau']:g}"
+        if row["largest_weight"] > LARGE_WEIGHT:
+            message = (
+                f"{place}, a censoring weight exceeds {LARGE_WEIGHT:g}, so a few subjects may decide the "
+                "result. See how it changes with `max_censoring_weight` or a smaller tau."
+            )
+            reviews.append(finding("large_censoring_weight", "warning", message))
+        if abs(row["balance"] - 1) > _BALANCE_TOLERANCE:
+            message = (
+                f"{place}, the weights of the uncensored add up to {row['balance']:.0%} of the arm's size. "
+                "The censoring model fits badly, or the weights are truncated too far."
+            )
+            reviews.append(finding("unbalanced_censoring_weights", "warning", message))
+    return combine(reviews)

@@ -1,0 +1,1 @@
+"""Whether the data bear out what the estimates assume."""

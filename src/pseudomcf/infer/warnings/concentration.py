@@ -1,0 +1,92 @@
+"""When a few subjects carry most of the variance: the warning, and degrees of freedom that allow for it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pseudomcf.arrays import Floats, Indices
+from pseudomcf.errors import AnalysisError
+from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator, robust
+from pseudomcf.infer.model.regressions import Model
+from pseudomcf.infer.trial import Target
+from pseudomcf.infer.warnings.assumptions import subjects_with_events
+from pseudomcf.review import combine, finding
+
+# The study heavy_tails gives how often this share is passed, on ordinary trials and on skewed ones.
+_MOST_VARIANCE = 0.75
+
+
+class _Concentration(NamedTuple):
+    share: float  # of the variance
+    few: int
+    subjects: int
+    arm: str
+
+
+def satterthwaite_df(parts: Floats, arm: Indices, most: int) -> float:
+    """2 V^2 / var(V), but at most `most` (Satterthwaite, 1946).
+
+    The variance V is the sum of the squares of the subjects' `parts` in an error. Its own variance comes from
+    the spread of those squares in each arm, and so from the arms' kurtosis.
+    """
+    squares = parts**2
+    by_arm = [squares[arm == code] for code in np.unique(arm)]
+    spread = sum(len(own) * own.var() for own in by_arm)
+    return float(min(2 * squares.sum() ** 2 / spread, most) if spread else most)
+
+
+def review_concentration(estimator: PseudoValueEstimator, target: Target, model: Model) -> pd.DataFrame:
+    """At most one warning, on the arm for which the share is largest."""
+    try:
+        found = max(_concentrations(estimator, target, model))
+        if found.share > _MOST_VARIANCE and _is_due_to_default(estimator, target, model):
+            return combine([])
+    except AnalysisError:
+        return combine([])  # the regression says so itself
+    if found.share <= _MOST_VARIANCE:
+        return combine([])
+    message = (
+        f"{found.share:.0%} of the variance of the result for arm {found.arm} comes from {found.few} of "
+        f"{found.subjects} subjects. The estimate is still that of the mean, which such subjects dominate. "
+        "But with counts this skewed, intervals cover less often than stated, and miss mostly on one side. "
+        "Check those subjects' events."
+    )
+    if len(estimator.trial.arms) > 1:
+        message += (
+            " The ratio's interval with `link: log` and `satterthwaite: true` covers best. Check the "
+            "p-value with `permutations`."
+        )
+    return finding("few_carry_variance", "warning", message)
+
+
+def _is_due_to_default(estimator: PseudoValueEstimator, target: Target, model: Model) -> bool:
+    """An unset `variance` lets a few decide an adjusted ratio even of ordinary counts, and has a warning."""
+    if model.link != "log" or model.variance is not None or not model.covariates:
+        return False
+    return max(_concentrations(estimator, target, replace(model, variance="mean"))).share <= _MOST_VARIANCE
+
+
+def _concentrations(
+    estimator: PseudoValueEstimator, target: Target, model: Model
+) -> Iterator[_Concentration]:
+    """Of each arm's effect; of the intercept if there is one arm."""
+    trial = estimator.trial
+    name, design = model.reported(trial)
+    squares = model.fit(estimator.at(target), design, name, target).contributions(robust(model.se)) ** 2
+    codes = range(1, len(trial.arms)) if len(trial.arms) > 1 else [0]
+    for code in codes:
+        compared = [trial.by_arm[one] for one in {0, code}]
+        subjects = sum(group.cohort.size for group in compared)
+        few = _few(subjects, sum(subjects_with_events(group, target) for group in compared))
+        largest_first = np.sort(squares[code])[::-1]
+        total = largest_first.sum()
+        share = largest_first[:few].sum() / total if total else 0.0
+        yield _Concentration(float(share), few, subjects, trial.arms[code])
+
+
+def _few(subjects: int, with_events: int) -> int:
+    """Where events are rare, those who have one carry the variance, and that harms no interval."""
+    return min(10, subjects // 20, with_events // 5)

@@ -1,0 +1,1 @@
+"""The tables that an endpoint is derived from."""

@@ -1,0 +1,108 @@
+"""Rows that each stand for something that happened: a component's events, and relapses."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pseudomcf.arrays import Flags, Floats
+from pseudomcf.config.endpoints import Component
+from pseudomcf.config.progression import Relapses
+from pseudomcf.config.sources import TimedSource
+from pseudomcf.config.text import fold
+from pseudomcf.ingest.events.listing import Listing, Roster, has_time, open_listing
+from pseudomcf.ingest.files.rows import Files
+from pseudomcf.ingest.tables import OCCURRENCES, RELAPSES
+from pseudomcf.ingest.values.contradictions import review_censored_events
+from pseudomcf.ingest.values.periods import Periods
+from pseudomcf.ingest.values.selection import require_columns
+from pseudomcf.review import findings
+
+
+def occurrences_table(files: Files, name: str, source: Component, roster: Roster | None) -> pd.DataFrame:
+    exits, tables = list(map(fold, files.intake.subjects.exit_columns())), []
+    end = source.episodes.end if source.episodes else None
+    for column, (listing, periods) in _timed(files, source, roster, "events of this component", end).items():
+        own = {
+            "file": listing.rows[column].file.options.path,  # another, if the column is joined
+            "row": listing.rows[column].row_numbers,
+            "weight": listing.weights(source, np.ones(len(listing.rows), dtype=bool)),
+            "is_exit": _in_subjects_file(listing) and fold(column) in exits,
+            "last_day": _last_days(listing, column, end, periods) if end else periods.at.day,
+        }
+        tables.append(listing.table(OCCURRENCES, periods, component=name, **own))
+    table = pd.concat(tables, ignore_index=True)
+    message = "A time that a row has in several columns counts for each, unless `once_per_day` is set."
+    twice = table[table.duplicated(["file", "row", "time"])]
+    files.log.reviews.append(findings("repeated_time", "warning", message, twice))
+    return table
+
+
+def _last_days(listing: Listing, start: str, end: str, starts: Periods) -> Floats:
+    ends = listing.periods(end).not_before(starts.at)
+    cells = listing.rows[end]
+    # Either date may be partial.
+    cells.refuse(
+        ends.last.day < starts.first.day, f"the event ends before its {start}", "Correct or empty the end."
+    )
+    cells.review(
+        cells.missing, "no_episode_end", "note", "Events without an end were taken to end at their start."
+    )
+    return np.fmax(ends.at.day, starts.at.day)
+
+
+def relapses_table(files: Files, source: Relapses, roster: Roster | None) -> pd.DataFrame:
+    listing, periods = _timed(files, source, roster, "relapses")[source.time]
+    return listing.table(RELAPSES, periods)
+
+
+def _in_subjects_file(listing: Listing) -> bool:
+    options, subjects = listing.rows.file.options, listing.rows.file.intake.subjects
+    return (options.path, options.sheet) == (subjects.path, subjects.sheet)
+
+
+def _timed(
+    files: Files, source: TimedSource, roster: Roster | None, what: str, end: str | None = None
+) -> dict[str, tuple[Listing, Periods]]:
+    """For each time column, the rows that have a time in it. `end` is the column of the rows' own ends."""
+    listing = open_listing(files, source, roster, what)
+    require_columns(listing.rows, source.times)
+    cells, timed = listing.rows[source.times[0]], has_time(listing.rows, source)
+    in_subjects_file = _in_subjects_file(listing)
+    # In the subjects file, or with a column for each event, that is how a subject without events looks.
+    if source.where or not (in_subjects_file or len(source.times) > 1):
+        cells.review(~timed, "no_time", "warning", "Rows without a time were left out.")
+    elif len(listing.rows) and not timed.any():
+        message = f"The column is empty for all analysed subjects, so there are no {what}."
+        cells.remark("nothing_matched", "warning", message)
+    found = {}
+    # Its problems are told for the rows that have a start.
+    own_ends = replace(listing, rows=listing.rows.quietly()).periods(end).last if end else None
+    for name in source.times:
+        kept = ~listing.rows[name].missing
+        periods = listing.periods(name, until=own_ends)
+        if in_subjects_file:
+            kept &= ~_repeats_of_a_subjects_date(listing, source, name, periods.at.time)
+        listing.rows.take(kept).review_duplicates("were kept")
+        review_censored_events(listing.rows[name].take(kept), "Choose those rows with `where`.")
+        found[name] = listing.take(kept), periods.take(kept)
+    return found
+
+
+def _repeats_of_a_subjects_date(listing: Listing, source: TimedSource, name: str, time: Floats) -> Flags:
+    """A subjects file with a row a visit repeats each date of death or transplant on all those rows."""
+    cells, dated = listing.rows[name], ~np.isnan(time)
+    repeated = pd.DataFrame({"owner": listing.owner, "time": time}).duplicated().to_numpy() & dated
+    one_time_each = pd.Index(listing.owner[dated & ~repeated]).is_unique
+    if source.path is None and one_time_each:
+        message = (
+            "A time that all of a subject's rows share was counted once. "
+            "If each row is an event, give the component a `path`."
+        )
+        cells.review(repeated, "subject_level_time", "warning", message)
+        return repeated
+    message = (
+        "Rows of the subjects file that repeat a subject's time each count, unless `once_per_day` is set."
+    )
+    cells.review(repeated, "repeated_time", "warning", message)
+    return np.zeros_like(repeated)

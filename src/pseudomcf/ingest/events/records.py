@@ -1,0 +1,144 @@
+"""Ready-made records: one row an event or an end of follow-up."""
+
+import numpy as np
+import pandas as pd
+
+from pseudomcf.arrays import Flags, Floats
+from pseudomcf.config.base import Where, listed_codes
+from pseudomcf.config.records import Records
+from pseudomcf.config.sources import Flag
+from pseudomcf.ingest.events.gaps import refuse_gaps, review_signs_of_gaps
+from pseudomcf.ingest.events.listing import Listing, Roster, open_listing
+from pseudomcf.ingest.files.cells import Cells
+from pseudomcf.ingest.files.rows import Files, Rows
+from pseudomcf.ingest.tables import RECORDS
+from pseudomcf.ingest.values.contradictions import review_censored_events
+from pseudomcf.ingest.values.periods import Periods, Times
+from pseudomcf.ingest.values.selection import expect_match, require_columns, uncontradicted
+from pseudomcf.review import findings
+from pseudomcf.units import SAME_TIME
+
+
+def records_table(files: Files, source: Records, roster: Roster | None) -> pd.DataFrame:
+    listing = open_listing(files, source, roster, None, whole=source.start is None)
+    rows = listing.rows
+    require_columns(rows, source.columns())
+    cells, periods = rows[source.time], listing.periods(source.time)
+    cells.refuse_missing("every record needs a time", "Fill it in, or leave the row out with `where`.")
+    cells.refuse(
+        periods.at.time < 0, "a record cannot be before time zero", "Correct the time, or remove the row."
+    )
+    event, terminal, censored = _kinds(rows, source)
+    review_censored_events(cells.take(event), "Check `event` and `censored`.")
+    if source.start and (periods.at.time < periods.last.time).any():
+        periods = periods.not_before(listing.periods(source.start, starts=True).first)
+    periods = _closing_rows_last(listing, periods, terminal, censored)
+    times = periods.at
+    _refuse_after_terminal(listing, cells, times.time, terminal)
+    last = times.extreme(np.fmax, ~cells.missing, listing.owner, len(listing.roster.subjects))
+    is_last = times.time * SAME_TIME >= last.time[listing.owner]
+    _review_endings(listing, is_last, terminal | censored)
+    if source.start:
+        refuse_gaps(listing, source.start, periods)
+    else:
+        review_signs_of_gaps(listing, source, periods, censored & ~is_last & (times.day > 0))
+    rows.review_duplicates("were kept")
+    weight = listing.weights(source, event)
+    return listing.table(RECORDS, periods, event=event, terminal=terminal, weight=weight)
+
+
+def _kinds(rows: Rows, source: Records) -> tuple[Flags, Flags, Flags]:
+    """Which rows are events, terminal events and censorings."""
+    event = terminal = np.zeros(len(rows), dtype=bool)
+    censored = ~event
+    if source.status:
+        event, terminal, censored = _statuses(rows[source.status], source)
+    if isinstance(source.event, Flag):
+        event = _marked(rows, source.event.where, "event.where", "events")
+    if isinstance(source.terminal, Flag):
+        terminal = _marked(rows, source.terminal.where, "terminal.where", "terminal events")
+    censored = censored & ~event & ~terminal
+    if not source.status:
+        rows.review(
+            censored, "unmarked_record", "note", "Records that no `where` marks were taken as censorings."
+        )
+    return event, terminal, censored
+
+
+def _marked(rows: Rows, where: Where, setting: str, what: str) -> Flags:
+    marked = expect_match(rows, where, setting, what)
+    for name, condition in where.items():
+        cells = rows[name]
+        # Beside a Y alone, an empty cell means no. Beside 0 and 1, it means unknown.
+        if "" not in listed_codes(condition) and not uncontradicted(rows, {name: condition}).all():
+            message = f"Records without a value here may be {what} or not. Check how `{setting}` takes them."
+            cells.review(cells.missing & uncontradicted(rows, where), "unknown_status", "warning", message)
+    return marked
+
+
+def _statuses(cells: Cells, source: Records) -> tuple[Flags, Flags, Flags]:
+    codes = source.codes()
+    every = [code for listed in codes.values() for code in listed]
+    event, terminal, censored = (cells.is_one_of(listed, beside=every) for listed in codes.values())
+    known = ", ".join(
+        f"`{kind}: [{', '.join(listed)}]`" for kind, listed in codes.items() if kind not in source.flags()
+    )
+    cells.refuse(
+        ~(event | terminal | censored),
+        f"the status codes are {known}",
+        "Correct the value, or add it to the list that it belongs in.",
+    )
+    cells.refuse(censored & (event | terminal), f"it matches two of {known}", "List it once.")
+    if source.censored and not censored.any():
+        message = (
+            f"The censoring code {' or '.join(source.censored)} is in none of the records in use. "
+            "If status is coded otherwise, as with 1 for censored and 2 for dead, set `event`, `terminal` "
+            "and `censored`."
+        )
+        cells.remark("no_censoring_code", "warning", message)
+    return event, terminal, censored
+
+
+def _closing_rows_last(listing: Listing, periods: Periods, terminal: Flags, censored: Flags) -> Periods:
+    """Where partial dates allow it, a subject's events precede the row that ends their follow-up."""
+    owner, count = listing.owner, len(listing.roster.subjects)
+    for pick, closing in ((np.fmin, terminal), (np.fmax, censored)):
+        limit = periods.last.extreme(pick, closing, owner, count).take(owner)
+        periods = periods.not_after(limit.replaced(terminal, Times.unknown(len(owner))))
+    known = periods.at.extreme(np.fmax, np.ones(len(owner), dtype=bool), owner, count).take(owner)
+    return periods.not_before(known.replaced(~terminal & ~censored, Times.unknown(len(owner))))
+
+
+def _refuse_after_terminal(listing: Listing, cells: Cells, time: Floats, terminal: Flags) -> None:
+    death = np.full(len(listing.roster.subjects), np.inf)
+    np.fmin.at(death, listing.owner[terminal], time[terminal])
+    late = time > death[listing.owner] * SAME_TIME
+    if late.any():
+        owner = listing.owner[late.argmax()]
+        ending = int((terminal & (listing.owner == owner) & (time == death[owner])).argmax())
+        cells.refuse(
+            late,
+            f"row {listing.rows.numbers[ending]} has the subject's terminal event at {cells.text(ending)}",
+            "Nothing can follow a terminal event: correct the time or the status, or remove the row.",
+        )
+
+
+def _review_endings(listing: Listing, is_last: Flags, closes: Flags) -> None:
+    subjects, owner, file = listing.roster.subjects, listing.owner, listing.rows.file
+    unclosed = is_last & ~np.isin(owner, owner[is_last & closes])
+    unclosed[unclosed] = ~pd.Index(owner[unclosed]).duplicated()
+    unused = (
+        " `subjects.end` does not apply to `records`: for a listing of events, use `components`."
+        if file.intake.subjects.end
+        else ""
+    )
+    message = f"Subjects with no closing record were censored at their last event.{unused}"
+    if pd.Index(owner).is_unique:
+        message += (
+            " Each has one record: if the file stops at a first event, the estimate is too high unless "
+            "that event is `terminal` too."
+        )
+    listing.rows.review(unclosed, "no_closing_record", "warning", message)
+    absent = pd.DataFrame({"subject": subjects[np.bincount(owner, minlength=len(subjects)) == 0]})
+    message = f"Subjects with no record were censored at time zero.{unused}"
+    file.log.reviews.append(findings("no_record", "warning", message, absent, file=str(file.options.path)))

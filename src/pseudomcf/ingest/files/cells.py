@@ -1,0 +1,162 @@
+"""The cells of one column in chosen rows, read as labels or numbers, and what is wrong with them."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pseudomcf.arrays import Flags, Floats, Indices
+from pseudomcf.errors import DataError
+from pseudomcf.ingest.files.distinct import Values, meaning
+from pseudomcf.ingest.files.file import NO_ROW, File
+from pseudomcf.ingest.files.log import MOST_QUOTED, Log, listing, quoted
+from pseudomcf.labels import sorted_levels
+from pseudomcf.review import Severity
+
+
+@dataclass(frozen=True)
+class Cells:
+    file: File
+    positions: Indices
+    name: str
+    values: Values
+
+    @cached_property
+    def codes(self) -> NDArray[np.int32]:
+        return self.values.raw.codes[self.positions]
+
+    @property
+    def row_numbers(self) -> NDArray[np.int64]:
+        return self.file.table.rows[self.positions]
+
+    @property
+    def missing(self) -> Flags:
+        return self.values.missing[self.codes]
+
+    def take(self, chosen: Flags | Indices) -> Self:
+        return replace(self, positions=self.positions[chosen])
+
+    def beside(self, *names: str) -> "Cells | None":
+        """The first of these columns that the file has, in the same rows; for a joined column, in its file.
+
+        No setting asks for it, so one that cannot be read is passed over in silence.
+        """
+        file, positions = self.file, self.positions
+        if file.origin:
+            positions = np.searchsorted(file.origin.table.rows, self.row_numbers)
+            file = replace(file.origin, log=file.log)
+        for name in filter(file.positions, names):
+            with suppress(DataError):
+                return Cells(file, positions, name, file.logging_to(Log()).values(name))
+        return None
+
+    def text(self, index: int) -> str:
+        return self.values.raw.texts[int(self.codes[index])]
+
+    def labels(self) -> NDArray[np.object_]:
+        """Text, with None where missing."""
+        return self.values.labels_of(self.codes)
+
+    def levels(self) -> list[str]:
+        used = np.unique(self.codes)
+        return sorted_levels(self.values.labels[used[~self.values.missing[used]]])
+
+    def describe_levels(self) -> str:
+        return listing([*map(quoted, self.levels()), *['"" (empty)'] * bool(self.missing.any())]) or "none"
+
+    def is_one_of(self, codes: Sequence[str], beside: Sequence[str] = ()) -> Flags:
+        """The code "" stands for a missing value.
+
+        `beside` are the config's other codes for this column. A value whose label is among them is known by
+        that label, and not by its number as well.
+        """
+        values = self.values
+        found = values.equal_to(codes, exact_first=True)
+        if values.raw.value_labels and (named := values.named_by_label([*codes, *beside])).any():
+            found &= ~named | values.named_by_label(codes)
+            message = "The config names some values by their labels, and these by their codes. Check them."
+            self.review(
+                (found & values.labelled & ~named)[self.codes], "codes_and_labels", "warning", message
+            )
+        return (found | self.values.missing if "" in codes else found)[self.codes]
+
+    def numbers(self, advice: str = "") -> Floats:
+        """Finite numbers, with NaN where missing. Anything else is refused, and NaN too."""
+        parsed, present = self.values.numbers, ~self.missing
+        values, unclear = parsed.values[self.codes], parsed.unclear[self.codes]
+        self.refuse(
+            present & unclear,
+            "the decimal mark is unclear, or differs from that of other values",
+            "Use one mark throughout, and set `decimal: point` or `decimal: comma` for this file.",
+        )
+        self.refuse(
+            present & np.isnan(values) & ~unclear,
+            "a number is expected",
+            f"Correct the value, or list it in `missing_values` if it means missing{advice}.",
+        )
+        self.refuse(present & np.isinf(values), "the value is infinite", "Give a finite number.")
+        if self.values.raw.value_labels and (present & ~self.values.labelled[self.codes]).any():
+            message = "Labelled codes among measurements were taken as numbers. See `missing_values`."
+            self.review(
+                present & self.values.labelled[self.codes], "labelled_measurement", "warning", message
+            )
+        return np.where(present & np.isfinite(values), values, np.nan)
+
+    def measurements(self, advice: str = "") -> Floats:
+        """`numbers` that have a scale of their own, as times, scores and weights do."""
+        codes = self.values.raw.value_labels.keys()
+        numbered = len(codes) > 1 and codes == {str(i + 1) for i in range(len(codes))}
+        if numbered and (self.values.labelled[self.codes] | self.missing).all():
+            message = (
+                "The codes 1, 2, ... of labelled values were taken as numbers. "
+                "If the column is a factor, store the numbers that its labels stand for."
+            )
+            self.remark("labelled_numbers", "warning", message)
+        return self.numbers(advice)
+
+    def refuse(self, wrong: Flags, cause: str, mend: str) -> None:
+        """Note one problem for all the `wrong` cells, and quote the first few."""
+        if not wrong.any():
+            return
+        at, numbers = np.flatnonzero(wrong), self.row_numbers
+        at = at[np.argsort(numbers[at], kind="stable")]
+        file, subjects = self.file, self.file.subjects(self.positions[at[:MOST_QUOTED]])
+        others = [
+            f"subject {subject}" if numbers[i] == NO_ROW else f"row {numbers[i]} ({quoted(self.text(i))})"
+            for i, subject in zip(at[1:], subjects[1:], strict=False)
+        ]
+        also = f" Likewise {listing(others, MOST_QUOTED - 1, len(at) - 1)}." if others else ""
+        whose = f" (subject {subjects[0][:40]})" if subjects[0] else ""
+        found = f"row {numbers[at[0]]}, column {self.name}: found {quoted(self.text(at[0]))}"
+        if numbers[at[0]] == NO_ROW:
+            found = f"column {self.name}: found no row"
+        file.log.problems.append(f"{file.name}, {found}{whose}, but {cause}.{also} {mend}")
+
+    def refuse_missing(self, cause: str, mend: str, among: Flags | bool = True) -> None:
+        wrong = self.missing & among
+        if any(self.values.raw.texts[code].isalpha() for code in np.unique(self.codes[wrong])):
+            mend += " If the text is a real value, list it in `not_missing`."
+        self.refuse(wrong, cause, mend)
+
+    def review(self, chosen: Flags, kind: str, severity: Severity, message: str) -> None:
+        if chosen.any():
+            texts: NDArray[Any] = np.array(self.values.raw.texts, dtype=object)[self.codes[chosen]]
+            self.file.review(self.positions[chosen], kind, severity, message, column=self.name, value=texts)
+
+    def remark(self, kind: str, severity: Severity, message: str) -> None:
+        self.file.remark(kind, severity, message, column=self.name)
+
+    def review_words_for_missing(self) -> None:
+        message = "Text such as NA was taken as a real value. List it in `missing_values` or `not_missing`."
+        self.review(self.values.words_for_missing[self.codes], "word_for_missing", "warning", message)
+
+    def spelt_apart(self) -> Flags:
+        """Cells whose label differs from a commoner one only by a typing slip."""
+        labels = pd.Series(self.labels())
+        counts = labels.value_counts().sort_index().sort_values(ascending=False, kind="stable")
+        return labels.isin(counts.index[counts.index.map(meaning).duplicated()]).to_numpy()

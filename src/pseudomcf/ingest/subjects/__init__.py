@@ -1,0 +1,1 @@
+"""The tables with a row for each subject."""

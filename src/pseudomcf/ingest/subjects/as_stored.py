@@ -1,0 +1,82 @@
+"""Subject-level columns as their file has them, so that the data sets can merge with it.
+
+Nothing here is analysed. So a column that cannot be copied is passed over, and stops no run.
+"""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pseudomcf.config.sources import Intake
+from pseudomcf.config.text import fold
+from pseudomcf.errors import DataError
+from pseudomcf.ingest.cdisc import IDENTIFIERS, is_population_flag, numeric_version
+from pseudomcf.ingest.files.cells import Cells
+from pseudomcf.ingest.subjects.population import Population
+
+# As a number it would lose its leading zeros, or its last digits.
+_ONLY_TEXT = re.compile(r"0\d|\d{16}")
+
+
+def companions(intake: Intake) -> list[str]:
+    """The columns that the data sets copy beside the covariates."""
+    subjects = intake.subjects
+    names = [*IDENTIFIERS, subjects.id, *filter(is_population_flag, [*subjects.where, *intake.narrowed])]
+    # Under `dummy_arms`, TRT01PN would tell the real arms as surely as TRT01P.
+    if subjects.arm and not intake.dummy_arms:
+        names += [subjects.arm, numeric_version(subjects.arm)]
+    return names
+
+
+def stored_tables(population: Population, names: Iterable[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The values, in the order of the subjects, and the `label` of each `column`. Names are folded."""
+    values, labels = {}, {}
+    for name in names:
+        cells = _subject_cells(population, name)
+        if cells is not None:
+            values[fold(name)] = _values(cells, as_text=name.upper() in IDENTIFIERS)
+            labels[fold(name)] = _label(cells, name)
+    described = pd.DataFrame(labels.items(), columns=["column", "label"], dtype="str")
+    return pd.DataFrame(values), described
+
+
+def _subject_cells(population: Population, name: str) -> Cells | None:
+    """None if the column is absent or unreadable, or if a subject's rows disagree in it."""
+    quiet = replace(population, rows=population.rows.quietly())
+    try:
+        cells = quiet.labels(name)
+    except DataError:
+        return None
+    return None if quiet.rows.file.log.problems else cells
+
+
+def _values(cells: Cells, as_text: bool) -> "pd.Series[Any]":
+    texts = np.array(cells.values.raw.texts, dtype=object)[cells.codes]
+    if as_text or not _holds_numbers(cells):
+        return pd.Series(np.where(cells.missing, "", texts), dtype="str")
+    return pd.Series(np.where(cells.missing, np.nan, cells.values.numbers.values[cells.codes]))
+
+
+def _holds_numbers(cells: Cells) -> bool:
+    """As the file declares. If it declares nothing, only where numbers would lose nothing."""
+    raw = cells.values.raw
+    if raw.kind not in ("number", "undeclared"):
+        return False
+    used = np.unique(cells.codes[~cells.missing])
+    numbers = cells.values.numbers.values[used]
+    if not np.isfinite(numbers).all():
+        return False
+    if raw.kind == "number":
+        return True
+    if any(_ONLY_TEXT.match(raw.texts[code]) for code in used):
+        return False
+    return len(set(numbers)) == len(set(cells.values.labels[used]))  # 1.1 and 1.10 may be two levels
+
+
+def _label(cells: Cells, name: str) -> str:
+    """A label belongs to a name: "Analysis Value" says nothing of a baseline that was taken from AVAL."""
+    return cells.values.raw.label if fold(cells.name) == fold(name) else ""

@@ -1,0 +1,123 @@
+"""Subject-level columns that the analysis adjusts for or groups by."""
+
+import re
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pseudomcf.config.sources import BaselineColumns, Intake
+from pseudomcf.errors import DataError
+from pseudomcf.ingest.files.cells import Cells
+from pseudomcf.ingest.files.rows import Files
+from pseudomcf.ingest.subjects.as_stored import companions, stored_tables
+from pseudomcf.ingest.subjects.population import Population, analysed
+from pseudomcf.labels import ARM, sorted_levels
+
+_RESERVED = ("subject", ARM, "intercept")
+_MANY_LEVELS = 10
+
+
+class Covariates(NamedTuple):
+    table: pd.DataFrame
+    review: pd.DataFrame
+    as_stored: pd.DataFrame
+    input_labels: pd.DataFrame
+
+
+def read_covariates(
+    intake: Intake, columns: BaselineColumns, subjects: pd.DataFrame, base: Path
+) -> Covariates:
+    """A row for each of `subjects`, in their order. Columns are float64 or str, with NaN where missing.
+
+    Levels that the config puts in order make an ordered categorical.
+    """
+    names = [*columns.modelled, *columns.grouping, *companions(intake)]
+    files = Files(intake, base, names)
+    with files.log.collecting():
+        table = covariates_table(files, columns, subjects)
+    files.log.raise_problems()
+    review = files.log.take_review()
+    return Covariates(table, review, *stored_tables(analysed(files, pd.Index(table["subject"])), names))
+
+
+def covariates_table(files: Files, columns: BaselineColumns, subjects: pd.DataFrame) -> pd.DataFrame:
+    table = pd.DataFrame({"subject": subjects["subject"].astype("str").reset_index(drop=True)})
+    population = analysed(files, pd.Index(table["subject"]))
+    for name in dict.fromkeys([*columns.modelled, *columns.grouping]):
+        with files.log.collecting():
+            if name in _RESERVED:
+                raise DataError(
+                    f"A covariate cannot be called {name}, which has its own meaning in the results. "
+                    f"Write it as {name.upper()} in the config: columns are found in any case."
+                )
+            table[name] = _covariate(population, name, columns)
+    return table
+
+
+def _covariate(population: Population, name: str, columns: BaselineColumns) -> "pd.Series[Any]":
+    cells, order = population.rows[name], population.rows.file.intake.subjects.ordered_levels(name)
+    values: pd.Series[Any]
+    if not order and name not in columns.categorical + columns.grouping and _is_numeric(cells):
+        numbers = cells.numbers("; if the column holds categories, list it in `analysis.categorical`")
+        _review_factor(cells)
+        chosen = population.agreed(name, numbers)
+        cells, values, outcome = cells.take(chosen), pd.Series(numbers[chosen]), "the mean"
+    else:
+        cells = population.labels(name)
+        values, outcome = pd.Series(cells.labels(), dtype="str"), "a level of their own"
+        message = "Levels that differ from another only in case or spelling were kept apart."
+        cells.review(cells.spelt_apart(), "similar_levels", "warning", message)
+        cells.review_words_for_missing()
+        if order:
+            values = pd.Series(pd.Categorical(values, sorted_levels(cells.levels(), order), ordered=True))
+
+    if name in columns.grouping:
+        cells.refuse_missing("every subject needs a group", "Fill it in, or set `analysis.missing: drop`.")
+        if name in columns.modelled and name not in columns.categorical and not order and _all_numbers(cells):
+            message = "This covariate also defines groups, so its numbers were taken as categories."
+            cells.remark("grouping_covariate", "warning", message)
+    elif columns.missing == "impute":
+        cells.review(cells.missing, "imputed_covariate", "warning", f"Missing values were given {outcome}.")
+    else:
+        mend = "Fill it in, or set `analysis.missing` to impute or drop."
+        cells.refuse_missing("a covariate needs a value for every subject", mend)
+    return values
+
+
+def _review_factor(cells: Cells) -> None:
+    raw = cells.values.raw
+    texts = {raw.texts[code] for code in np.unique(cells.codes[~cells.missing])}
+    if len(texts) > 2 and texts <= {*raw.value_labels, *raw.relabelled.values()}:
+        message = "Labelled values were taken as numbers. If they are categories, list them in `categorical`."
+        cells.remark("labelled_numbers", "warning", message)
+
+
+def _all_numbers(cells: Cells) -> bool:
+    return not np.isnan(cells.values.numbers.values[cells.codes[~cells.missing]]).any()
+
+
+def _is_numeric(cells: Cells) -> bool:
+    """One number makes a column numeric, so that text among numbers is refused rather than made a level."""
+    raw, parsed = cells.values.raw, cells.values.numbers
+    used = np.unique(cells.codes[~cells.missing])
+    texts = [raw.texts[code] for code in used]
+    if raw.kind == "number" or not texts:
+        return True
+    if not (~np.isnan(parsed.values[used]) | parsed.unclear[used]).any():
+        if len(texts) > _MANY_LEVELS and all(re.match(r"\W*\d", text) for text in texts):
+            message = "Values look like dates or measurements with units, but were taken as categories."
+            cells.remark("measurements_as_text", "warning", message)
+        return False
+    if all(text.isdecimal() for text in texts):
+        if raw.kind == "text" or any(re.match(r"0\d", text) for text in texts):
+            message = (
+                "Digits stored as text or with leading zeros were taken as categories. "
+                "List the column in `categorical` to confirm this, or store it as numbers."
+            )
+            cells.remark("digits_as_text", "warning", message)
+            return False
+    elif raw.kind == "text":
+        cells.remark("text_as_numbers", "note", "Numbers stored as text were taken as numbers.")
+    return True

@@ -1,0 +1,1 @@
+"""Numbers, dates and times of day from their spellings."""

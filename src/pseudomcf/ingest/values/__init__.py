@@ -1,0 +1,1 @@
+"""What cells mean under the config: times, conditions, identifiers and new columns."""

@@ -1,0 +1,111 @@
+"""Warnings that a source's rows are not what the config takes them for, by CDISC's columns beside them."""
+
+import numpy as np
+import pandas as pd
+
+from pseudomcf.arrays import Flags
+from pseudomcf.config.base import Comparison
+from pseudomcf.config.text import fold
+from pseudomcf.ingest import cdisc
+from pseudomcf.ingest.files.cells import Cells
+from pseudomcf.ingest.files.rows import Files, Rows
+from pseudomcf.ingest.values.selection import uncontradicted
+
+
+def _asked_for(cells: Cells) -> bool:
+    """Whether the source's `where` chooses this column's values. A `not` alone lets the unforeseen in."""
+    for name, condition in cells.file.options.where.items():
+        if fold(name) == fold(cells.name):
+            return not isinstance(condition, Comparison) or bool(condition.bounds)
+    return False
+
+
+def review_mixed_rows(rows: Rows) -> None:
+    """Rows of several parameters, or rows that a programmer imputed, are seldom meant to be used."""
+    for name in cdisc.PARAMETER_CODES:
+        codes = rows.ids.beside(name)
+        if codes and not _asked_for(codes) and len(codes.levels()) > 1:
+            message = (
+                f"Rows of several parameters were used together. Name those meant: `where: {{{name}: ...}}`."
+            )
+            codes.remark("several_parameters", "warning", message)
+    derivation = rows.ids.beside(cdisc.DERIVATION)
+    if derivation and not _asked_for(derivation):
+        message = (
+            f'Derived rows were used as if observed. `where: {{{derivation.name}: ""}}` leaves them out; '
+            "list there any kinds that are meant."
+        )
+        derivation.review(~derivation.missing, "derived_rows", "warning", message)
+
+
+def review_mixed_units(values: Cells) -> None:
+    """Measurements are compared as they stand, so they need one unit."""
+    units = values.take(~values.missing).beside(*cdisc.unit_columns(values.name))
+    if units and len(set(map(fold, units.levels()))) > 1:
+        message = (
+            f"{units.name} gives the values of {values.name} several units, and they were used as they "
+            "stand. Convert them to one unit, or choose one with `where`."
+        )
+        units.remark("several_units", "warning", message)
+
+
+def review_censored_events(times: Cells, remedy: str) -> None:
+    """`times` are those that were taken for events."""
+    if not cdisc.is_analysis_time(times.name):
+        return
+    censor = times.take(~times.missing).beside(cdisc.CENSOR)
+    if censor and not _asked_for(censor):
+        message = (
+            f"Rows that {censor.name} marks as censored were taken as events, though only its 0 is one. "
+            f"{remedy}"
+        )
+        censor.review(censor.values.numbers.values[censor.codes] > 0, "censored_as_event", "warning", message)
+
+
+def review_studies(files: Files, rows: Rows) -> None:
+    """In pooled files, a subject's number can be that of someone else in another study."""
+    everyone = files.open(files.intake.subjects)
+    listed, own = everyone.ids.beside(cdisc.STUDY), rows.ids.beside(cdisc.STUDY)
+    if len({fold(level) for cells in (listed, own) if cells for level in cells.levels()}) < 2:
+        return
+    if own and _asked_for(own):
+        return
+    choose = f"Choose the study with `where: {{{cdisc.STUDY}: ...}}`, or use an `id` that does not recur."
+    if own and listed:
+        # Joined and derived columns may not be made yet.
+        where = {name: one for name, one in files.intake.subjects.where.items() if everyone.file.has(name)}
+        known = _pairs(listed.take(uncontradicted(everyone, where) & ~listed.missing))
+        pairs = _pairs(own)
+        foreign = ~own.missing & pairs.isin(known.levels[0], level=0) & ~pairs.isin(known)
+        message = f"Rows whose {own.name} is not their subject's in the subjects file were used. {choose}"
+        own.review(foreign, "other_study", "warning", message)
+    elif own:
+        review_recurring_subjects(rows)
+    elif listed:
+        recurring = set(everyone.ids.take(_in_several_studies(listed)).levels())
+        message = (
+            f"These subjects' identifiers recur across {listed.name} in the subjects file, and this file "
+            "has no such column. All their rows were used: check that they are of the study analysed."
+        )
+        rows.review(pd.Index(rows.ids.labels()).isin(recurring), "other_study", "warning", message)
+
+
+def review_recurring_subjects(rows: Rows) -> None:
+    studies = rows.ids.beside(cdisc.STUDY)
+    if studies and len(studies.levels()) > 1:
+        message = (
+            f"Rows with one identifier and several values of {studies.name} were taken as one subject's. "
+            f"Choose the study with `where: {{{studies.name}: ...}}`, or use an `id` that does not recur."
+        )
+        studies.review(_in_several_studies(studies), "other_study", "warning", message)
+
+
+def _pairs(studies: Cells) -> pd.MultiIndex:
+    """Each row's subject and study."""
+    folded = np.array([fold(label) for label in studies.values.labels], dtype=object)
+    return pd.MultiIndex.from_arrays([studies.file.subjects(studies.positions), folded[studies.codes]])
+
+
+def _in_several_studies(studies: Cells) -> Flags:
+    subjects = _pairs(studies.take(~studies.missing)).unique().get_level_values(0)
+    return pd.Index(studies.file.subjects(studies.positions)).isin(subjects[subjects.duplicated()])

@@ -1,0 +1,1 @@
+"""The manifest, and reading a results folder of any release."""
