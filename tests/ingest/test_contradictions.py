@@ -7,7 +7,7 @@ import pytest
 from pydantic import ValidationError
 from support.ingest import EVENTS, SUBJECTS, written
 
-from pseudomcf.ingest import cdisc
+from pseudomcf.config import cdisc
 from pseudomcf.review import combine
 
 EDSS = {"value": "AVAL", "progression": "edss"}

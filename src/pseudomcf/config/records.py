@@ -4,10 +4,10 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, TypeAdapter, model_validator
 
+from pseudomcf.config import cdisc
 from pseudomcf.config.base import Column, Labels, Where, as_list
 from pseudomcf.config.sources import EventSource, Flag
 from pseudomcf.config.text import plain_label
-from pseudomcf.ingest import cdisc
 
 _CODES = TypeAdapter[list[str]](Labels)
 

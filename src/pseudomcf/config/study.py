@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_validator, mod
 from pseudomcf.config.analysis import Analysis
 from pseudomcf.config.base import Column, ConfigSection, Label, Where
 from pseudomcf.config.blinding import not_making, real_columns, require_unread
+from pseudomcf.config.cdisc import IDENTIFIERS
 from pseudomcf.config.editions import REQUIRED, Edition, default, with_defaults
 from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.limits import MOST_ANALYSES, MOST_CUTS, MOST_ENDPOINTS, at_most
@@ -16,7 +17,6 @@ from pseudomcf.config.outputs import Outputs
 from pseudomcf.config.sources import Cutoff, Intake, Reading
 from pseudomcf.config.strategies import IntercurrentEvents, require_defined, under
 from pseudomcf.config.testing import Testing, require_testable
-from pseudomcf.ingest.cdisc import IDENTIFIERS
 from pseudomcf.marks import Marks
 from pseudomcf.units import DAYS_IN
 

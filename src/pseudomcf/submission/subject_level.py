@@ -8,9 +8,9 @@ from collections.abc import Collection
 import pandas as pd
 
 from pseudomcf.config.blinding import real_columns
+from pseudomcf.config.cdisc import is_actual_treatment, is_population_flag, numeric_version
 from pseudomcf.config.editions import default
 from pseudomcf.config.text import fold
-from pseudomcf.ingest.cdisc import is_actual_treatment, is_population_flag, numeric_version
 from pseudomcf.report.trial.results import Results
 from pseudomcf.submission.model import Variable, plain_values
 from pseudomcf.submission.names import variable_names

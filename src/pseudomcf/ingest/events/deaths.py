@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.arrays import Flags, Floats
+from pseudomcf.config import cdisc
 from pseudomcf.config.strategies import Intercurrent
 from pseudomcf.config.text import fold
-from pseudomcf.ingest import cdisc
 from pseudomcf.ingest.events.listing import Roster
 from pseudomcf.ingest.files.cells import Cells
 from pseudomcf.ingest.files.rows import Files, Rows

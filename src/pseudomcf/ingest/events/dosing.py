@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from pseudomcf.config import cdisc
 from pseudomcf.config.strategies import Intercurrent
-from pseudomcf.ingest import cdisc
 from pseudomcf.review import combine, findings
 
 _END_NAME = re.compile(r"(^|[^a-z])(end|stop|last)|(end|stop)(d[a-z]*)?$", re.IGNORECASE)

@@ -10,10 +10,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pseudomcf.arrays import Flags, Indices
+from pseudomcf.config import cdisc
 from pseudomcf.config.sources import Intake, Source
 from pseudomcf.config.text import fold
 from pseudomcf.errors import DataError
-from pseudomcf.ingest import cdisc
 from pseudomcf.ingest.files.cells import Cells
 from pseudomcf.ingest.files.file import File
 from pseudomcf.ingest.files.formats.detect import read_table

@@ -14,12 +14,12 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.arrays import Indices
+from pseudomcf.config import cdisc
 from pseudomcf.config.base import Where
 from pseudomcf.config.derived import Derivation
 from pseudomcf.config.sources import Join, Source
 from pseudomcf.config.text import fold
 from pseudomcf.errors import DataError
-from pseudomcf.ingest import cdisc
 from pseudomcf.ingest.files.cells import Cells
 from pseudomcf.ingest.files.file import NO_ROW, File
 from pseudomcf.ingest.files.formats.raw import RawColumn

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pseudomcf.config.cdisc import IDENTIFIERS, is_population_flag, numeric_version
 from pseudomcf.config.sources import Intake
 from pseudomcf.config.text import fold
 from pseudomcf.errors import DataError
-from pseudomcf.ingest.cdisc import IDENTIFIERS, is_population_flag, numeric_version
 from pseudomcf.ingest.files.cells import Cells
 from pseudomcf.ingest.subjects.population import Population
 

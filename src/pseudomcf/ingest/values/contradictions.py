@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.arrays import Flags
+from pseudomcf.config import cdisc
 from pseudomcf.config.base import Comparison
 from pseudomcf.config.text import fold
-from pseudomcf.ingest import cdisc
 from pseudomcf.ingest.files.cells import Cells
 from pseudomcf.ingest.files.rows import Files, Rows
 from pseudomcf.ingest.values.selection import uncontradicted

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pseudomcf.arrays import Floats
-from pseudomcf.ingest import cdisc
+from pseudomcf.config import cdisc
 from pseudomcf.ingest.files.cells import Cells
 from pseudomcf.ingest.values.times import input_unit, is_counted, possible_days
 from pseudomcf.units import DAYS_IN

@@ -6,8 +6,8 @@ import re
 import numpy as np
 
 from pseudomcf.arrays import Flags, Floats
+from pseudomcf.config import cdisc
 from pseudomcf.errors import DataError
-from pseudomcf.ingest import cdisc
 from pseudomcf.ingest.files.cells import Cells
 from pseudomcf.ingest.text.clock import SECONDS_IN_DAY, seconds_of_day, written_like_midnights
 from pseudomcf.ingest.text.dates import FIRST_YEAR, LAST_YEAR, Dates, day_number, parse_dates
