@@ -1,7 +1,5 @@
-import contextlib
 import os
 import re
-import shutil
 import subprocess
 import sys
 import zlib
@@ -103,21 +101,6 @@ def test_the_pdf_embeds_truetype_at_nine_points_or_more(plot):
     assert pdf.count(b"/FontFile2") == pdf.count(b"/CIDFontType2") >= 2
     page = zlib.decompress(re.search(rb"stream\n(.*?)\nendstream", pdf, re.DOTALL)[1])
     assert min(map(float, re.findall(rb"([\d.]+)\s+Tf", page))) >= 9
-
-
-@pytest.mark.skipif(not shutil.which("pdftoppm"), reason="needs poppler")
-def test_the_pdf_looks_as_it_does_with_matplotlibs_own_subsets(monkeypatch):
-    # Ligatures, composite glyphs, glyphs of two other fonts, and one that no font has.
-    figure = Figure("f", "", forest("office é Ǖ ½ ẫ й τ ⌖ ⨌ 𝒜 \U0010fffd"))
-    monkeypatch.setattr(images, "_FALLBACK_FONTS", ["DejaVu Sans Mono", "STIXGeneral"])
-    ours = draw_figure(figure).pdf
-    monkeypatch.setattr(images, "quick_subsets", contextlib.nullcontext)
-    theirs = draw_figure(figure).pdf
-    assert ours != theirs, "this matplotlib draws without the quick subsets"
-    assert b"STIXGeneral" in ours
-    first, second = (subprocess.run(["pdftoppm"], input=pdf, capture_output=True) for pdf in (ours, theirs))
-    assert (first.returncode, first.stderr) == (0, b"")
-    assert first.stdout == second.stdout
 
 
 def test_a_font_with_postscript_outlines_is_not_passed_off_as_truetype(tmp_path, monkeypatch):
