@@ -50,6 +50,10 @@ def test_a_bad_entry_is_named(tmp_path, analyses, message):
         load_config(write_study(tmp_path, analyses=analyses), Study)
 
 
+def test_the_name_outputs_stays_free_as_it_was_in_the_releases():
+    assert list(study_of({"tau": 2}, endpoints={"outputs": RECORDS}).scopes()) == ["outputs"]
+
+
 def test_a_margin_is_the_primary_endpoints_alone():
     study = study_of({"tau": 2, "margin": 0.3}, endpoints={"a": RECORDS, "b": RECORDS}, analyses={"c": {}})
     assert [scope.analysis.margin for scope in study.scopes().values()] == [0.3, None, None]

@@ -17,10 +17,10 @@ from pseudomcf.config.outputs import Outputs
 from pseudomcf.config.sources import Cutoff, Intake, Reading
 from pseudomcf.config.strategies import IntercurrentEvents, require_defined, under
 from pseudomcf.config.testing import Testing, require_testable
+from pseudomcf.folders import RESERVED_NAMES
 from pseudomcf.marks import Marks
 from pseudomcf.units import DAYS_IN
 
-_RESERVED_FOLDERS = {"figures", "tables", "rtf", "datasets"}
 _SPLIT = "divide them among several configs"
 
 
@@ -33,7 +33,7 @@ def _folder_names(named: dict[str, Any]) -> dict[str, Any]:
                 f"{name!r} names a folder, so it may hold up to 64 letters, digits, underscores, and inner "
                 "hyphens or spaces; a `label` takes any text"
             )
-        if name.casefold() in _RESERVED_FOLDERS:
+        if name.casefold() in RESERVED_NAMES:
             raise ValueError(f"{name!r} is a folder that the results already have; choose another name")
         if name.casefold() in seen:
             raise ValueError(f"{name!r} differs from another name only in case")
