@@ -76,8 +76,11 @@ def describe_warnings(review: pd.DataFrame) -> list[str]:
 
 
 def not_estimated(error: Exception) -> pd.DataFrame:
-    """The warning that takes the place of an error in any analysis but the primary one."""
-    return finding(NOT_ESTIMATED, "warning", f"Not estimated. {error}")
+    """The warning that takes the place of an error in any analysis but the primary one.
+
+    Its further column `reason` is for the summary, and does not go into the data review.
+    """
+    return finding(NOT_ESTIMATED, "warning", f"Not estimated. {error}").assign(reason=str(error))
 
 
 def gather(
@@ -88,7 +91,7 @@ def gather(
     """One cut's review. A named analysis reads rows again, and what was found in them is not told twice."""
     parts = [combine(own for own in of_study if own is not None)]
     for name, reviews in by_analysis.items():
-        own = combine(reviews).assign(endpoint=name)
+        own = combine(reviews)[list(REVIEW_COLUMNS)].assign(endpoint=name)
         own = own[~(own.duplicated() & (own["kind"] == NOT_ESTIMATED))]
         if name in named and own[["subject", "file"]].notna().any(axis=None):
             told = combine(parts).drop(columns="endpoint").drop_duplicates()

@@ -9,8 +9,8 @@ import pandas as pd
 from pseudomcf.analyses.registry import TABLES
 from pseudomcf.marks import Marks
 
-_FIRST = ["arms", "comparison", "ratios", "coefficients"]
-ESTIMATE_TABLES = {name: TABLES[name] for name in [*_FIRST, *TABLES] if TABLES[name].keys is not None}
+MAIN_TABLES = ("arms", "comparison", "ratios", "coefficients")
+ESTIMATE_TABLES = {name: TABLES[name] for name in [*MAIN_TABLES, *TABLES] if TABLES[name].keys is not None}
 
 
 class Side(NamedTuple):
@@ -44,9 +44,8 @@ class AnalysisChanges:
     subjects: pd.DataFrame  # as those of a cut; none for an endpoint, whose subjects are the cut's
     follow_up: pd.DataFrame  # subject, change, and pairs of time and terminal
     events: pd.DataFrame  # subject, component, change, detail, days_moved, file, rows; pairs of time, weight
-    estimates: (
-        pd.DataFrame
-    )  # table, estimand, estimand_name, tau, label, primary, shift, changed, spread; pairs
+    # table, estimand, estimand_name, tau, label, primary, shift, changed, spread; pairs of the values
+    estimates: pd.DataFrame
     relabelled: bool = False  # the unit changed but the numbers did not, so nothing was converted
 
 
@@ -75,4 +74,6 @@ class Changes:
     def banner(self) -> str:
         """With the marks of either side."""
         marks = [side.marks for cut in self.cuts for side in (cut.old, cut.new)]
-        return Marks(*map(any, zip(*marks, strict=True))).banner
+        synthetic = any(one.synthetic for one in marks)
+        dummy_arms = any(one.dummy_arms for one in marks)
+        return Marks(synthetic, dummy_arms).banner

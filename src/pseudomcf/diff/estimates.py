@@ -6,40 +6,54 @@ from typing import Any
 
 import pandas as pd
 
-from pseudomcf.diff.changes import ESTIMATE_TABLES
+from pseudomcf.config.analysis import Analysis
+from pseudomcf.diff.changes import ESTIMATE_TABLES, MAIN_TABLES
 from pseudomcf.diff.further import further_estimate
 from pseudomcf.diff.subjects import SIDES
+from pseudomcf.infer.decisions.reported import Reported, reported_result
 from pseudomcf.store.results import StoredCut
 from pseudomcf.wording import estimand_abbreviation, method_name
 
 _KEYS = ["table", "estimand", "tau", "label"]
-_MAIN_TABLES = ("arms", "comparison", "ratios", "coefficients")
 _VALUES = ["estimate", "se", "lower", "upper", "p_value"]
+_ROUNDING = 1e-9  # a smaller relative difference is no change
 
 
 def compare_estimates(old: StoredCut, new: StoredCut, analysis: str, factor: float) -> pd.DataFrame:
     """`factor` takes old times to the new unit. Rows pair only where they estimate the same thing."""
-    before, after = (
-        pd.DataFrame(_estimates(cut, analysis, scale), columns=[*_KEYS, *_VALUES, "primary"])
-        .astype(dict.fromkeys(["tau", *_VALUES], float))
-        .reset_index(names="position")
-        for cut, scale in ((old, factor), (new, 1.0))
-    )
-    both = before.merge(after, "outer", _KEYS, suffixes=SIDES).sort_values(["position_new", "position_old"])
-    shift = both["estimate_new"] - both["estimate_old"]
-    noise = 1e-9 * (both["estimate_new"].abs() + both["se_new"].fillna(0))
-    intervals = [(both[f"{name}_new"] - both[f"{name}_old"]).abs() > noise for name in ("lower", "upper")]
-    tested = (both["p_value_new"] - both["p_value_old"]).abs() > 1e-9
-    # Terms and survival have scales of their own; the rows of other tables are rounded alike.
-    own = both[["se_old", "se_new"]].min(axis="columns")
-    common = own.groupby([both["table"], both["estimand"], both["tau"]]).transform("max")
-    return both.assign(
+    before = _estimates_table(old, analysis, factor)
+    after = _estimates_table(new, analysis, 1.0)
+    both = before.merge(after, how="outer", on=_KEYS, suffixes=SIDES)
+    both = both.sort_values(["position_new", "position_old"])
+
+    noise = _ROUNDING * (both["estimate_new"].abs() + both["se_new"].fillna(0))
+    shift = _shift(both, "estimate")
+    same_estimate = shift.abs() <= noise  # false where a side lacks the row
+    interval_moved = (_shift(both, "lower").abs() > noise) | (_shift(both, "upper").abs() > noise)
+    p_value_moved = _shift(both, "p_value").abs() > _ROUNDING
+    compared = both.assign(
         estimand_name=[_estimand_name(estimand, old, new, analysis) for estimand in both["estimand"]],
-        spread=own.where((both["table"] == "coefficients") | (both["estimand"] == ""), common),
+        spread=_spread(both),
         primary=both["primary_old"].eq(True) | both["primary_new"].eq(True),
-        shift=shift.mask(shift.abs() <= noise, 0.0),
-        changed=~(shift.abs() <= noise) | intervals[0] | intervals[1] | tested,
-    ).drop(columns=[name + side for name in ("position", "primary") for side in SIDES])
+        shift=shift.mask(same_estimate, 0.0),
+        changed=~same_estimate | interval_moved | p_value_moved,
+    )
+    return compared.drop(columns=["position_old", "position_new", "primary_old", "primary_new"])
+
+
+def _shift(both: pd.DataFrame, column: str) -> pd.Series:
+    return both[f"{column}_new"] - both[f"{column}_old"]
+
+
+def _spread(both: pd.DataFrame) -> pd.Series:
+    """The standard error that a row is rounded by.
+
+    Terms and survival have scales of their own; the rows of other tables are rounded alike.
+    """
+    own = both[["se_old", "se_new"]].min(axis="columns")
+    largest_of_table = own.groupby([both["table"], both["estimand"], both["tau"]]).transform("max")
+    has_own_scale = (both["table"] == "coefficients") | (both["estimand"] == "")
+    return own.where(has_own_scale, largest_of_table)
 
 
 def _estimand_name(estimand: str, old: StoredCut, new: StoredCut, analysis: str) -> str:
@@ -51,54 +65,73 @@ def _estimand_name(estimand: str, old: StoredCut, new: StoredCut, analysis: str)
     return ", then ".join(dict.fromkeys(names))
 
 
+def _estimates_table(cut: StoredCut, analysis: str, factor: float) -> pd.DataFrame:
+    table = pd.DataFrame(_estimates(cut, analysis, factor), columns=[*_KEYS, *_VALUES, "primary"])
+    table = table.astype(dict.fromkeys(["tau", *_VALUES], float))
+    return table.reset_index(names="position")
+
+
 def _estimates(cut: StoredCut, analysis: str, factor: float) -> Iterator[dict[Any, Any]]:
+    reported = _reported(cut)
     for table in ESTIMATE_TABLES:
         rows = cut.optional(analysis, table)
-        for row in [] if rows is None else rows.to_dict("records"):
+        if rows is None:
+            continue
+        for row in rows.to_dict("records"):
             if not _is_compared(cut, table, row):
                 continue
-            if table not in _MAIN_TABLES:
-                own = further_estimate(cut, table, row, factor)
+            if table in MAIN_TABLES:
+                estimate = row | {"label": _label(cut, table, row)} | _converted(cut, table, row, factor)
             else:
-                own = row | {"label": _label(cut, table, row)} | _converted(cut, table, row, factor)
-            tau = float(f"{row.get('tau', math.nan) * factor:.10g}")
-            yield own | {"table": table, "tau": tau, "primary": _is_primary(cut, table, row)}
+                estimate = further_estimate(cut, table, row, factor)
+            tau = row.get("tau", math.nan) * factor
+            yield estimate | {
+                "table": table,
+                "tau": float(f"{tau:.10g}"),  # so that it pairs after a change of unit
+                "primary": reported.arms.include(table, row) or reported.effects.include(table, row),
+            }
+
+
+def _reported(cut: StoredCut) -> Reported:
+    """The stored settings are not validated. Without a tau, no row is the reported one."""
+    settings: dict[str, Any] = {"tau": [math.nan], **cut.analysis}
+    return reported_result(Analysis.model_construct(**settings))
 
 
 def _is_compared(cut: StoredCut, table: str, row: dict[Any, Any]) -> bool:
     if table == "coefficients":
         return bool(row["se_type"] == cut.analysis["se"])
-    return table != "joint_fit" or bool(row["term"].startswith("arm["))
+    if table == "joint_fit":
+        return _is_arm_term(row["term"])
+    return True
+
+
+def _is_arm_term(term: str) -> bool:
+    return term.startswith("arm[")
 
 
 def _label(cut: StoredCut, table: str, row: dict[Any, Any]) -> str:
-    reference = cut.config["subjects"].get("reference")
     if table == "arms":
         return f"Arm {row['arm']}"
     if table != "coefficients":
-        return f"Arm {row['arm']} vs {reference}: {method_name(row['method']).lower()}"
-    term = f"{row['term']} vs {reference}" if row["term"].startswith("arm[") else row["term"]
-    link = ", log link" * (cut.analysis["link"] == "log")
-    return f"{row['model'].capitalize()}{link}: {term}"
+        return f"Arm {row['arm']} vs {cut.reference}: {method_name(row['method']).lower()}"
+    model = row["model"].capitalize()
+    if cut.analysis["link"] == "log":
+        model += ", log link"
+    if _is_arm_term(row["term"]):
+        return f"{model}: {row['term']} vs {cut.reference}"
+    return f"{model}: {row['term']}"
 
 
 def _converted(cut: StoredCut, table: str, row: dict[Any, Any], factor: float) -> dict[str, float]:
     """An area has the dimension of time; a mean number of events and a ratio have none."""
     if factor == 1 or row["estimand"] != "aumcf" or table == "ratios":
         return {}
-    if table != "coefficients" or cut.analysis["link"] == "identity":
+    is_logarithm = table == "coefficients" and cut.analysis["link"] == "log"
+    if not is_logarithm:
         return {name: row[name] * factor for name in ("estimate", "se", "lower", "upper")}
     if row["term"] == "intercept":
         # Its p-value tested an area of 1 in the old unit.
         moved = {name: row[name] + math.log(factor) for name in ("estimate", "lower", "upper")}
         return moved | {"p_value": math.nan}
     return {}
-
-
-def _is_primary(cut: StoredCut, table: str, row: dict[Any, Any]) -> bool:
-    analysis = cut.analysis
-    effects = "ratios" if analysis["link"] == "log" else "comparison"
-    model = "adjusted" if analysis.get("covariates") else "unadjusted"
-    arms = "weighted_arms" if analysis.get("censoring_covariates") else "arms"
-    reported = table == arms or (table == effects and row["method"] == model)
-    return reported and [row["estimand"], row["tau"]] == [analysis["estimand"], *analysis.get("tau", [])[:1]]

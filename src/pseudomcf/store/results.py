@@ -37,6 +37,11 @@ class StoredCut:
     def analyses(self) -> list[str]:
         return [*self.endpoints, *self.named]
 
+    @property
+    def reference(self) -> str | None:
+        reference: str | None = self.config["subjects"].get("reference")
+        return reference
+
     def seen_by(self, name: str) -> "StoredCut":
         """With the settings and the reference arm of a named analysis."""
         if (entry := self.named.get(name)) is None:

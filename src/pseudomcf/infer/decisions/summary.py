@@ -1,6 +1,6 @@
 """The reported result of each analysis of a plan, in one table."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -8,17 +8,34 @@ import pandas as pd
 from pseudomcf.config.study import Scope
 from pseudomcf.config.testing import Testing
 from pseudomcf.config.text import plain_label
+from pseudomcf.infer.decisions.reported import Reported, reported_result
 from pseudomcf.infer.decisions.testing import COLUMNS, decisions
 from pseudomcf.labels import sorted_levels
 from pseudomcf.review import NOT_ESTIMATED, combine
 
 StoredTables = Mapping[str, pd.DataFrame]
+_Row = dict[Any, Any]
 
-_VALUES = ["estimate", "se", "lower", "upper", "p_value"]
-_COLUMNS = dict.fromkeys(["analysis", "endpoint", "role", "population"], "str") | {"subjects": "int64"}
-_COLUMNS |= {"arm": "str", "estimand": "str", "tau": "float64", "scale": "str"}
-_COLUMNS |= dict.fromkeys(_VALUES, "float64") | {"problem": "str"}
-_COLUMNS |= {"margin": "float64", "margin_p_value": "float64"} | COLUMNS
+_COLUMNS = {
+    "analysis": "str",
+    "endpoint": "str",
+    "role": "str",
+    "population": "str",
+    "subjects": "int64",
+    "arm": "str",
+    "estimand": "str",
+    "tau": "float64",
+    "scale": "str",
+    "estimate": "float64",
+    "se": "float64",
+    "lower": "float64",
+    "upper": "float64",
+    "p_value": "float64",
+    "problem": "str",
+    "margin": "float64",
+    "margin_p_value": "float64",
+    **COLUMNS,
+}
 
 
 def summary_table(
@@ -29,10 +46,10 @@ def summary_table(
     summary = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
     if testing is None:
         return summary
-    confidence = next(scope.analysis.confidence for scope, _ in analyses if scope.name in testing.analyses)
-    return (
-        summary.drop(columns=list(COLUMNS)).join(decisions(summary, testing, 1 - confidence)).astype(_COLUMNS)
-    )
+    tested = [scope for scope, _ in analyses if scope.name in testing.analyses]
+    level = 1 - tested[0].analysis.confidence  # the config holds them all to one
+    decided = decisions(summary, testing, level)
+    return summary.drop(columns=list(COLUMNS)).join(decided).astype(_COLUMNS)
 
 
 def is_estimated(tables: StoredTables) -> bool:
@@ -42,30 +59,49 @@ def is_estimated(tables: StoredTables) -> bool:
 def problem(tables: StoredTables) -> str:
     """Why an analysis has no estimate."""
     review = combine(tables[name] for name in tables if name.endswith("_review"))
-    return str(review.loc[review["kind"] == NOT_ESTIMATED, "message"].iloc[0]).removeprefix("Not estimated. ")
+    failures = review[review["kind"] == NOT_ESTIMATED]
+    return str(failures["reason"].iloc[0])
 
 
-def _rows(scope: Scope, tables: StoredTables) -> Iterator[dict[Any, Any]]:
-    analysis, follow_up = scope.analysis, tables["follow_up"]
+def _rows(scope: Scope, tables: StoredTables) -> list[_Row]:
+    reported = reported_result(scope.analysis)
+    follow_up = tables["follow_up"]
     arms = sorted_levels(follow_up["arm"].unique())
-    scale = "estimate" if len(arms) == 1 else "ratio" if analysis.link == "log" else "difference"
-    labels = {"analysis": scope.name, "endpoint": scope.endpoint_name, "role": scope.role}
-    target = {"estimand": analysis.estimand, "tau": analysis.tau[0], "margin": analysis.margin}
-    shared = {**labels, **target, "population": scope.population, "subjects": len(follow_up), "scale": scale}
+    single_arm = len(arms) == 1
     if not is_estimated(tables):
-        reference = plain_label(scope.subjects.reference or "") if len(arms) > 1 else None
-        yield from (
-            shared | {"arm": a, "problem": problem(tables)} for a in arms if plain_label(a) != reference
-        )
-        return
-    if scale == "estimate":
-        table = tables["weighted_arms" if analysis.censoring_covariates else "arms"]
+        rows = [{"arm": arm, "problem": problem(tables)} for arm in _arms_shown(scope, arms)]
+    elif single_arm:
+        rows = _own_estimate(reported, tables)
     else:
-        table = tables["ratios" if scale == "ratio" else "comparison"]
-        table = table[table["method"] == ("adjusted" if analysis.covariates else "unadjusted")]
-    table = table[(table["estimand"] == analysis.estimand) & (table["tau"] == analysis.tau[0])]
+        rows = _effects(reported, tables)
+    labels = {
+        "analysis": scope.name,
+        "endpoint": scope.endpoint_name,
+        "role": scope.role,
+        "population": scope.population,
+        "subjects": len(follow_up),
+        "estimand": reported.estimand,
+        "tau": reported.tau,
+        "scale": "estimate" if single_arm else reported.scale,
+        "margin": scope.analysis.margin,
+    }
+    return [row | labels for row in rows]
+
+
+def _arms_shown(scope: Scope, arms: list[str]) -> list[str]:
+    if len(arms) == 1:
+        return arms
+    reference = plain_label(scope.subjects.reference or "")
+    return [arm for arm in arms if plain_label(arm) != reference]
+
+
+def _own_estimate(reported: Reported, tables: StoredTables) -> list[_Row]:
+    return reported.arms.select(tables).to_dict("records")
+
+
+def _effects(reported: Reported, tables: StoredTables) -> list[_Row]:
+    effects = reported.effects.select(tables)
     if "non_inferiority" in tables:
-        table = table.join(
-            tables["non_inferiority"].set_index("arm")["p_value"].rename("margin_p_value"), "arm"
-        )
-    yield from (row | shared for row in table.to_dict("records"))
+        p_value_of_arm = tables["non_inferiority"].set_index("arm")["p_value"]
+        effects = effects.join(p_value_of_arm.rename("margin_p_value"), on="arm")
+    return effects.to_dict("records")

@@ -11,6 +11,7 @@ import pandas as pd
 from pseudomcf.config.analysis import Analysis
 from pseudomcf.config.strategies import under
 from pseudomcf.config.study import Scope
+from pseudomcf.infer.decisions.reported import Reported, reported_result
 from pseudomcf.infer.decisions.summary import is_estimated
 from pseudomcf.numbers import counted, decimals_for, plain
 from pseudomcf.report.model import Table
@@ -63,13 +64,17 @@ class Results:
     def analysis(self) -> Analysis:
         return self.study.analysis
 
+    @cached_property
+    def reported(self) -> Reported:
+        return reported_result(self.analysis)
+
     @property
     def estimand(self) -> str:
-        return self.target[0] if self.target else self.analysis.estimand
+        return self.target[0] if self.target else self.reported.estimand
 
     @property
     def tau(self) -> float:
-        return self.target[1] if self.target else self.analysis.tau[0]
+        return self.target[1] if self.target else self.reported.tau
 
     @cached_property
     def sizes(self) -> dict[str, int]:
@@ -82,21 +87,21 @@ class Results:
 
     @property
     def model(self) -> str:
-        return "adjusted" if self.analysis.covariates else "unadjusted"
+        return self.reported.method
 
     @property
     def is_ratio(self) -> bool:
-        return self.analysis.link == "log"
+        return self.reported.scale == "ratio"
 
     @property
     def effect_table(self) -> str:
         """The table that holds the regressions' treatment effects."""
-        return "ratios" if self.is_ratio else "comparison"
+        return self.reported.effects_table
 
     @property
     def arms_table(self) -> str:
         """The table that holds each arm's reported estimate."""
-        return "weighted_arms" if self.analysis.censoring_covariates else "arms"
+        return self.reported.arms_table
 
     @property
     def effect_name(self) -> str:
