@@ -10,20 +10,17 @@ import pseudomcf
 
 PAGE = Path(__file__).with_name("python.md")
 START = "## Functions\n"
-FUNCTIONS = (
-    *("load_trial", "confirmed_progression", "simulate_trial"),
-    *("compare", "coefficients", "pseudo_values", "regress", "mcf_curve", "arm_estimates"),
-    *("resample", "subgroup_effects", "effect_curve", "joint_fit", "component_shares"),
-    *("censoring_weights", "dropout_sensitivity"),
-    *("survival_summary", "with_survival", "conventional_analyses"),
-)
-ERRORS = ("PseudomcfError", "ConfigError", "DataError", "AnalysisError")
+FUNCTIONS = [name for name in pseudomcf.__all__ if inspect.isfunction(getattr(pseudomcf, name))]
+ERRORS = [name for name in pseudomcf.__all__ if inspect.isclass(getattr(pseudomcf, name))]
 
 
 def sections(name: str) -> dict[str, str]:
     """A docstring's underlined sections by title, and the text above them under empty text."""
-    parts = ["", *re.split(r"^(\w+)\n-{3,}\n", inspect.getdoc(getattr(pseudomcf, name)) or "", flags=re.M)]
-    return {title: text.strip() for title, text in zip(parts[::2], parts[1::2], strict=True)}
+    docstring = inspect.getdoc(getattr(pseudomcf, name)) or ""
+    opening, *titles_and_texts = re.split(r"^(\w+)\n-{3,}\n", docstring, flags=re.M)
+    titles = titles_and_texts[::2]
+    texts = [text.strip() for text in titles_and_texts[1::2]]
+    return {"": opening.strip()} | dict(zip(titles, texts, strict=True))
 
 
 def entries(section: str) -> Iterator[tuple[str, str, str]]:

@@ -3,74 +3,68 @@
 The names in `__all__` are the public interface. Every submodule is private.
 """
 
+import ast
 import importlib
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pseudomcf.errors import AnalysisError, ConfigError, DataError, PseudomcfError
 from pseudomcf.resources import bundled as _bundled
 
+# The one list of what is public, in the order of docs/python.md. Type checkers follow these imports. At run
+# time they are read from this file and made on first use, so that the command line starts without pandas.
 if TYPE_CHECKING:
-    from pseudomcf.api.conventional import conventional_analyses
-    from pseudomcf.api.derivation import confirmed_progression, load_trial
-    from pseudomcf.api.dropout import dropout_sensitivity
-    from pseudomcf.api.effects import component_shares, effect_curve, joint_fit, resample, subgroup_effects
-    from pseudomcf.api.estimation import arm_estimates, mcf_curve, pseudo_values
-    from pseudomcf.api.modelling import coefficients, compare, regress
-    from pseudomcf.api.simulation import simulate_trial
-    from pseudomcf.api.survival import survival_summary
-    from pseudomcf.api.weights import censoring_weights
-    from pseudomcf.api.with_survival import with_survival
+    # isort: off
+    from pseudomcf.api.derivation import load_trial as load_trial
+    from pseudomcf.api.derivation import confirmed_progression as confirmed_progression
+    from pseudomcf.api.simulation import simulate_trial as simulate_trial
+    from pseudomcf.api.modelling import compare as compare
+    from pseudomcf.api.modelling import coefficients as coefficients
+    from pseudomcf.api.estimation import pseudo_values as pseudo_values
+    from pseudomcf.api.modelling import regress as regress
+    from pseudomcf.api.estimation import mcf_curve as mcf_curve
+    from pseudomcf.api.estimation import arm_estimates as arm_estimates
+    from pseudomcf.api.effects import resample as resample
+    from pseudomcf.api.effects import subgroup_effects as subgroup_effects
+    from pseudomcf.api.effects import effect_curve as effect_curve
+    from pseudomcf.api.effects import joint_fit as joint_fit
+    from pseudomcf.api.effects import component_shares as component_shares
+    from pseudomcf.api.weights import censoring_weights as censoring_weights
+    from pseudomcf.api.dropout import dropout_sensitivity as dropout_sensitivity
+    from pseudomcf.api.survival import survival_summary as survival_summary
+    from pseudomcf.api.with_survival import with_survival as with_survival
+    from pseudomcf.api.conventional import conventional_analyses as conventional_analyses
+    from pseudomcf.errors import PseudomcfError as PseudomcfError
+    from pseudomcf.errors import ConfigError as ConfigError
+    from pseudomcf.errors import DataError as DataError
+    from pseudomcf.errors import AnalysisError as AnalysisError
+    # isort: on
 
 SNAKEFILE = str(_bundled("Snakefile"))
 
-__all__ = [
-    "SNAKEFILE",
-    "AnalysisError",
-    "ConfigError",
-    "DataError",
-    "PseudomcfError",
-    "arm_estimates",
-    "censoring_weights",
-    "coefficients",
-    "compare",
-    "component_shares",
-    "confirmed_progression",
-    "conventional_analyses",
-    "dropout_sensitivity",
-    "effect_curve",
-    "joint_fit",
-    "load_trial",
-    "mcf_curve",
-    "pseudo_values",
-    "regress",
-    "resample",
-    "simulate_trial",
-    "subgroup_effects",
-    "survival_summary",
-    "with_survival",
-]
 
-# Functions load on first use, so that the command line starts without pandas.
-_MODULES = {
-    "dropout": ["dropout_sensitivity"],
-    "simulation": ["simulate_trial"],
-    "derivation": ["confirmed_progression", "load_trial"],
-    "estimation": ["arm_estimates", "mcf_curve", "pseudo_values"],
-    "modelling": ["coefficients", "compare", "regress"],
-    "weights": ["censoring_weights"],
-    "survival": ["survival_summary"],
-    "conventional": ["conventional_analyses"],
-    "effects": ["component_shares", "effect_curve", "joint_fit", "resample", "subgroup_effects"],
-    "with_survival": ["with_survival"],
-}
+def _exports() -> dict[str, str]:
+    """The module of each name that this file imports as itself."""
+    source = ast.parse(Path(__file__).read_bytes())
+    modules = {}
+    for statement in ast.walk(source):
+        if isinstance(statement, ast.ImportFrom) and statement.module:
+            for alias in statement.names:
+                if alias.asname == alias.name:
+                    modules[alias.name] = statement.module
+    return modules
+
+
+_MODULE_OF = _exports()
+
+if not TYPE_CHECKING:  # a type checker cannot evaluate this list, and would take it for SNAKEFILE alone
+    __all__ = ["SNAKEFILE", *_MODULE_OF]
 
 
 def __getattr__(name: str) -> Any:
-    for module, names in _MODULES.items():
-        if name in names:
-            return getattr(importlib.import_module(f"pseudomcf.api.{module}"), name)
-    raise AttributeError(f"module 'pseudomcf' has no attribute {name!r}")
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'pseudomcf' has no attribute {name!r}")
+    return getattr(importlib.import_module(_MODULE_OF[name]), name)
 
 
 def __dir__() -> list[str]:
-    return list(__all__)
+    return ["SNAKEFILE", *_MODULE_OF]
