@@ -4,7 +4,7 @@ from html.parser import HTMLParser
 
 import pandas as pd
 
-from pseudomcf.analyses.registry import run_analysis, wanted_by
+from pseudomcf.analyses.registry import run_in_order, wanted_by
 from pseudomcf.config.study import Study
 from pseudomcf.infer.trial import Trial
 from pseudomcf.report.trial.results import Results
@@ -23,7 +23,8 @@ def study_of(analysis, reference="control", **settings):
 
 def analyse(study, records, subjects):
     """The tables of the study's first endpoint, from the registry. Arms are in order of appearance."""
-    scope, arm = next(iter(study.scopes().values())), subjects.set_index("subject")["arm"]
+    scope = next(iter(study.scopes().values()))
+    arm = subjects.set_index("subject")["arm"]
     exits = records.assign(terminal=records.status == 2).groupby("subject")[["time", "terminal"]].max()
     if "withdrew" in subjects:
         reason = subjects.set_index("subject")["withdrew"].map({True: "withdrew", False: "other"})
@@ -37,11 +38,9 @@ def analyse(study, records, subjects):
         "events": pd.DataFrame({"weight": 1.0, "component": scope.name, **records[records.status == 1]}),
     }
     trial = Trial.of_analysis(tables, scope.components)
-    for name, settings in wanted_by(scope).items():
-        tables |= run_analysis(name, trial, settings, tables)
-        if "review" in tables:
-            tables[f"{name}_review"] = tables.pop("review")
-    return tables
+    outcome = run_in_order(trial, wanted_by(scope))
+    reviews = {f"{name}_review": review for name, review in outcome.reviews.items()}
+    return tables | outcome.tables | reviews
 
 
 def results_of(study, records, subjects):
@@ -67,7 +66,8 @@ class Page(HTMLParser):
 
     def __init__(self, html):
         super().__init__()
-        self.tags, self.pieces = [], []
+        self.tags = []
+        self.pieces = []
         self.feed(html)
         self.text = " ".join(" ".join(self.pieces).split())
 

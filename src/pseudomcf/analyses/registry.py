@@ -1,11 +1,11 @@
-"""Every analysis, for the rules, `check`, `diff` and the Python functions."""
+"""Finds every analysis and runs them in order, for the rules, `check`, `diff` and the Python functions."""
 
 import importlib
 import inspect
 import pkgutil
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
-from types import ModuleType
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -13,6 +13,7 @@ import pandas as pd
 from pseudomcf.analyses.base import BaseSettings, Tables, TableSpec
 from pseudomcf.config.analysis import Analysis
 from pseudomcf.config.study import Scope
+from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.estimands import ESTIMANDS, Estimand
 from pseudomcf.infer.trial import Trial
 
@@ -20,13 +21,12 @@ from pseudomcf.infer.trial import Trial
 CORE = ("estimate", "pseudo_values", "regress", "compare", "assumptions")
 
 _FOUND = {module.name for module in pkgutil.iter_modules([Path(__file__).parent.as_posix()])}
-MODULES = {
-    name: importlib.import_module(f"{__package__}.{name}")
-    for name in [*CORE, *sorted(_FOUND - {*CORE, "base", "registry"})]
-}
+_FURTHER = sorted(_FOUND - {*CORE, "base", "registry"})
+MODULES = {name: importlib.import_module(f"{__package__}.{name}") for name in [*CORE, *_FURTHER]}
 TABLES: dict[str, TableSpec] = {
-    name: one for module in MODULES.values() for name, one in module.TABLES.items()
+    table: spec for module in MODULES.values() for table, spec in module.TABLES.items()
 }
+_MAKER_OF = {table: name for name, module in MODULES.items() for table in module.TABLES}
 
 
 class Context(NamedTuple):
@@ -40,27 +40,77 @@ class Context(NamedTuple):
 def settings_of(name: str, analysis: Analysis, context: Context) -> BaseSettings:
     model: type[BaseSettings] = MODULES[name].Settings
     given = analysis.model_dump() | context._asdict()
-    return model.model_validate({field: given[field] for field in model.model_fields})
+    return model.model_validate({key: given[key] for key in model.model_fields})
 
 
 def wanted_by(scope: Scope) -> dict[str, BaseSettings]:
-    """The settings of each analysis that the config asks for."""
+    """The settings of each analysis that the config asks for, in the order of running."""
     context = Context(ESTIMANDS, brief=scope.named is not None, first_only=scope.endpoint.first_only)
     found = {name: settings_of(name, scope.analysis, context) for name in MODULES}
     return {name: settings for name, settings in found.items() if settings.wanted}
 
 
-def needs(module: ModuleType) -> list[str]:
-    """The further positional parameters of `run` name tables of earlier analyses."""
-    parameters = inspect.signature(module.run).parameters.values()
-    return [one.name for one in parameters if one.kind is not one.KEYWORD_ONLY][2:]
+def needs(name: str) -> list[str]:
+    """The tables of earlier analyses, which the positional parameters of `run` name after its first two."""
+    parameters = inspect.signature(MODULES[name].run).parameters.values()
+    positional = [one.name for one in parameters if one.kind is not one.KEYWORD_ONLY]
+    return positional[2:]
+
+
+def with_prerequisites(names: Iterable[str]) -> list[str]:
+    """These analyses, each after those whose tables it needs."""
+    ordered: list[str] = []
+    for name in names:
+        ordered += with_prerequisites(_MAKER_OF[table] for table in needs(name))
+        ordered.append(name)
+    return list(dict.fromkeys(ordered))
 
 
 def run_analysis(
     name: str, trial: Trial, settings: BaseSettings, earlier: Mapping[str, pd.DataFrame], **extra: Any
 ) -> Tables:
     module = MODULES[name]
-    needed = [earlier[table] for table in needs(module)]
+    needed = [earlier[table] for table in needs(name)]
     tables: Tables = module.run(settings.applied_to(trial), settings, *needed, **extra)
     assert tables.keys() <= {*module.TABLES, "review"}, f"{name} made a table that its TABLES lacks"
     return tables
+
+
+@dataclass
+class Outcome:
+    """What several analyses of one trial gave."""
+
+    tables: Tables = field(default_factory=dict)
+    reviews: dict[str, pd.DataFrame] = field(default_factory=dict)  # by analysis
+    errors: list[AnalysisError] = field(default_factory=list)  # only of a rehearsal
+
+    def add(self, name: str, made: Tables) -> None:
+        if "review" in made:
+            self.reviews[name] = made.pop("review")
+        self.tables |= made
+
+
+def run_in_order(trial: Trial, wanted: Mapping[str, BaseSettings], **extra: Any) -> Outcome:
+    """Stops at the first error. Each `run` is given `extra` too."""
+    outcome = Outcome()
+    for name, settings in wanted.items():
+        outcome.add(name, run_analysis(name, trial, settings, outcome.tables, **extra))
+    return outcome
+
+
+def rehearse(trial: Trial, wanted: Mapping[str, BaseSettings]) -> Outcome:
+    """Goes on past errors, to find them all.
+
+    Most analyses are quick, so running them is the surest check. A slow one has a `check` instead.
+    """
+    outcome = Outcome()
+    for name, settings in wanted.items():
+        has_its_inputs = all(table in outcome.tables for table in needs(name))
+        try:
+            if hasattr(MODULES[name], "check"):
+                MODULES[name].check(trial, settings)
+            elif has_its_inputs:
+                outcome.add(name, run_analysis(name, trial, settings, outcome.tables))
+        except AnalysisError as error:
+            outcome.errors.append(error)
+    return outcome

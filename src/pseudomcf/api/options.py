@@ -1,13 +1,13 @@
 """The options that the functions of the further analyses share with `compare`."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypedDict
 
 import pandas as pd
 from pydantic import ValidationError
 
 from pseudomcf.analyses.base import Tables
-from pseudomcf.analyses.registry import Context, run_analysis, settings_of
+from pseudomcf.analyses.registry import Context, Outcome, run_in_order, settings_of, with_prerequisites
 from pseudomcf.api.frames import checked_taus, require_choice, require_confidence, warn
 from pseudomcf.api.subjects import as_names, require_missing_rule, trial_from_frames
 from pseudomcf.config.analysis import Analysis
@@ -51,17 +51,18 @@ class Prepared(NamedTuple):
     trial: Trial
     analysis: Analysis
 
-    def run(self, *names: str, estimands: tuple[Estimand, ...] = (), **extra: Any) -> Tables:
-        """The tables of these modules of `analyses`, run in order, with their review raised as warnings."""
+    def outcome(self, *names: str, estimands: tuple[Estimand, ...] = (), **extra: Any) -> Outcome:
+        """Of these modules of `analyses`, and of those that they build on."""
         context = Context(estimands or (self.analysis.estimand,), first_only=self.trial.cohort.first_only)
-        tables: Tables = {}
-        for name in names:
-            tables |= run_analysis(
-                name, self.trial, settings_of(name, self.analysis, context), tables, **extra
-            )
-            if "review" in tables:
-                warn_of(tables.pop("review"))
-        return tables
+        wanted = {name: settings_of(name, self.analysis, context) for name in with_prerequisites(names)}
+        return run_in_order(self.trial, wanted, **extra)
+
+    def run(self, *names: str, estimands: tuple[Estimand, ...] = (), **extra: Any) -> Tables:
+        """The outcome's tables, with its reviews raised as warnings."""
+        outcome = self.outcome(*names, estimands=estimands, **extra)
+        for review in outcome.reviews.values():
+            warn_of(review)
+        return outcome.tables
 
 
 def prepare(
@@ -72,13 +73,15 @@ def prepare(
     **settings: Any,
 ) -> Prepared:
     """`options` are a caller's `Options`, and `settings` the function's own arguments."""
-    if unknown := [name for name in options if name not in Options.__annotations__]:
+    unknown = [name for name in options if name not in Options.__annotations__]
+    if unknown:
         hint = _CONFIG_KEYS.get(unknown[0], "")
         raise TypeError(f"{unknown[0]!r} is not an argument or an option of this function.{hint}")
     of_analysis = dict(options)
     first_only = of_analysis.pop("first_only", False)
     analysis = checked_analysis(**of_analysis, **settings)
-    prepared = Prepared(trial_for(records, subjects, reference, analysis, first_only), analysis)
+    trial = trial_for(records, subjects, reference, analysis, first_only)
+    prepared = Prepared(trial, analysis)
     prepared.run("assumptions")  # for its refusals and warnings
     return prepared
 
@@ -90,17 +93,31 @@ def checked_analysis(tau: Any, scale: Scale = "difference", **settings: Any) -> 
         require_choice(name, settings[name], _CHOICES[name])
     for name in _UNSET_CHOICES:
         require_choice_or_unset(name, settings.get(name))
-    require_missing_rule(settings.get("missing", "refuse"))
-    require_confidence(settings.get("confidence", 0.95))
+    if "missing" in settings:
+        require_missing_rule(settings["missing"])
+    if "confidence" in settings:
+        require_confidence(settings["confidence"])
+
+    # From the functions' spellings to the config's.
     settings |= {name: as_names(settings[name]) for name in _NAMES if name in settings}
-    settings |= {"pseudo_values": settings.pop("method", "influence"), "tau": checked_taus(tau)}
+    if "method" in settings:
+        settings["pseudo_values"] = settings.pop("method")
+    settings["link"] = "log" if scale == "ratio" else "identity"
+    settings["tau"] = checked_taus(tau)
     try:
-        return Analysis(**settings, link="log" if scale == "ratio" else "identity")
+        return Analysis(**settings)
     except ValidationError as error:
-        raise ConfigError(
-            ": ".join([*map(str, found["loc"]), found["msg"].removeprefix("Value error, ")]) + "."
-            for found in error.errors()
-        ) from None
+        raise ConfigError(": ".join([*keys, cause]) + "." for keys, cause in complaints(error)) from None
+
+
+def complaints(error: ValidationError) -> Iterator[tuple[list[str], str]]:
+    """The keys that lead to each refused value, and the cause: in a validator's own words, if it has any."""
+    for found in error.errors():
+        keys = [str(key) for key in found["loc"]]
+        if found["type"] == "value_error":
+            yield keys, str(found["ctx"]["error"])
+        else:
+            yield keys, found["msg"]
 
 
 def require_choice_or_unset(name: str, value: Any) -> None:

@@ -5,7 +5,6 @@ from typing import Unpack
 
 import pandas as pd
 
-from pseudomcf.analyses.registry import Context, run_analysis, settings_of
 from pseudomcf.api.frames import warn
 from pseudomcf.api.options import Options, Scale, prepare
 from pseudomcf.errors import AnalysisError, ConfigError
@@ -56,14 +55,13 @@ def with_survival(
     if options.get("first_only"):
         raise ConfigError("first_only ends follow-up at the event, so survival is not known. Leave it out.")
     prepared = prepare(records, subjects, reference, options, tau=tau, scale=scale)
-    prepared.run("pseudo_values", "regress")  # refuses what has no fit
-    settings = settings_of("with_survival", prepared.analysis, Context((prepared.analysis.estimand,)))
-    tables = run_analysis("with_survival", prepared.trial, settings, {})
-    if not tables:
+    prepared.run("regress")  # refuses what has no fit
+    outcome = prepared.outcome("with_survival")
+    if not outcome.reviews:
         raise AnalysisError("with_survival needs at least two arms, and terminal events (status 2).")
-    notes = list(tables.pop("review")["message"])
-    if not tables:
-        raise AnalysisError(notes)
-    for note in notes:
-        warn(note)
-    return tables
+    left_out = list(outcome.reviews["with_survival"]["message"])
+    if not outcome.tables:
+        raise AnalysisError(left_out)
+    for reason in left_out:
+        warn(reason)
+    return outcome.tables

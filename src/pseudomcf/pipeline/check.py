@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from pseudomcf.analyses.registry import MODULES, needs, run_analysis, wanted_by
+from pseudomcf.analyses.registry import rehearse, wanted_by
+from pseudomcf.config.analysis import Analysis
 from pseudomcf.config.loader import load_config
 from pseudomcf.config.study import Scope, Study
 from pseudomcf.derive.scope import derive_scope
@@ -33,7 +34,8 @@ class Checked:
         try:
             yield
         except PseudomcfError as error:
-            self.problems += [place + text for text in error.problems if place + text not in self.problems]
+            placed = [place + text for text in error.problems]
+            self.problems += [problem for problem in placed if problem not in self.problems]
 
 
 def check_study(config: Path) -> Checked:
@@ -50,33 +52,60 @@ def check_study(config: Path) -> Checked:
 def _check_cut(study: Study, base: Path, place: str, checked: Checked) -> None:
     everyone = ingest_study(study, base)
     checked.summary.append(place + _sizes(study, everyone))
-    reviews: dict[str, list[pd.DataFrame]] = {}
-    arms = []
+    reviews: dict[str, list[pd.DataFrame]] = {name: [] for name in study.scopes()}
+    arms_of_each = []
     for name, scope in study.scopes().items():
-        own, data = reviews.setdefault(name, []), everyone
         with checked.collecting(f"{place}{name}: "):
+            data = everyone
             if scope.named:
                 data = ingest_study(scope.alone(), base)
-                own += [data.subjects.review, data.covariates.review]
-            arms.append(list(data.subjects.table["arm"].cat.categories))
-            tables, review = derive_scope(scope, data)
-            own.append(review)
-            follow_up, subjects = tables["follow_up"], f"{_sizes(study, data)}, " if scope.named else ""
-            checked.summary.append(
-                f"{place}{name}: {subjects}{_counts(scope, tables)}, "
-                f"follow-up of up to {follow_up['time'].max():.4g} {study.time_unit}"
-            )
-            errors = _rehearse(scope, Trial.of_analysis(tables, scope.components), own)
-            if errors and scope.role == "primary":
-                raise AnalysisError(text for error in errors for text in error.problems)
-            own += map(not_estimated, errors)
-    of_study = [everyone.subjects.review, everyone.covariates.review, review_labels(study, arms)]
+                reviews[name] += [data.subjects.review, data.covariates.review]
+            arms_of_each.append(list(data.subjects.table["arm"].cat.categories))
+            tables, derivation_review = derive_scope(scope, data)
+            reviews[name].append(derivation_review)
+            checked.summary.append(f"{place}{name}: {_description(scope, data, tables)}")
+            _check_analyses(scope, Trial.of_analysis(tables, scope.components), reviews[name])
+    of_study = [everyone.subjects.review, everyone.covariates.review, review_labels(study, arms_of_each)]
     review = gather(of_study, reviews, study.analyses)
     checked.warnings += [place + line for line in describe_warnings(review)]
 
 
+def _check_analyses(scope: Scope, trial: Trial, reviews: list[pd.DataFrame]) -> None:
+    """Adds to `reviews`. As in a run, only the primary analysis's errors are problems; the others' warn."""
+    errors = list(_errors_behind_tau(trial, scope.analysis))
+    outcome = rehearse(trial, wanted_by(scope))
+    errors += outcome.errors
+    reviews.extend(outcome.reviews.values())
+    if errors and scope.role == "primary":
+        raise AnalysisError(text for error in errors for text in error.problems)
+    reviews.extend(not_estimated(error) for error in errors)
+
+
+def _errors_behind_tau(trial: Trial, analysis: Analysis) -> Iterator[AnalysisError]:
+    """A tau past follow-up stops every analysis before it would come to these."""
+    try:
+        covariates = covariate_design(trial.baseline[analysis.covariates], analysis.standardize)
+        design = arm_design(trial.arm, trial.arms) + covariates
+        require_estimable(design.matrix, design.names)
+    except AnalysisError as error:
+        yield error
+    try:
+        require_events(trial.cohort, targets(analysis.tau))
+    except AnalysisError as error:
+        yield error
+
+
+def _description(scope: Scope, data: StudyData, tables: dict[str, pd.DataFrame]) -> str:
+    longest = tables["follow_up"]["time"].max()
+    description = f"{_counts(scope, tables)}, follow-up of up to {longest:.4g} {scope.time_unit}"
+    if scope.named:
+        return f"{_sizes(scope, data)}, {description}"
+    return description
+
+
 def _counts(scope: Scope, tables: dict[str, pd.DataFrame]) -> str:
-    events, terminal = len(tables["events"]), tables["follow_up"]["terminal"].sum()
+    events = len(tables["events"])
+    terminal = tables["follow_up"]["terminal"].sum()
     if scope.endpoint.first_only:
         return f"{events} first events, {terminal - events} competing events"
     return f"{events} events, {terminal} terminal events"
@@ -85,33 +114,6 @@ def _counts(scope: Scope, tables: dict[str, pd.DataFrame]) -> str:
 def _sizes(study: Study, data: StudyData) -> str:
     arms = data.subjects.table["arm"]
     counts = ", ".join(f"{arm} {count}" for arm, count in arms.value_counts(sort=False).items())
-    return f"{len(arms)} subjects ({'dummy arms: ' * study.marks.dummy_arms}{counts})"
-
-
-def _rehearse(scope: Scope, trial: Trial, reviews: list[pd.DataFrame]) -> list[AnalysisError]:
-    """The analyses are quick, so running them is the surest check. A slow one has a `check` instead."""
-    analysis, errors = scope.analysis, []
-    tables: dict[str, pd.DataFrame] = {}
-
-    @contextmanager
-    def attempt() -> Iterator[None]:
-        try:
-            yield
-        except AnalysisError as error:
-            errors.append(error)
-
-    # A tau past follow-up stops every analysis before it would come to these.
-    with attempt():
-        design = covariate_design(trial.baseline[analysis.covariates], analysis.standardize)
-        design = arm_design(trial.arm, trial.arms) + design
-        require_estimable(design.matrix, design.names)
-    with attempt():
-        require_events(trial.cohort, targets(analysis.tau))
-    for name, settings in wanted_by(scope).items():
-        with attempt():
-            if hasattr(MODULES[name], "check"):
-                MODULES[name].check(trial, settings)
-            elif tables.keys() >= set(needs(MODULES[name])):
-                tables |= run_analysis(name, trial, settings, tables)
-                reviews += [tables.pop("review")] if "review" in tables else []
-    return errors
+    if study.marks.dummy_arms:
+        counts = f"dummy arms: {counts}"
+    return f"{len(arms)} subjects ({counts})"
