@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from pseudomcf.config.base import Columns, ConfigSection, as_list, distinct
 from pseudomcf.config.dropout import OptionalDropout
+from pseudomcf.config.editions import with_defaults
 from pseudomcf.config.limits import MOST_TAUS, at_most
 from pseudomcf.config.sources import BaselineColumns
 from pseudomcf.config.strategies import Strategies
@@ -31,7 +32,12 @@ Taus = Annotated[
 Replicates = Annotated[int, BeforeValidator(_not_a_switch), Field(ge=0, le=1_000_000)]
 
 
-class Analysis(ConfigSection):
+class ModelSettings(ConfigSection):
+    """What is estimated, and how. A named analysis inherits each of these keys from `analysis`.
+
+    None leaves a key to `editions.DEFAULTS`, with a warning where another value would matter.
+    """
+
     tau: Taus
     strategies: Strategies = Field(default_factory=dict)
     estimand: Literal["aumcf", "mcf"] = "aumcf"
@@ -40,22 +46,27 @@ class Analysis(ConfigSection):
     standardize: bool = True
     missing: Literal["refuse", "impute", "drop"] = "refuse"
     pseudo_values: Literal["influence", "jackknife"] = "influence"
-    ties: Literal["continuous", "exact"] | None = None  # None is "continuous", with a warning if that matters
+    ties: Literal["continuous", "exact"] | None = None
     within: Columns = Field(default_factory=list)
     link: Literal["identity", "log"] = "identity"
-    variance: Literal["constant", "mean"] | None = None  # None is "constant", with a warning if that matters
+    variance: Literal["constant", "mean"] | None = None
     se: Literal["model", "hc0", "hc1", "hc2", "hc3"] = "hc3"
     confidence: Annotated[float, Field(ge=0.5, lt=1)] = 0.95
-    margin: Margin | None = None
+    censoring_covariates: Columns = Field(default_factory=list)
+    censoring_model: Literal["common", "by_arm"] | None = None
+    max_censoring_weight: Annotated[float, Field(gt=1)] | None = None
+    shrinkage_scale: Annotated[float, Field(gt=0)] = 0.5
+    seed: Annotated[int, Field(ge=0)] = 1
 
+
+class Analysis(ModelSettings):
+    """The keys declared here are not inherited: a further analysis is done only where it is asked for."""
+
+    margin: Margin | None = None
     strata: Columns = Field(default_factory=list)
     marginal: bool = False
     satterthwaite: bool = False
-    censoring_covariates: Columns = Field(default_factory=list)
-    censoring_model: Literal["common", "by_arm"] | None = None  # None is "common", likewise
-    max_censoring_weight: Annotated[float, Field(gt=1)] | None = None
     subgroups: Columns = Field(default_factory=list)
-    shrinkage_scale: Annotated[float, Field(gt=0)] = 0.5
     effect_curve: bool = False
     joint_fit: bool = False
     component_shares: bool = False
@@ -64,7 +75,6 @@ class Analysis(ConfigSection):
     dropout: OptionalDropout = None
     bootstrap: Replicates = 0
     permutations: Replicates = 0
-    seed: Annotated[int, Field(ge=0)] = 1
 
     @model_validator(mode="after")
     def _settings_agree(self) -> Self:
@@ -84,7 +94,9 @@ class Analysis(ConfigSection):
             yield "`satterthwaite` needs a robust `se`: model-based errors ignore heavy tails"
         if self.joint_fit and len(self.tau) < 2:
             yield "`joint_fit` needs at least two values of `tau`"
-        if 0 < self.bootstrap < (least := math.ceil(2 / (1 - self.confidence) - 1 - 1e-6)):
+        # Of B replicates, each limit has the rank (B + 1) alpha / 2 from its end, which must reach 1.
+        least = math.ceil(2 / (1 - self.confidence) - 1 - 1e-6)
+        if 0 < self.bootstrap < least:
             yield f"`bootstrap` needs at least {least} replicates for an interval at this `confidence`"
         if self.max_censoring_weight and not self.censoring_covariates:
             yield "`max_censoring_weight` truncates the weights of `censoring_covariates`, and there are none"
@@ -92,6 +104,14 @@ class Analysis(ConfigSection):
             yield "`censoring_covariates` gives pseudo-values of its own kind, which exclude the jackknife"
         if self.censoring_covariates and self.se == "model":
             yield "`censoring_covariates` needs a robust `se`: model-based errors ignore the weights"
+
+    def in_edition(self, edition: int, *, has_arms: bool) -> Self:
+        idle = []
+        if not has_arms:
+            idle.append("within")
+        if not self.censoring_covariates:
+            idle.append("censoring_model")
+        return with_defaults(self, edition, but=idle)
 
     def baseline_columns(self) -> BaselineColumns:
         """A column keeps the type that it has as a covariate, even if it also defines groups."""

@@ -6,7 +6,6 @@ import itertools
 import math
 import re
 from collections.abc import Callable
-from operator import le, lt
 from typing import Annotated, Any, Self
 
 from pydantic import (
@@ -60,7 +59,8 @@ def _number_or_date(given: Any) -> Any:
     with contextlib.suppress(ValueError):
         if re.fullmatch(r"\d{4}-\d\d-\d\d", str(given)):
             return datetime.date.fromisoformat(str(given))
-        if math.isfinite(number := float(str(given))):
+        number = float(str(given))
+        if math.isfinite(number):
             return number
     raise ValueError(f"expected a number, or a date such as 2015-07-24, not {given!r}")
 
@@ -94,32 +94,38 @@ class Comparison(ConfigSection):
         if len(set(map(type, bounds.values()))) > 1:
             raise ValueError("compare a column with numbers or with dates, not both")
         for low, high in itertools.product(("at_least", "above"), ("at_most", "below")):
-            closed = (low, high) == ("at_least", "at_most")
-            if {low, high} <= bounds.keys() and not (le if closed else lt)(bounds[low], bounds[high]):
+            if low not in bounds or high not in bounds:
+                continue
+            if low == "at_least" and high == "at_most":
+                can_hold = bounds[low] <= bounds[high]
+            else:
+                can_hold = bounds[low] < bounds[high]
+            if not can_hold:
                 raise ValueError(f"no value can meet both `{low}` and `{high}`; are they swapped?")
         return self
 
     @model_serializer
     def _as_written(self) -> dict[str, Any]:
-        return ({"not": self.excluded} if self.excluded else {}) | self.bounds
+        if self.excluded:
+            return {"not": self.excluded, **self.bounds}
+        return self.bounds
 
     @property
     def bounds(self) -> dict[str, float | datetime.date]:
-        names = ("at_least", "above", "at_most", "below")
-        return {name: bound for name in names if (bound := getattr(self, name)) is not None}
+        given = {"at_least": self.at_least, "above": self.above, "at_most": self.at_most, "below": self.below}
+        return {name: bound for name, bound in given.items() if bound is not None}
 
     def worded(self, show: Callable[[str], str] = str) -> str:
         """As in "at least 60 and below 88". `show` spells a listed value."""
-        parts = [
-            f"{_DATE_WORDS[name]} {bound}"
-            if isinstance(bound, datetime.date)
-            else f"{name.replace('_', ' ')} {bound:.15g}"
-            for name, bound in self.bounds.items()
-        ]
+        parts = []
+        for name, bound in self.bounds.items():
+            if isinstance(bound, datetime.date):
+                parts.append(f"{_DATE_WORDS[name]} {bound}")
+            else:
+                parts.append(f"{name.replace('_', ' ')} {bound:.15g}")
         if self.excluded:
-            parts.append(
-                ("neither " if self.excluded[1:] else "not ") + " nor ".join(map(show, self.excluded))
-            )
+            negation = "neither" if len(self.excluded) > 1 else "not"
+            parts.append(f"{negation} {' nor '.join(map(show, self.excluded))}")
         return " and ".join(parts)
 
 

@@ -2,7 +2,13 @@
 
 from collections.abc import Collection, Iterable, Mapping
 
-from pseudomcf.config.sources import Subjects
+from pseudomcf.config.analysis import Analysis
+from pseudomcf.config.cdisc import IDENTIFIERS
+from pseudomcf.config.editions import default
+from pseudomcf.config.endpoints import Endpoint
+from pseudomcf.config.named import NamedAnalysis
+from pseudomcf.config.sources import Reading, Subjects
+from pseudomcf.config.strategies import IntercurrentEvents
 from pseudomcf.config.text import fold
 from pseudomcf.labels import ARM
 
@@ -12,6 +18,7 @@ def real_columns(subjects: Subjects, arms: Iterable[str | None]) -> set[str]:
     real = {fold(name) for name in arms if name}
     made = [pair for join in subjects.join for pair in join.taken.items()]
     made += [(name, rule.inputs()[0]) for name, rule in subjects.derived.items()]
+    # A column is made from earlier ones, so one pass backwards follows a chain of any length.
     for name, source in reversed(made):
         if fold(name) in real:
             real.add(fold(source))
@@ -20,20 +27,48 @@ def real_columns(subjects: Subjects, arms: Iterable[str | None]) -> set[str]:
 
 def not_making(subjects: Subjects, real: Collection[str]) -> Subjects:
     """Without the steps that make the `real` columns, so a randomisation list need not exist."""
-    joins = [
-        join.model_copy(update={"taken": taken})
-        for join in subjects.join
-        if (taken := {name: source for name, source in join.taken.items() if fold(name) not in real})
-    ]
+    joins = []
+    for join in subjects.join:
+        taken = {name: source for name, source in join.taken.items() if fold(name) not in real}
+        if taken:
+            joins.append(join.model_copy(update={"taken": taken}))
     derived = {name: rule for name, rule in subjects.derived.items() if fold(name) not in real}
     return subjects.model_copy(update={"join": joins, "derived": derived})
 
 
+def columns_read(
+    blind: Reading,
+    edition: int,
+    endpoints: Mapping[str, Endpoint],
+    intercurrent: IntercurrentEvents,
+    analysis: Analysis,
+    named: Mapping[str, NamedAnalysis],
+) -> dict[str, list[str]]:
+    """The columns that each setting reads. `blind` lacks the steps that make the real arms."""
+    subjects = blind.subjects
+    read = {"subjects": [subjects.id, *blind.subject_columns()]}
+    if default("data_sets", edition) == "adam":
+        read["edition"] = list(IDENTIFIERS)  # the data sets copy them
+    read["subjects.join"] = [name for join in subjects.join for name in join.columns()]
+    read |= {f"subjects.derived.{name}": rule.inputs() for name, rule in subjects.derived.items()}
+    read |= {f"endpoints.{name}": one.columns() for name, one in endpoints.items()}
+    read |= {f"intercurrent.{name}": one.columns() for name, one in intercurrent.items()}
+    read |= {f"analyses.{name}.where": list(one.where) for name, one in named.items()}
+    read["analysis"] = _baseline_columns(analysis)
+    read |= {f"analyses.{name}": _baseline_columns(one) for name, one in named.items()}
+    return read
+
+
+def _baseline_columns(analysis: Analysis) -> list[str]:
+    columns = analysis.baseline_columns()
+    return [*columns.modelled, *columns.grouping]
+
+
 def require_unread(real: Collection[str], read: Mapping[str, Iterable[str]]) -> None:
     """`read` holds the columns of each setting."""
-    uses = {
-        f"`{setting}` reads {name}": None for setting in read for name in read[setting] if fold(name) in real
-    }
+    uses = []
+    for setting, columns in read.items():
+        uses += [f"`{setting}` reads {name}" for name in dict.fromkeys(columns) if fold(name) in real]
     if uses:
         raise ValueError(
             f"under `dummy_arms` the real arms may not be read, but {' and '.join(uses)}. Leave that out "

@@ -50,11 +50,13 @@ class Derivation(ConfigSection):
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         given = [key for key, value in self if value not in (None, [], {})]
-        if len(kinds := [key for key in given if key in _KEYS]) != 1:
+        kinds = [key for key in given if key in _KEYS]
+        if len(kinds) != 1:
             raise ValueError(
                 "give one of `log`, `bin`, `recode` and `first`; a second step is a further column"
             )
-        kind, keys = kinds[0], _KEYS[kinds[0]]
+        (kind,) = kinds
+        keys = _KEYS[kind]
         if keys[0] not in given:
             raise ValueError(f"`{kind}` needs `{keys[0]}`")
         if foreign := [key for key in given if key not in (kind, *keys)]:
@@ -74,10 +76,13 @@ class Derivation(ConfigSection):
         return [f"Under {breaks[0]}", *inner, f"{breaks[-1]} or more"]
 
     def ordered_levels(self) -> list[str]:
-        """None, unless the column is made by `bin` or `recode`."""
+        """Empty, unless the column is made by `bin` or `recode`."""
         if self.bin:
             return self.labels or self.ranges()
-        return list(dict.fromkeys([*self.levels, *filter(None, [self.other])]))
+        levels = list(self.levels)
+        if self.other and self.other not in levels:
+            levels.append(self.other)
+        return levels
 
 
 def require_order(joined: Sequence[str], derived: Mapping[str, Derivation]) -> None:

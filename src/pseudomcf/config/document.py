@@ -75,7 +75,8 @@ class Document:
         if node.tag not in _STANDARD_TAGS:
             raise DocumentError(_line(node), f"the tag {node.tag} is not read; put the value in quotes.")
         if isinstance(node, yaml.ScalarNode):
-            return None if node.style is None and node.value in ("", "~", "null") else node.value
+            unquoted = node.style is None
+            return None if unquoted and node.value in ("", "~", "null") else node.value
         if isinstance(node, yaml.SequenceNode):
             return [self._convert(item, (*keys, i)) for i, item in enumerate(node.value)]
         mapping = {}
@@ -97,7 +98,8 @@ class Document:
                 raise DocumentError(_line(key), "a key must be plain text; check the brackets.")
             name = tidy(key.value)
             if name == "<<":
-                for source in value.value if isinstance(value, yaml.SequenceNode) else [value]:
+                sources = value.value if isinstance(value, yaml.SequenceNode) else [value]
+                for source in sources:
                     for inherited, entry in self._entries(source, depth + 1).items():
                         merged.setdefault(inherited, entry)
             elif name in own:
@@ -121,6 +123,7 @@ def _compose(text: str) -> yaml.Node | None:
 
 
 def _explain(error: yaml.MarkedYAMLError) -> str:
+    """PyYAML has no code for its errors, so the advice goes by its words, and is general if they change."""
     problem = error.problem or ""
     advice = {
         "'\\t'": "Indent with spaces, not tabs.",

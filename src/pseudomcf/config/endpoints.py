@@ -1,13 +1,16 @@
 """Settings that define an endpoint."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, TypeAdapter, field_validator, model_validator
 
 from pseudomcf.config.base import Column, Columns, ConfigSection, Label, Labels
+from pseudomcf.config.editions import with_defaults
 from pseudomcf.config.progression import Baseline, Confirmation, Days, Positive, Progression
 from pseudomcf.config.records import Records
 from pseudomcf.config.sources import EventSource, Source
+from pseudomcf.config.strategies import Strategies, under
 
 
 class Episodes(ConfigSection):
@@ -71,8 +74,12 @@ class Component(EventSource):
         return self
 
     def columns(self) -> list[str]:
-        optional = [self.baseline.column, self.episodes.end if self.episodes else None]
-        return [*super().columns(), *self.value, *filter(None, optional)]
+        columns = [*super().columns(), *self.value]
+        if self.baseline.column:
+            columns.append(self.baseline.column)
+        if self.episodes and self.episodes.end:
+            columns.append(self.episodes.end)
+        return columns
 
 
 Role = Literal["sensitivity", "secondary", "supplementary"]
@@ -94,7 +101,8 @@ class Endpoint(ConfigSection):
         # A config dumped by any release spells out defaults, down to no `relapses`, which asks for nothing.
         given = self.confirmation.model_fields_set
         written = bool(given) and "relapses" not in given
-        if (written or self.confirmation != Confirmation()) and not self.has_progression:
+        changed = self.confirmation != Confirmation()
+        if (written or changed) and not self.has_progression:
             raise ValueError("`confirmation` needs a component with a `progression`")
         return self
 
@@ -107,4 +115,25 @@ class Endpoint(ConfigSection):
         return [source for source in optional if source is not None]
 
     def columns(self) -> list[str]:
-        return [*self.confirmation.visits, *(name for source in self.sources() for name in source.columns())]
+        of_sources = [name for source in self.sources() for name in source.columns()]
+        return [*self.confirmation.visits, *of_sources]
+
+    def in_edition(self, edition: int) -> Self:
+        if not self.has_progression:
+            return self
+        return self.model_copy(update={"confirmation": with_defaults(self.confirmation, edition)})
+
+
+def require_new_components(
+    strategies: Strategies, endpoints: Mapping[str, Endpoint], owner: str = ""
+) -> None:
+    """The composite strategy adds a component with the intercurrent event's name, which must be free."""
+    taken: set[str] = set()
+    for name, endpoint in endpoints.items():
+        taken.update(endpoint.components or [name])
+    for event in under(strategies, "composite"):
+        if event in taken:
+            raise ValueError(
+                f"`strategies`{owner} adds {event} to an endpoint that has events of that name; "
+                "rename the intercurrent event"
+            )

@@ -67,18 +67,26 @@ def _problems(
     told: set[Keys] = set()
     # Unknown keys go first, so that a misspelt key is not reported as a missing one too.
     for error in sorted(errors, key=lambda error: error["type"] != "extra_forbidden"):
-        keys = written = error["loc"]
-        while written not in document.lines:
-            written = written[:-1]
+        keys = error["loc"]
+        written = _written_part(keys, document)
         if error["type"] == "extra_forbidden":
             cause, meant = _unknown_key(keys, sections)
             told.add((*keys[:-1], meant))
-        elif (subject := keys if error["type"] == "missing" else written) in told:
-            continue
         else:
-            told.add(subject)
-            cause = f"the key `{keys[-1]}` is needed." if error["type"] == "missing" else _cause(error)
-        yield document.lines[written], f"{', ' if written else ''}{_dotted(written)}: {cause}"
+            about = keys if error["type"] == "missing" else written
+            if about in told:
+                continue
+            told.add(about)
+            cause = _cause(error)
+        place = f", {_dotted(written)}" if written else ""
+        yield document.lines[written], f"{place}: {cause}"
+
+
+def _written_part(keys: Keys, document: Document) -> Keys:
+    """As many of the keys as the file has: a missing key is told at the line of its section."""
+    while keys not in document.lines:
+        keys = keys[:-1]
+    return keys
 
 
 def _dotted(keys: Keys) -> str:
@@ -86,22 +94,33 @@ def _dotted(keys: Keys) -> str:
 
 
 def _cause(error: ErrorDetails) -> str:
-    kind, given = error["type"], error["input"]
+    kind = error["type"]
+    given = error["input"]
+    if kind == "missing":
+        return f"the key `{error['loc'][-1]}` is needed."
     if kind in ("value_error", "assertion_error"):
-        return error["msg"].split(", ", 1)[-1].rstrip(".") + "."
+        return str(error["ctx"]["error"]).rstrip(".") + "."
     if given is None:
         return 'the value is empty. Give one, or remove the key; empty text is written "".'
     if kind in ("too_short", "string_too_short") and not given:
         return "this cannot be empty."
-    found = repr(given[:60]) if isinstance(given, str) else "a list" if isinstance(given, list) else ""
-    found = f", not {found}" if found else ""
+    found = _not_that(given)
     if kind == "literal_error":
         choices = error["ctx"]["expected"]
         meant = nearest(str(given), re.findall("'(.*?)'", choices))
-        return f"expected {choices}{found}." + (f" Did you mean `{meant}`?" if meant else "")
+        hint = f" Did you mean `{meant}`?" if meant else ""
+        return f"expected {choices}{found}.{hint}"
     if expected := _EXPECTED.get(kind.split("_")[0]):
         return f"expected {expected}{found}."
     return f"{error['msg'].replace('Input should', 'the value should')}{found}."
+
+
+def _not_that(given: Any) -> str:
+    if isinstance(given, str):
+        return f", not {given[:60]!r}"
+    if isinstance(given, list):
+        return ", not a list"
+    return ""
 
 
 def _sections(annotation: Any, keys: Keys, within: tuple[Any, ...]) -> Iterator[tuple[Keys, list[str]]]:
@@ -114,18 +133,21 @@ def _sections(annotation: Any, keys: Keys, within: tuple[Any, ...]) -> Iterator[
             for name, field in fields.items():
                 yield from _sections(field.annotation, (*keys, name), (*within, annotation))
         return
+    if origin in (dict, list):
+        keys = (*keys, _ANY_NAME)
     for part in get_args(annotation):
-        yield from _sections(part, (*keys, _ANY_NAME) if origin in (dict, list) else keys, within)
+        yield from _sections(part, keys, within)
 
 
 def _unknown_key(keys: Keys, sections: dict[Keys, list[str]]) -> tuple[str, str]:
     """The message, and the key of the same section that was probably meant."""
-    name, parent = str(keys[-1]), keys[:-1]
+    name = str(keys[-1])
+    parent = keys[:-1]
 
     def is_here(place: Keys) -> bool:
-        return len(place) == len(parent) and all(
-            a in (b, _ANY_NAME) for a, b in zip(place, parent, strict=True)
-        )
+        if len(place) != len(parent):
+            return False
+        return all(own in (key, _ANY_NAME) for own, key in zip(place, parent, strict=True))
 
     valid = next((names for place, names in sections.items() if is_here(place)), [])
     homes = [
@@ -133,6 +155,7 @@ def _unknown_key(keys: Keys, sections: dict[Keys, list[str]]) -> tuple[str, str]
         for place, names in sections.items()
         if name in names
     ]
+    # A key that is valid elsewhere is more likely misplaced than misspelt, so needs a closer match.
     meant = nearest(name, valid, 0.8 if homes else 0.6)
     if meant:
         return f"unknown key. Did you mean `{meant}`?", meant

@@ -38,7 +38,8 @@ def _numbered(outputs: dict[str, Output]) -> dict[str, Output]:
                 f"{number!r} must be Table or Figure and then a number, such as `Table 14.2.1`. It names a "
                 "file, so the number may hold up to 40 letters, digits, and inner points or hyphens"
             )
-        if (other := seen.setdefault(file_stem(number), number)) != number:
+        other = seen.setdefault(file_stem(number), number)
+        if other != number:
             raise ValueError(f"{number} and {other} differ only in case")
     return outputs
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, field_validator, model_validator
 
 from pseudomcf.config.base import Column, ConfigSection, Where
+from pseudomcf.config.editions import in_force
 from pseudomcf.config.sources import TimedSource
 from pseudomcf.numbers import counted, plain
 
@@ -40,7 +41,8 @@ class Progression(ConfigSection):
     @model_validator(mode="before")
     @classmethod
     def _preset(cls, given: Any) -> Any:
-        given = {"scale": given} if isinstance(given, str) else given
+        if isinstance(given, str):
+            given = {"scale": given}
         if isinstance(given, dict) and not {"change", "percent"} & set(given):
             return _PRESETS.get(str(given.get("scale")), {}) | given
         return given
@@ -92,7 +94,7 @@ class Relapses(TimedSource):
 
 
 class Confirmation(ConfigSection):
-    """Unset, `follow_up` acts as `last_assessment` and `terminal_within` as `unlimited`, but may warn."""
+    """None leaves `follow_up` or `terminal_within` to `editions.DEFAULTS`, and may warn."""
 
     days: Days = 84.0
     most_days: Positive | None = None
@@ -139,5 +141,17 @@ class Confirmation(ConfigSection):
         return self.relapses.keep if self.relapses else "all"
 
     @property
+    def confirmable(self) -> bool:
+        """Whether follow-up ends while an onset could still be confirmed."""
+        return bool(in_force("follow_up", self.follow_up) == "confirmable")
+
+    @property
     def longest_gap(self) -> float | None:
-        return None if self.terminal_within == "unlimited" else self.terminal_within
+        """The days of `terminal_within`; None if it is unlimited."""
+        days = in_force("terminal_within", self.terminal_within)
+        return None if days == "unlimited" else days
+
+    @property
+    def horizon_days(self) -> float:
+        """How long before the cut-off a `confirmable` follow-up ends for everyone."""
+        return self.days + (self.longest_gap or 0.0)

@@ -13,7 +13,9 @@ _CODES = TypeAdapter[list[str]](Labels)
 
 
 def _codes_or_flag(given: Any) -> Any:
-    return Flag.model_validate(given) if isinstance(given, dict | Flag) else _CODES.validate_python(given)
+    if isinstance(given, dict | Flag):
+        return Flag.model_validate(given)
+    return _CODES.validate_python(given)
 
 
 Marked = Annotated[list[str] | Flag, BeforeValidator(_codes_or_flag)]
@@ -79,7 +81,8 @@ class Records(EventSource):
         return {kind: own.where for kind, own in given.items() if isinstance(own, Flag)}
 
     def status_columns(self) -> list[str]:
-        return [*filter(None, [self.status]), *(name for where in self.flags().values() for name in where)]
+        flagging = [name for where in self.flags().values() for name in where]
+        return [self.status, *flagging] if self.status else flagging
 
     def columns(self) -> list[str]:
         return [*super().columns(), *self.status_columns(), *filter(None, [self.start])]

@@ -75,8 +75,9 @@ def config_schema(describe: Describe) -> Schema:
 
 def _schema(kind: Any, models: Models, notes: Iterable[Any] = ()) -> Schema:
     """`notes` are the annotation's validators and bounds. The models met are added to `models`."""
-    origin, parts = get_origin(kind), get_args(kind)
-    notes = [one for note in notes for one in (note.metadata if isinstance(note, FieldInfo) else [note])]
+    origin = get_origin(kind)
+    parts = get_args(kind)
+    notes = _unpacked(notes)
     expanders = [note.func for note in notes if isinstance(note, BeforeValidator)]
     if origin is Annotated:
         return _schema(parts[0], models, [*parts[1:], *notes])
@@ -97,12 +98,32 @@ def _schema(kind: Any, models: Models, notes: Iterable[Any] = ()) -> Schema:
         if kind not in models:
             models.append(kind)
         return {"$ref": f"#/definitions/{kind.__name__}"}
-    bounds = {key: getattr(note, own) for note in notes for own, key in _BOUNDS.items() if hasattr(note, own)}
-    return _SCALARS[kind] | bounds
+    return _SCALARS[kind] | _bounds(notes)
+
+
+def _unpacked(notes: Iterable[Any]) -> list[Any]:
+    """With the bounds that a `Field` holds in its place."""
+    unpacked = []
+    for note in notes:
+        if isinstance(note, FieldInfo):
+            unpacked += note.metadata
+        else:
+            unpacked.append(note)
+    return unpacked
+
+
+def _bounds(notes: Iterable[Any]) -> Schema:
+    bounds = {}
+    for note in notes:
+        for attribute, keyword in _BOUNDS.items():
+            if hasattr(note, attribute):
+                bounds[keyword] = getattr(note, attribute)
+    return bounds
 
 
 def _section(model: type[BaseModel], models: Models, describe: Describe) -> Schema:
-    keys, required = {}, []
+    keys = {}
+    required = []
     for name, field in model.model_fields.items():
         key = field.alias or name
         keys[key] = {"description": describe(model, key)} | _schema(field.annotation, models, field.metadata)
@@ -122,4 +143,4 @@ def _list(item: Schema) -> Schema:
 
 def _any_of(*forms: Schema) -> Schema:
     flat = [one for form in forms for one in form.get("anyOf", [form])]
-    return {"anyOf": flat} if flat[1:] else flat[0]
+    return {"anyOf": flat} if len(flat) > 1 else flat[0]

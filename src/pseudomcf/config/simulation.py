@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from pseudomcf.config.base import ConfigSection, as_list, as_whole_number, distinct
-from pseudomcf.config.editions import EDITIONS, Edition, defaults_for
+from pseudomcf.config.editions import EDITIONS, Edition, default, defaults_for
 from pseudomcf.config.testing import Margin
 
 Ratio = Annotated[float, Field(gt=0, le=1000)]
@@ -63,11 +63,11 @@ class PowerPlan(ConfigSection):
     target_power: Annotated[float, Field(ge=0.5, le=0.99)] = 0.8
     alpha: Annotated[float, Field(gt=0, le=0.4)] = 0.05
     link: Literal["identity", "log"] = "identity"
-    variance: Literal["constant", "mean"] = "constant"
+    variance: Literal["constant", "mean"] = default("variance", 1)
     margin: Margin | None = None
     se: Literal["model", "hc0", "hc1", "hc2", "hc3"] = "hc3"
     within: Annotated[list[Literal["arm"]], BeforeValidator(as_list)] = Field(default_factory=list)
-    ties: Literal["continuous", "exact"] = "continuous"
+    ties: Literal["continuous", "exact"] = default("ties", 1)
     replicates: Annotated[int, Field(ge=100, le=1_000_000)] = 2000
     seed: Annotated[int, Field(ge=0)] = 1
     output: Annotated[str, Field(min_length=1)] = "power"
@@ -75,7 +75,10 @@ class PowerPlan(ConfigSection):
     @model_validator(mode="before")
     @classmethod
     def _edition_defaults(cls, given: Any) -> Any:
-        if isinstance(given, dict) and (edition := as_whole_number(given.get("edition"))) in EDITIONS:
+        if not isinstance(given, dict):
+            return given
+        edition = as_whole_number(given.get("edition"))
+        if edition in EDITIONS:
             return defaults_for(cls, edition) | given
         return given
 

@@ -101,7 +101,9 @@ class EventSource(TimedSource):
         return self
 
     def columns(self) -> list[str]:
-        return super().columns() + ([self.weight] if isinstance(self.weight, str) else [])
+        if isinstance(self.weight, str):
+            return [*super().columns(), self.weight]
+        return super().columns()
 
 
 class Flag(ConfigSection):
@@ -188,14 +190,20 @@ class Subjects(Source):
 
     def ordered_levels(self, column: str) -> list[str]:
         """The levels of a column in the order that the config gives them, if it does."""
-        rule = next((rule for name, rule in self.derived.items() if fold(name) == fold(column)), None)
-        if rule and rule.first:
+        rules = {fold(name): rule for name, rule in self.derived.items()}
+        rule = rules.get(fold(column))
+        if rule is None:
+            return []
+        if rule.first:
             return self.ordered_levels(rule.first)
-        return list(map(plain_label, rule.ordered_levels())) if rule else []
+        return [plain_label(level) for level in rule.ordered_levels()]
 
     def exit_columns(self) -> list[str]:
         """The times at which a subject can leave."""
-        return [*filter(None, [self.end]), *(self.terminal.time if self.terminal else [])]
+        columns = [self.end] if self.end else []
+        if self.terminal:
+            columns += self.terminal.time
+        return columns
 
 
 _Share = Annotated[float, Field(gt=0, le=1_000_000)]
@@ -250,7 +258,9 @@ class Reading(ConfigSection):
 
     def subject_columns(self) -> list[str]:
         """Those of `subjects` that are read."""
-        return self.subjects.model_copy(update={"arm": None} if self.dummy_arms else {}).columns()
+        if self.dummy_arms:
+            return self.subjects.model_copy(update={"arm": None}).columns()
+        return self.subjects.columns()
 
     def resolve(self, source: Source) -> Source:
         """How to read a source: its own options, then the subjects file's if it is that, then the study's."""
@@ -260,7 +270,8 @@ class Reading(ConfigSection):
             numbers = {"input_time_unit", "study_day", "serial_dates"}
             own = numbers if any(options[name] for name in numbers) else set()
             for name in options.keys() - own:
-                options[name] = getattr(self.subjects, name) if options[name] is None else options[name]
+                if options[name] is None:
+                    options[name] = getattr(self.subjects, name)
         options["date_order"] = options["date_order"] or self.date_order
         options["partial_dates"] = options["partial_dates"] or self.partial_dates
         return Source.model_construct(**options)

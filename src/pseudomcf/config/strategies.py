@@ -13,13 +13,15 @@ Strategy = Literal["treatment_policy", "hypothetical", "while_on_treatment", "co
 PastEnd = Literal["ignored", "at_end"]
 
 # Why follow-up ended, where no intercurrent event ended it.
-TERMINAL, WITHDREW, OTHER = "terminal", "withdrew", "other"
+TERMINAL = "terminal"
+WITHDREW = "withdrew"
+OTHER = "other"
 
 
 class Intercurrent(EventSource):
     """It takes effect `days_after` a subject's first or last `row`. `weight` is for the composite strategy.
 
-    Unset, `row` acts as `first` and `past_end` as `ignored`, but they may warn.
+    Unset, `row` acts as `first` and `past_end` is left to `editions.DEFAULTS`, but they may warn.
     """
 
     label: Label | None = None
@@ -63,10 +65,21 @@ def under(strategies: Strategies, strategy: Strategy) -> list[str]:
     return [name for name, chosen in strategies.items() if strategy in chosen]
 
 
+def heeded(strategies: Strategies) -> list[str]:
+    """The intercurrent events that change the endpoint: all but those under treatment policy."""
+    return [name for name, chosen in strategies.items() if "treatment_policy" not in chosen]
+
+
+def stopping(strategies: Strategies) -> list[str]:
+    """The intercurrent events that end follow-up."""
+    return under(strategies, "hypothetical") + under(strategies, "while_on_treatment")
+
+
 def require_defined(strategies: Strategies, events: Collection[str], owner: str = "") -> None:
     for name in strategies:
         if name not in events:
-            hint = f" (did you mean `{meant}`?)" if (meant := nearest(name, list(events))) else ""
+            meant = nearest(name, events)
+            hint = f" (did you mean `{meant}`?)" if meant else ""
             remedy = "Correct the name, or add it there with its `time`"
             raise ValueError(
                 f"`strategies`{owner} has {name}, which is not in `intercurrent`{hint}. {remedy}"

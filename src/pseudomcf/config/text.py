@@ -29,7 +29,8 @@ class UndecodableError(ValueError):
 def _western_byte(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeDecodeError)
     # Western text has accents one or two at a time; other scripts come in runs of high bytes.
-    if re.search(rb"[\x80-\xff]{4}", error.object[max(error.start - 3, 0) : error.start + 4]):
+    around = error.object[max(error.start - 3, 0) : error.start + 4]
+    if re.search(rb"[\x80-\xff]{4}", around):
         raise error
     try:
         return error.object[error.start : error.end].decode("cp1252"), error.end
@@ -44,10 +45,15 @@ def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
+    # Without a mark, UTF-16 shows in ASCII text as a zero in every second byte.
     head = data[:16]
-    if len(head) == 16 and all(head[0::2]) and not any(head[1::2]):
+    if len(head) < 16:
+        return None
+    even_bytes = head[0::2]
+    odd_bytes = head[1::2]
+    if all(even_bytes) and not any(odd_bytes):
         return "utf-16-le"
-    if len(head) == 16 and all(head[1::2]) and not any(head[0::2]):
+    if all(odd_bytes) and not any(even_bytes):
         return "utf-16-be"
     return None
 
