@@ -48,3 +48,14 @@ def test_survival_is_refused_where_no_row_can_be_a_terminal_event():
     study = study_of({"tau": 2}, endpoints=endpoints, outputs={"Figure 1": "relapse/survival"})
     (problem,) = impossible_outputs(study)
     assert "which needs a terminal event" in problem
+
+
+def test_a_composite_strategy_gives_a_second_component_to_share_the_effect():
+    settings = {
+        "intercurrent": {"rescue": {"time": "rescued"}},
+        "outputs": {"Table 1": "relapse/component_shares"},
+    }
+    alone = {"tau": 2, "component_shares": True}
+    (problem,) = impossible_outputs(study_of(alone, **settings))
+    assert "which needs several components" in problem
+    assert not list(impossible_outputs(study_of(alone | {"strategies": {"rescue": "composite"}}, **settings)))

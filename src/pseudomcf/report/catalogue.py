@@ -44,7 +44,6 @@ _OWN = Need("an endpoint's own analysis, not a named one", lambda scope: not sco
 _ARMS = Need("`subjects.arm`", lambda scope: scope.subjects.arm)
 _TAUS = Need("a second `tau`", lambda scope: scope.analysis.tau[1:])
 _PARTS = Need("several components", lambda scope: scope.components[1:])
-_OWN_PARTS = Need("several components", lambda scope: len(scope.endpoint.components) > 1)
 _FIRST_ONLY = Need("`first_only`", lambda scope: scope.endpoint.first_only)
 _ALL_EVENTS = Need("no `first_only`", lambda scope: not scope.endpoint.first_only)
 _TERMINAL = [_set("survival"), Need("a terminal event", _has_terminal)]
@@ -103,7 +102,7 @@ _OF_ANALYSIS: list[_Listed] = [
     *_at_each_tau("subgroups", "Treatment effect by subgroup", [_set("subgroups")]),
     (_FIGURE, "effect_curve", "Treatment effect over time", [_set("effect_curve")]),
     (_TABLE, "joint_fit", "Joint fit at all truncation times", [_set("joint_fit")]),
-    *_at_each_tau("component_shares", "Shares of the components", [_set("component_shares"), _OWN_PARTS]),
+    *_at_each_tau("component_shares", "Shares of the components", [_set("component_shares"), _PARTS]),
     (_FIGURE, "survival", "Time to the terminal event", _SURVIVAL),
     *_at_each_tau("survival", "Terminal events and event rate", _SURVIVAL),
     (_TABLE, "with_survival", "Events and the terminal event together", [*_SURVIVAL, _ARMS]),
