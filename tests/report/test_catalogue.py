@@ -1,5 +1,8 @@
 """The names that `outputs` accepts are those of the report, whatever the settings."""
 
+import subprocess
+import sys
+
 import pytest
 from support.reports import results_of, study_of
 from support.withdrawers import with_withdrawers
@@ -48,6 +51,14 @@ def test_survival_is_refused_where_no_row_can_be_a_terminal_event():
     study = study_of({"tau": 2}, endpoints=endpoints, outputs={"Figure 1": "relapse/survival"})
     (problem,) = impossible_outputs(study)
     assert "which needs a terminal event" in problem
+
+
+def test_the_catalogue_is_collected_without_numpy_or_pandas():
+    code = (
+        "import sys; from pseudomcf.report.catalogue import offers_by_section; offers_by_section(); "
+        "print({'numpy', 'pandas'} & {*sys.modules})"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
 def test_a_composite_strategy_gives_a_second_component_to_share_the_effect():

@@ -106,10 +106,8 @@ def test_identifiers_and_folders_in_the_config_are_not_told(tmp_path):
     assert str(tmp_path) not in text
 
 
-def test_a_setting_without_a_sentence_is_quoted():
-    class Extended(Source):
-        rounding: list[int] | None = None
-
+def test_how_a_file_is_read_is_quoted():
     study = study_of({"tau": 1})
-    assert reading.rows_of(study, Extended(path="a.csv")) == "a.csv"
-    assert reading.rows_of(study, Extended(path="a.csv", rounding=[5, 10])) == "a.csv (rounding: [5, 10])"
+    source = Source(path="a.csv", decimal="comma", missing_values=["-99"])
+    assert reading.rows_of(study, Source(path="a.csv")) == "a.csv"
+    assert reading.rows_of(study, source) == 'a.csv (decimal: "comma"; missing_values: ["-99"])'

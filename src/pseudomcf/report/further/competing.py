@@ -1,6 +1,7 @@
 """Under `first_only`, the terminal events that compete with the first event."""
 
 from pseudomcf.numbers import counted
+from pseudomcf.report.further import competing_offers as offers
 from pseudomcf.report.further.shared import CURVES_STOP, kaplan_meier
 from pseudomcf.report.further.survival import tables_by_arm
 from pseudomcf.report.model import Figure, Paragraph, Section
@@ -16,7 +17,7 @@ _METHODS = (
 
 
 def section(results: Results) -> Section | None:
-    if "survival" not in results.tables or not results.first_only:
+    if "survival" not in results.tables:
         return None
     label = results.terminal_label
     text = (
@@ -32,6 +33,8 @@ def section(results: Results) -> Section | None:
         f"Kaplan-Meier estimate of freedom from both the event and {label}, with pointwise {results.level} "
         f"bands. {CURVES_STOP}"
     )
-    figure = Figure("event_free", caption, kaplan_meier(results, "survival_curves", "Probability of neither"))
-    tables = tables_by_arm(results, "competing", _HEADING, quantities)
+    figure = Figure(
+        offers.CURVES.name, caption, kaplan_meier(results, "survival_curves", "Probability of neither")
+    )
+    tables = tables_by_arm(results, offers.BY_ARM.name, _HEADING, quantities)
     return Section(_HEADING, [Paragraph(text), *tables, figure], [Paragraph(_METHODS, f"{_HEADING}.")])

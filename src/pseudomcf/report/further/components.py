@@ -1,6 +1,7 @@
 """Each component's share of the difference."""
 
 from pseudomcf.numbers import fixed
+from pseudomcf.report.further import components_offers as offers
 from pseudomcf.report.further.shared import columns, not_applied
 from pseudomcf.report.model import Paragraph, Row, Section, Table
 from pseudomcf.report.trial.primary import estimate_cell
@@ -14,8 +15,6 @@ _METHODS = (
 
 def section(results: Results) -> Section | None:
     if "component_shares" not in results.tables:
-        return None
-    if len(results.study.components) < 2:
         return None
     return Section("Components", at_each_tau(results, _table), [Paragraph(_METHODS, "Components.")])
 
@@ -43,4 +42,4 @@ def _table(results: Results) -> Table:
         notes.append("A day with several events belongs to the one component that was counted for it.")
     header = columns("Component", f"Difference ({results.ci})", "Share, %")
     title = "Each component's part of the difference"
-    return Table("component_shares", title, header, rows, notes, results.select("component_shares"))
+    return Table(offers.SHARES.name, title, header, rows, notes, results.select("component_shares"))

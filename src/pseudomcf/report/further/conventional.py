@@ -4,6 +4,7 @@ import math
 
 from pseudomcf.labels import ARM
 from pseudomcf.numbers import fixed, p_value, with_percent
+from pseudomcf.report.further import conventional_offers as offers
 from pseudomcf.report.further.shared import (
     CURVES_STOP,
     TWO_SIDED,
@@ -38,10 +39,10 @@ def section(results: Results) -> Section | None:
         )
     caption = " ".join([caption, CURVES_STOP, *not_applied(results, weights=True, strata=True)])
     figure = Figure(
-        "first_event", caption, kaplan_meier(results, "first_event_curves", "Event-free probability")
+        offers.CURVES.name, caption, kaplan_meier(results, "first_event_curves", "Event-free probability")
     )
     blocks: list[Block] = [_effects(results), figure]
-    if not results.first_only:
+    if offers.DISCARDED.applies(results.study):
         blocks = [Paragraph(text), *blocks, _counts(results)]
     return Section("Conventional analyses", blocks, [Paragraph(_methods(results), "Conventional analyses.")])
 
@@ -69,7 +70,7 @@ def _effects(results: Results) -> Table:
     notes += [*not_applied(results, weights=True), results.arm_sizes]
     rows = [_row(results, row) for row in data.to_dict("records")]
     header = columns("Analysis", f"Estimate ({results.ci})", "p-value")
-    return Table("conventional", "Conventional analyses of the treatment effect", header, rows, notes, data)
+    return Table(offers.EFFECTS.name, offers.EFFECTS.title, header, rows, notes, data)
 
 
 def _counts(results: Results) -> Table:
@@ -85,8 +86,7 @@ def _counts(results: Results) -> Table:
         for row in data.to_dict("records")
     ]
     header = columns("Arm", "N", "Events", "First events", "Discarded, n (%)")
-    title = "Events that a first-event analysis discards"
-    return Table("first_events", title, header, rows, [UNADJUSTED], data, folded=True)
+    return Table(offers.DISCARDED.name, offers.DISCARDED.title, header, rows, [UNADJUSTED], data, folded=True)
 
 
 def _all_events_methods(results: Results) -> str:

@@ -5,6 +5,7 @@ import math
 from pseudomcf.config.strategies import OTHER, WITHDREW
 from pseudomcf.infer.dropout.withdrawers import STATUSES
 from pseudomcf.numbers import decimals_for, fixed, p_value, plain, with_percent
+from pseudomcf.report.further import dropout_offers as offers
 from pseudomcf.report.further.shared import TWO_SIDED, columns, effect_cells, not_applied
 from pseudomcf.report.model import Block, Column, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.plots.tipping import Panel, TippingMap
@@ -99,7 +100,7 @@ def _reasons(results: Results) -> Table:
     notes = [f"Time lost: from censoring to {results.time}, as a share of {results.time} for the whole arm."]
     notes.append(UNADJUSTED)
     title = f"Censoring before {results.time}, by arm and reason"
-    return Table("censoring_reasons", title, header, rows, notes, data)
+    return Table(offers.REASONS.name, title, header, rows, notes, data)
 
 
 def _reason(results: Results, status: str, reason: str) -> str:
@@ -151,7 +152,7 @@ def _summary(results: Results) -> Table:
         columns("Withdrawers go on", "δ", *titles),
         [_reference_based_note(results), *_notes(results)],
     )
-    return Table("tipping_points", title, header, rows, notes, results.tables["tipping_points"])
+    return Table(offers.TIPPING_POINTS.name, title, header, rows, notes, results.tables["tipping_points"])
 
 
 def _grid(results: Results) -> Table:
@@ -165,7 +166,9 @@ def _grid(results: Results) -> Table:
     ]
     header = [Column(title) for title in ("δ of the arm", "δ of the reference", *_effect_columns(results))]
     title = f"The effect at each pair of deltas: {results.quantity}"
-    return Table("dropout", title, header, rows, _notes(results), results.tables["dropout"], folded=True)
+    return Table(
+        offers.GRID.name, title, header, rows, _notes(results), results.tables["dropout"], folded=True
+    )
 
 
 def _figure(results: Results) -> Figure:
@@ -184,7 +187,7 @@ def _figure(results: Results) -> Figure:
         f"A black line, where there is one in this range, is the boundary of {_claim(results)}. The diamond "
         f"is the reported result, and triangles are tipping points. {_delta_note(results)}"
     )
-    return Figure("dropout", caption, TippingMap(panels, scale, _level(results), bool(margin)))
+    return Figure(offers.MAP.name, caption, TippingMap(panels, scale, _level(results), bool(margin)))
 
 
 def _methods(results: Results) -> str:

@@ -1,18 +1,17 @@
 """The marginal effect from covariate slopes of each arm's own."""
 
+from pseudomcf.report.further import marginal_offers as offers
 from pseudomcf.report.further.shared import TWO_SIDED, both_scales, both_scales_columns, names
 from pseudomcf.report.model import Paragraph, Row, Section, Table
 from pseudomcf.report.trial.results import Results
 from pseudomcf.wording import listed, se_name
 
 
-def section(results: Results) -> Section | None:
+def section(results: Results) -> Section:
     analysis = results.analysis
-    if not analysis.marginal:
-        return None
     terms = listed([*map(results.label, analysis.covariates), *["the strata"] * bool(analysis.strata)])
     table = Table(
-        "marginal",
+        offers.MARGINAL.name,
         f"Marginal treatment effect: {results.quantity}",
         both_scales_columns(results),
         [Row([results.contrast(arm), *both_scales(results, arm, "marginal")]) for arm in results.effects],

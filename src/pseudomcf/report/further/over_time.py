@@ -2,6 +2,7 @@
 
 from pseudomcf.infer.reported import as_ratios
 from pseudomcf.numbers import p_value, plain
+from pseudomcf.report.further import over_time_offers as offers
 from pseudomcf.report.further.shared import TWO_SIDED, columns, effect_cells, not_applied
 from pseudomcf.report.model import Block, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.plots.band import Bands
@@ -41,7 +42,7 @@ def _figure(results: Results) -> Figure:
         f"The outer one holds at all the marked times together, with {results.level} confidence."
     )
     plot = Bands(panels, ticks, f"Truncation time τ ({unit})", scale, results.is_ratio)
-    return Figure("effect_curve", " ".join([caption, *not_applied(results, strata=True)]), plot)
+    return Figure(offers.CURVE.name, " ".join([caption, *not_applied(results, strata=True)]), plot)
 
 
 def _joint(results: Results) -> Table:
@@ -66,7 +67,12 @@ def _joint(results: Results) -> Table:
         notes.append("A common difference is the mean of those at each τ; differences tend to grow with τ.")
     header = columns("Quantity", f"{results.effect_name} ({results.ci})", "p-value")
     return Table(
-        "joint_fit", f"Joint fit of the {results.abbreviation} at {times}", header, rows, notes, data
+        offers.JOINT_FIT.name,
+        f"Joint fit of the {results.abbreviation} at {times}",
+        header,
+        rows,
+        notes,
+        data,
     )
 
 

@@ -5,6 +5,7 @@ import math
 import pandas as pd
 
 from pseudomcf.numbers import fixed, p_value
+from pseudomcf.report.further import resampling_offers as offers
 from pseudomcf.report.further.shared import columns, names
 from pseudomcf.report.model import Paragraph, Row, Section, Table
 from pseudomcf.report.trial.results import RATIO_DECIMALS, Record, Results
@@ -36,7 +37,7 @@ def section(results: Results) -> Section | None:
         notes.append("Only the regressions are weighted for censoring.")
     rows = [_row(results, row) for row in ordered]
     table = Table(
-        "resampling",
+        offers.RESAMPLING.name,
         f"Resampled inference: {results.quantity}",
         columns("Method", *titles),
         rows,

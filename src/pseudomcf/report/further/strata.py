@@ -1,6 +1,7 @@
 """The stratified estimates."""
 
 from pseudomcf.numbers import fixed
+from pseudomcf.report.further import strata_offers as offers
 from pseudomcf.report.further.shared import (
     TWO_SIDED,
     both_scales,
@@ -15,13 +16,11 @@ from pseudomcf.report.trial.results import Results
 from pseudomcf.wording import capitalised
 
 
-def section(results: Results) -> Section | None:
-    if not results.analysis.strata:
-        return None
+def section(results: Results) -> Section:
     by = names(results, results.analysis.strata)
     notes = ["Not adjusted for any covariate but the strata.", *not_applied(results, weights=True)]
     effects = Table(
-        "stratified",
+        offers.EFFECTS.name,
         f"Treatment effect stratified by {by}: {results.quantity}",
         both_scales_columns(results),
         [Row([results.contrast(arm), *both_scales(results, arm, "stratified")]) for arm in results.effects],
@@ -40,7 +39,7 @@ def section(results: Results) -> Section | None:
         for row in results.rows("strata")
     ]
     by_stratum = Table(
-        "strata",
+        offers.BY_STRATUM.name,
         f"Estimates in each stratum: {results.quantity}",
         columns("Stratum", "Weight, %", "N", f"{capitalised(results.abbreviation)} ({results.ci})"),
         rows,

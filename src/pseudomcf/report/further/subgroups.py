@@ -2,6 +2,7 @@
 
 from pseudomcf.labels import level_label
 from pseudomcf.numbers import p_phrase, plain, with_interval
+from pseudomcf.report.further import subgroups_offers as offers
 from pseudomcf.report.further.shared import TWO_SIDED, columns, names, not_applied
 from pseudomcf.report.model import Block, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.plots.forest import Estimate, Forest
@@ -58,7 +59,7 @@ def _forest(results: Results) -> Figure:
     compared = results.arm_label(results.arms[1]) if len(results.effects) == 1 else "the compared arm"
     favours = compared, results.arm_label(results.arms[0])
     plot = Forest(rows, effect_scale(results), title, results.is_ratio, favours=favours)
-    return Figure("subgroups", caption, plot)
+    return Figure(offers.FOREST.name, caption, plot)
 
 
 def _table(results: Results) -> Table:
@@ -83,7 +84,7 @@ def _table(results: Results) -> Table:
     notes = [results.definition, "n: subjects with events by then. CrI: credible interval.", TWO_SIDED]
     notes += [results.adjustment_note, *not_applied(results, strata=True)]
     return Table(
-        "subgroups", "Treatment effect by subgroup", header, rows, notes, results.select("subgroups"), True
+        offers.EFFECTS.name, offers.EFFECTS.title, header, rows, notes, results.select("subgroups"), True
     )
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from pseudomcf.infer.further.survival import RATE
 from pseudomcf.numbers import ABSENT, counted, decimals_for, fixed, p_value
+from pseudomcf.report.further import survival_offers as offers
 from pseudomcf.report.further.shared import (
     CURVES_STOP,
     TWO_SIDED,
@@ -13,6 +14,7 @@ from pseudomcf.report.further.shared import (
     not_applied,
 )
 from pseudomcf.report.model import Block, Column, Figure, Paragraph, Row, Section, Table
+from pseudomcf.report.offers import other_tau_name
 from pseudomcf.report.trial.primary import estimate_cell
 from pseudomcf.report.trial.results import RATIO_DECIMALS, Results, stack_tables
 from pseudomcf.wording import capitalised, se_name
@@ -33,7 +35,7 @@ def _quantities(results: Results) -> dict[str, str]:
 
 
 def section(results: Results) -> Section | None:
-    if "survival" not in results.tables or results.first_only:
+    if "survival" not in results.tables:
         return None
     total = counted(results.terminal_events, "terminal event")
     name, alive = capitalised(results.survival_name), _alive(results)
@@ -41,9 +43,11 @@ def section(results: Results) -> Section | None:
         f"Follow-up holds {total}. Fewer events may only mean less time {alive}, so the events are also set "
         "against that time."
     )
-    tables = tables_by_arm(results, "survival", f"{name} and event rate", _quantities(results))
+    tables = tables_by_arm(results, offers.BY_ARM.name, f"{name} and event rate", _quantities(results))
     caption = f"Kaplan-Meier estimate of {results.survival_name}, with pointwise {results.level} bands."
-    figure = Figure("survival", f"{caption} {CURVES_STOP}", kaplan_meier(results, "survival_curves", name))
+    figure = Figure(
+        offers.CURVES.name, f"{caption} {CURVES_STOP}", kaplan_meier(results, "survival_curves", name)
+    )
     blocks: list[Block] = [Paragraph(text), *tables, figure]
     methods = (
         f"{name} is the Kaplan-Meier probability of no terminal event, with Greenwood's variance and a "
@@ -65,7 +69,7 @@ def tables_by_arm(results: Results, name: str, subject: str, quantities: dict[st
     if later := [results.at(tau) for tau in results.analysis.tau[1:]]:
         others = stack_tables((f"Up to {at.time}", _table(at, quantities)) for at in later)
         title = f"{subject} at the other truncation times"
-        tables.append(replace(others, name=f"{name}_other_tau", title=title, folded=True))
+        tables.append(replace(others, name=other_tau_name(name), title=title, folded=True))
     return tables
 
 
@@ -96,7 +100,7 @@ def _table(results: Results, quantities: dict[str, str]) -> Table:
             titles.append(f"Ratio ({results.ci})")
         header += [Column(title, span=span) for title in titles]
     data = results.select("survival", tau=results.tau)
-    return Table("survival", "", header, rows, [TWO_SIDED, *notes, results.arm_sizes], data)
+    return Table(offers.BY_ARM.name, "", header, rows, [TWO_SIDED, *notes, results.arm_sizes], data)
 
 
 def _together(results: Results) -> Table:
@@ -124,7 +128,7 @@ def _together(results: Results) -> Table:
         results.arm_sizes,
     ]
     title = f"Effects on events and on {results.survival_name} together"
-    return Table("with_survival", title, header, rows, notes, data, folded=len(results.analysis.tau) > 1)
+    return Table(offers.TOGETHER.name, title, header, rows, notes, data, folded=len(results.analysis.tau) > 1)
 
 
 def _together_methods(results: Results) -> str:

@@ -3,14 +3,13 @@
 from pseudomcf.infer.reported import as_ratios
 from pseudomcf.labels import ARM
 from pseudomcf.numbers import fixed, plain
+from pseudomcf.report.further import weights_offers as offers
 from pseudomcf.report.further.shared import TWO_SIDED, columns, effect_cells, names
 from pseudomcf.report.model import Block, Paragraph, Row, Section, Table
 from pseudomcf.report.trial.results import RATIO_DECIMALS, Results
 
 
-def section(results: Results) -> Section | None:
-    if not results.analysis.censoring_covariates:
-        return None
+def section(results: Results) -> Section:
     text = (
         "The pseudo-values are weighted for censoring, and with them the primary result and every "
         "regression. The curves and the nonparametric, augmented and stratified estimates are not."
@@ -42,7 +41,7 @@ def _weights(results: Results) -> Table:
         "Effective N: the square of that sum, over the sum of the squared weights.",
         "The weights are adjusted for the terms of the censoring model.",
     ]
-    return Table("censoring_weights", "Censoring weights", columns("Arm", *titles), rows, notes, data)
+    return Table(offers.WEIGHTS.name, offers.WEIGHTS.title, columns("Arm", *titles), rows, notes, data)
 
 
 def _model(results: Results) -> Table:
@@ -56,7 +55,7 @@ def _model(results: Results) -> Table:
     ]
     header = columns("Term", f"Hazard ratio per unit ({results.ci})", "p-value")
     notes = ["Each term is adjusted for any others in its model.", TWO_SIDED]
-    return Table("censoring_model", "Cox model of censoring", header, rows, notes, data, folded=True)
+    return Table(offers.MODEL.name, offers.MODEL.title, header, rows, notes, data, folded=True)
 
 
 def methods_text(results: Results) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pseudomcf.labels import level_label
 from pseudomcf.numbers import decimals_for, fixed, with_percent
 from pseudomcf.report.model import Column, Row, Section, Table
+from pseudomcf.report.trial import baseline_offers as offers
 from pseudomcf.report.trial.results import Record, Results
 
 
@@ -29,7 +30,9 @@ def section(results: Results) -> Section | None:
                 )
             )
     notes = ["SD: standard deviation. Values are as recorded: not adjusted, imputed or scaled."]
-    return Section("Baseline", [Table("baseline", "Baseline characteristics", columns, rows, notes, table)])
+    return Section(
+        "Baseline", [Table(offers.BASELINE.name, offers.BASELINE.title, columns, rows, notes, table)]
+    )
 
 
 def _summaries(cells: list[Record]) -> Iterator[list[str]]:

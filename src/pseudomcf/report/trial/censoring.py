@@ -4,6 +4,7 @@ from pseudomcf.labels import ARM
 from pseudomcf.numbers import fixed, p_phrase
 from pseudomcf.report.model import Block, Figure, Paragraph, Section
 from pseudomcf.report.plots.curves import Curve, Curves
+from pseudomcf.report.trial import censoring_offers as offers
 from pseudomcf.report.trial.curves import tau_marks, time_axis
 from pseudomcf.report.trial.results import Results
 from pseudomcf.units import SAME_TIME
@@ -21,7 +22,7 @@ def section(results: Results) -> Section:
     caption = (
         f"Kaplan-Meier estimate of staying uncensored. {capitalised(_ending(results))} is not a censoring."
     )
-    blocks: list[Block] = [_assumption(results), Figure("censoring", caption, plot)]
+    blocks: list[Block] = [_assumption(results), Figure(offers.CURVES.name, caption, plot)]
     if len(curves) == 1:
         return Section("Censoring", blocks)
     blocks.insert(1, _verdict(results))

@@ -7,6 +7,7 @@ from pseudomcf.infer.reported import as_ratios
 from pseudomcf.numbers import fixed, p_value
 from pseudomcf.report.model import Block, Column, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.plots.forest import Estimate, Forest
+from pseudomcf.report.trial import comparison_offers as offers
 from pseudomcf.report.trial.primary import estimate_cell
 from pseudomcf.report.trial.regression import effect_scale
 from pseudomcf.report.trial.results import RATIO_DECIMALS, Record, Results, at_each_tau
@@ -21,7 +22,9 @@ def section(results: Results) -> Section | None:
     blocks: list[Block] = [*_gains(results), _forest(results)]
     if results.analysis.censoring_covariates:
         blocks.insert(0, Paragraph("Only the regressions are weighted for censoring."))
-    for table in sorted(["comparison", "ratios"], key=lambda table: table != results.effect_table):
+    for table in sorted(
+        [offers.DIFFERENCES.name, offers.RATIOS.name], key=lambda table: table != results.effect_table
+    ):
         blocks += at_each_tau(results, partial(_effects, table=table))
     blocks += [*at_each_tau(results, _precision), _standard_errors(results)]
     return Section("Comparison of methods", blocks, [Paragraph(_methods(results), "Comparison of methods.")])
@@ -68,7 +71,7 @@ def _forest(results: Results) -> Figure:
         f"the reported result. The regressions have {se_name(results.analysis.se)} standard errors."
     )
     title = f"{results.effect_name} ({results.ci})"
-    return Figure("comparison", caption, Forest(rows, effect_scale(results), title, results.is_ratio))
+    return Figure(offers.FOREST.name, caption, Forest(rows, effect_scale(results), title, results.is_ratio))
 
 
 def _row(results: Results, of: Record, cells: list[str]) -> Row:
@@ -128,7 +131,7 @@ def _precision(results: Results) -> Table:
         results.arm_sizes,
     ]
     title = "Standard error of the treatment effect by each method"
-    return Table("precision", title, columns, rows, notes, results.select("precision"), folded=True)
+    return Table(offers.PRECISION.name, title, columns, rows, notes, results.select("precision"), folded=True)
 
 
 def _standard_errors(results: Results) -> Table:
@@ -158,7 +161,7 @@ def _standard_errors(results: Results) -> Table:
     notes = [results.definition, f"From the regression {results.adjustment}.", results.arm_sizes]
     columns = [Column("Standard error (SE)", numeric=False), *map(Column, titles)]
     title = f"Treatment effect under each kind of standard error: {results.quantity}"
-    return Table("standard_errors", title, columns, rows, notes, chosen, folded=True)
+    return Table(offers.STANDARD_ERRORS.name, title, columns, rows, notes, chosen, folded=True)
 
 
 def _methods(results: Results) -> str:

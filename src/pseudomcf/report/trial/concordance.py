@@ -4,6 +4,7 @@ from pseudomcf.labels import ARM
 from pseudomcf.numbers import decimals_for, fixed
 from pseudomcf.report.model import Block, Column, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.plots.agreement import Agreement
+from pseudomcf.report.trial import concordance_offers as offers
 from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.wording import capitalised, listed
 
@@ -13,9 +14,7 @@ _KINDS = {
 }
 
 
-def section(results: Results) -> Section | None:
-    if results.analysis.censoring_covariates:
-        return None  # weighted pseudo-values have a section of their own
+def section(results: Results) -> Section:
     (row,) = results.rows("concordance")
     r_squared, mean, _ = _cells(row)
     text = f"The analysis uses {_KINDS[results.analysis.pseudo_values]}, computed {_pooling(results)}."
@@ -32,7 +31,7 @@ def section(results: Results) -> Section | None:
         "The two kinds of pseudo-value against each other, with the line of equality. Subjects are grouped "
         "into cells of a grid, and larger points hold more of them."
     )
-    blocks: list[Block] = [Paragraph(text), Figure("concordance", caption, plot), _table(results)]
+    blocks: list[Block] = [Paragraph(text), Figure(offers.FIGURE.name, caption, plot), _table(results)]
     return Section("Influence function against jackknife", blocks, [methods_text(results)])
 
 
@@ -54,7 +53,7 @@ def _table(results: Results) -> Table:
     notes = [results.at(results.tau, estimand).definition for estimand in ("mcf", "aumcf")]
     notes.append("The pseudo-values are not adjusted for covariates.")
     title = "Agreement of influence-function and jackknife pseudo-values"
-    return Table("concordance", title, columns, rows, notes, data, folded=True)
+    return Table(offers.TABLE.name, title, columns, rows, notes, data, folded=True)
 
 
 def _pooling(results: Results) -> str:

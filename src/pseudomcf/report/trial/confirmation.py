@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from pseudomcf.config.progression import Confirmation, Relapses
-from pseudomcf.config.sources import TimedSource
 from pseudomcf.config.study import Study
 from pseudomcf.numbers import counted
 from pseudomcf.report.trial.reading import conditions, rows_of
@@ -36,11 +35,9 @@ def confirmation_rules(study: Study, rule: Confirmation) -> Iterator[str]:
 
 
 def _relapses(study: Study, relapses: Relapses) -> Iterator[str]:
-    # The rules have sentences here, and are not to be quoted among the file's settings as well.
-    source = TimedSource.model_construct(**{key: getattr(relapses, key) for key in TimedSource.model_fields})
     yield (
         f"An assessment 0 to {counted(relapses.days, 'day')} after a relapse ({relapses.time} in "
-        f"{rows_of(study, source)}) cannot confirm."
+        f"{rows_of(study, relapses)}) cannot confirm."
     )
     if relapses.not_reference:
         yield (

@@ -1,26 +1,16 @@
 """Which sections a study's report has, and in what order."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from importlib import metadata
-from typing import cast
+from importlib import import_module, metadata
+from types import ModuleType
 
 import pandas as pd
 
 from pseudomcf.infer.decisions.summary import problem
-from pseudomcf.report.further import (
-    competing,
-    components,
-    conventional,
-    dropout,
-    marginal,
-    over_time,
-    resampling,
-    strata,
-    subgroups,
-    survival,
-    weights,
-)
+from pseudomcf.report import further
+from pseudomcf.report.catalogue import offers_by_section
+from pseudomcf.report.further import weights
 from pseudomcf.report.model import Block, Document, Figure, Paragraph, Section, Table
 from pseudomcf.report.trial import (
     baseline,
@@ -29,6 +19,7 @@ from pseudomcf.report.trial import (
     concordance,
     curves,
     estimand,
+    estimates,
     events,
     methods,
     named,
@@ -40,50 +31,54 @@ from pseudomcf.report.trial import (
 from pseudomcf.report.trial.outline import Outline
 from pseudomcf.report.trial.results import Results
 
-# Each gives one analysis's section, with its tables, figures and methods text, or None if it does not apply.
-Builder = Callable[[Results], Section | None]
-# Of the primary endpoint the body has all but the appendix's; of another, only the result and curves.
-MODEL_SECTIONS: list[Builder] = [regression.section, comparison.section]
-# A named analysis has only these, and so only those that it asks for.
-FURTHER_SECTIONS: list[Builder] = [
-    strata.section,
-    marginal.section,
-    dropout.section,
-    resampling.section,
-    subgroups.section,
-    over_time.section,
-    components.section,
-    survival.section,
-    competing.section,
-    conventional.section,
+# The `section(results)` of each of these modules gives one analysis's tables, figures and methods text.
+# It is asked only if the config meets one of its offers, and gives None if the data hold nothing for it.
+_FURTHER = [
+    import_module(name)
+    for name in offers_by_section()
+    if name.startswith(further.__name__) and name != weights.__name__
 ]
-APPENDIX_SECTIONS: list[Builder] = [primary.section, concordance.section, censoring.section, weights.section]
+# The body has these for the primary endpoint; for another, the appendix has them.
+_DETAILS = [events, regression, comparison, *_FURTHER]
+_APPENDIX = [estimates, concordance, censoring, weights]
 
 
 def analysis_sections(results: Results) -> list[Section]:
     """Wherever in the report they stand."""
     if results.study.named:
-        return _built(results, [*FURTHER_SECTIONS, weights.section])
-    descriptive = [curves.section, events.section]
-    return _built(results, [*descriptive, *MODEL_SECTIONS, *FURTHER_SECTIONS, *APPENDIX_SECTIONS])
+        return _built(results, [*_FURTHER, weights])
+    return _built(results, [curves, *_DETAILS, *_APPENDIX])
 
 
-def _built(results: Results, builders: Sequence[Builder]) -> list[Section]:
-    parts = [build(results) for build in builders] if results.estimated else []
-    return [cast(Section, of_analysis(results, part)) for part in parts if part]
+def _built(results: Results, modules: Sequence[ModuleType]) -> list[Section]:
+    if not results.estimated:
+        return []
+    sections = []
+    for module in modules:
+        offers = offers_by_section()[module.__name__]
+        if not any(offer.applies(results.study) for offer in offers):
+            continue
+        if section := module.section(results):
+            sections.append(_filed_section(results, section))
+    return sections
 
 
-def of_analysis(results: Results, block: Block) -> Block:
-    """Send a block's files to the analysis's folder. A table without rows is left out."""
+def _filed(results: Results, block: Block) -> Block:
+    """Send a block's files to the analysis's folder."""
     if isinstance(block, Section):
-        kept = [inner for inner in block.blocks if not isinstance(inner, Table) or inner.rows]
-        return replace(block, blocks=[of_analysis(results, inner) for inner in kept])
+        return _filed_section(results, block)
     if isinstance(block, Table):
         facts = [("Population", results.population)]
         return replace(block, folder=results.name, subtitle=results.heading, facts=facts)
     if isinstance(block, Figure):
         return replace(block, folder=results.name, subtitle=results.title)
     return block
+
+
+def _filed_section(results: Results, section: Section) -> Section:
+    """A table without rows is left out."""
+    kept = [block for block in section.blocks if not isinstance(block, Table) or block.rows]
+    return replace(section, blocks=[_filed(results, block) for block in kept])
 
 
 def study_document(
@@ -96,20 +91,18 @@ def study_document(
     """`across` is the summary, `findings` the counted data review, and `inputs` each data file's checksum."""
     first, *others = analyses.values()
     outline = Outline()
-    warnings = review.pointer(findings, primary.cautions(first), analyses)
-    opening = [Section("Primary result", [*_result(first), *warnings]), *_built(first, [curves.section])]
-    if blocks := summary.blocks(across, analyses):
-        # The table can fill the first page, and its plot must not push the curves off the second.
-        opening.insert(1, Section("All analyses", blocks[:1]))
-        opening.append(Section("The analyses compared", blocks[1:]))
-    body = [outline.place(first, section) for section in opening]
-    body += filter(None, [baseline.section(first)])
-    shown = _built(first, [events.section, *MODEL_SECTIONS, *FURTHER_SECTIONS])
-    body.append(outline.place(first, Section(first.heading, shown), _built(first, APPENDIX_SECTIONS)))
+    body = [outline.place(first, section) for section in _opening(first, analyses, across, findings)]
+    if characteristics := baseline.section(first):
+        body.append(characteristics)
+    details = Section(first.heading, _built(first, _DETAILS))
+    body.append(outline.place(first, details, _built(first, _APPENDIX)))
     body += [_secondary(results, outline) for results in others if not results.study.named]
+
     told = list(outline.sections)
-    if named_ones := [_named(results, analyses, told, outline) for results in others if results.study.named]:
+    named_ones = [_named(results, analyses, told, outline) for results in others if results.study.named]
+    if named_ones:
         body.append(Section("Named analyses", named_ones))
+
     described = methods.section(list(analyses.values()), outline.sections, inputs)
     sections = [*body, *outline.appendices(described, review.section(findings, analyses))]
     facts = [("Population", first.population), *_cut_facts(first, cut)]
@@ -119,19 +112,32 @@ def study_document(
     return Document(first.study.study, sections, subtitle, facts, first.study.marks.banner, footer())
 
 
+def _opening(
+    first: Results, analyses: Mapping[str, Results], across: pd.DataFrame, findings: pd.DataFrame
+) -> list[Section]:
+    warnings = review.pointer(findings, primary.cautions(first), analyses)
+    result = Section("Primary result", [*_result(first), *warnings])
+    over_time = _built(first, [curves])
+    compared = summary.blocks(across, analyses)
+    if not compared:
+        return [result, *over_time]
+    # The table can fill the first page, and its plot must not push the curves off the second.
+    table, *rest = compared
+    return [result, Section("All analyses", [table]), *over_time, Section("The analyses compared", rest)]
+
+
 def _result(results: Results, fold_estimand: bool = False) -> list[Block]:
     if not results.estimated:
         return [Paragraph(problem(results.tables), "Not estimated.", "warning")]
     blocks = [replace(estimand.statement(results), folded=fold_estimand), *primary.blocks(results)]
-    if results.study.named and results.analysis.strategies:
-        blocks += estimand.counts(results)  # an endpoint has them with its events
-    return [of_analysis(results, block) for block in blocks]
+    if results.study.named:
+        blocks += events.intercurrent_counts(results)  # an endpoint has them with its events
+    return [_filed(results, block) for block in blocks]
 
 
 def _secondary(results: Results, outline: Outline) -> Section:
-    shown = [*_result(results), *_built(results, [curves.section])]
-    rest = _built(results, [events.section, *MODEL_SECTIONS, *FURTHER_SECTIONS, *APPENDIX_SECTIONS])
-    return outline.place(results, Section(results.heading, shown), rest)
+    shown = Section(results.heading, [*_result(results), *_built(results, [curves])])
+    return outline.place(results, shown, _built(results, [*_DETAILS, *_APPENDIX]))
 
 
 def _named(
@@ -140,14 +146,25 @@ def _named(
     endpoint = analyses[results.study.endpoint_name]
     # The description says all that sets its estimand apart, unless that is a strategy.
     alike = results.analysis.strategies == endpoint.analysis.strategies
-    blocks = [named.description(results, endpoint), *_result(results, fold_estimand=alike)]
-    blocks = [block for block in blocks if not (isinstance(block, Paragraph) and block.style == "aside")]
-    further, checks = _built(results, FURTHER_SECTIONS), _built(results, [weights.section])
-    # Its regression is not shown again, but how it was fitted is.
-    unseen = _built(results, [lambda own: Section("", [], regression.methods_text(own))])
-    own = named.own_methods(results, [*unseen, *further, *checks], told)
-    further, checks = ([replace(part, methods=()) for part in parts] for parts in (further, checks))
-    return outline.place(results, Section(results.title, [*blocks, *further], own), checks)
+    result = [block for block in _result(results, fold_estimand=alike) if not _is_aside(block)]
+    shown = _built(results, _FURTHER)
+    checks = _built(results, [weights])
+
+    described = [*shown, *checks]
+    if results.estimated:  # its regression is not shown again, but how it was fitted is
+        described.insert(0, Section("", [], regression.methods_text(results)))
+    own_methods = named.own_methods(results, described, told)
+
+    blocks = [named.description(results, endpoint), *result, *_without_methods(shown)]
+    return outline.place(results, Section(results.title, blocks, own_methods), _without_methods(checks))
+
+
+def _is_aside(block: Block) -> bool:
+    return isinstance(block, Paragraph) and block.style == "aside"
+
+
+def _without_methods(sections: list[Section]) -> list[Section]:
+    return [replace(section, methods=()) for section in sections]
 
 
 def figure_heading(results: Results, cut: str) -> str:

@@ -4,6 +4,7 @@ from pseudomcf.infer.reported import numbers_at_risk
 from pseudomcf.numbers import fixed, plain
 from pseudomcf.report.model import Figure, Paragraph, Section
 from pseudomcf.report.plots.curves import Curve, Curves, time_ticks
+from pseudomcf.report.trial import curves_offers as offers
 from pseudomcf.report.trial.results import Results
 from pseudomcf.wording import capitalised
 
@@ -77,4 +78,4 @@ def section(results: Results) -> Section:
         f"bands. The shaded areas below it are the unadjusted {area.quantity}."
         f"{' The curves are not weighted for censoring.' * bool(results.analysis.censoring_covariates)}"
     )
-    return Section(name, [Figure("mcf", caption, plot)], methods_text(results))
+    return Section(name, [Figure(offers.MCF.name, caption, plot)], methods_text(results))

@@ -11,7 +11,7 @@ from pseudomcf.config.study import Study
 from pseudomcf.numbers import counted, plain
 from pseudomcf.report.model import Paragraph
 from pseudomcf.report.trial.confirmation import confirmation_rules
-from pseudomcf.report.trial.reading import conditions, episodes, other_settings, record_kinds, rows_of
+from pseudomcf.report.trial.reading import conditions, episodes, record_kinds, rows_of
 from pseudomcf.report.trial.results import Results
 from pseudomcf.wording import listed
 
@@ -100,7 +100,6 @@ def _threshold(rule: Progression) -> str:
         f"{plain(step.change)} if the reference value is above {plain(step.above)}"
         for step in sorted(rule.steps, key=lambda step: step.above)
     ]
-    details += other_settings(rule)
     return f"{direction} of at least {least}" + (f" ({'; '.join(details)})" if details else "")
 
 

@@ -1,14 +1,13 @@
-"""An analysis's estimand, and its intercurrent events: their counts and their methods text."""
+"""An analysis's estimand, and the methods text of its intercurrent events."""
 
 from collections.abc import Iterator
 
-import pandas as pd
-
 from pseudomcf.config.strategies import Strategy
-from pseudomcf.numbers import counted, plain, with_percent
-from pseudomcf.report.model import Block, Column, Paragraph, Row, Table
+from pseudomcf.numbers import counted, plain
+from pseudomcf.report.model import Column, Paragraph, Row, Table
+from pseudomcf.report.trial import estimand_offers as offers
 from pseudomcf.report.trial.reading import rows_of
-from pseudomcf.report.trial.results import UNADJUSTED, Results
+from pseudomcf.report.trial.results import Results
 from pseudomcf.report.trial.terminal import UNNAMED, own_terminal
 from pseudomcf.wording import capitalised, listed
 
@@ -42,7 +41,7 @@ def statement(results: Results) -> Table:
         ("Summary measure", _summary_measure(results)),
     ]
     columns = [Column("Attribute", numeric=False), Column("Definition", numeric=False)]
-    return Table("estimand", "Estimand", columns, [Row(cells) for cells in attributes])
+    return Table(offers.STATEMENT.name, offers.STATEMENT.title, columns, [Row(cells) for cells in attributes])
 
 
 def _treatments(results: Results) -> str:
@@ -59,13 +58,13 @@ def _variable(results: Results) -> str:
     return f"{results.endpoint_title()}: the {counted_events}{detail} up to {results.time}"
 
 
-def _chosen(results: Results, name: str) -> list[Strategy]:
+def strategies_of(results: Results, name: str) -> list[Strategy]:
     return results.analysis.strategies.get(name, ["treatment_policy"])
 
 
 def _intercurrent(results: Results) -> Iterator[tuple[str, str]]:
     for name, source in results.study.intercurrent.items():
-        chosen = _chosen(results, name)
+        chosen = strategies_of(results, name)
         names = listed(strategy.replace("_", " ") for strategy in chosen)
         text = f"{capitalised(names)}: {listed(_EFFECTS[strategy] for strategy in chosen)}"
         if "composite" in chosen and source.weight != 1:
@@ -88,31 +87,6 @@ def _summary_measure(results: Results) -> str:
     return f"{contrast} {results.quantity}"
 
 
-def counts(results: Results) -> list[Block]:
-    """Nothing, unless the study names intercurrent events."""
-    if "intercurrent_events" not in results.tables:
-        return []
-    found, rows, data = results.tables["intercurrent_events"], [], []
-    for name in results.study.intercurrent:
-        own, chosen = found[found["event"] == name], _chosen(results, name)
-        measures = {"subjects": ("Subjects who had it", own)}
-        if {"hypothetical", "while_on_treatment"} & set(chosen):
-            measures["ended_follow_up"] = "It ended follow-up", own[own["ended_follow_up"]]
-        if "composite" in chosen:
-            measures["counted_as_event"] = "It counted as an event", own[own["counted_as_event"]]
-        for measure, (title, subjects) in measures.items():
-            cells = [title]
-            for arm, size in results.sizes.items():
-                count = int((subjects["arm"] == arm).sum())
-                cells.append(with_percent(count, 100 * count / size))
-                data.append((name, measure, arm, count, 100 * count / size))
-            rows.append(Row(cells, capitalised(results.intercurrent_label(name))))
-    columns = [Column("n (%)", numeric=False), *(Column(results.arm_heading(arm)) for arm in results.arms)]
-    notes = [f"Counts are over the whole study, not only the first {results.time}.", UNADJUSTED]
-    table = pd.DataFrame(data, columns=["event", "measure", "arm", "count", "percent"])
-    return [Table("intercurrent_counts", "Intercurrent events by arm", columns, rows, notes, table)]
-
-
 def methods(analyses: list[Results]) -> list[Paragraph]:
     """How each intercurrent event was found, and the strategies that any of the analyses uses."""
     study = analyses[0].study
@@ -127,7 +101,9 @@ def methods(analyses: list[Results]) -> list[Paragraph]:
             delay += ", or the subject's end of study if they left within those days and before any cut-off"
         text = f"{analyses[0].intercurrent_label(name)}: the {which} {source.time} in {rows}{delay}."
         items.append(Paragraph(text, style="item"))
-    used = {one for results in analyses for name in study.intercurrent for one in _chosen(results, name)}
+    used = {
+        one for results in analyses for name in study.intercurrent for one in strategies_of(results, name)
+    }
     rules = [
         "The estimand of each analysis gives their strategies.",
         *(text for strategy, text in _METHODS.items() if strategy in used),

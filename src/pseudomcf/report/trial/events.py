@@ -1,19 +1,24 @@
 """Follow-up, and events by component and arm."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from pseudomcf.infer.describe import with_annual_rates
 from pseudomcf.numbers import fixed, plain, with_percent
-from pseudomcf.report.model import Column, Row, Section, Table
+from pseudomcf.report.model import Block, Column, Row, Section, Table
 from pseudomcf.report.trial import estimand
+from pseudomcf.report.trial import events_offers as offers
 from pseudomcf.report.trial.results import UNADJUSTED, Results
 from pseudomcf.report.trial.terminal import DEATH, UNNAMED
+from pseudomcf.wording import capitalised
 
 
 def section(results: Results) -> Section:
-    several = results.tables["event_counts"]["component"].nunique() > 1
-    tables = [_exposure(results), *([_components(results)] if several else []), *estimand.counts(results)]
-    return Section("Events and follow-up", tables)
+    tables: list[Block] = [_exposure(results)]
+    if offers.COMPONENTS.applies(results.study):
+        tables.append(_components(results))
+    return Section("Events and follow-up", [*tables, *intercurrent_counts(results)])
 
 
 def _whole_follow_up(results: Results) -> str:
@@ -48,7 +53,7 @@ def _exposure(results: Results) -> Table:
         notes.append("Only a subject's first event counts, and their follow-up ends with it.")
     if results.terminal_events and results.terminal_label not in (DEATH, UNNAMED):
         notes.append(f"Terminal event: {results.terminal_label}.")
-    return Table("exposure", "Events and follow-up by arm", columns, rows, notes, data)
+    return Table(offers.EXPOSURE.name, offers.EXPOSURE.title, columns, rows, notes, data)
 
 
 def _endings(results: Results) -> dict[str, pd.Series]:
@@ -81,4 +86,36 @@ def _components(results: Results) -> Table:
     )
     notes = [_whole_follow_up(results), f"A subject counts under {counted}."]
     notes += ["Weight: the sum of the events' weights."] if results.weighted else []
-    return Table("event_counts", "Events by component and arm", columns, rows, notes, counts)
+    return Table(offers.COMPONENTS.name, offers.COMPONENTS.title, columns, rows, notes, counts)
+
+
+def intercurrent_counts(results: Results) -> list[Block]:
+    if "intercurrent_events" not in results.tables or not offers.INTERCURRENT.applies(results.study):
+        return []
+    rows = []
+    unrounded = []
+    for name in results.study.intercurrent:
+        for measure, title, subjects in _intercurrent_measures(results, name):
+            cells = [title]
+            for arm, size in results.sizes.items():
+                count = int((subjects["arm"] == arm).sum())
+                percent = 100 * count / size
+                cells.append(with_percent(count, percent))
+                unrounded.append((name, measure, arm, count, percent))
+            rows.append(Row(cells, capitalised(results.intercurrent_label(name))))
+    columns = [Column("n (%)", numeric=False), *(Column(results.arm_heading(arm)) for arm in results.arms)]
+    notes = [f"Counts are over the whole study, not only the first {results.time}.", UNADJUSTED]
+    data = pd.DataFrame(unrounded, columns=["event", "measure", "arm", "count", "percent"])
+    return [Table(offers.INTERCURRENT.name, offers.INTERCURRENT.title, columns, rows, notes, data)]
+
+
+def _intercurrent_measures(results: Results, name: str) -> Iterator[tuple[str, str, pd.DataFrame]]:
+    """Each count's name in the CSV file, its title, and the subjects that it counts."""
+    events = results.tables["intercurrent_events"]
+    had_it = events[events["event"] == name]
+    strategies = estimand.strategies_of(results, name)
+    yield "subjects", "Subjects who had it", had_it
+    if "hypothetical" in strategies or "while_on_treatment" in strategies:
+        yield "ended_follow_up", "It ended follow-up", had_it[had_it["ended_follow_up"]]
+    if "composite" in strategies:
+        yield "counted_as_event", "It counted as an event", had_it[had_it["counted_as_event"]]

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from pseudomcf.numbers import plain
 from pseudomcf.report.model import Block, Column, Paragraph, Row, Section, Table, find
 from pseudomcf.report.trial import derivation, estimand, missing, reading
+from pseudomcf.report.trial import methods_offers as offers
 from pseudomcf.report.trial.results import Results
 from pseudomcf.wording import file_name, listed
 
@@ -43,4 +44,4 @@ def _inputs(inputs: Mapping[str, str]) -> Table:
     rows = [Row([file_name(path), checksum]) for path, checksum in sorted(inputs.items())]
     columns = [Column("File", numeric=False), Column("SHA-256", numeric=False)]
     notes = ["manifest.json has the settings, the software versions and the checksum of every result."]
-    return Table("inputs", "Data files read", columns, rows, notes, folded=True)
+    return Table(offers.INPUTS.name, offers.INPUTS.title, columns, rows, notes, folded=True)

@@ -7,11 +7,12 @@ import pandas as pd
 
 from pseudomcf.labels import ARM
 from pseudomcf.numbers import ABSENT, fixed, p_phrase, p_value, with_interval
-from pseudomcf.report.model import Block, Column, Paragraph, Row, Section, Table
-from pseudomcf.report.trial.results import UNADJUSTED, Record, Results, stack_tables
+from pseudomcf.report.model import Block, Column, Paragraph, Row, Table
+from pseudomcf.report.trial import primary_offers as offers
+from pseudomcf.report.trial.results import UNADJUSTED, Record, Results
 from pseudomcf.report.trial.testing import margin_section, margin_sentence
 from pseudomcf.review import combine
-from pseudomcf.wording import ESTIMAND_NAMES, capitalised, se_name
+from pseudomcf.wording import capitalised, se_name
 
 
 def sentences(results: Results) -> list[str]:
@@ -141,7 +142,7 @@ def estimate_table(results: Results, name: str = "") -> Table:
         if found := results.effects.get(row["arm"]):
             cells += [estimate_cell(found, results.effect_decimals), p_value(found["p_value"])]
         rows.append(Row(cells + [""] * (len(columns) - len(cells))))
-    return Table("result", "", columns, rows, _notes(results), _estimate_data(results))
+    return Table(offers.RESULT.name, "", columns, rows, _notes(results), _estimate_data(results))
 
 
 def _notes(results: Results) -> list[str]:
@@ -184,14 +185,3 @@ def _estimate_data(results: Results) -> pd.DataFrame:
     for prefix, table in {results.effect_name.lower(): effects, "adjusted_mean": means}.items():
         data = data.join(table.set_index("arm").add_prefix(f"{prefix}_"), on="arm")
     return data
-
-
-def section(results: Results) -> Section:
-    """Both estimands at every tau."""
-    estimands = sorted(ESTIMAND_NAMES, key=lambda estimand: estimand != results.estimand)
-    targets = [results.at(tau, estimand) for estimand in estimands for tau in results.analysis.tau]
-    table = stack_tables((at.scale, estimate_table(at, "Estimate")) for at in targets)
-    notes = list(dict.fromkeys([*(at.definition for at in targets), *table.notes]))
-    title = "Both estimands at each truncation time"
-    heading = capitalised(results.both_abbreviations)
-    return Section(heading, [replace(table, name="estimates", title=title, notes=notes)])

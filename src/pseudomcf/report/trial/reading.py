@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 
-from pseudomcf.config.base import Comparison, Condition, ConfigSection, Where
+from pseudomcf.config.base import Comparison, Condition, Where
 from pseudomcf.config.derived import Derivation
 from pseudomcf.config.endpoints import Component
 from pseudomcf.config.records import Records
@@ -13,27 +13,8 @@ from pseudomcf.numbers import counted
 from pseudomcf.report.model import Paragraph
 from pseudomcf.wording import file_name, listed
 
-# Settings that have sentences of their own, or that change no value.
-_WORDED = {
-    *("study", "population", "synthetic", "output", "labels", "endpoints", "analysis", "cuts", "subjects"),
-    *("analyses", "name", "endpoint_name", "role", "outputs", "dummy_arms", "edition"),
-    *("time_unit", "input_time_unit", "first_day", "cutoff", "path", "where", "time", "weight", "label"),
-    *("id", "arm", "reference", "start", "end", "terminal", "withdrew", "status", "event", "censored"),
-    *("once_per_day", "value", "progression", "baseline", "days", "ceiling", "unable", "unable_as"),
-    *("testing", "intercurrent", "row", "days_after", "past_end"),
-    *(
-        "scale",
-        "change",
-        "percent",
-        "steps",
-        "worse",
-        "partial_dates",
-        "episodes",
-        "join",
-        "taken",
-        "derived",
-    ),
-}
+# How a file is read. Each is quoted as the config has it, but for those that `rows_of` puts into words.
+_QUOTED = set(Source.model_fields) - {"path", "where", "input_time_unit", "partial_dates"}
 _PARTIAL_DATES = {
     rule: f"the {rule} day of their month or year, or the nearest day in it that keeps the subject's start, "
     "events and end of follow-up in order"
@@ -41,9 +22,8 @@ _PARTIAL_DATES = {
 }
 
 
-def other_settings(section: ConfigSection) -> list[str]:
-    """Any other setting that is not at its default, as the config has it, so that none goes untold."""
-    given = section.model_dump(mode="json", exclude=_WORDED, exclude_defaults=True)
+def _quoted_settings(section: Source | Study) -> list[str]:
+    given = section.model_dump(mode="json", include=_QUOTED, exclude_defaults=True)
     return [f"{name}: {json.dumps(value, ensure_ascii=False)}" for name, value in given.items()]
 
 
@@ -96,7 +76,7 @@ def rows_of(study: Study, source: Source) -> str:
         details.append(f"partial dates set to {_PARTIAL_DATES[source.partial_dates]}")
     if isinstance(source, Records) and source.start:
         details.append(f"intervals starting at {source.start}, with no late entry or gap")
-    details += other_settings(source)
+    details += _quoted_settings(source)
     name = file_name(source.path or study.subjects.path)
     return f"{name} ({'; '.join(details)})" if details else name
 
@@ -153,7 +133,7 @@ def _times(study: Study) -> Iterator[str]:
         yield f"A year is 365.25 days{', and a month a twelfth of it' * (study.time_unit == 'months')}."
     if study.partial_dates in _PARTIAL_DATES:
         yield f"Partial dates were set to {_PARTIAL_DATES[study.partial_dates]}."
-    if others := other_settings(study):
+    if others := _quoted_settings(study):
         yield f"The files were read with these settings: {'; '.join(others)}."
     if study.cutoff:
         yield (

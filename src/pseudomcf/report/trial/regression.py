@@ -5,6 +5,7 @@ from pseudomcf.labels import level_label
 from pseudomcf.numbers import decimals_for, fixed, p_value, plain, stars
 from pseudomcf.report.model import Block, Column, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.plots.forest import Estimate, Forest
+from pseudomcf.report.trial import regression_offers as offers
 from pseudomcf.report.trial.primary import estimate_cell
 from pseudomcf.report.trial.results import RATIO_DECIMALS, Record, Results, at_each_tau
 from pseudomcf.wording import listed, se_name
@@ -12,7 +13,7 @@ from pseudomcf.wording import listed, se_name
 
 def section(results: Results) -> Section:
     blocks: list[Block] = [*at_each_tau(results, _table)]
-    if results.analysis.covariates:
+    if offers.FOREST.applies(results.study):
         return Section("Covariate effects", [_forest(results), *blocks], methods_text(results))
     return Section("Regression", blocks, methods_text(results))
 
@@ -81,7 +82,9 @@ def _forest(results: Results) -> Figure:
     )
     title = f"{results.effect_name} ({results.ci})"
     key = "* p < 0.05, ** p < 0.01, *** p < 0.001"
-    return Figure("forest", caption, Forest(rows, effect_scale(results), title, results.is_ratio, key=key))
+    return Figure(
+        offers.FOREST.name, caption, Forest(rows, effect_scale(results), title, results.is_ratio, key=key)
+    )
 
 
 def _table(results: Results) -> Table:
@@ -107,7 +110,7 @@ def _table(results: Results) -> Table:
         for row in coefficients
     ]
     return Table(
-        "coefficients",
+        offers.COEFFICIENTS.name,
         f"Coefficients of the {results.model} regression",
         [Column("Term", numeric=False), *map(Column, [*titles, "p-value"])],
         rows,

@@ -6,6 +6,7 @@ import pandas as pd
 
 from pseudomcf.numbers import counted
 from pseudomcf.report.model import Block, Column, Paragraph, Row, Section, Table
+from pseudomcf.report.trial import review_offers as offers
 from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.wording import file_name
 
@@ -46,7 +47,7 @@ def section(counts: pd.DataFrame, analyses: Mapping[str, Results]) -> Section:
         notes = ["Each entry is listed in data_review.parquet, with its subject and row where it has them."]
         title = "What was left out, merged, imputed or odd"
         data = counts.assign(file=counts["file"].map(file_name))
-        blocks = [Table("data_review", title, columns, rows, notes, data)]
+        blocks = [Table(offers.REVIEW.name, title, columns, rows, notes, data)]
     return Section("Data review", blocks)
 
 

@@ -11,6 +11,7 @@ from pseudomcf.config.named import INHERITED
 from pseudomcf.numbers import ABSENT, p_phrase, p_value, plain
 from pseudomcf.report.model import Block, Column, Figure, Row, Table
 from pseudomcf.report.plots.forest import Estimate, Forest
+from pseudomcf.report.trial import summary_offers as offers
 from pseudomcf.report.trial.primary import estimate_cell
 from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.report.trial.testing import testing_section
@@ -25,13 +26,15 @@ _SETTINGS = [key for key in INHERITED if key not in _IN_WORDS]  # a row can only
 
 
 def blocks(summary: pd.DataFrame, analyses: Mapping[str, Results]) -> list[Block]:
-    testing = next(iter(analyses.values())).study.testing
-    if len(analyses) < 2 and not testing:
+    study = next(iter(analyses.values())).study
+    if not offers.TABLE.applies(study):
         return []
     rows = [(analyses[row["analysis"]], row) for row in summary.to_dict("records")]
     rows.sort(key=lambda pair: _ROLES.index(pair[1]["role"]))
     shown: list[Block] = [_table(summary, rows), _figure([pair for pair in rows if pair[0].estimated])]
-    return [*shown, testing_section(testing, rows)] if testing else shown
+    if study.testing:
+        shown.append(testing_section(study.testing, rows))
+    return shown
 
 
 def _decimals(results: Results) -> int:
@@ -130,7 +133,13 @@ def _table(summary: pd.DataFrame, rows: list[tuple[Results, Record]]) -> Table:
     notes.append(multiplicity)
     facts = [("Population", "as listed")]
     return Table(
-        "summary", "All analyses", columns, printed, list(dict.fromkeys(notes)), summary, facts=facts
+        offers.TABLE.name,
+        offers.TABLE.title,
+        columns,
+        printed,
+        list(dict.fromkeys(notes)),
+        summary,
+        facts=facts,
     )
 
 
@@ -171,4 +180,4 @@ def _figure(rows: list[tuple[Results, Record]]) -> Figure:
         f"The estimate of each analysis, with its confidence interval: of the {primary.quantity} for "
         f"{primary.title}, unless the row says otherwise. A diamond marks the reported primary result."
     )
-    return Figure("summary", caption, _Stacked(plots))
+    return Figure(offers.FIGURE.name, caption, _Stacked(plots))

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pseudomcf.config.testing import Testing
 from pseudomcf.numbers import fixed, p_phrase, p_value, plain
 from pseudomcf.report.model import Column, Paragraph, Row, Section, Table
+from pseudomcf.report.trial import testing_offers as offers
 from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.wording import capitalised, listed
 
@@ -53,7 +54,7 @@ def margin_section(results: Results) -> Section:
     ]
     titles = ["Margin", f"Upper limit of the {results.ci}", "One-sided p-value", "Non-inferior"]
     table = Table(
-        "non_inferiority",
+        offers.NON_INFERIORITY.name,
         f"{results.effect_name} against the margin: {results.quantity}",
         [Column("Comparison", numeric=False), *map(Column, titles)],
         rows,
