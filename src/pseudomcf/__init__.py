@@ -14,8 +14,8 @@ from pseudomcf.resources import bundled as _bundled
 # time they are read from this file and made on first use, so that the command line starts without pandas.
 if TYPE_CHECKING:
     # isort: off
-    from pseudomcf.api.derivation import load_trial as load_trial
-    from pseudomcf.api.derivation import confirmed_progression as confirmed_progression
+    from pseudomcf.api.loading import load_trial as load_trial
+    from pseudomcf.api.progression import confirmed_progression as confirmed_progression
     from pseudomcf.api.simulation import simulate_trial as simulate_trial
     from pseudomcf.api.modelling import compare as compare
     from pseudomcf.api.modelling import coefficients as coefficients

@@ -30,7 +30,8 @@ def tied_records(draw, censoring=True):
         dies = draw(st.booleans())
         end = draw(st.integers(0, 5)) if dies or censoring else 5
         events = draw(st.lists(st.tuples(st.integers(0, end), st.sampled_from([0.5, 1.0, 3.0])), max_size=4))
-        rows += [(subject, time, 1, weight) for time, weight in events] + [(subject, end, 2 * dies, 1.0)]
+        rows += [(subject, time, 1, weight) for time, weight in events]
+        rows.append((subject, end, 2 if dies else 0, 1.0))
     return records_of(*rows)
 
 
@@ -46,7 +47,8 @@ def random_trial(seed=1, size=90, arms=("control", "active")):
             "site": rng.choice([2, 10, 30], size),
         }
     )
-    death, censoring = rng.exponential(8, size), np.minimum(rng.exponential(8, size), 4)
+    death = rng.exponential(8, size)
+    censoring = np.minimum(rng.exponential(8, size), 4)
     end = np.minimum(death, censoring).round(1)
     rate = np.exp((subjects.age - 50) / 20 - 0.4 * (subjects.arm != arms[0]))
     owner = np.repeat(np.arange(size), rng.poisson(rate * end))
@@ -55,5 +57,5 @@ def random_trial(seed=1, size=90, arms=("control", "active")):
         "time": rng.uniform(0, end[owner]).round(1),
         "status": 1,
     }
-    exits = {"subject": subjects.subject, "time": end, "status": 2 * (death < censoring)}
+    exits = {"subject": subjects.subject, "time": end, "status": np.where(death < censoring, 2, 0)}
     return pd.concat([pd.DataFrame(events), pd.DataFrame(exits)], ignore_index=True), subjects

@@ -22,7 +22,8 @@ class Settings(Regression):
 
 
 def run(trial: Trial, settings: Settings) -> Tables:
-    estimator, reported = settings.estimator(trial), targets(settings.tau, [settings.estimand])
+    estimator = settings.estimator(trial)
+    reported = targets(settings.tau, [settings.estimand])
     reviews = [
         review_assumptions(estimator, reported, list(trial.baseline.columns)),
         review_defaults(estimator, reported, settings.model),

@@ -61,6 +61,8 @@ class InfluenceSettings(BaseSettings):
 
 
 class Targets(InfluenceSettings):
+    """Of an analysis of each estimand at each tau."""
+
     tau: Taus
     estimands: list[Estimand]
 
@@ -70,6 +72,8 @@ class Targets(InfluenceSettings):
 
 
 class PseudoValueSettings(Targets):
+    """Of an analysis that computes pseudo-values."""
+
     pseudo_values: Method
     within: tuple[str, ...]
     censoring_covariates: tuple[str, ...]
@@ -91,6 +95,8 @@ class PseudoValueSettings(Targets):
 
 
 class Regression(PseudoValueSettings):
+    """Of an analysis that regresses them."""
+
     covariates: tuple[str, ...]
     standardize: bool
     link: Link
@@ -111,6 +117,8 @@ class Regression(PseudoValueSettings):
 
 
 class EveryMethod(Regression):
+    """Of an analysis that has the stratified and marginal estimates too."""
+
     strata: tuple[str, ...]
     marginal: bool
 

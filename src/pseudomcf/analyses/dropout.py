@@ -45,13 +45,14 @@ class Settings(Regression):
 def run(trial: Trial, settings: Settings, *, progress: Progress | None = _TO_LOG) -> Tables:
     assert settings.dropout
     check(trial, settings)
-    tau, replicates = settings.tau[0], settings.dropout.replicates
+    tau = settings.tau[0]
+    replicates = settings.dropout.replicates
     replicator = Replicator(settings.estimator(trial), (settings.estimand, tau), settings.model)
     found = sensitivities(replicator, replicates, settings.seed, progress)
-    tables = tipping_tables(
-        found.by_arm, settings.dropout.deltas, Criterion(settings.confidence, settings.margin)
-    )
-    return {name: stack(iter([(replicator.target, table)])) for name, table in tables.items()} | {
+    criterion = Criterion(settings.confidence, settings.margin)
+    tables = tipping_tables(found.by_arm, settings.dropout.deltas, criterion)
+    with_target = {name: stack(iter([(replicator.target, table)])) for name, table in tables.items()}
+    return with_target | {
         "censoring_reasons": reasons_table(trial, tau),
         "review": combine(_warnings(trial, tau, found, replicates)),
     }

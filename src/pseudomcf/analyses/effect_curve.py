@@ -24,6 +24,7 @@ class Settings(Regression):
 
 
 def run(trial: Trial, settings: Settings) -> Tables:
-    estimator, model = settings.estimator(trial), settings.model
-    table, review = effect_curve_table(estimator, settings.estimand, settings.tau, model, settings.seed)
+    table, review = effect_curve_table(
+        settings.estimator(trial), settings.estimand, settings.tau, settings.model, settings.seed
+    )
     return {"effect_curve": table, "review": review}

@@ -20,5 +20,6 @@ class Settings(Regression):
 
 def run(trial: Trial, settings: Settings) -> Tables:
     assert settings.margin is not None
-    estimator, target = settings.estimator(trial), (settings.estimand, settings.tau[0])
+    estimator = settings.estimator(trial)
+    target = (settings.estimand, settings.tau[0])
     return {"non_inferiority": non_inferiority_table(estimator, target, settings.model, settings.margin)}

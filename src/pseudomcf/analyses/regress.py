@@ -18,6 +18,5 @@ Settings = Regression
 
 
 def run(trial: Trial, settings: Settings, pseudo_values: pd.DataFrame) -> Tables:
-    return regression_tables(
-        trial, stored_pseudo_values(settings.estimator(trial), pseudo_values), settings.model
-    )
+    outcomes = stored_pseudo_values(settings.estimator(trial), pseudo_values)
+    return regression_tables(trial, outcomes, settings.model)

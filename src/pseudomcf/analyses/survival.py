@@ -26,7 +26,10 @@ class Settings(InfluenceSettings):
 
 def run(trial: Trial, settings: Settings) -> Tables:
     require_follow_up(trial.by_arm, max(settings.tau))
-    has_terminal = len(competing(trial.cohort)) > 0 if settings.first_only else trial.cohort.terminal.any()
+    if settings.first_only:  # a first event ends follow-up too, but is no death
+        has_terminal = len(competing(trial.cohort)) > 0
+    else:
+        has_terminal = bool(trial.cohort.terminal.any())
     if not has_terminal:
         return {}
     return survival_tables(trial, settings.tau, settings.confidence)

@@ -64,6 +64,7 @@ def conventional_analyses(
     4          ghosh_lin      0.58   0.48   0.71
     """
     columns = {"covariates": covariates, "categorical": categorical, "strata": strata, "within": within}
-    analysis = checked_analysis(1.0, "difference", missing=missing, confidence=confidence, **columns)
+    unused_tau = 1.0  # the settings must have one, though these models take the whole of follow-up
+    analysis = checked_analysis(unused_tau, "difference", missing=missing, confidence=confidence, **columns)
     trial = trial_for(records, subjects, reference, analysis, first_only)
     return Prepared(trial, analysis).run("conventional")

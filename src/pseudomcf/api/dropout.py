@@ -12,6 +12,7 @@ from pseudomcf.api.options import Options, Prepared, Scale, prepare
 from pseudomcf.api.subjects import aligned
 from pseudomcf.config.strategies import OTHER, TERMINAL, WITHDREW
 from pseudomcf.errors import DataError
+from pseudomcf.infer.trial import Trial
 
 
 def dropout_sensitivity(
@@ -87,17 +88,31 @@ def dropout_sensitivity(
     4  reference_based    1.0              1.0     -1.43
     """
     dropout = {"deltas": np.ravel(deltas).tolist(), "replicates": replicates}
-    chosen = {"tau": checked_tau(tau), "scale": scale, "margin": margin, "seed": seed, "dropout": dropout}
-    trial, analysis = prepare(records, subjects, reference, options, **chosen)
-    require_columns(subjects, "subjects", [withdrew])
-    table = aligned(subjects, trial.subjects)
-    flag = numbers(table, "subjects", withdrew, "True or False")
-    refuse_rows(table, "subjects", withdrew, (flag != 0) & (flag != 1), "must be True or False")
-    if not flag.any():
-        raise DataError(f"subjects, column {withdrew!r}: nobody withdrew, so there is nothing to vary.")
-    reason = np.select([trial.cohort.terminal, flag == 1], [TERMINAL, WITHDREW], OTHER)
-    prepared = Prepared(replace(trial, reason=pd.Categorical(reason)), analysis)
-    prepared.run("pseudo_values", "regress")  # refuses what has no fit
+    trial, analysis = prepare(
+        records,
+        subjects,
+        reference,
+        options,
+        tau=checked_tau(tau),
+        scale=scale,
+        margin=margin,
+        seed=seed,
+        dropout=dropout,
+    )
+    reason = _reasons(trial, subjects, withdrew)
+    prepared = Prepared(replace(trial, reason=reason), analysis)
+    prepared.run("regress")  # refuses what has no fit
     tables = prepared.run("dropout", progress=None)
     del tables["dropout_surface"]
     return tables
+
+
+def _reasons(trial: Trial, subjects: pd.DataFrame, column: str) -> pd.Categorical:
+    """Why each subject's follow-up ended. One who died did not withdraw, whatever the column says."""
+    require_columns(subjects, "subjects", [column])
+    table = aligned(subjects, trial.subjects)
+    flag = numbers(table, "subjects", column, "True or False")
+    refuse_rows(table, "subjects", column, (flag != 0) & (flag != 1), "must be True or False")
+    if not flag.any():
+        raise DataError(f"subjects, column {column!r}: nobody withdrew, so there is nothing to vary.")
+    return pd.Categorical(np.select([trial.cohort.terminal, flag == 1], [TERMINAL, WITHDREW], OTHER))

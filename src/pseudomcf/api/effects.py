@@ -86,7 +86,7 @@ def resample(
     if not regressions and (marginal or prepared.analysis.censoring_covariates):
         raise ConfigError("marginal and censoring_covariates act on the regressions: leave regressions=True.")
     if regressions:
-        prepared.run("pseudo_values", "regress", "compare")  # refuses what has no fit
+        prepared.run("compare")  # refuses what has no fit
     show = every_tenth(partial(print, file=sys.stderr)) if progress else None
     return prepared.run("resample", regressions=regressions, progress=show)
 
@@ -233,9 +233,8 @@ def joint_fit(
     0        no_effect   3     0.00
     1  constant_effect   2     0.24
     """
-    return prepare(records, subjects, reference, options, tau=tau, scale=scale, joint_fit=True).run(
-        "joint_fit"
-    )
+    prepared = prepare(records, subjects, reference, options, tau=tau, scale=scale, joint_fit=True)
+    return prepared.run("joint_fit")
 
 
 def component_shares(
@@ -280,9 +279,8 @@ def component_shares(
     trial, analysis = prepare(records, subjects, reference, options, tau=tau)
     require_columns(records, "records", ["component"])
     events = records[(records["status"] == EVENT).to_numpy()]
-    refuse_rows(
-        events, "records", "component", events["component"].isna().to_numpy(), "must name a component"
-    )
+    unnamed = events["component"].isna().to_numpy()
+    refuse_rows(events, "records", "component", unnamed, "must name a component")
     component = as_labels(events["component"])
     trial = replace(trial, component=pd.Categorical(component, sorted_levels(component.unique())))
     return Prepared(trial, analysis).run("component_shares")["component_shares"]

@@ -33,10 +33,10 @@ def exits_from(subjects: pd.DataFrame | None, withdrew: Flags) -> Exits:
         day = np.full(len(withdrew), np.nan)
         if subjects is not None and name in subjects and subjects[name].notna().any():
             day = numbers(subjects, "subjects", name, "days since time zero")
-            refuse_rows(
-                subjects, "subjects", name, (day < 0) | np.isinf(day), "must be finite and not negative"
-            )
-        table[f"{name}_day"] = table[f"{name}_time"] = day
+            wrong = (day < 0) | np.isinf(day)
+            refuse_rows(subjects, "subjects", name, wrong, "must be finite and not negative")
+        table[f"{name}_day"] = day
+        table[f"{name}_time"] = day
     return exits_of(subjects_at_cutoff(table)[0])
 
 
@@ -44,22 +44,48 @@ def as_records(
     events: pd.DataFrame, days: Days, exits: Exits, relapses: Relapses | None, rule: Confirmation
 ) -> pd.DataFrame:
     """The events during follow-up, and a closing row for each subject. Subjects are numbered from 0."""
-    blocked = follows_relapse(days.subject, days.day, relapses) if relapses else np.False_
-    assessed = Assessed(days.subject, days.day, days.day, days.confirms & ~blocked)
+    confirms = days.confirms
+    if relapses:
+        confirms = confirms & ~follows_relapse(days.subject, days.day, relapses)
+    assessed = Assessed(days.subject, days.day, days.day, confirms)
     found = visit_follow_up(assessed, exits, rule, Clock(event_times=np.unique(events["day"])))
-    if lost := int((~np.isnan(exits.terminal_time) & ~exits.died).sum()):
-        warn(f"Terminal events after `end` were left out, and those subjects censored ({lost} of them).")
-    late = late_deaths(assessed, exits) if rule.terminal_within is None and exits.died.any() else None
-    if late and late.unexplained:
-        warn(
-            "Terminal events were counted long after the last assessment, where a survivor would have been "
-            f"censored. Pass terminal_within={late.gap}, or your own longest planned gap between visits. "
-            "terminal_within='unlimited' counts them all."
-        )
-    kept = events[events["day"] <= found.time[events["subject"]]].assign(status=EVENT)
+    _warn_of_lost_deaths(exits)
+    if rule.terminal_within is None and exits.died.any():
+        _warn_of_late_deaths(assessed, exits)
+
+    during_follow_up = events["day"] <= found.time[events["subject"]]
+    kept = events[during_follow_up].assign(status=EVENT)
     status = np.where(found.terminal, TERMINAL, CENSORED)
     closing = pd.DataFrame(
         {"subject": range(len(status)), "day": found.time, "imputed": False, "status": status}
     )
     records = pd.concat([kept, closing]).sort_values(["subject", "day"], kind="stable", ignore_index=True)
     return records.assign(time=records["day"])
+
+
+def to_first_event(records: pd.DataFrame) -> pd.DataFrame:
+    """`records` are in order of time, and have a closing row for each subject."""
+    is_event = records["status"] == EVENT
+    first_events = records[is_event].drop_duplicates("subject")
+    closing = records[~is_event]
+    first_day = closing["subject"].map(first_events.set_index("subject")["day"])
+    end = first_day.fillna(closing["day"])
+    status = closing["status"].mask(first_day.notna(), TERMINAL)
+    closing = closing.assign(day=end, time=end, status=status)
+    return pd.concat([first_events, closing]).sort_values("subject", kind="stable", ignore_index=True)
+
+
+def _warn_of_lost_deaths(exits: Exits) -> None:
+    lost = np.count_nonzero(~np.isnan(exits.terminal_time) & ~exits.died)
+    if lost:
+        warn(f"Terminal events after `end` were left out, and those subjects censored ({lost} of them).")
+
+
+def _warn_of_late_deaths(assessed: Assessed, exits: Exits) -> None:
+    late = late_deaths(assessed, exits)
+    if late and late.unexplained:
+        warn(
+            "Terminal events were counted long after the last assessment, where a survivor would have been "
+            f"censored. Pass terminal_within={late.gap}, or your own longest planned gap between visits. "
+            "terminal_within='unlimited' counts them all."
+        )

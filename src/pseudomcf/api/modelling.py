@@ -9,6 +9,7 @@ import pandas as pd
 from pseudomcf.api.frames import require_choice, require_confidence
 from pseudomcf.api.options import Missing, Options, Scale, prepare, require_choice_or_unset, warn_of
 from pseudomcf.api.subjects import aligned, arm_codes, as_names, baseline_columns
+from pseudomcf.arrays import Floats
 from pseudomcf.errors import DataError
 from pseudomcf.estimate.cohort import Ties
 from pseudomcf.estimate.estimands import Estimand
@@ -72,22 +73,27 @@ def regress(
     require_choice_or_unset("variance", variance)
     require_choice("se", se, SE_TYPES)
     require_confidence(confidence)
-    if not isinstance(pseudo_values, pd.Series) or pseudo_values.index.has_duplicates:
-        raise DataError("pseudo_values must be a Series with one value a subject, indexed by subject.")
-    outcome = pd.to_numeric(pseudo_values, errors="coerce").to_numpy(float, na_value=np.nan)
-    if not np.isfinite(outcome).all():
-        raise DataError(
-            f"pseudo_values: subject {pseudo_values.index[~np.isfinite(outcome)][0]} has no finite value."
-        )
-    if not outcome.any():
-        raise DataError("Every pseudo-value is 0: there are no events before tau.")
+    outcome = _checked_values(pseudo_values)
     table = aligned(subjects, pseudo_values.index)
     baseline = baseline_columns(table, as_names(covariates), as_names(categorical), [], missing)
-    design = arm_design(*arm_codes(table, reference)) + covariate_design(baseline, standardize)
+    arm, arms = arm_codes(table, reference)
+    design = arm_design(arm, arms) + covariate_design(baseline, standardize)
     fitted = fit(outcome, design.matrix, design.names, link, variance)
     if link == "log" and variance is None:
         warn_of(review_variance({"": outcome}, design))
     return fitted.table(confidence, [se])
+
+
+def _checked_values(pseudo_values: pd.Series) -> Floats:
+    if not isinstance(pseudo_values, pd.Series) or pseudo_values.index.has_duplicates:
+        raise DataError("pseudo_values must be a Series with one value a subject, indexed by subject.")
+    values = pd.to_numeric(pseudo_values, errors="coerce").to_numpy(float, na_value=np.nan)
+    without_value = pseudo_values.index[~np.isfinite(values)]
+    if len(without_value):
+        raise DataError(f"pseudo_values: subject {without_value[0]} has no finite value.")
+    if not values.any():
+        raise DataError("Every pseudo-value is 0: there are no events before tau.")
+    return values
 
 
 def compare(
@@ -211,9 +217,9 @@ def compare(
     }
     methods = {"strata": strata, "marginal": marginal, "satterthwaite": satterthwaite}
     prepared = prepare(records, subjects, reference, options, tau=tau, scale=scale, **methods)
-    tables = prepared.run(
-        "pseudo_values", "regress", "compare", *(["strata"] if prepared.analysis.strata else [])
-    )
+    tables = prepared.run("compare")
+    if prepared.analysis.strata:
+        prepared.run("strata")  # for its warnings
     return tables["ratios" if scale == "ratio" else "comparison"]
 
 
@@ -258,5 +264,5 @@ def coefficients(
     4    adjusted            Z      0.98  0.14
     """
     prepared = prepare(records, subjects, reference, options, tau=tau, scale=scale)
-    table = prepared.run("pseudo_values", "regress")["coefficients"]
+    table = prepared.run("regress")["coefficients"]
     return table[table["se_type"] == prepared.analysis.se].reset_index(drop=True)

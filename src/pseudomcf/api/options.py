@@ -1,6 +1,7 @@
 """The options that the functions of the further analyses share with `compare`."""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, Literal, NamedTuple, TypedDict
 
 import pandas as pd
@@ -107,10 +108,21 @@ def checked_analysis(tau: Any, scale: Scale = "difference", **settings: Any) -> 
     try:
         return Analysis(**settings)
     except ValidationError as error:
-        raise ConfigError(": ".join([*keys, cause]) + "." for keys, cause in complaints(error)) from None
+        raise ConfigError(": ".join([*keys, cause]) + "." for keys, cause in _complaints(error)) from None
 
 
-def complaints(error: ValidationError) -> Iterator[tuple[list[str], str]]:
+@contextmanager
+def as_config_error() -> Iterator[None]:
+    """For settings made of a function's arguments. A fault of no single key is put down to the section."""
+    try:
+        yield
+    except ValidationError as error:
+        section = error.title.lower()
+        problems = [f"{'.'.join(keys) or section}: {cause}" for keys, cause in _complaints(error)]
+        raise ConfigError(problems) from None
+
+
+def _complaints(error: ValidationError) -> Iterator[tuple[list[str], str]]:
     """The keys that lead to each refused value, and the cause: in a validator's own words, if it has any."""
     for found in error.errors():
         keys = [str(key) for key in found["loc"]]

@@ -66,29 +66,44 @@ def simulate_trial(
     >>> subjects["arm"].value_counts().to_dict()
     {'Active': 200, 'Control': 100}
     """
-    given = {"events": events, "death": death, "dropout": dropout, "duration": duration, "frailty": frailty}
-    try:
-        model = TrialModel.model_validate(given | {"allocation": allocation, "accrual": accrual})
-    except ValidationError as error:
-        raise ConfigError(
-            f"{'.'.join(map(str, e['loc'])) or 'accrual'}: {e['msg']}" for e in error.errors()
-        ) from None
+    model = _checked_model(
+        events=events,
+        death=death,
+        dropout=dropout,
+        duration=duration,
+        frailty=frailty,
+        allocation=allocation,
+        accrual=accrual,
+    )
     if not isinstance(subjects, Integral) or min(model.arm_sizes(int(subjects))) < 1:
         raise ConfigError(f"subjects must be a whole number that fills both arms, not {subjects!r}.")
     try:
         rng = np.random.default_rng(seed)
     except (TypeError, ValueError):
         raise ConfigError(f"seed must be a whole number from 0, or a Generator, not {seed!r}.") from None
-    trial, ids = draw_trials(model, int(subjects), 1, rng), np.arange(1, int(subjects) + 1)
+    trial = draw_trials(model, int(subjects), 1, rng)
+    ids = np.arange(1, int(subjects) + 1)
+
+    event_status = np.full(len(trial.event_time), EVENT)
+    exit_status = np.where(trial.terminal, TERMINAL, CENSORED)
     records = pd.DataFrame(
         {
             "subject": np.append(ids[trial.event_subject], ids),
             "time": np.append(trial.event_time, trial.exit_time),
-            "status": np.append(
-                np.full(len(trial.event_time), EVENT), np.where(trial.terminal, TERMINAL, CENSORED)
-            ),
+            "status": np.append(event_status, exit_status),
         }
     )
     arm = np.where(trial.active, "Active", "Control")
     table = pd.DataFrame({"subject": ids, "arm": arm, "Z": trial.covariate[0], "entry": trial.entry[0]})
     return records.sort_values(["subject", "time"], kind="stable", ignore_index=True), table
+
+
+def _checked_model(**settings: object) -> TrialModel:
+    try:
+        return TrialModel.model_validate(settings)
+    except ValidationError as error:
+        problems = []
+        for found in error.errors():
+            key = ".".join(map(str, found["loc"])) or "accrual"  # the only rule that spans keys is on accrual
+            problems.append(f"{key}: {found['msg']}")
+        raise ConfigError(problems) from None

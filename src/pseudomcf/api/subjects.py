@@ -30,50 +30,62 @@ def trial_from_frames(
     if subjects is None and ARM in records:
         warn("The arms were pooled: they are read from `subjects`, not from the column arm of `records`.")
     table = pd.DataFrame(index=index) if subjects is None else aligned(subjects, index)
-    baseline = baseline_columns(
-        table, modelled, categorical, [name for name in grouping if name != ARM], missing
-    )
-    return Trial(index, *arm_codes(table, reference), cohort, baseline)
+    grouping = [name for name in grouping if name != ARM]
+    baseline = baseline_columns(table, modelled, categorical, grouping, missing)
+    arm, arms = arm_codes(table, reference)
+    return Trial(index, arm, arms, cohort, baseline)
 
 
 def aligned(subjects: pd.DataFrame, index: pd.Index, name: str = "subjects") -> pd.DataFrame:
     """`subjects`, with a column or index `subject`, in the order of `index`; both must match."""
-    require_columns(subjects, "subjects", [] if subjects.index.name == "subject" else ["subject"])
+    required = [] if subjects.index.name == "subject" else ["subject"]
+    require_columns(subjects, "subjects", required)
     table = subjects.set_index("subject") if "subject" in subjects else subjects
-    if table.index.has_duplicates:
-        raise DataError(f"{name} lists subject {table.index[table.index.duplicated()][0]} more than once.")
-    if len(absent := index[~index.isin(table.index)]):
+    listed = table.index
+    if listed.has_duplicates:
+        repeated = listed[listed.duplicated()]
+        raise DataError(f"{name} lists subject {repeated[0]} more than once.")
+    absent = index[~index.isin(listed)].tolist()
+    if absent:
         hint = ""
-        if len(table) and (table.index.dtype.kind in "iuf") != (index.dtype.kind in "iuf"):
-            hint = f" Its own are like {table.index.tolist()[0]!r}: make both numbers, or both text."
+        if len(listed) and _holds_numbers(listed) != _holds_numbers(index):
+            hint = f" Its own are like {listed.tolist()[0]!r}: make both numbers, or both text."
+        raise DataError(f"{name} has no row for {len(absent)} subjects, the first being {absent[0]!r}.{hint}")
+    extra = listed[~listed.isin(index)].tolist()
+    if extra:
         raise DataError(
-            f"{name} has no row for {len(absent)} subjects, the first being {absent.tolist()[0]!r}.{hint}"
-        )
-    if len(extra := table.index[~table.index.isin(index)]):
-        raise DataError(
-            f"{len(extra)} of subjects have no records, the first being {extra.tolist()[0]!r}. Give each a "
+            f"{len(extra)} of subjects have no records, the first being {extra[0]!r}. Give each a "
             "closing record (a subject without events needs one too), or remove them from subjects."
         )
     return table.loc[index]
+
+
+def _holds_numbers(index: pd.Index) -> bool:
+    return index.dtype.kind in "iuf"
 
 
 def first_arm(subjects: pd.DataFrame | None) -> str | None:
     """Where no arm is contrasted with another, the first in sorted order serves as the reference."""
     if not isinstance(subjects, pd.DataFrame) or ARM not in subjects:
         return None
-    return next(iter(sorted_levels(as_labels(subjects[ARM]).dropna())), None)
+    arms = sorted_levels(as_labels(subjects[ARM]).dropna())
+    return arms[0] if arms else None
 
 
 def arm_codes(table: pd.DataFrame, reference: Hashable | None) -> tuple[Indices, list[str]]:
+    """Each subject's place in the list of arms, and that list, which starts with the reference."""
     if ARM not in table and reference is None:
-        if alike := [name for name in table if str(name).strip().lower() == ARM]:
+        alike = [name for name in table if str(name).strip().lower() == ARM]
+        if alike:
             warn(f"The arms were pooled: to use the column {alike[0]!r}, name it {ARM!r}.")
         return np.zeros(len(table), dtype=np.intp), [ONLY_ARM]
     require_columns(table, "subjects", [ARM])
     _refuse_missing(table, ARM, "must not be missing")
     arm = _text(table[ARM])
     arms = sorted_levels(arm.unique())
-    first = arms[0] if reference is None and len(arms) == 1 else as_labels(pd.Series([reference])).iloc[0]
+    if reference is None and len(arms) == 1:
+        return np.zeros(len(table), dtype=np.intp), arms
+    first = as_labels(pd.Series([reference])).iloc[0]
     if first not in arms:
         raise ConfigError(f"reference must be one of the arms {arms}, not {reference!r}.")
     arms = [first, *(other for other in arms if other != first)]
@@ -88,10 +100,12 @@ def baseline_columns(
     missing: str,
 ) -> pd.DataFrame:
     require_missing_rule(missing)
-    if taken := [name for name in modelled if name in (ARM, "intercept")]:
-        raise ConfigError(f"{taken[0]!r} is a term of every model, and cannot be a covariate.")
-    if unused := [name for name in categorical if name not in modelled]:
-        raise ConfigError(f"categorical lists {unused[0]!r}, which is not among the covariates.")
+    for name in modelled:
+        if name in (ARM, "intercept"):
+            raise ConfigError(f"{name!r} is a term of every model, and cannot be a covariate.")
+    for name in categorical:
+        if name not in modelled:
+            raise ConfigError(f"categorical lists {name!r}, which is not among the covariates.")
     names = list(dict.fromkeys([*modelled, *grouping]))
     require_columns(table, "subjects", names)
     columns = {}
@@ -123,7 +137,10 @@ def _text(values: pd.Series) -> pd.Series:
 
 
 def _typed(table: pd.DataFrame, name: str) -> pd.Series:
-    values = table[name].convert_dtypes() if table[name].dtype == object else table[name]
+    """A column as floats or as text. Text that is mostly numbers is more likely a slip than a category."""
+    values = table[name]
+    if values.dtype == object:
+        values = values.convert_dtypes()
     if pd.api.types.is_numeric_dtype(values):
         values = values.astype(float)
         refuse_rows(table, "subjects", name, np.isinf(values.to_numpy()), "must be finite")
@@ -132,7 +149,8 @@ def _typed(table: pd.DataFrame, name: str) -> pd.Series:
         raise DataError(f"subjects, column {name!r}: turn dates and durations into numbers first.")
     labels = _text(values)
     numeric = pd.to_numeric(labels, errors="coerce").notna()
-    if not isinstance(values.dtype, pd.CategoricalDtype) and numeric.sum() * 2 > labels.count():
+    mostly_numbers = numeric.sum() > labels.count() / 2
+    if mostly_numbers and not isinstance(values.dtype, pd.CategoricalDtype):
         rule = "must be a number like the others, unless the column is listed in `categorical`"
         refuse_rows(table, "subjects", name, (labels.notna() & ~numeric).to_numpy(), rule)
         raise DataError(

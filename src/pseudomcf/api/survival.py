@@ -62,7 +62,8 @@ def survival_summary(
     analysis = checked_analysis(tau, ties=ties, confidence=confidence)
     trial = trial_for(records, subjects, reference, analysis, first_only)
     require_follow_up(trial.by_arm, max(analysis.tau))
-    warn_of(review_counts(trial.by_arm, targets(analysis.tau, ["mcf"])))
+    counts = targets(analysis.tau, ["mcf"])
+    warn_of(review_counts(trial.by_arm, counts))
     if ties is None:
-        warn_of(review_group_ties(trial.by_arm, targets(analysis.tau, ["mcf"])))
+        warn_of(review_group_ties(trial.by_arm, counts))
     return survival_tables(trial, analysis.tau, confidence)

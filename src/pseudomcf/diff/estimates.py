@@ -6,11 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from pseudomcf.config.analysis import Analysis
 from pseudomcf.diff.changes import ESTIMATE_TABLES, MAIN_TABLES
 from pseudomcf.diff.further import further_estimate
 from pseudomcf.diff.subjects import SIDES
-from pseudomcf.infer.decisions.reported import Reported, reported_result
+from pseudomcf.infer.decisions.reported import reported_result
 from pseudomcf.store.results import StoredCut
 from pseudomcf.wording import estimand_abbreviation, method_name
 
@@ -72,7 +71,7 @@ def _estimates_table(cut: StoredCut, analysis: str, factor: float) -> pd.DataFra
 
 
 def _estimates(cut: StoredCut, analysis: str, factor: float) -> Iterator[dict[Any, Any]]:
-    reported = _reported(cut)
+    reported = reported_result(cut.analysis)
     for table in ESTIMATE_TABLES:
         rows = cut.optional(analysis, table)
         if rows is None:
@@ -92,15 +91,9 @@ def _estimates(cut: StoredCut, analysis: str, factor: float) -> Iterator[dict[An
             }
 
 
-def _reported(cut: StoredCut) -> Reported:
-    """The stored settings are not validated. Without a tau, no row is the reported one."""
-    settings: dict[str, Any] = {"tau": [math.nan], **cut.analysis}
-    return reported_result(Analysis.model_construct(**settings))
-
-
 def _is_compared(cut: StoredCut, table: str, row: dict[Any, Any]) -> bool:
     if table == "coefficients":
-        return bool(row["se_type"] == cut.analysis["se"])
+        return bool(row["se_type"] == cut.analysis.se)
     if table == "joint_fit":
         return _is_arm_term(row["term"])
     return True
@@ -116,7 +109,7 @@ def _label(cut: StoredCut, table: str, row: dict[Any, Any]) -> str:
     if table != "coefficients":
         return f"Arm {row['arm']} vs {cut.reference}: {method_name(row['method']).lower()}"
     model = row["model"].capitalize()
-    if cut.analysis["link"] == "log":
+    if cut.analysis.link == "log":
         model += ", log link"
     if _is_arm_term(row["term"]):
         return f"{model}: {row['term']} vs {cut.reference}"
@@ -127,7 +120,7 @@ def _converted(cut: StoredCut, table: str, row: dict[Any, Any], factor: float) -
     """An area has the dimension of time; a mean number of events and a ratio have none."""
     if factor == 1 or row["estimand"] != "aumcf" or table == "ratios":
         return {}
-    is_logarithm = table == "coefficients" and cut.analysis["link"] == "log"
+    is_logarithm = table == "coefficients" and cut.analysis.link == "log"
     if not is_logarithm:
         return {name: row[name] * factor for name in ("estimate", "se", "lower", "upper")}
     if row["term"] == "intercept":

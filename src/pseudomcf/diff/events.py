@@ -14,6 +14,8 @@ from pseudomcf.diff.subjects import SAME_DAYS, SIDES
 NEAR_DAYS = 30
 
 _SERIES = ["subject", "component"]
+_NO_EVENT = -1  # in the place of an identifier
+# With the value that stands in where a table lacks the column.
 _EVIDENCE: dict[str, Any] = {"file": "", "rows": "", "confirmation_time": np.nan, "imputed": False}
 
 
@@ -25,14 +27,22 @@ def changed_events(old: pd.DataFrame, new: pd.DataFrame, ends: pd.DataFrame, day
     """
     old, new = _with_instants(old, new, SAME_DAYS * day)
     same = _equal(old, new, ["instant", "weight"])
-    old, new = old.drop(same["id_old"]), new.drop(same["id_new"])
+    old = old.drop(same["id_old"])
+    new = new.drop(same["id_new"])
+
     reweighted = _equal(old, new, ["instant"])
-    left = old.drop(reweighted["id_old"]), new.drop(reweighted["id_new"])
-    moves = list(_moves(*left, ends.min(axis="columns"), NEAR_DAYS * day))
+    unpaired_old = old.drop(reweighted["id_old"])
+    unpaired_new = new.drop(reweighted["id_new"])
+
+    shared_end = ends.min(axis="columns")
+    moves = list(_moves(unpaired_old, unpaired_new, shared_end, NEAR_DAYS * day))
     moved = pd.DataFrame(moves, columns=["id_old", "id_new"], dtype="int64")
+    only_new = unpaired_new.index.difference(pd.Index(moved["id_new"]))
+    only_old = unpaired_old.index.difference(pd.Index(moved["id_old"]))
+
     kinds = {
-        "new": pd.DataFrame({"id_old": -1, "id_new": left[1].index.difference(pd.Index(moved["id_new"]))}),
-        "gone": pd.DataFrame({"id_old": left[0].index.difference(pd.Index(moved["id_old"])), "id_new": -1}),
+        "new": pd.DataFrame({"id_old": _NO_EVENT, "id_new": only_new}),
+        "gone": pd.DataFrame({"id_old": only_old, "id_new": _NO_EVENT}),
         "moved": moved,
         "reweighted": reweighted,
     }
@@ -43,55 +53,76 @@ def changed_events(old: pd.DataFrame, new: pd.DataFrame, ends: pd.DataFrame, day
 def _with_instants(
     old: pd.DataFrame, new: pd.DataFrame, tolerance: float
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Number the times of each subject's component, giving times within the tolerance one number."""
-    columns = [*_SERIES, "time", "weight", *_EVIDENCE]
-    sides = [
-        side.assign(**{name: value for name, value in _EVIDENCE.items() if name not in side})[columns]
-        for side in (old, new)
-    ]
-    events = pd.concat(sides, ignore_index=True).sort_values([*_SERIES, "time"])
-    events["instant"] = (~events.duplicated(_SERIES) | (events["time"].diff() > tolerance)).cumsum()
-    return events[events.index < len(old)], events[events.index >= len(old)]
+    """Number the times of each subject's component, giving times within the tolerance one number.
+
+    The index of the tables returned identifies an event among those of both sides.
+    """
+    events = pd.concat([_with_evidence(old), _with_evidence(new)], ignore_index=True)
+    events = events.sort_values([*_SERIES, "time"])
+    opens_series = ~events.duplicated(_SERIES)
+    is_later = events["time"].diff() > tolerance
+    events["instant"] = (opens_series | is_later).cumsum()
+    is_old = events.index < len(old)
+    return events[is_old], events[~is_old]
+
+
+def _with_evidence(events: pd.DataFrame) -> pd.DataFrame:
+    absent = {name: value for name, value in _EVIDENCE.items() if name not in events}
+    return events.assign(**absent)[[*_SERIES, "time", "weight", *_EVIDENCE]]
 
 
 def _equal(old: pd.DataFrame, new: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """Pair events one to one where the keys agree."""
-    before, after = (
-        side[keys].assign(copy=side.groupby(keys).cumcount(), id=side.index) for side in (old, new)
-    )
-    return before.merge(after, on=[*keys, "copy"], suffixes=SIDES)[["id_old", "id_new"]]
+    """Pair events one to one where the keys agree: the first copy with the first, and so on."""
+
+    def numbered(side: pd.DataFrame) -> pd.DataFrame:
+        return side[keys].assign(copy=side.groupby(keys).cumcount(), id=side.index)
+
+    pairs = numbered(old).merge(numbered(new), on=[*keys, "copy"], suffixes=SIDES)
+    return pairs[["id_old", "id_new"]]
 
 
-def _moves(old: pd.DataFrame, new: pd.DataFrame, shared: pd.Series, near: float) -> Iterator[tuple[int, int]]:
-    after = new.groupby(_SERIES).indices
-    old_times, new_times = old["time"].to_numpy(), new["time"].to_numpy()
+def _moves(
+    old: pd.DataFrame, new: pd.DataFrame, shared_end: pd.Series, near: float
+) -> Iterator[tuple[int, int]]:
+    """The old and new identifier of each event that moved within its subject's component."""
+    old_times = old["time"].to_numpy()
+    new_times = new["time"].to_numpy()
     subjects = old["subject"].to_numpy()
-    for series, rows in old.groupby(_SERIES).indices.items():
-        if series in after:
-            others = after[series]
-            for i, j in _nearest(old_times[rows], new_times[others], shared[subjects[rows[0]]], near):
-                yield old.index[rows[i]], new.index[others[j]]
+    new_rows_of = new.groupby(_SERIES).indices
+    for series, old_rows in old.groupby(_SERIES).indices.items():
+        if series not in new_rows_of:
+            continue
+        new_rows = new_rows_of[series]
+        subject = subjects[old_rows[0]]
+        for i, j in _nearest(old_times[old_rows], new_times[new_rows], shared_end[subject], near):
+            yield old.index[old_rows[i]], new.index[new_rows[j]]
 
 
-def _nearest(before: Floats, after: Floats, shared: float, near: float) -> list[tuple[int, int]]:
+def _nearest(before: Floats, after: Floats, shared_end: float, near: float) -> list[tuple[int, int]]:
     """As many pairs as may be, with the least sum of squared shifts, which keeps the events in order."""
-    shift = np.abs(before[:, None] - after)
-    limit = 1 + 1e-9
-    allowed = (np.maximum(before[:, None], after) <= shared * limit) | (shift <= near * limit)
-    cost = np.where(allowed, (shift / max(shift.max(), near)) ** 2, shift.size + 1)
-    return [(int(i), int(j)) for i, j in zip(*linear_sum_assignment(cost), strict=True) if allowed[i, j]]
+    slack = 1 + 1e-9
+    shift = np.abs(before[:, None] - after)  # a row for each old event, and a column for each new one
+    both_in_shared_follow_up = np.maximum(before[:, None], after) <= shared_end * slack
+    allowed = both_in_shared_follow_up | (shift <= near * slack)
+    # An allowed pair costs at most 1, so one that is not allowed costs more than all of those together.
+    relative_shift = shift / max(shift.max(), near)
+    cost = np.where(allowed, relative_shift**2, shift.size + 1)
+    rows, columns = linear_sum_assignment(cost)
+    return [(int(i), int(j)) for i, j in zip(rows, columns, strict=True) if allowed[i, j]]
 
 
 def _described(
     pairs: pd.DataFrame, old: pd.DataFrame, new: pd.DataFrame, ends: pd.DataFrame, day: float
 ) -> pd.DataFrame:
-    """An identifier of -1 stands for no event."""
+    """Each pair with its times, weights and the likely cause of the change."""
     before = old.reindex(pairs["id_old"]).set_axis(pairs.index)
     after = new.reindex(pairs["id_new"]).set_axis(pairs.index)
-    is_new, is_gone = pairs["change"] == "new", pairs["change"] == "gone"
-    latest = pd.concat([old, new]).loc[pairs["id_new"].mask(is_gone, pairs["id_old"])].set_axis(pairs.index)
+    is_new = pairs["change"] == "new"
+    is_gone = pairs["change"] == "gone"
+    latest_id = pairs["id_new"].mask(is_gone, pairs["id_old"])
+    latest = pd.concat([old, new]).loc[latest_id].set_axis(pairs.index)
     end = ends.reindex(latest["subject"]).set_axis(pairs.index) + SAME_DAYS * day
-    details = {
+    details = {  # the first that holds
         "subject added": end["old"].isna(),
         "subject lost": end["new"].isna(),
         "after the old follow-up": is_new & (latest["time"] > end["old"]),

@@ -10,14 +10,20 @@ from pseudomcf.store.files import write_durably
 
 
 def _seal(page: bytes) -> bytes:
+    """The last line of a page, which is as long for any page."""
     return f"<!-- pseudomcf diff {hashlib.sha256(page).hexdigest()} -->\n".encode()
 
 
+def _is_sealed(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    content = path.read_bytes()
+    page = content[: -len(_seal(b""))]
+    return content == page + _seal(page)
+
+
 def require_replaceable(path: Path) -> None:
-    if not os.path.lexists(path):
-        return
-    content, length = path.read_bytes() if path.is_file() else b"", len(_seal(b""))
-    if content[-length:] != _seal(content[:-length]):
+    if os.path.lexists(path) and not _is_sealed(path):
         raise RunError(
             f"{path} exists, and `pseudomcf diff` did not write it or it has been edited since. "
             "Move it, or name another file with --output."
@@ -26,7 +32,8 @@ def require_replaceable(path: Path) -> None:
 
 def write_page(path: Path, html: str) -> None:
     require_replaceable(path)
-    page, target = html.encode(), path.resolve()
+    page = html.encode()
+    target = path.resolve()
     draft = target.with_name(f".{uuid.uuid4().hex}")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)

@@ -13,7 +13,8 @@ from pseudomcf.ingest.files.formats.parts import parts_of
 def file_sha256(path: Path) -> str | None:
     """None if there is no such file. A folder is a data set, and its parts count with their names."""
     if path.is_dir():
-        return json_sha256({part.relative_to(path).as_posix(): file_sha256(part) for part in parts_of(path)})
+        parts = {part.relative_to(path).as_posix(): file_sha256(part) for part in parts_of(path)}
+        return json_sha256(parts)
     if not path.is_file():
         return None
     with path.open("rb") as file:

@@ -60,8 +60,12 @@ def intact_manifest(path: Path) -> dict[str, Any] | None:
 
 def changed_files(folder: Path, checksums: Mapping[str, str]) -> dict[str, str]:
     """The files that are `missing` or `changed`."""
-    found = {name: file_sha256(folder / name) for name in checksums}
-    return {name: "changed" if now else "missing" for name, now in found.items() if now != checksums[name]}
+    states = {}
+    for name, recorded in checksums.items():
+        now = file_sha256(folder / name)
+        if now != recorded:
+            states[name] = "missing" if now is None else "changed"
+    return states
 
 
 def warn_of_other_config(results: Path, config: Path) -> list[str]:

@@ -1,18 +1,22 @@
 """Read a results folder, or one cut of it, as its manifest describes it."""
 
 import json
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 import pandas as pd
 
+from pseudomcf.config.analysis import Analysis
 from pseudomcf.errors import DataError
 from pseudomcf.store.manifest import MANIFEST, changed_files, read_manifest
 from pseudomcf.wording import file_name
 
-_SUBJECT_DATA, _VARIABLES = "datasets/adfu.json", "datasets/variables.csv"
+_SUBJECT_DATA = "datasets/adfu.json"
+_VARIABLES = "datasets/variables.csv"
 
 
 @dataclass(frozen=True)
@@ -44,9 +48,12 @@ class StoredCut:
 
     def seen_by(self, name: str) -> "StoredCut":
         """With the settings and the reference arm of a named analysis."""
-        if (entry := self.named.get(name)) is None:
+        if name not in self.named:
             return self
-        subjects = self.config["subjects"] | ({"reference": entry["reference"]} if entry["reference"] else {})
+        entry = self.named[name]
+        subjects = dict(self.config["subjects"])
+        if entry["reference"]:
+            subjects["reference"] = entry["reference"]
         return replace(self, config={**self.config, "analysis": entry, "subjects": subjects})
 
     def is_first_only(self, analysis: str) -> bool:
@@ -55,10 +62,11 @@ class StoredCut:
             endpoint = self.named[analysis]["endpoint"] or self.endpoints[0]
         return bool(self.config["endpoints"][endpoint].get("first_only"))
 
-    @property
-    def analysis(self) -> Mapping[str, Any]:
-        defaults = {"estimand": "aumcf", "link": "identity", "se": "hc3", "confidence": 0.95}
-        return defaults | dict(self.config.get("analysis", {}))
+    @cached_property
+    def analysis(self) -> Analysis:
+        """Not validated, as today's model might refuse it. A key that was not stored has its default."""
+        stored: dict[str, Any] = {"tau": [math.nan], **self.config.get("analysis", {})}
+        return Analysis.model_construct(**stored)
 
     @property
     def inputs(self) -> dict[str, str]:
@@ -70,20 +78,23 @@ class StoredCut:
         return pd.read_parquet(path) if path else None
 
     def table(self, analysis: str, table: str) -> pd.DataFrame:
-        if (found := self.optional(analysis, table)) is None:
+        found = self.optional(analysis, table)
+        if found is None:
             raise DataError(f"{self.root / MANIFEST} lists no {table} table for {analysis}.")
         return found
 
     def covariates(self, analysis: str) -> pd.DataFrame:
         """By subject, from the analysis data sets; no columns if the results have none."""
-        data, variables = (self._published(analysis, name) for name in (_SUBJECT_DATA, _VARIABLES))
+        data = self._published(analysis, _SUBJECT_DATA)
+        variables = self._published(analysis, _VARIABLES)
         if not (data and variables):
             return pd.DataFrame()
         content = json.loads(data.read_bytes())
         rows = pd.DataFrame(content["rows"], columns=[column["name"] for column in content["columns"]])
         described = pd.read_csv(variables, dtype="str", keep_default_na=False)
-        raw = described[(described["dataset"] == "ADFU") & (described["role"] == "covariate")]
-        return rows.set_index("USUBJID")[list(raw["variable"])].set_axis(list(raw["source"]), axis="columns")
+        covariates = described[(described["dataset"] == "ADFU") & (described["role"] == "covariate")]
+        values = rows.set_index("USUBJID")[list(covariates["variable"])]
+        return values.set_axis(list(covariates["source"]), axis="columns")  # under the input's own names
 
     def _published(self, analysis: str, file: str) -> Path | None:
         name = PurePosixPath(self.name, analysis, file).as_posix()
@@ -97,25 +108,31 @@ def read_cuts(folder: Path) -> dict[str, StoredCut]:
     config = manifest["config"]
     if not config.get("endpoints") or "subjects" not in config:
         raise DataError(f"{folder} does not hold the analysis of a trial, so there is nothing to compare.")
+    _require_intact(folder, root, only, manifest["outputs"])
+
+    folder_title = file_name(str(folder)) if folder.name else folder.resolve().name
+    cuts = config.get("cuts") or {"": {}}
+    if only:
+        return {only: StoredCut(only, folder_title, root, manifest, _at(config, cuts[only]))}
+    stored = {}
+    for name, cut in cuts.items():
+        title = f"{folder_title}/{name}" if name else folder_title
+        stored[name] = StoredCut(name, title, root, manifest, _at(config, cut))
+    return stored
+
+
+def _require_intact(folder: Path, root: Path, cut: str, outputs: Mapping[str, str]) -> None:
+    """Of the files that a `StoredCut` reads, in one cut or, if `cut` is empty, in all."""
+    endings = (".parquet", _SUBJECT_DATA, _VARIABLES)
     tables = {
         name: checksum
-        for name, checksum in manifest["outputs"].items()
-        if PurePosixPath(name).is_relative_to(only) and name.endswith((".parquet", _SUBJECT_DATA, _VARIABLES))
+        for name, checksum in outputs.items()
+        if PurePosixPath(name).is_relative_to(cut) and name.endswith(endings)
     }
-    if changed := changed_files(root, tables):
+    changed = changed_files(root, tables)
+    if changed:
         heading = f"The tables in {folder} do not match their manifest. `pseudomcf run` restores them."
         raise DataError([heading, *(f"- {name}: {state}" for name, state in changed.items())])
-    cuts, given = (
-        config.get("cuts") or {"": {}},
-        file_name(str(folder)) if folder.name else folder.resolve().name,
-    )
-    return {
-        name: StoredCut(
-            name, given if only or not name else f"{given}/{name}", root, manifest, _at(config, cut)
-        )
-        for name, cut in cuts.items()
-        if not only or name == only
-    }
 
 
 def _locate(folder: Path) -> tuple[Path, str]:
@@ -123,7 +140,8 @@ def _locate(folder: Path) -> tuple[Path, str]:
     place = folder.resolve()
     if (place / MANIFEST).exists() or not (place.parent / MANIFEST).exists():
         return folder, ""
-    if place.name in (read_manifest(place.parent / MANIFEST)["config"].get("cuts") or {}):
+    cuts = read_manifest(place.parent / MANIFEST)["config"].get("cuts") or {}
+    if place.name in cuts:
         return place.parent, place.name
     raise DataError(
         f"{folder} is neither a results folder nor one of the cuts in {place.parent / MANIFEST}. "
@@ -140,7 +158,9 @@ def _at(config: Mapping[str, Any], cut: Mapping[str, Any]) -> dict[str, Any]:
             return {name: swapped(name, inner) for name, inner in value.items()}
         if isinstance(value, list):
             return [swapped("", inner) for inner in value]
-        return files.get(value, value) if key == "path" and isinstance(value, str) else value
+        if key == "path" and isinstance(value, str):
+            return files.get(value, value)
+        return value
 
     settings = {key: swapped(key, value) for key, value in config.items() if key not in ("cuts", "output")}
     return settings | {"cutoff": cut.get("cutoff") or config.get("cutoff")}
@@ -151,6 +171,8 @@ def _paths(settings: Mapping[str, Any]) -> Iterator[str]:
         if isinstance(value, dict):
             yield from _paths(value)
         elif isinstance(value, list):
-            yield from (path for inner in value if isinstance(inner, dict) for path in _paths(inner))
+            for inner in value:
+                if isinstance(inner, dict):
+                    yield from _paths(inner)
         elif key == "path" and isinstance(value, str):
             yield value

@@ -13,9 +13,15 @@ from pseudomcf.infer.trial import Target, require_contrast
 
 
 def margin_p_value(coefficient: Floats, se: Floats, df: float, margin: float, link: Link) -> Floats:
-    """One-sided, of the hypothesis that the effect is `margin` or more. An error of 0 gives none."""
+    """One-sided, of the hypothesis that the effect is `margin` or more. An error of 0 gives none.
+
+    p = P(T < (coefficient - bound) / se), where T has Student's distribution and the bound is the margin on
+    the scale of the link (Blackwelder, 1982).
+    """
     bound = np.log(margin) if link == "log" else margin
-    return np.asarray(special.stdtr(df, (coefficient - bound) / np.where(se > 0, se, np.nan)))
+    usable_se = np.where(se > 0, se, np.nan)
+    statistic = (coefficient - bound) / usable_se
+    return np.asarray(special.stdtr(df, statistic))
 
 
 def non_inferiority_table(
@@ -25,11 +31,15 @@ def non_inferiority_table(
     trial = estimator.trial
     require_contrast(trial, "margin")
     name, design = model.reported(trial)
-    fitted, arms = model.fit(estimator.at(target), design, name, target), slice(1, len(trial.arms))
-    effect, se = fitted.estimate[arms], fitted.se(model.se)[arms]
-    labels = {"estimand": target[0], "tau": target[1], "arm": trial.arms[1:], "margin": margin}
-    table = pd.DataFrame(
-        labels | effect_columns(effect, se, model.link == "log", model.confidence, fitted.df)
-    )
+    fitted = model.fit(estimator.at(target), design, name, target)
+    arm_terms = slice(1, len(trial.arms))  # they follow the intercept
+    effect = fitted.estimate[arm_terms]
+    se = fitted.se(model.se)[arm_terms]
+
+    estimand, tau = target
+    labels = {"estimand": estimand, "tau": tau, "arm": trial.arms[1:], "margin": margin}
+    intervals = effect_columns(effect, se, model.link == "log", model.confidence, fitted.df)
     p_value = margin_p_value(effect, se, fitted.df, margin, model.link)
-    return table.assign(p_value=p_value, non_inferior=p_value < (1 - model.confidence) / 2)
+    # At half the level, the test succeeds just where the interval's upper limit lies below the margin.
+    one_sided_level = (1 - model.confidence) / 2
+    return pd.DataFrame(labels | intervals).assign(p_value=p_value, non_inferior=p_value < one_sided_level)
