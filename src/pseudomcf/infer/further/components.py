@@ -1,4 +1,8 @@
-"""Each component's part of the difference. The estimators are linear in the events, so the parts add up."""
+"""Each component's part of the difference.
+
+The part D_k is the difference with only the events of component k counted, on the same follow-up. The
+estimators are linear in the events, so the parts add up to the whole, and k's share is D_k / sum_j D_j.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -25,18 +29,18 @@ def component_shares_table(
     parts = {name: _counting_only(estimator, component == name) for name in component.categories}
 
     def block(target: Target) -> pd.DataFrame:
-        table = pd.DataFrame(
-            row for name, part in parts.items() for row in _differences(name, part, target, model)
-        )
-        blocks = [rows for _, rows in table.groupby(["arm", "method"], sort=False)]
-        return pd.concat([rows.assign(share=_shares(rows["estimate"])) for rows in blocks])
+        rows: list[dict[str, Any]] = []
+        for name, part in parts.items():
+            rows.extend(_differences(name, part, target, model))
+        comparisons = pd.DataFrame(rows).groupby(["arm", "method"], sort=False)
+        return pd.concat([own.assign(share=_shares(own["estimate"])) for _, own in comparisons])
 
     return stack((target, block(target)) for target in wanted)
 
 
 def _counting_only(estimator: PseudoValueEstimator, chosen: Flags) -> PseudoValueEstimator:
     trial = estimator.trial
-    cohort = replace(trial.cohort, event_weight=trial.cohort.event_weight * chosen)
+    cohort = replace(trial.cohort, event_weight=np.where(chosen, trial.cohort.event_weight, 0.0))
     return PseudoValueEstimator(replace(trial, cohort=cohort), estimator.options)
 
 
@@ -46,21 +50,25 @@ def _differences(
     trial = part.trial
     name, design = model.reported(trial)
     arms = [group.estimate(target) for group in trial.by_arm]
-    estimate = se = np.zeros(len(arms))
-    if any(arm.value for arm in arms):
+    has_events = any(arm.value != 0 for arm in arms)
+    if has_events:
         fitted = part.at(target).fit(design, "identity", f"{name} {component}", target)
-        estimate, se = fitted.estimate, fitted.se(model.se)
+        estimate = fitted.estimate
+        se = fitted.se(model.se)
+    else:
+        estimate = np.zeros(len(arms))
+        se = np.zeros(len(arms))
     df = len(trial.arm) - len(design.terms)
     for code, arm in enumerate(trial.arms[1:], start=1):
-        methods = {
-            ("nonparametric", INFLUENCE_SE): wald_row(*difference(arms[code], arms[0]), model.confidence),
-            (name, model.se): wald_row(estimate[code], se[code], model.confidence, df),
-        }
-        for (method, se_type), row in methods.items():
-            yield {"arm": arm, "method": method, "component": component, "se_type": se_type} | row
+        row = wald_row(*difference(arms[code], arms[0]), model.confidence)
+        yield {"arm": arm, "method": "nonparametric", "component": component, "se_type": INFLUENCE_SE} | row
+        row = wald_row(estimate[code], se[code], model.confidence, df)
+        yield {"arm": arm, "method": name, "component": component, "se_type": model.se} | row
 
 
 def _shares(parts: pd.Series) -> pd.Series:
-    """A total of 0 has no shares."""
+    """A total that is 0 but for rounding has no shares."""
     total = parts.sum()
-    return parts / (total if abs(total) > 1e-12 * parts.abs().sum() else np.nan)
+    if abs(total) <= 1e-12 * parts.abs().sum():
+        return pd.Series(np.nan, index=parts.index)
+    return parts / float(total)

@@ -1,6 +1,7 @@
 """The treatment effect as a function of tau, with a band that holds at all its times together."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -24,67 +25,127 @@ _DRAWS = 50_000
 def effect_curve_table(
     estimator: PseudoValueEstimator, estimand: Estimand, taus: Sequence[float], model: Model, seed: int
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The reported regression at each time of a grid, and a review of the times at which it has no fit."""
-    trial, se_type = estimator.trial, robust(model.se)
+    """The reported regression at each time of a grid, and a review of the times at which it has no fit.
+
+    With c_i(t) subject i's contribution to the effect at t, the effects at s and t have the covariance
+    sum_i c_i(s) c_i(t). The band is effect(t) ± q se(t), with one q for all times.
+    """
+    trial = estimator.trial
     require_contrast(trial, "effect_curve")
     name, design = model.reported(trial)
+    df = len(trial.arm) - len(design.terms)
+    ratio = model.link == "log"
+    curves = _fit_grid(estimator, estimand, taus, model)
+
+    blocks = []
+    for position, arm in enumerate(trial.arms[1:]):
+        effect = curves.effects[position]
+        contributions = curves.contributions[position]
+        covariance = contributions @ contributions.T
+        se = np.sqrt(np.diag(covariance))
+        critical = _simultaneous(covariance, model.confidence, df, seed)
+        band = {"band_lower": effect - critical * se, "band_upper": effect + critical * se}
+        if ratio:
+            band = {side: np.exp(limit) for side, limit in band.items()}
+        columns = {
+            "estimand": estimand,
+            "tau": curves.times,
+            "arm": arm,
+            "method": name,
+            "se_type": robust(model.se),
+            **effect_columns(effect, se, ratio, model.confidence, df),
+            **band,
+            "critical_value": critical,
+        }
+        blocks.append(pd.DataFrame(columns))
+    return pd.concat(blocks, ignore_index=True), _review_gaps(curves.failures)
+
+
+class _Curves(NamedTuple):
+    """Of each arm but the reference."""
+
+    times: list[float]
+    effects: Floats  # (arms - 1, times)
+    contributions: Floats  # (arms - 1, times, n)
+    failures: list[str]  # why each other time of the grid has no fit
+
+
+def _fit_grid(
+    estimator: PseudoValueEstimator, estimand: Estimand, taus: Sequence[float], model: Model
+) -> _Curves:
+    """A fit may fail between the taus, but not at one of them."""
+    trial = estimator.trial
+    name, design = model.reported(trial)
     treated = slice(1, len(trial.arms))
-    times, estimates, parts, left_out = [], [], [], []
+    times = []
+    effects = []
+    contributions = []
+    failures = []
     for tau in _grid(trial, taus):
+        target = (estimand, tau)
         try:
-            fitted = model.fit(estimator.at((estimand, tau)), design, name, (estimand, tau))
+            fitted = model.fit(estimator.at(target), design, name, target)
         except AnalysisError as error:
             if tau in taus:
                 raise
-            left_out.append(str(error))
+            failures.append(str(error))
             continue
         times.append(tau)
-        estimates.append(fitted.estimate[treated])
-        parts.append(fitted.contributions(se_type)[treated].copy())
+        effects.append(fitted.estimate[treated])
+        # A view would keep the covariates' rows in memory too.
+        contributions.append(fitted.contributions(robust(model.se))[treated].copy())
+    return _Curves(times, np.array(effects).T, np.stack(contributions, axis=1), failures)
 
-    blocks, df, ratio = [], len(trial.arm) - len(design.terms), model.link == "log"
-    for arm, effect, own in zip(trial.arms[1:], np.array(estimates).T, np.stack(parts, 1), strict=True):
-        covariance = own @ own.T
-        se, critical = np.sqrt(np.diag(covariance)), _simultaneous(covariance, model.confidence, df, seed)
-        limits = {"band_lower": effect - critical * se, "band_upper": effect + critical * se}
-        blocks.append(
-            pd.DataFrame(
-                {"estimand": estimand, "tau": times, "arm": arm, "method": name, "se_type": se_type}
-                | effect_columns(effect, se, ratio, model.confidence, df)
-                | {side: np.exp(limit) if ratio else limit for side, limit in limits.items()}
-                | {"critical_value": critical}
-            )
-        )
-    message = f"The effect curve lacks {len(left_out)} of its times. The first: "
-    review = combine(finding("effect_curve_gaps", "warning", message + cause) for cause in left_out[:1])
-    return pd.concat(blocks, ignore_index=True), review
+
+def _review_gaps(failures: Sequence[str]) -> pd.DataFrame:
+    if not failures:
+        return combine([])
+    message = f"The effect curve lacks {len(failures)} of its times. The first: {failures[0]}"
+    return combine([finding("effect_curve_gaps", "warning", message)])
 
 
 def _grid(trial: Trial, taus: Sequence[float]) -> list[float]:
     """Even steps up to the largest tau, and the taus themselves, once every arm has enough events."""
-    cohort, start = trial.cohort, 0.0
+    start = _time_of_enough_events(trial, max(taus))
+    steps = max(taus) * np.arange(1, GRID_POINTS) / GRID_POINTS
+    is_a_tau = np.isclose(steps[:, None], taus, rtol=1e-9, atol=0).any(axis=1)
+    times = [*steps[~is_a_tau], *taus]
+    return sorted(float(time) for time in times if time > start * SAME_TIME)
+
+
+def _time_of_enough_events(trial: Trial, largest_tau: float) -> float:
+    """When the last arm has its LEAST_WITH_EVENTS-th subject with an event."""
+    cohort = trial.cohort
     first_event = np.full(cohort.size, np.inf)
     counts = cohort.event_weight > 0
     np.minimum.at(first_event, cohort.event_subject[counts], cohort.event_time[counts])
+
+    start = 0.0
     for code, arm in enumerate(trial.arms):
-        own = np.sort(first_event[(trial.arm == code) & (first_event < max(taus))])
+        own = np.sort(first_event[(trial.arm == code) & (first_event < largest_tau)])
         if len(own) < LEAST_WITH_EVENTS:
             raise AnalysisError(
                 f"`effect_curve` needs {LEAST_WITH_EVENTS} subjects with events before the largest tau in "
                 f"each arm, and arm {arm} has {len(own)}."
             )
         start = max(start, own[LEAST_WITH_EVENTS - 1])
-    steps = max(taus) * np.arange(1, GRID_POINTS) / GRID_POINTS
-    apart = ~np.isclose(steps[:, None], taus, rtol=1e-9, atol=0).any(axis=1)
-    return sorted(float(tau) for tau in [*steps[apart], *taus] if tau > start * SAME_TIME)
+    return start
 
 
 def _simultaneous(covariance: Floats, confidence: float, df: int, seed: int) -> float:
-    """The quantile of the largest absolute standardized error, carried from the normal scale to t's."""
+    """The q with P(max |Z(t)| <= q) = confidence, for normal Z with the correlation of the effects.
+
+    See Hothorn, Bretz and Westfall (2008), Biometrical Journal 50, 346-363. It is found by simulation, and
+    carried to the t distribution at the same pointwise level.
+    """
     se = np.sqrt(np.diag(covariance))
-    values, vectors = np.linalg.eigh(covariance / np.outer(se, se))
+    correlation = covariance / np.outer(se, se)
+    # The symmetric root, as the correlation may be singular.
+    values, vectors = np.linalg.eigh(correlation)
     root = (vectors * np.sqrt(np.maximum(values, 0.0))) @ vectors.T
     draws = np.random.default_rng(seed).standard_normal((_DRAWS, len(se))) @ root
+    largest = np.abs(draws).max(axis=1)
     # Rounding keeps the last digits of the linear algebra, which differ between machines, out of the band.
-    normal = round(float(np.quantile(np.abs(draws).max(axis=1), confidence)), 3)
-    return critical_value(max(confidence, float(2 * special.ndtr(normal) - 1)), df)
+    quantile = round(float(np.quantile(largest, confidence)), 3)
+    pointwise_level = float(2 * special.ndtr(quantile) - 1)
+    return critical_value(max(confidence, pointwise_level), df)

@@ -1,4 +1,12 @@
-"""Treatment effects by subgroup, their interaction tests, and their shrinkage estimates."""
+"""Treatment effects by subgroup, their interaction tests, and their shrinkage estimates.
+
+Each variable has one regression of the pseudo-values. For a subject of arm a and level l,
+
+    link(mean) = intercept + arm_a + level_l + interaction_al + other covariates
+
+where the terms of the reference arm and of the first level are 0. The effect of arm a at level l is
+arm_a + interaction_al. The interaction test is Wald's, that interaction_al is 0 at every level.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -7,7 +15,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from pseudomcf.arrays import Indices
+from pseudomcf.arrays import Floats, Indices
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.estimands import time_kernel
 from pseudomcf.infer.design import (
@@ -32,6 +40,7 @@ from pseudomcf.review import combine, finding
 
 _MOST_LEVELS = 50
 _FEW_WITH_EVENTS = 5
+_ROUNDING = 1e-7  # a standard error below this share of the largest is 0
 
 
 @dataclass(frozen=True)
@@ -51,28 +60,39 @@ class _Variable:
                 f"To bin a measurement, put `NEW: {{bin: {name}, breaks: [...]}}` under `subjects.derived`."
             )
         advice = f"Merge that level with another, or remove {name} from `subgroups`.{how_to_merge(name)}"
-        sizes = require_each_cell(trial, codes, [f"{name} {level}" for level in levels], 2, advice)
-        arms, own = arm_design(trial.arm, trial.arms), indicators(name, "level", codes, levels)
-        design = arms + own + interaction(Design(arms.matrix[:, 1:], arms.terms[1:]), own)
-        others = trial.baseline[[other for other in model.covariates if other != name]]
-        return cls(
-            name,
-            codes,
-            levels,
-            sizes,
-            without_redundant(design + covariate_design(others, model.standardize)),
-        )
+        subgroups = [f"{name} {level}" for level in levels]
+        sizes = require_each_cell(trial, codes, subgroups, 2, advice)
+
+        intercept_and_arms = arm_design(trial.arm, trial.arms)
+        arm_terms = Design(intercept_and_arms.matrix[:, 1:], intercept_and_arms.terms[1:])
+        level_terms = indicators(name, "level", codes, levels)
+        others = [other for other in model.covariates if other != name]
+        covariates = covariate_design(trial.baseline[others], model.standardize)
+        design = intercept_and_arms + level_terms + interaction(arm_terms, level_terms) + covariates
+        return cls(name, codes, levels, sizes, without_redundant(design))
 
     def interaction_columns(self, arm: int) -> Indices:
-        steps = len(self.levels) - 1
-        return len(self.sizes) + arm * steps + np.arange(steps)
+        """The design's columns for an arm at each level but the first."""
+        later_levels = len(self.levels) - 1
+        main_effects = len(self.sizes) + later_levels
+        earlier_arms = (arm - 1) * later_levels
+        return main_effects + earlier_arms + np.arange(later_levels)
+
+    def contrasts(self, arm: int) -> Floats:
+        """A row for each level, which takes the coefficients to the arm's effect there."""
+        matrix = np.zeros((len(self.levels), len(self.design.terms)))
+        matrix[:, arm] = 1
+        later_levels = np.arange(1, len(self.levels))
+        matrix[later_levels, self.interaction_columns(arm)] = 1
+        return matrix
 
     def with_events(self, trial: Trial, target: Target) -> Indices:
         """The subjects of each arm and level who have an event that counts."""
         cohort = trial.cohort
         counts = time_kernel(cohort.event_time, *target) * cohort.event_weight > 0
-        cell = (trial.arm * len(self.levels) + self.codes)[np.unique(cohort.event_subject[counts])]
-        return np.bincount(cell, minlength=self.sizes.size).reshape(self.sizes.shape)
+        subjects = np.unique(cohort.event_subject[counts])
+        cell = trial.arm * len(self.levels) + self.codes  # flat positions in (arms, levels)
+        return np.bincount(cell[subjects], minlength=self.sizes.size).reshape(self.sizes.shape)
 
 
 def subgroup_tables(
@@ -86,11 +106,14 @@ def subgroup_tables(
     trial = estimator.trial
     require_contrast(trial, "subgroups")
     variables = [_Variable.of(trial, name, model) for name in names]
-    effects, coefficients = [], []
+    effects = []
+    coefficients = []
     for target in wanted:
         outcome = estimator.at(target)
         # A difference spreads in proportion to the outcome's size; a log ratio has no unit.
-        prior_scale = shrinkage_scale * (1.0 if model.link == "log" else float(outcome.values.mean()))
+        prior_scale = shrinkage_scale
+        if model.link != "log":
+            prior_scale *= float(outcome.values.mean())
         for variable in variables:
             with_events = variable.with_events(trial, target)
             if model.link == "log":
@@ -99,7 +122,8 @@ def subgroup_tables(
             blocks = _effects(trial, variable, with_events, fitted, model, prior_scale)
             effects += [(target, block) for block in blocks]
             table = fitted.table(model.confidence, [model.se])
-            coefficients.append((target, table.assign(variable=variable.name)[["variable", *table.columns]]))
+            table.insert(0, "variable", variable.name)
+            coefficients.append((target, table))
     return {"subgroups": stack(iter(effects)), "subgroup_coefficients": stack(iter(coefficients))}
 
 
@@ -116,13 +140,22 @@ def _require_events(trial: Trial, variable: _Variable, with_events: Indices, tar
 def _effects(
     trial: Trial, variable: _Variable, with_events: Indices, fitted: Fit, model: Model, prior_scale: float
 ) -> Iterator[pd.DataFrame]:
-    covariance, ratio = fitted.covariance(model.se), model.link == "log"
+    """A block for each arm but the reference, with a row for each level."""
+    covariance = fitted.covariance(model.se)
+    ratio = model.link == "log"
     for arm in range(1, len(trial.arms)):
+        contrasts = variable.contrasts(arm)
+        effect = contrasts @ fitted.estimate
+        effect_covariance = contrasts @ covariance @ contrasts.T
+        se = np.sqrt(np.maximum(np.diag(effect_covariance), 0.0))
+        se[se < _ROUNDING * se.max()] = 0.0
+
         columns = variable.interaction_columns(arm)
-        contrast = np.zeros((len(variable.levels), len(fitted.estimate)))
-        contrast[:, arm] = 1
-        contrast[np.arange(1, len(variable.levels)), columns] = 1
-        effect, spread = contrast @ fitted.estimate, contrast @ covariance @ contrast.T
+        test = joint_test(fitted.estimate[columns], covariance[np.ix_(columns, columns)], fitted.df)
+
+        shrunk = shrink(effect, effect_covariance, prior_scale, model.confidence)
+        if ratio:
+            shrunk |= {name: np.exp(shrunk[name]) for name in ("estimate", "lower", "upper")}
         labels = {
             "arm": trial.arms[arm],
             "variable": variable.name,
@@ -133,12 +166,6 @@ def _effects(
             "reference_with_events": with_events[0],
             "se_type": model.se,
         }
-        se = np.sqrt(np.maximum(np.diag(spread), 0.0))
-        se[se < 1e-7 * se.max()] = 0.0
-        test = joint_test(fitted.estimate[columns], covariance[np.ix_(columns, columns)], fitted.df)
-        shrunk = shrink(effect, spread, prior_scale, model.confidence)
-        if ratio:
-            shrunk |= {name: np.exp(shrunk[name]) for name in ("estimate", "lower", "upper")}
         yield pd.DataFrame(
             labels
             | effect_columns(effect, se, ratio, model.confidence, fitted.df)
@@ -150,8 +177,10 @@ def _effects(
 
 def review_subgroups(table: pd.DataFrame) -> pd.DataFrame:
     """A warning for each variable with a level too thin for its interval, at the table's first target."""
-    first = table[(table["estimand"] == table["estimand"].iloc[0]) & (table["tau"] == table["tau"].iloc[0])]
-    thin = first[first[["with_events", "reference_with_events"]].min(axis=1) < _FEW_WITH_EVENTS]
+    first = table.iloc[0]
+    at_first_target = (table["estimand"] == first["estimand"]) & (table["tau"] == first["tau"])
+    fewest_with_events = table[["with_events", "reference_with_events"]].min(axis=1)
+    thin = table[at_first_target & (fewest_with_events < _FEW_WITH_EVENTS)]
     return combine(
         finding(
             "thin_subgroup",
