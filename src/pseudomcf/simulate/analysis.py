@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pseudomcf.arrays import Floats
+from pseudomcf.arrays import Flags, Floats
 from pseudomcf.config.simulation import TrialModel
 from pseudomcf.estimate.cohort import Ties
 from pseudomcf.estimate.counting import risk_table
@@ -32,14 +32,16 @@ def batch_pseudo_values(
     ties: Ties = "continuous",
 ) -> Floats:
     """Shape (targets, B, n). One sort and one risk table serve every target."""
-    groups = []
-    for members in [~trials.active, trials.active] if within_arm else [None]:
+
+    def within(members: Flags | None) -> Floats:
         cohort = replace(trials.cohort(members), ties=ties)
         table = risk_table(cohort)
-        groups.append(
-            [pseudo_values(cohort, table, time_kernel(cohort.times, *one), method) for one in targets]
-        )
-    return np.concatenate(groups, axis=-1)
+        kernels = (time_kernel(cohort.times, *target) for target in targets)
+        return np.array([pseudo_values(cohort, table, kernel, method) for kernel in kernels])
+
+    if within_arm:
+        return np.concatenate([within(~trials.active), within(trials.active)], axis=-1)
+    return within(None)
 
 
 def design_matrix(trials: Trials, terms: int = len(TERMS)) -> Floats:
@@ -56,13 +58,15 @@ def fit_batches(
     within_arm: bool = False,
 ) -> pd.DataFrame:
     """The regression on all TERMS: a row for each trial, target, `kept` term and standard error."""
-    estimates, errors, places = [], [], [TERMS.index(term) for term in kept]
+    places = [TERMS.index(term) for term in kept]
+    estimates = []
+    errors = []
     for trials in batches:
         values = batch_pseudo_values(trials, targets, within_arm=within_arm)
         fitted = fit(values, design_matrix(trials), TERMS)
         estimates.append(fitted.estimate[..., places])
         errors.append(np.stack([fitted.se(se_type)[..., places] for se_type in se_types], axis=-1))
-    se = np.concatenate(errors, axis=1)
+    se = np.concatenate(errors, axis=1)  # (targets, trials, kept, se_types)
     estimate = np.broadcast_to(np.concatenate(estimates, axis=1)[..., None], se.shape)
     rows = labelled_rows(targets, se.shape[1], {"term": kept, "se_type": se_types})
     return rows.assign(**wald(estimate.ravel(), se.ravel(), 1 - LEVEL, fitted.df))
@@ -70,16 +74,14 @@ def fit_batches(
 
 def labelled_rows(targets: Targets, trials: int, axes: Mapping[str, Sequence[Any]]) -> pd.DataFrame:
     """The labels of an array of shape (targets, trials, *axes), flattened."""
-    target, _, *codes = np.indices((len(targets), trials, *map(len, axes.values()))).reshape(
-        len(axes) + 2, -1
-    )
+    shape = (len(targets), trials, *(len(labels) for labels in axes.values()))
+    # For each axis, the position on it of every element.
+    target, _, *positions = np.indices(shape).reshape(len(shape), -1)
     estimands, taus = zip(*targets, strict=True)
-    labels = {
-        name: pd.Categorical(values)[code] for (name, values), code in zip(axes.items(), codes, strict=True)
-    }
-    return pd.DataFrame(
-        {"estimand": pd.Categorical(estimands)[target], "tau": np.array(taus)[target], **labels}
-    )
+    columns = {"estimand": pd.Categorical(estimands)[target], "tau": np.array(taus)[target]}
+    for name, position in zip(axes, positions, strict=True):
+        columns[name] = pd.Categorical(axes[name])[position]
+    return pd.DataFrame(columns)
 
 
 def groups(rows: pd.DataFrame, by: Sequence[str]) -> list[tuple[dict[str, Any], pd.DataFrame]]:
@@ -89,15 +91,20 @@ def groups(rows: pd.DataFrame, by: Sequence[str]) -> list[tuple[dict[str, Any], 
 
 def performance(rows: pd.DataFrame, model: TrialModel, by: Sequence[str] = KEYS) -> pd.DataFrame:
     """`measures` against the model's true coefficients. `by` must hold estimand, tau and term."""
-    return pd.DataFrame(
-        key | measures(part, true_coefficients(model, key["estimand"], key["tau"])[key["term"]])
-        for key, part in groups(rows, by)
-    )
+    summaries = []
+    for key, part in groups(rows, by):
+        truth = true_coefficients(model, key["estimand"], key["tau"])
+        summaries.append(key | measures(part, truth[key["term"]]))
+    return pd.DataFrame(summaries)
 
 
 def measures(rows: pd.DataFrame, truth: float) -> dict[str, float]:
-    """From replicates of estimate, se, lower, upper and p_value, each with its Monte Carlo standard error."""
-    error, count = rows["estimate"].to_numpy() - truth, len(rows)
+    """From replicates of estimate, se, lower, upper and p_value, each with its Monte Carlo standard error.
+
+    The measures are those of Morris, White and Crowther (2019), Statistics in Medicine 38, 2074-2102.
+    """
+    count = len(rows)
+    error = rows["estimate"].to_numpy() - truth
     bias, bias_mcse = mean_with_error(error)
     return {
         "replicates": count,
@@ -122,5 +129,8 @@ def proportion(name: str, flags: pd.Series) -> dict[str, float]:
 
 
 def _root_mean(name: str, squares: Floats) -> dict[str, float]:
+    """With its error by the delta method."""
     mean, error = mean_with_error(squares)
-    return {name: mean**0.5, f"{name}_mcse": error / (2 * mean**0.5) if mean else 0.0}
+    root = mean**0.5
+    root_error = error / (2 * root) if mean != 0 else 0.0
+    return {name: root, f"{name}_mcse": root_error}

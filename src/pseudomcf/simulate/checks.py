@@ -1,21 +1,20 @@
 """What the studies of the further analyses share. Each analyses one trial at a time, as a run does."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from pseudomcf.config.simulation import TrialModel
-from pseudomcf.estimate.cohort import Cohort
-from pseudomcf.estimate.estimands import Estimand
+from pseudomcf.infer.contrasts import ArmEstimate, difference
+from pseudomcf.infer.intervals import wald_row
+from pseudomcf.infer.model.regression import Fit
 from pseudomcf.infer.model.regressions import Model
 from pseudomcf.infer.trial import Target, Trial
-from pseudomcf.simulate.generator import draw_trials
+from pseudomcf.simulate.generator import ARMS, draw_trials
 from pseudomcf.simulate.paper import paper_model
 from pseudomcf.simulate.scenarios import Scenario, SimulationStudy, StudyTables
-from pseudomcf.simulate.truth import ARM_TERM, true_coefficients
 
 TARGET: Target = ("aumcf", 3.0)
 ADJUSTED = Model(("Z",), standardize=False)
@@ -34,26 +33,31 @@ class Check(NamedTuple):
 
 
 def interval(quantity: str, truth: float, row: Mapping[Any, Any], prefix: str = "") -> Check:
-    return Check(
-        quantity, row[f"{prefix}lower"] <= truth <= row[f"{prefix}upper"], truth, row[f"{prefix}estimate"]
-    )
+    covered = row[f"{prefix}lower"] <= truth <= row[f"{prefix}upper"]
+    return Check(quantity, covered, truth, row[f"{prefix}estimate"])
+
+
+def arm_check(quantity: str, truth: float, arm: ArmEstimate) -> Check:
+    return interval(quantity, truth, wald_row(arm.value, arm.se, 0.95))
+
+
+def no_difference(quantity: str, control: ArmEstimate, active: ArmEstimate) -> Check:
+    return interval(quantity, 0.0, wald_row(*difference(active, control), 0.95))
+
+
+def coefficient_check(quantity: str, truth: float, fitted: Fit, column: int = 1) -> Check:
+    """With the HC3 error. Column 1 is the active arm's."""
+    row = wald_row(fitted.estimate[column], fitted.se("hc3")[column], 0.95, fitted.df)
+    return interval(quantity, truth, row)
 
 
 def draw(model: TrialModel, subjects: int, rng: np.random.Generator) -> Trial:
     """The baseline has Z, its `sign`, and a `site` of four levels that affects nothing."""
     one = draw_trials(model, subjects, 1, rng)
-    z, weight = one.covariate[0], np.ones(len(one.event_time))
-    cohort = Cohort.from_arrays(one.exit_time[0], one.terminal[0], one.event_subject, one.event_time, weight)
-    baseline = pd.DataFrame(
-        {"Z": z, "sign": np.sign(z), "site": rng.integers(4, size=subjects).astype(float)}
-    )
-    return Trial(pd.RangeIndex(subjects), one.active.astype(np.intp), ["Control", "Active"], cohort, baseline)
-
-
-@cache
-def true_effects(model: TrialModel, estimand: Estimand, tau: float) -> dict[str, float]:
-    truth = true_coefficients(model, estimand, tau)
-    return {"difference": truth[ARM_TERM], "ratio": 1 + truth[ARM_TERM] / truth["intercept"]}
+    z = one.covariate[0]
+    site = rng.integers(4, size=subjects).astype(float)
+    baseline = pd.DataFrame({"Z": z, "sign": np.sign(z), "site": site})
+    return Trial(pd.RangeIndex(subjects), one.active.astype(np.intp), ARMS, one.single_cohort(), baseline)
 
 
 def with_and_without_effect(n_per_arm: int) -> list[Scenario]:
@@ -88,8 +92,9 @@ def study_of(
 
 def _summary(_: Scenario, rows: pd.DataFrame) -> StudyTables:
     """Checks of one name in one trial are averaged first, since they need not be independent."""
-    number = rows["replicate"].diff().ne(0).cumsum()
-    values = rows.assign(error=rows["estimate"] - rows["truth"], replicate=number)
+    # Each chunk numbers its trials from 0, so a new trial begins wherever the number changes.
+    begins_trial = rows["replicate"].diff().ne(0)
+    values = rows.assign(error=rows["estimate"] - rows["truth"], replicate=begins_trial.cumsum())
     by_trial = values.groupby(["quantity", "replicate"], sort=False).mean()
     summary = by_trial.groupby("quantity", sort=False).agg(
         replicates=("covered", "size"),

@@ -10,6 +10,8 @@ from pseudomcf.config.simulation import Rate, TrialModel
 from pseudomcf.errors import ConfigError
 from pseudomcf.estimate.cohort import Cohort
 
+ARMS = ["Control", "Active"]
+
 # A batch this small stays in the processor's cache. Changing it changes which trials a seed gives.
 _SUBJECTS_PER_BATCH = 10_000
 _MOST_EVENTS = 50_000_000
@@ -32,25 +34,42 @@ class Trials:
         if members is None:
             return Cohort.from_batch(self.exit_time, self.terminal, self.event_subject, self.event_time)
         kept = np.tile(members, len(self.exit_time))
-        events = kept[self.event_subject]
-        subject = (np.cumsum(kept) - 1)[self.event_subject[events]]
-        exit_time, terminal = self.exit_time[:, members], self.terminal[:, members]
-        return Cohort.from_batch(exit_time, terminal, subject, self.event_time[events])
+        position_among_kept = np.cumsum(kept) - 1
+        kept_events = kept[self.event_subject]
+        return Cohort.from_batch(
+            self.exit_time[:, members],
+            self.terminal[:, members],
+            position_among_kept[self.event_subject[kept_events]],
+            self.event_time[kept_events],
+        )
+
+    def single_cohort(self) -> Cohort:
+        """The cohort of a batch of one trial, without the batch's axis."""
+        (exit_time,) = self.exit_time
+        (terminal,) = self.terminal
+        weight = np.ones(len(self.event_time))
+        return Cohort.from_arrays(exit_time, terminal, self.event_subject, self.event_time, weight)
+
+
+def active_arm(model: TrialModel, subjects: int) -> Flags:
+    controls, _ = model.arm_sizes(subjects)
+    return np.arange(subjects) >= controls
 
 
 def hazard(rate: Rate, active: Flags, covariate: Floats) -> Floats:
+    """rate * arm_ratio^A * covariate_ratio^Z * interaction_ratio^(A Z), where A is 1 in the active arm."""
     slope = np.log(rate.covariate_ratio) + active * np.log(rate.interaction_ratio)
     return np.asarray(rate.rate * rate.arm_ratio**active * np.exp(slope * covariate))
 
 
 def draw_trials(model: TrialModel, subjects: int, count: int, rng: np.random.Generator) -> Trials:
     shape = (count, subjects)
-    active = np.arange(subjects) >= model.arm_sizes(subjects)[0]
+    active = active_arm(model, subjects)
     covariate = rng.standard_normal(shape)
     frailty = rng.gamma(1 / model.frailty, model.frailty, shape) if model.frailty else 1.0
     entry = rng.uniform(0, model.accrual, shape)
-    death = _waiting_time(hazard(model.death, active, covariate) * frailty, rng)
-    dropout = _waiting_time(hazard(model.dropout, active, covariate), rng)
+    death = waiting_time(hazard(model.death, active, covariate) * frailty, rng)
+    dropout = waiting_time(hazard(model.dropout, active, covariate), rng)
     censoring = np.minimum(dropout, model.duration - entry)
     exit_time = np.minimum(death, censoring)
 
@@ -72,6 +91,7 @@ def batches(model: TrialModel, subjects: int, count: int, rng: np.random.Generat
         yield draw_trials(model, subjects, min(step, count - done), rng)
 
 
-def _waiting_time(rate: Floats, rng: np.random.Generator) -> Floats:
+def waiting_time(rate: Floats, rng: np.random.Generator) -> Floats:
+    """Exponential, and infinite where the rate is 0."""
     with np.errstate(divide="ignore", over="ignore"):
         return rng.standard_exponential(rate.shape) / rate

@@ -16,8 +16,8 @@ from pseudomcf.infer.contrasts import ArmEstimate
 from pseudomcf.infer.trial import Trial
 from pseudomcf.ingest import tables
 from pseudomcf.review import combine
+from pseudomcf.simulate.generator import ARMS
 
-_ARMS = ["Control", "Active"]
 _ROWS = {
     "records": tables.RECORDS,
     "occurrences": tables.OCCURRENCES,
@@ -45,18 +45,19 @@ class Listings(NamedTuple):
 
     def analyse(self, endpoint: Endpoint, strategies: Strategies, tau: float) -> Analysed:
         """The arms' MCFs at tau."""
-        arm = pd.Categorical.from_codes(self.active.astype(int), pd.Index(_ARMS))
+        arm = pd.Categorical.from_codes(self.active.astype(int), pd.Index(ARMS))
         ends = pd.DataFrame({"subject": range(len(arm)), "end_day": self.end, "end_time": self.end})
         subjects = _typed(ends, tables.SUBJECTS).assign(arm=arm)
-        rows = _NO_ROWS | {
-            name: _typed(own.assign(time=own["day"]), _ROWS[name]) for name, own in self.rows.items()
-        }
-        given = ("synthetic", endpoint, tables.EndpointData(**rows, review=combine([])), subjects, 0.0)
+        rows = dict(_NO_ROWS)
+        for name, own in self.rows.items():
+            rows[name] = _typed(own.assign(time=own["day"]), _ROWS[name])
+        data = tables.EndpointData(**rows, review=combine([]))
+        given = ("synthetic", endpoint, data, subjects, 0.0)
 
         follow_up, events, review = derive_endpoint(*given, strategies)
         bias = review_bias(*given, strategies, Primary("mcf", tau), (follow_up, events))
         review = combine([review, bias])
-        trial = Trial.from_tables(follow_up, events, _ARMS).with_ties("exact")
+        trial = Trial.from_tables(follow_up, events, ARMS).with_ties("exact")
         control, active = (group.estimate(("mcf", tau)) for group in trial.by_arm)
         return Analysed(control, active, set(review.loc[review["severity"] == "warning", "kind"]))
 

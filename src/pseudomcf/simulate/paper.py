@@ -26,15 +26,12 @@ def paper_model(**changes: Any) -> TrialModel:
 def one_at_a_time(process: str) -> list[Variant]:
     """No effect, then each ratio of the `events` or the `death` rate at 0.75 and at 1.25."""
     rate = getattr(paper_model(), process).rate
-    neutral: Variant = ({"parameter": "none", "rate_ratio": 1.0}, paper_model())
-    return [neutral] + [
-        (
-            {"parameter": name, "rate_ratio": ratio},
-            paper_model(**{process: {"rate": rate, f"{name}_ratio": ratio}}),
-        )
-        for name in ("arm", "covariate", "interaction")
-        for ratio in (0.75, 1.25)
-    ]
+    variants: list[Variant] = [({"parameter": "none", "rate_ratio": 1.0}, paper_model())]
+    for name in ("arm", "covariate", "interaction"):
+        for ratio in (0.75, 1.25):
+            changed = {"rate": rate, f"{name}_ratio": ratio}
+            variants.append(({"parameter": name, "rate_ratio": ratio}, paper_model(**{process: changed})))
+    return variants
 
 
 def at_each_size(variants: Iterable[Variant], replicates: int = 2000) -> list[Scenario]:

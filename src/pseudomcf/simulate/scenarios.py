@@ -42,35 +42,35 @@ class SimulationStudy:
     summarise: Callable[[Scenario, pd.DataFrame], StudyTables]  # all of a scenario's rows, to tables by name
     heading: str
     lead: str = ""  # what it simulates, in plain text for the report
-    across_scenarios: Callable[[StudyTables], StudyTables] = (
-        lambda tables: {}
-    )  # more tables, from those of all
+    across_scenarios: Callable[[StudyTables], StudyTables] | None = None  # more tables, from those of all
     chunk_size: int = 2000
     quick_replicates: int = 40
     cost: float = 1.0  # of a subject, against one in the paper's studies; it only sets how much a job gets
 
     def chunks(self, quick: bool) -> list[Chunk]:
-        totals = [self.quick_replicates if quick else scenario.replicates for scenario in self.scenarios]
-        return [
-            Chunk(index, number, min(self.chunk_size, total - done))
-            for index, total in enumerate(totals)
-            for number, done in enumerate(range(0, total, self.chunk_size))
-        ]
+        chunks = []
+        for index, scenario in enumerate(self.scenarios):
+            total = self.quick_replicates if quick else scenario.replicates
+            for number, done in enumerate(range(0, total, self.chunk_size)):
+                chunks.append(Chunk(index, number, min(self.chunk_size, total - done)))
+        return chunks
 
     def run(self, name: str, chunk: Chunk, seed: int) -> pd.DataFrame:
         scenario = self.scenarios[chunk.scenario]
-        return self.replicate(
-            scenario, chunk.replicates, stream(seed, name, dict(scenario.labels), chunk.number)
-        )
+        rng = stream(seed, name, dict(scenario.labels), chunk.number)
+        return self.replicate(scenario, chunk.replicates, rng)
 
     def tables(self, rows_of: Callable[[int], pd.DataFrame]) -> dict[str, pd.DataFrame]:
         """`rows_of` gives the replicates of the scenario at a position."""
         parts: dict[str, list[pd.DataFrame]] = {}
         for index, scenario in enumerate(self.scenarios):
             for name, table in self.summarise(scenario, rows_of(index)).items():
-                parts.setdefault(name, []).append(table.assign(**scenario.labels)[[*scenario.labels, *table]])
+                labels_first = [*scenario.labels, *table.columns]
+                parts.setdefault(name, []).append(table.assign(**scenario.labels)[labels_first])
         tables = {name: pd.concat(part, ignore_index=True) for name, part in parts.items()}
-        return {**tables, **self.across_scenarios(tables)}
+        if self.across_scenarios is not None:
+            tables.update(self.across_scenarios(tables))
+        return tables
 
 
 def load_study(name: str) -> SimulationStudy:

@@ -13,18 +13,35 @@ ARM_TERM = "arm[Active]"
 TERMS = ("intercept", ARM_TERM, "Z", f"{ARM_TERM}:Z")
 
 
+def frailty_times_survival(exposure: Floats, variance: float) -> Floats:
+    """E[W exp(-W exposure)] for a gamma frailty W of mean 1: (1 + variance exposure)^-(1 + 1 / variance).
+
+    It is minus the derivative of the gamma distribution's Laplace transform.
+    """
+    if variance == 0:
+        return np.exp(-exposure)
+    return np.exp(-(1 + 1 / variance) * np.log1p(variance * exposure))
+
+
+def chance_of_any(expected: Floats | float, variance: float) -> Floats:
+    """That a Poisson count is positive, if a gamma frailty of this variance multiplies its mean."""
+    return np.asarray(1 - (1 + variance * expected) ** (-1 / variance))
+
+
 def conditional_mean(
     model: TrialModel, estimand: Estimand, tau: float, active: bool, covariate: Floats
 ) -> Floats:
-    """The MCF or AUMCF in one arm at each value of the covariate, averaged over the frailty."""
+    """The MCF or AUMCF in one arm at each value of the covariate, averaged over the frailty W.
+
+    With K the kernel, it is the event rate times the integral to tau of K(t) E[W exp(-W death_rate t)].
+    """
     nodes, weights = np.polynomial.legendre.leggauss(128)
-    times, arm = tau * (nodes + 1) / 2, np.array(active)
+    times = tau * (nodes + 1) / 2
+    arm = np.array(active)
     exposure = np.outer(hazard(model.death, arm, covariate), times)
-    # The mean of frailty times survival, from the gamma distribution's Laplace transform.
-    variance = model.frailty
-    alive = np.exp(-(1 + 1 / variance) * np.log1p(variance * exposure) if variance else -exposure)
-    area = alive @ (time_kernel(times, estimand, tau) * weights) * tau / 2
-    return np.asarray(hazard(model.events, arm, covariate) * area)
+    alive = frailty_times_survival(exposure, model.frailty)
+    integral = alive @ (time_kernel(times, estimand, tau) * weights) * tau / 2
+    return np.asarray(hazard(model.events, arm, covariate) * integral)
 
 
 @cache
@@ -33,11 +50,14 @@ def true_coefficients(model: TrialModel, estimand: Estimand, tau: float) -> dict
     covariate, weights = np.polynomial.hermite_e.hermegauss(64)
     # Z is standard normal, so an arm's best line has the intercept E[mean] and the slope E[Z mean].
     moments = np.stack([weights, weights * covariate]) / weights.sum()
-    control, active = (
-        moments @ conditional_mean(model, estimand, tau, arm, covariate) for arm in (False, True)
-    )
-    values = [control[0], active[0] - control[0], control[1], active[1] - control[1]]
-    return {
-        term: 0.0 if abs(value) < 1e-13 * control[0] else float(value)
-        for term, value in zip(TERMS, values, strict=True)
-    }
+    intercept, slope = moments @ conditional_mean(model, estimand, tau, False, covariate)
+    active_intercept, active_slope = moments @ conditional_mean(model, estimand, tau, True, covariate)
+    values = np.array([intercept, active_intercept - intercept, slope, active_slope - slope])
+    values[np.abs(values) < 1e-13 * intercept] = 0.0  # what is left by rounding
+    return dict(zip(TERMS, values.tolist(), strict=True))
+
+
+def true_effects(model: TrialModel, estimand: Estimand, tau: float) -> dict[str, float]:
+    """The marginal difference and ratio of the arms."""
+    truth = true_coefficients(model, estimand, tau)
+    return {"difference": truth[ARM_TERM], "ratio": 1 + truth[ARM_TERM] / truth["intercept"]}

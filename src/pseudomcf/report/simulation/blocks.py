@@ -21,18 +21,19 @@ def measure_table(
     folded: bool = False,
 ) -> Table:
     """A row for each row of `data`, grouped by its estimand and tau. A column se_type is shown too."""
-    labels = [*labels, *(["se_type"] if "se_type" in data else [])]
-    shown = [_with_error(data, measure) for measure in measures]
-    rows = [
-        Row(
-            [*(value(label, row[label]) for label in labels), *cells],
-            f"{phrase('estimand', row['estimand'])} at {plain(row['tau'])}",
-        )
-        for row, *cells in zip(data.to_dict("records"), *shown, strict=True)
-    ]
-    order = list(dict.fromkeys(row.group for row in rows))
-    rows.sort(key=lambda row: order.index(row.group))
-    columns = [*(Column(title(label), False) for label in labels), *(Column(title(one)) for one in measures)]
+    if "se_type" in data:
+        labels = [*labels, "se_type"]
+    measure_cells = [_with_error(data, measure) for measure in measures]
+    by_target: dict[str, list[Row]] = {}
+    for position, record in enumerate(data.to_dict("records")):
+        target = f"{phrase('estimand', record['estimand'])} at {plain(record['tau'])}"
+        cells = [value(label, record[label]) for label in labels]
+        cells += [column[position] for column in measure_cells]
+        by_target.setdefault(target, []).append(Row(cells, target))
+    rows = [row for group in by_target.values() for row in group]
+
+    columns = [Column(title(label), numeric=False) for label in labels]
+    columns += [Column(title(measure)) for measure in measures]
     note = (
         f"{data['replicates'].min():,} simulated trials a row. Monte Carlo standard errors are in brackets."
     )
@@ -41,11 +42,13 @@ def measure_table(
 
 def _with_error(data: pd.DataFrame, measure: str) -> list[str]:
     if f"{measure}_mcse" not in data:
-        return [fixed(one, 2 if measure == "z" else 4) for one in data[measure]]
+        decimals = 2 if measure == "z" else 4
+        return [fixed(one, decimals) for one in data[measure]]
     errors = data[f"{measure}_mcse"]
     decimals = decimals_for(errors.max())
     return [
-        f"{fixed(a, decimals)} ({fixed(b, decimals)})" for a, b in zip(data[measure], errors, strict=True)
+        f"{fixed(one, decimals)} ({fixed(error, decimals)})"
+        for one, error in zip(data[measure], errors, strict=True)
     ]
 
 
@@ -62,21 +65,38 @@ def accuracy_figures(name: str, subject: str, data: pd.DataFrame, row: str, x: s
             f"{name}-error",
             f"Estimate less truth, for {subject}. Boxes show the quartiles, whiskers the 5th and 95th "
             f"percentiles.",
-            Panels(data, row, "tau", "n_per_arm", x, "error_p50", "boxes", 0.0),
+            Panels(
+                data,
+                row=row,
+                column="tau",
+                series="n_per_arm",
+                x=x,
+                y="error_p50",
+                kind="boxes",
+                reference=0.0,
+            ),
         ),
         Figure(
             f"{name}-coverage",
             f"Coverage of model-based 95% intervals, for {subject}. {INTERVALS}",
-            Panels(data, row, "tau", "n_per_arm", x, "coverage", "points", 0.95),
+            Panels(
+                data,
+                row=row,
+                column="tau",
+                series="n_per_arm",
+                x=x,
+                y="coverage",
+                kind="points",
+                reference=0.95,
+            ),
         ),
     ]
 
 
 def coefficient_blocks(name: str, data: pd.DataFrame) -> list[Block]:
     """For a study that varies one parameter at a time."""
-    effect = (data["parameter"] + " " + data["rate_ratio"].map(plain)).where(
-        data["parameter"] != "none", "none"
-    )
+    with_ratio = data["parameter"] + " " + data["rate_ratio"].map(plain)
+    effect = with_ratio.where(data["parameter"] != "none", "none")
     blocks: list[Block] = []
     for estimand in data["estimand"].unique():
         part = data.assign(effect=effect)[data["estimand"] == estimand]

@@ -12,7 +12,13 @@ if TYPE_CHECKING:
 
     from pseudomcf.report.canvas import Canvas
 
-_LEFT, _GAP = 0.75, 0.16
+# Lengths are in inches.
+_LEFT = 0.75
+_GAP = 0.16
+_HEIGHT_BY_ROWS = {1: 3.0, 2: 1.7}
+_LEAST_HEIGHT = 1.2
+
+_SERIES_APART = 0.24  # of the distance between categories
 _MARKERS = "os^Dv"
 
 
@@ -33,35 +39,48 @@ class Panels:
     reference: float | Literal["diagonal"] | None = None
 
     def __call__(self, canvas: "Canvas") -> None:
-        rows, columns = self._levels(self.row), self._levels(self.column)
-        if len(series := self._levels(self.series)) > 1:
+        series = self._levels(self.series)
+        if len(series) > 1:
             canvas.legend([phrase(self.series, one) for one in series], _LEFT)
-        full = canvas.width - _LEFT - 0.15
-        width, height = (full + _GAP) / len(columns) - _GAP, {1: 3.0, 2: 1.7}.get(len(rows), 1.2)
+
+        rows = self._levels(self.row)
+        full_width = canvas.width - _LEFT - 0.15
+        width = (full_width + _GAP) / len(self._levels(self.column)) - _GAP
+        height = _HEIGHT_BY_ROWS.get(len(rows), _LEAST_HEIGHT)
         for row in rows:
+            is_last = row == rows[-1]
+            # Scatter plots do not share their x axis, so every row shows its own.
+            x_labelled = is_last or self.kind == "scatter"
             canvas.top += 0.3 if row == rows[0] else 0.34
-            panels = [canvas.axes(_LEFT + k * (width + _GAP), width, height) for k in range(len(columns))]
-            for axes, column in zip(panels, columns, strict=True):
-                if axes is not panels[0]:
-                    axes.sharey(panels[0])
-                axes.set_title(f"{phrase(self.row, row)}, {phrase(self.column, column)}", fontsize="medium")
-                self._panel(
-                    canvas, axes, self.data[(self.data[self.row] == row) & (self.data[self.column] == column)]
-                )
-                labelled = row == rows[-1] or self.kind == "scatter"
-                axes.tick_params(labelleft=axes is panels[0], labelbottom=labelled)
-            panels[0].set_ylabel(title(self.y))
-            canvas.top += height + (0.14 if self.kind == "scatter" and row != rows[-1] else 0)
-        widest = (
-            max(canvas.measure(value(self.x, one)) for one in self._levels(self.x))
-            if self._categorical
-            else 0
-        )
-        if widest * len(self._levels(self.x)) > 0.8 * width:
+            panels = self._row(canvas, row, width, height, x_labelled)
+            canvas.top += height
+            if x_labelled and not is_last:
+                canvas.top += 0.14
+
+        if self._categorical:
+            self._turn_crowded_labels(canvas, panels, width)
+        canvas.label_below(title(self.x), _LEFT, full_width)
+
+    def _row(self, canvas: "Canvas", row: Any, width: float, height: float, x_labelled: bool) -> list["Axes"]:
+        columns = self._levels(self.column)
+        panels = [canvas.axes(_LEFT + k * (width + _GAP), width, height) for k in range(len(columns))]
+        in_row = self.data[self.data[self.row] == row]
+        for axes, column in zip(panels, columns, strict=True):
+            if axes is not panels[0]:
+                axes.sharey(panels[0])
+            axes.set_title(f"{phrase(self.row, row)}, {phrase(self.column, column)}", fontsize="medium")
+            self._panel(canvas, axes, in_row[in_row[self.column] == column])
+            axes.tick_params(labelleft=axes is panels[0], labelbottom=x_labelled)
+        panels[0].set_ylabel(title(self.y))
+        return panels
+
+    def _turn_crowded_labels(self, canvas: "Canvas", panels: list["Axes"], width: float) -> None:
+        places = self._levels(self.x)
+        widest = max(canvas.measure(value(self.x, place)) for place in places)
+        if widest * len(places) > 0.8 * width:
             for axes in panels:
                 axes.tick_params(axis="x", labelrotation=90)
             canvas.top += widest - 0.1
-        canvas.label_below(title(self.x), _LEFT, full)
 
     @property
     def _categorical(self) -> bool:
@@ -71,12 +90,14 @@ class Panels:
         return list(self.data[column].unique())
 
     def _panel(self, canvas: "Canvas", axes: "Axes", data: pd.DataFrame) -> None:
-        series, places = self._levels(self.series), self._levels(self.x)
+        series = self._levels(self.series)
+        places = self._levels(self.x)
         for index, level in enumerate(series):
             part = data[data[self.series] == level]
             x = part[self.x]
             if self._categorical:
-                x = x.map(places.index) + (index - (len(series) - 1) / 2) * 0.24
+                from_middle = index - (len(series) - 1) / 2
+                x = x.map(places.index) + from_middle * _SERIES_APART
             self._marks(axes, x, part, canvas.series(index), _MARKERS[index % len(_MARKERS)])
         if self._categorical:
             axes.set_xticks(range(len(places)), [value(self.x, place) for place in places])
@@ -93,7 +114,8 @@ class Panels:
     def _marks(
         self, axes: "Axes", x: pd.Series, part: pd.DataFrame, style: dict[str, Any], marker: str
     ) -> None:
-        y, colour = part[self.y], style["color"]
+        y = part[self.y]
+        colour = style["color"]
         if self.kind == "lines":
             axes.plot(x, y, **style)
         elif self.kind == "scatter":

@@ -22,11 +22,14 @@ class PowerCurve:
     sizes: pd.DataFrame
 
     def __call__(self, canvas: "Canvas") -> None:
-        left, width, height = 0.75, 6.0, 3.0
+        left = 0.75
+        width = 6.0
+        height = 3.0
         canvas.legend(list(self.sizes["model"]), left)
         axes = canvas.axes(left, width, height)
         for index, found in enumerate(self.sizes.to_dict("records")):
-            part, style = self.curve[self.curve["model"] == found["model"]], canvas.series(index)
+            part = self.curve[self.curve["model"] == found["model"]]
+            style = canvas.series(index)
             margin = 1.96 * part["power_mcse"]
             axes.plot(part["subjects"], part["power"], marker="o", markersize=3, **style)
             axes.vlines(part["subjects"], part["power"] - margin, part["power"] + margin, style["color"])
@@ -50,12 +53,14 @@ def _test(plan: PowerPlan) -> str:
 
 
 def conclusions(plan: PowerPlan, curve: pd.DataFrame, sizes: pd.DataFrame) -> list[Paragraph]:
-    target, lines = f"{plain(100 * plan.target_power)}% power", []
+    target = f"{plain(100 * plan.target_power)}% power"
     if plan.margin is not None:
         target += f" to show non-inferiority at a {_scale(plan)} of {plain(plan.margin)}"
+    lines = []
     for row in sizes.to_dict("records"):
-        text = f"no listed size reaches {target}. Add larger sizes to `subjects`."
-        if pd.notna(row["subjects"]):
+        if pd.isna(row["subjects"]):
+            text = f"no listed size reaches {target}. Add larger sizes to `subjects`."
+        else:
             text = (
                 f"{row['subjects']} subjects ({row['active']} active, {row['control']} control) reach "
                 f"{target}; Monte Carlo standard error {fixed(row['subjects_mcse'], 0)} subjects."
@@ -65,7 +70,7 @@ def conclusions(plan: PowerPlan, curve: pd.DataFrame, sizes: pd.DataFrame) -> li
 
 
 def _warnings(plan: PowerPlan, curve: pd.DataFrame, sizes: pd.DataFrame) -> list[str]:
-    found, dropout = [], plan.trial.dropout
+    found = []
     difference = sizes["difference"].iloc[0]
     if plan.margin is not None:
         if sizes[_scale(plan)].iloc[0] >= plan.margin * (1 - 1e-9):
@@ -76,15 +81,20 @@ def _warnings(plan: PowerPlan, curve: pd.DataFrame, sizes: pd.DataFrame) -> list
         found.append("the arms do not differ, so what is shown as power is the type I error.")
     elif difference > 0:
         found.append("the active arm has more events than the control arm under these settings.")
-    if (share := curve["not_analysable"].max()) > 0.01:
+
+    share = curve["not_analysable"].max()
+    if share > 0.01:
         cause = "no events" if plan.link == "identity" else "too few events for the log link"
         found.append(
             f"up to {fixed(100 * share, 0)}% of trials have {cause} or an arm not followed up to tau. "
             "They count as failures."
         )
-    if dropout.rate and dropout.arm_ratio != 1 and not plan.within:
+
+    dropout = plan.trial.dropout
+    depends_on_covariate = dropout.covariate_ratio != 1 or dropout.interaction_ratio != 1
+    if dropout.rate > 0 and dropout.arm_ratio != 1 and not plan.within:
         found.append("dropout differs by arm, which biases pooled pseudo-values. Set `within: [arm]`.")
-    if dropout.rate and (dropout.covariate_ratio, dropout.interaction_ratio) != (1, 1):
+    if dropout.rate > 0 and depends_on_covariate:
         found.append("dropout depends on the covariate, which may bias these unweighted analyses.")
     if plan.se == "model" and plan.trial.allocation != 1:
         found.append("model-based standard errors are unreliable with unequal arms. Set `se: hc3`.")
@@ -115,15 +125,15 @@ def power_document(plan: PowerPlan, curve: pd.DataFrame, sizes: pd.DataFrame) ->
 
 
 def _power_table(curve: pd.DataFrame) -> Table:
-    counts, shares = ["subjects", "active", "control"], ["power", "power_mcse", "not_analysable"]
-    rows = [
-        Row(
-            [*(str(row[one]) for one in counts), *(fixed(row[one], 3) for one in shares)],
-            row["model"].capitalize(),
-        )
-        for row in curve.sort_values("model", ascending=False, kind="stable").to_dict("records")
-    ]
-    columns = [Column("Monte Carlo SE" if one == "power_mcse" else title(one)) for one in counts + shares]
+    counts = ["subjects", "active", "control"]
+    shares = ["power", "power_mcse", "not_analysable"]
+    unadjusted_first = curve.sort_values("model", ascending=False, kind="stable")
+    rows = []
+    for record in unadjusted_first.to_dict("records"):
+        cells = [str(record[name]) for name in counts]
+        cells += [fixed(record[name], 3) for name in shares]
+        rows.append(Row(cells, record["model"].capitalize()))
+    columns = [Column(title(name)) for name in counts + shares]
     note = "Both models are fitted to the same trials. The adjusted one adds the covariate to the arm."
     return Table("power", "Power at each size", columns, rows, [note], curve)
 
@@ -131,4 +141,5 @@ def _power_table(curve: pd.DataFrame) -> Table:
 def _assumptions(plan: PowerPlan) -> Table:
     settings = pd.json_normalize(plan.trial.model_dump()).iloc[0].sort_index()
     rows = [Row([str(name), plain(given)]) for name, given in settings.items()]
-    return Table("assumptions", "The simulated trial", [Column("Setting", False), Column("Value")], rows)
+    columns = [Column("Setting", numeric=False), Column("Value")]
+    return Table("assumptions", "The simulated trial", columns, rows)

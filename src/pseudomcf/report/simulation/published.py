@@ -23,19 +23,14 @@ def beside_published(data: pd.DataFrame) -> list[Block]:
         style="headline",
     )
     columns = [Column("Tau"), Column("Rate ratio")]
-    columns += [Column(source, span=span) for span, _ in _MEASURES.values() for source in ("Ours", "Paper")]
-    rows = [
-        Row(
-            [plain(row["tau"]), plain(row["rate_ratio"])]
-            + [
-                fixed(row[source + name], digits)
-                for name, (_, digits) in _MEASURES.items()
-                for source in ("", "paper_")
-            ],
-            f"{row['n_per_arm']} subjects an arm",
-        )
-        for row in data.to_dict("records")
-    ]
+    for span, _ in _MEASURES.values():
+        columns += [Column("Ours", span=span), Column("Paper", span=span)]
+    rows = []
+    for record in data.to_dict("records"):
+        cells = [plain(record["tau"]), plain(record["rate_ratio"])]
+        for name, (_, decimals) in _MEASURES.items():
+            cells += [fixed(record[name], decimals), fixed(record[f"paper_{name}"], decimals)]
+        rows.append(Row(cells, f"{record['n_per_arm']} subjects an arm"))
     note = (
         "Standard errors are root mean squares over the trials. The paper's figures are from Table 1 of "
         "McCaw, Ocampo, Giudice, Song and Gronsbell, Pseudo-value Based Mean Cumulative Count Regression."

@@ -23,8 +23,14 @@ from pseudomcf.simulate.truth import ARM_TERM
 def study_section(name: str, tables: StudyTables) -> Section:
     """A study made by `study_of` has a table of its checks, and needs nothing here."""
     study = load_study(name)
-    blocks = _BLOCKS[name](tables) if name in _BLOCKS else [checks_table(study.heading, tables["summary"])]
-    return Section(study.heading, [Paragraph(study.lead), *blocks] if study.lead else blocks)
+    blocks: list[Block] = []
+    if study.lead:
+        blocks.append(Paragraph(study.lead))
+    if name in _BLOCKS:
+        blocks += _BLOCKS[name](tables)
+    else:
+        blocks.append(checks_table(study.heading, tables["summary"]))
+    return Section(study.heading, blocks)
 
 
 def _concordance(tables: StudyTables) -> list[Block]:
@@ -41,7 +47,16 @@ def _concordance(tables: StudyTables) -> list[Block]:
             f"concordance-{key['estimand']}",
             f"Pseudo-values of the {key['estimand'].upper()} by both methods, in the first trial of each "
             f"size.",
-            Panels(part, "n_per_arm", "tau", "estimand", "jackknife", "influence", "scatter", "diagonal"),
+            Panels(
+                part,
+                row="n_per_arm",
+                column="tau",
+                series="estimand",
+                x="jackknife",
+                y="influence",
+                kind="scatter",
+                reference="diagonal",
+            ),
         )
         for key, part in groups(tables["first_trial"], ["estimand"])
     ]
@@ -64,7 +79,8 @@ def _truth(tables: StudyTables) -> list[Block]:
         "The paper takes as truth the mean coefficients of trials of 10,000 an arm without dropout. The "
         "other studies here use quadrature, which has no Monte Carlo error."
     )
-    labels, measures = ["study", "setting", "term"], ["quadrature", "monte_carlo", "z"]
+    labels = ["study", "setting", "term"]
+    measures = ["quadrature", "monte_carlo", "z"]
     return [
         headline,
         method,
@@ -82,13 +98,26 @@ def _frailty(tables: StudyTables) -> list[Block]:
     return [*figures, performance_table("frailty", rows)]
 
 
+def _terminal(tables: StudyTables) -> list[Block]:
+    return coefficient_blocks("terminal", tables["summary"])
+
+
 def _null(tables: StudyTables) -> list[Block]:
     figures = [
         Figure(
             f"null-{key['se_type']}",
             f"Uniform quantile-quantile plots of the treatment effect's p-values, {SE_NAMES[key['se_type']]} "
             "standard errors. Above the diagonal a test rejects too often.",
-            Panels(part, "estimand", "tau", "n_per_arm", "expected", "observed", "lines", "diagonal"),
+            Panels(
+                part,
+                row="estimand",
+                column="tau",
+                series="n_per_arm",
+                x="expected",
+                y="observed",
+                kind="lines",
+                reference="diagonal",
+            ),
         )
         for key, part in groups(tables["quantiles"], ["se_type"])
     ]
@@ -101,7 +130,12 @@ def _null(tables: StudyTables) -> list[Block]:
 def _power(tables: StudyTables) -> list[Block]:
     rows = tables["summary"]
     panels = Panels(
-        rows.query("se_type == 'model'"), "estimand", "tau", "n_per_arm", "rate_ratio", "rejection"
+        rows.query("se_type == 'model'"),
+        row="estimand",
+        column="tau",
+        series="n_per_arm",
+        x="rate_ratio",
+        y="rejection",
     )
     caption = f"Power of the two-sided 5% test of treatment, model-based standard errors. {INTERVALS}"
     table = measure_table("power", "Power", rows, ["rate_ratio", "n_per_arm"], ["rejection"], folded=True)
@@ -111,11 +145,26 @@ def _power(tables: StudyTables) -> list[Block]:
 def _design(tables: StudyTables) -> list[Block]:
     allocation = tables["summary"].query("question == 'allocation' and pseudo_values == 'pooled'")
     censoring = tables["summary"].query("question == 'censoring' and se_type == 'hc3'")
-    coverage = Panels(allocation, "estimand", "frailty", "se_type", "allocation", "coverage", reference=0.95)
-    bias = Panels(
-        censoring, "estimand", "frailty", "pseudo_values", "dropout", "relative_bias", reference=0.0
+    coverage = Panels(
+        allocation,
+        row="estimand",
+        column="frailty",
+        series="se_type",
+        x="allocation",
+        y="coverage",
+        reference=0.95,
     )
-    labels, measures = ["frailty", "dropout", "pseudo_values"], ["relative_bias", "empirical_se", "coverage"]
+    bias = Panels(
+        censoring,
+        row="estimand",
+        column="frailty",
+        series="pseudo_values",
+        x="dropout",
+        y="relative_bias",
+        reference=0.0,
+    )
+    labels = ["frailty", "dropout", "pseudo_values"]
+    measures = ["relative_bias", "empirical_se", "coverage"]
     return [
         Figure("design-allocation", f"Coverage of the treatment effect by allocation. {INTERVALS}", coverage),
         measure_table(
@@ -139,7 +188,7 @@ _BLOCKS: dict[str, Callable[[StudyTables], list[Block]]] = {
     "truth": _truth,
     "baseline": _baseline,
     "frailty": _frailty,
-    "terminal": lambda tables: coefficient_blocks("terminal", tables["summary"]),
+    "terminal": _terminal,
     "null": _null,
     "power": _power,
     "design": _design,

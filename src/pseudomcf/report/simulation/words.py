@@ -22,6 +22,7 @@ _TITLES = {
     "mean_difference": "Mean absolute difference",
     "mean_size": "Mean absolute jackknife value",
     "monte_carlo": "Monte Carlo",
+    "power_mcse": "Monte Carlo SE",
     "effect": "Parameter and its rate ratio",
     "z": "z",
 }
@@ -32,10 +33,16 @@ def title(column: str) -> str:
 
 
 def value(column: str, given: Any) -> str:
-    return _VALUES.get(column, {}).get(given, given) if isinstance(given, str) else plain(given)
+    if not isinstance(given, str):
+        return plain(given)
+    return _VALUES.get(column, {}).get(given, given)
 
 
 def phrase(column: str, given: Any) -> str:
     """A value that stands without its column's title."""
-    usual = "{}" if isinstance(given, str) else f"{column.replace('_', ' ')} {{}}"
-    return _PHRASES.get(column, usual).format(value(column, given))
+    shown = value(column, given)
+    if column in _PHRASES:
+        return _PHRASES[column].format(shown)
+    if isinstance(given, str):
+        return shown
+    return f"{column.replace('_', ' ')} {shown}"

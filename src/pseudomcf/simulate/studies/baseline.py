@@ -33,16 +33,16 @@ _PUBLISHED = {
 def table_1(tables: StudyTables) -> StudyTables:
     rows = tables["summary"].query("estimand == 'mcf' and parameter in ['none', 'arm']")
     rows = rows[rows["term"] == ARM_TERM].set_index(_ROW).sort_index()
-    ours = pd.DataFrame(
-        {
-            f"{se_type}_{name}": rows.loc[rows["se_type"] == se_type, column]
-            for se_type in ("model", "hc3")
-            for name, column in {"se": "rms_se", "coverage": "coverage"}.items()
-        }
-    ).reset_index()
-    beside = ours.assign(
-        **{f"paper_{name}": pd.Series(values) / unit for (name, unit), values in _PUBLISHED.items()}
-    )
+    columns = {}
+    for se_type in ("model", "hc3"):
+        own = rows[rows["se_type"] == se_type]
+        columns[f"{se_type}_se"] = own["rms_se"]
+        columns[f"{se_type}_coverage"] = own["coverage"]
+    ours = pd.DataFrame(columns).reset_index()
+
+    beside = ours.copy()
+    for (name, unit), values in _PUBLISHED.items():
+        beside[f"paper_{name}"] = pd.Series(values) / unit
     for se_type in ("model", "hc3"):
         beside[f"{se_type}_se_difference"] = ours[f"{se_type}_se"] / beside[f"paper_{se_type}_se"] - 1
     return {"table1": ours, "table1_comparison": beside}

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pseudomcf.infer.intervals import wald_row
 from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator, PseudoValueOptions
 from pseudomcf.infer.trial import Target
 from pseudomcf.infer.warnings.default_bias import review_defaults
-from pseudomcf.simulate.checks import ADJUSTED, NO_EFFECT, Check, draw, interval, study_of
+from pseudomcf.simulate.checks import ADJUSTED, NO_EFFECT, Check, coefficient_check, draw, study_of
 from pseudomcf.simulate.paper import paper_model
 from pseudomcf.simulate.scenarios import Scenario
 
@@ -49,7 +48,7 @@ def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
     }
     for label, estimator in analyses.items():
         fitted = ADJUSTED.fit(estimator.at(_TARGET), design, name, _TARGET)
-        yield interval(label, 0.0, wald_row(fitted.estimate[1], fitted.se("hc3")[1], 0.95, fitted.df))
+        yield coefficient_check(label, 0.0, fitted)
     yield Check("censoring_model unset: no warning", review_defaults(unset, [_TARGET], ADJUSTED).empty)
 
 

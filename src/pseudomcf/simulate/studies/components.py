@@ -8,17 +8,9 @@ import pandas as pd
 
 from pseudomcf.infer.further.components import component_shares_table
 from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator
-from pseudomcf.simulate.checks import (
-    ADJUSTED,
-    EFFECT,
-    TARGET,
-    Check,
-    draw,
-    interval,
-    study_of,
-    true_effects,
-)
+from pseudomcf.simulate.checks import ADJUSTED, EFFECT, TARGET, Check, draw, interval, study_of
 from pseudomcf.simulate.scenarios import Scenario
+from pseudomcf.simulate.truth import true_effects
 
 _LEAD = "Each event falls to one of two components by chance, which gives it that share of the difference."
 _SHARES = {"common": 0.8, "rare": 0.2}

@@ -11,21 +11,23 @@ from pseudomcf.simulate.scenarios import Scenario, SimulationStudy, StudyTables
 
 def replicate(scenario: Scenario, count: int, rng: np.random.Generator) -> pd.DataFrame:
     trials = list(scenario.trials(count, rng))
-    values = {
-        method: np.concatenate([batch_pseudo_values(one, TARGETS, method) for one in trials], axis=1).ravel()
-        for method in METHODS
-    }
-    return labelled_rows(TARGETS, count, {"subject": range(scenario.subjects)}).assign(**values)
+    rows = labelled_rows(TARGETS, count, {"subject": range(scenario.subjects)})
+    for method in METHODS:
+        values = [batch_pseudo_values(batch, TARGETS, method) for batch in trials]
+        rows[method] = np.concatenate(values, axis=1).ravel()
+    return rows
 
 
 def summarise(scenario: Scenario, rows: pd.DataFrame) -> StudyTables:
-    summary, first_trial = [], []
+    summary = []
+    first_trial = []
     for key, part in groups(rows, ["estimand", "tau"]):
-        influence, jackknife = (part[method].to_numpy().reshape(-1, scenario.subjects) for method in METHODS)
+        # A row for each trial.
+        influence = part["influence"].to_numpy().reshape(-1, scenario.subjects)
+        jackknife = part["jackknife"].to_numpy().reshape(-1, scenario.subjects)
+        correlations = [np.corrcoef(pair)[0, 1] for pair in zip(influence, jackknife, strict=True)]
         by_trial = {
-            "r_squared": np.array(
-                [np.corrcoef(pair)[0, 1] ** 2 for pair in zip(influence, jackknife, strict=True)]
-            ),
+            "r_squared": np.square(correlations),
             "mean_difference": np.abs(influence - jackknife).mean(axis=1),
             "mean_size": np.abs(jackknife).mean(axis=1),
         }
@@ -39,16 +41,18 @@ def summarise(scenario: Scenario, rows: pd.DataFrame) -> StudyTables:
 
 def overall(tables: StudyTables) -> StudyTables:
     """Over all subjects of all strata, as the paper gives it: for each estimand, and for both."""
-    rows, result = tables["summary"], []
+    rows = tables["summary"]
+    result = []
     for key, part in [*groups(rows, ["estimand"]), ({"estimand": "both"}, rows)]:
-        means = {
-            name: np.average(part[name], weights=part["n_per_arm"])
-            for name in ("mean_difference", "mean_size")
+        difference = np.average(part["mean_difference"], weights=part["n_per_arm"])
+        size = np.average(part["mean_size"], weights=part["n_per_arm"])
+        measures = {
+            "mean_difference": difference,
+            "mean_size": size,
+            "relative_difference": difference / size,
+            "least_r_squared": part["r_squared"].min(),
         }
-        relative = means["mean_difference"] / means["mean_size"]
-        result.append(
-            key | means | {"relative_difference": relative, "least_r_squared": part["r_squared"].min()}
-        )
+        result.append(key | measures)
     return {"overall": pd.DataFrame(result)}
 
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from pseudomcf.config.progression import Confirmation
 from pseudomcf.config.simulation import Rate, TrialModel
-from pseudomcf.simulate.checks import TARGET, Check, study_of
+from pseudomcf.simulate.checks import TARGET, Check, arm_check, no_difference, study_of
 from pseudomcf.simulate.scenarios import Scenario
-from pseudomcf.simulate.visits import arm_check, complete_aumcf, draw_visits, no_difference
+from pseudomcf.simulate.visits import complete_aumcf, draw_visits
 
 _LEAD = (
     "The EDSS rises by one point at 0.4 a year in both arms, with a frailty of variance 0.5, and is rated "

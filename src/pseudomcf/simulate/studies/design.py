@@ -14,29 +14,32 @@ _TARGETS = [(estimand, 3.0) for estimand in ESTIMANDS]
 
 
 def _scenario(
-    question: str, active: int, control: int, frailty: float, dropout: tuple[float, float]
+    question: str, allocation: tuple[int, int], frailty: float, dropout: tuple[float, float]
 ) -> Scenario:
-    """`dropout` is the active arm's rate, then the control arm's."""
+    active, control = allocation
+    active_dropout, control_dropout = dropout
     model = paper_model(
         events={"rate": 1, "arm_ratio": 0.6},
-        dropout={"rate": dropout[1], "arm_ratio": dropout[0] / dropout[1]},
+        dropout={"rate": control_dropout, "arm_ratio": active_dropout / control_dropout},
         frailty=frailty,
         allocation=active / control,
     )
     labels = {
+        "question": question,
         "allocation": f"{active}:{control}",
         "frailty": frailty,
-        "dropout": "{:g}:{:g}".format(*dropout),
+        "dropout": f"{active_dropout:g}:{control_dropout:g}",
     }
-    return Scenario({"question": question} | labels, model, 732, 6000)
+    return Scenario(labels, model, 732, 6000)
 
 
-_SCENARIOS = [
-    _scenario("allocation", *ratio, frailty, (0.25, 0.25))
+_BY_ALLOCATION = [
+    _scenario("allocation", ratio, frailty, (0.25, 0.25))
     for frailty in (0.0, 1.0)
     for ratio in [(1, 1), (2, 1), (1, 2)]
-] + [
-    _scenario("censoring", 1, 1, frailty, dropout)
+]
+_BY_CENSORING = [
+    _scenario("censoring", (1, 1), frailty, dropout)
     for frailty in (0.0, 1.0)
     for dropout in [(0.25, 0.25), (0.1, 0.5), (0.5, 0.1)]
 ]
@@ -57,4 +60,6 @@ def summarise(scenario: Scenario, rows: pd.DataFrame) -> StudyTables:
     return {"summary": table}
 
 
-STUDY = SimulationStudy(_SCENARIOS, replicate, summarise, "Unequal allocation and censoring", _LEAD)
+STUDY = SimulationStudy(
+    _BY_ALLOCATION + _BY_CENSORING, replicate, summarise, "Unequal allocation and censoring", _LEAD
+)

@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from pseudomcf.arrays import Floats
 from pseudomcf.config.simulation import TrialModel
 from pseudomcf.config.strategies import OTHER, TERMINAL, WITHDREW
-from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.estimate.estimands import time_kernel
 from pseudomcf.infer.dropout.effect import sensitivities
 from pseudomcf.infer.intervals import wald_row
@@ -19,9 +18,10 @@ from pseudomcf.infer.resampling.replicates import Replicator
 from pseudomcf.infer.trial import Trial
 from pseudomcf.labels import ARM
 from pseudomcf.simulate.checks import ADJUSTED, TARGET, Z_RATIO, Check, interval, study_of
-from pseudomcf.simulate.generator import draw_trials, hazard
+from pseudomcf.simulate.generator import ARMS, draw_trials, hazard
 from pseudomcf.simulate.paper import paper_model
 from pseudomcf.simulate.scenarios import Scenario
+from pseudomcf.simulate.truth import frailty_times_survival
 
 _LEAD = (
     "300 subjects an arm enter over 2 of the trial's 4 years. A year, 0.1 of the control arm and 0.2 of the "
@@ -31,11 +31,18 @@ _LEAD = (
 )
 _REPLICATES = 100
 _MODELS = {"difference": ADJUSTED, "log ratio": replace(ADJUSTED, link="log", variance="mean")}
-# The active arm's delta, the control arm's, and whether the active arm's withdrawers go on like controls.
-ASSUMPTIONS = {
-    "active withdrawers at 3 times their arm's rate": (3, 1, False),
-    "all withdrawers at 3 times their arm's rate": (3, 3, False),
-    "withdrawers at the reference arm's rate": (1, 1, True),
+
+
+class _Assumption(NamedTuple):
+    delta: float = 1  # of the active arm
+    control_delta: float = 1
+    reference_based: bool = False  # the active arm's withdrawers go on like controls
+
+
+_ASSUMPTIONS = {
+    "active withdrawers at 3 times their arm's rate": _Assumption(delta=3),
+    "all withdrawers at 3 times their arm's rate": _Assumption(delta=3, control_delta=3),
+    "withdrawers at the reference arm's rate": _Assumption(reference_based=True),
 }
 
 
@@ -56,36 +63,38 @@ def true_area(model: TrialModel, active: bool, delta: float, then_active: bool) 
 
     Their events are then `delta` times as frequent. Z must act on the events alone.
     """
-    tau, (nodes, weights) = TARGET[1], np.polynomial.legendre.leggauss(48)
-    nodes, weights = (nodes + 1) / 2, weights / 2
-    time, left = tau * nodes, np.outer(tau * nodes, nodes)  # of an event, and of a withdrawal before it
-    (events, later_events), (death, later_death), (withdrawal, _) = (
-        hazard(rate, np.array([active, then_active]), np.zeros(2))
-        for rate in (model.events, model.death, model.dropout)
-    )
+    before_and_after = np.array([active, then_active])
+    events, later_events = hazard(model.events, before_and_after, np.zeros(2))
+    death, later_death = hazard(model.death, before_and_after, np.zeros(2))
+    withdrawal, _ = hazard(model.dropout, before_and_after, np.zeros(2))
 
-    def alive(exposure: Floats) -> Floats:
-        """The mean of frailty times survival."""
-        variance = model.frailty
-        return np.exp(-(1 + 1 / variance) * np.log1p(variance * exposure) if variance else -exposure)
+    # Gauss-Legendre on (0, 1), for the time of an event and for that of a withdrawal before it.
+    tau = TARGET[1]
+    nodes, weights = np.polynomial.legendre.leggauss(48)
+    nodes = (nodes + 1) / 2
+    weights = weights / 2
+    time = tau * nodes
+    left = np.outer(time, nodes)
 
-    staying = events * np.exp(-withdrawal * time) * alive(death * time)
-    gone = (
-        withdrawal * np.exp(-withdrawal * left) * alive(death * left + later_death * (time[:, None] - left))
+    rate_if_staying = (
+        events * np.exp(-withdrawal * time) * frailty_times_survival(death * time, model.frailty)
     )
-    rate = staying + delta * later_events * time * (gone @ weights)
-    over_z = np.exp(np.log(model.events.covariate_ratio) ** 2 / 2)
-    return float(over_z * tau * (rate * time_kernel(time, *TARGET)) @ weights)
+    exposure = death * left + later_death * (time[:, None] - left)
+    gone_and_alive = withdrawal * np.exp(-withdrawal * left) * frailty_times_survival(exposure, model.frailty)
+    rate_if_gone = delta * later_events * time * (gone_and_alive @ weights)
+    rate = rate_if_staying + rate_if_gone
+
+    mean_over_z = np.exp(np.log(model.events.covariate_ratio) ** 2 / 2)  # E exp(b Z)
+    return float(mean_over_z * tau * (rate * time_kernel(time, *TARGET)) @ weights)
 
 
 def _draw(scenario: Scenario, rng: np.random.Generator) -> Trial:
     one = draw_trials(scenario.model, scenario.subjects, 1, rng)
     withdrew = one.exit_time[0] < scenario.model.duration - one.entry[0]
     reason = np.select([one.terminal[0], withdrew], [TERMINAL, WITHDREW], OTHER)
-    weight, baseline = np.ones(len(one.event_time)), pd.DataFrame({"Z": one.covariate[0]})
-    cohort = Cohort.from_arrays(one.exit_time[0], one.terminal[0], one.event_subject, one.event_time, weight)
-    arm, arms = one.active.astype(np.intp), ["Control", "Active"]
-    return Trial(baseline.index, arm, arms, cohort, baseline, reason=pd.Categorical(reason))
+    baseline = pd.DataFrame({"Z": one.covariate[0]})
+    arm = one.active.astype(np.intp)
+    return Trial(baseline.index, arm, ARMS, one.single_cohort(), baseline, reason=pd.Categorical(reason))
 
 
 def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
@@ -94,17 +103,18 @@ def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
     replicator = Replicator(estimator, TARGET, _MODELS[scenario.labels["scale"]])
     found = sensitivities(replicator, _REPLICATES, int(rng.integers(2**31))).by_arm["Active"]
 
-    def check(name: str, assumed: tuple[int, int, bool], real: tuple[int, int, bool]) -> Check:
-        delta, control_delta, switch = real
-        active = true_area(scenario.model, True, delta, not switch)
-        control = true_area(scenario.model, False, control_delta, False)
+    def check(name: str, assumed: _Assumption, real: _Assumption) -> Check:
+        active = true_area(
+            scenario.model, active=True, delta=real.delta, then_active=not real.reference_based
+        )
+        control = true_area(scenario.model, active=False, delta=real.control_delta, then_active=False)
         effect, se = found.at(*assumed)
         truth = float(np.log(active / control)) if found.ratio else active - control
         return interval(name, truth, wald_row(float(effect), float(se), 0.95, found.df))
 
-    for name, assumed in ASSUMPTIONS.items():
+    for name, assumed in _ASSUMPTIONS.items():
         yield check(name, assumed, assumed)
-    yield check("ordinary analysis, if the first holds", (1, 1, False), (3, 1, False))
+    yield check("ordinary analysis, if the first holds", assumed=_Assumption(), real=_Assumption(delta=3))
 
 
 STUDY = study_of(

@@ -19,9 +19,10 @@ from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.infer.trial import Target, Trial
 from pseudomcf.ingest.all_files import ingest_study
 from pseudomcf.review import combine
-from pseudomcf.simulate.checks import EFFECT, Check, draw, study_of, true_effects
+from pseudomcf.simulate.checks import EFFECT, Check, draw, study_of
 from pseudomcf.simulate.paper import paper_model
 from pseudomcf.simulate.scenarios import Scenario
+from pseudomcf.simulate.truth import true_effects
 from pseudomcf.simulate.visits import LONGEST_GAP, draw_visits
 from pseudomcf.units import DAYS_IN
 

@@ -10,9 +10,10 @@ from pseudomcf.infer.model.regressions import Model
 from pseudomcf.infer.trial import Target
 from pseudomcf.infer.warnings.concentration import review_concentration, satterthwaite_df
 from pseudomcf.labels import ARM
-from pseudomcf.simulate.checks import Check, draw, interval, study_of, true_effects
+from pseudomcf.simulate.checks import Check, draw, interval, study_of
 from pseudomcf.simulate.paper import paper_model
 from pseudomcf.simulate.scenarios import Scenario
+from pseudomcf.simulate.truth import true_effects
 
 _LEAD = (
     "The MCF at 3, with 100 active subjects and 50 controls, a rate ratio of 0.6, dropout at 0.1 and no "

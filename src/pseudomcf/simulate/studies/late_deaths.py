@@ -8,9 +8,9 @@ from pseudomcf.config.progression import Confirmation
 from pseudomcf.config.simulation import Rate, TrialModel
 from pseudomcf.estimate.survival import survival_at
 from pseudomcf.infer.contrasts import ArmEstimate
-from pseudomcf.simulate.checks import TARGET, Check, study_of
+from pseudomcf.simulate.checks import TARGET, Check, arm_check, no_difference, study_of
 from pseudomcf.simulate.scenarios import Scenario
-from pseudomcf.simulate.visits import LONGEST_GAP, arm_check, complete_aumcf, draw_visits, no_difference
+from pseudomcf.simulate.visits import LONGEST_GAP, complete_aumcf, draw_visits
 
 _LEAD = (
     "The EDSS rises by one point at 0.4 a year in both arms, with a frailty of variance 0.5, and is rated "
@@ -27,7 +27,8 @@ _MODELS = {
     "interim cut": _CUT,
     "interim cut with dropout": _CUT | {"dropout": 0.1},
 }
-_DAYS, _CUT_TAU = 84, 1.5
+_DAYS = 84
+_CUT_TAU = 1.5
 _RULES = {
     "neither setting": Confirmation(days=_DAYS, repeat=True),
     "confirmable": Confirmation(days=_DAYS, repeat=True, follow_up="confirmable"),
@@ -40,17 +41,20 @@ _RULES = {
 
 def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
     model = scenario.model
-    visits = draw_visits(model, scenario.subjects, rng, traced=not model.accrual)
+    is_interim_cut = model.accrual > 0
+    visits = draw_visits(model, scenario.subjects, rng, traced=not is_interim_cut)
     for name, rule in _RULES.items():
-        if model.accrual:
+        if is_interim_cut:
             (trial,) = visits.derive(rule).groups([])
             alive, influence = survival_at(trial.cohort, trial.table, _CUT_TAU)
-            risk, area = -np.expm1(-model.death.rate * _CUT_TAU), complete_aumcf(model, _DAYS, _CUT_TAU)
+            risk = -np.expm1(-model.death.rate * _CUT_TAU)
+            area = complete_aumcf(model, _DAYS, _CUT_TAU)
             yield arm_check(f"Risk of death, {name}", risk, ArmEstimate(1 - alive, -influence))
             yield arm_check(f"AUMCF, {name}", area, trial.estimate(("aumcf", _CUT_TAU)))
         else:
             arms = visits.derive(rule, death_counts=True).by_arm
-            yield no_difference(f"Difference, {name}", *(arm.estimate(TARGET) for arm in arms))
+            control, active = (arm.estimate(TARGET) for arm in arms)
+            yield no_difference(f"Difference, {name}", control, active)
 
 
 STUDY = study_of(

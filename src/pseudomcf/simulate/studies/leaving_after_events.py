@@ -10,9 +10,8 @@ from pseudomcf.config.simulation import Rate, TrialModel
 from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.infer.trial import Group, Target
 from pseudomcf.infer.warnings.censoring_after_events import review_groups
-from pseudomcf.simulate.checks import Check, study_of
+from pseudomcf.simulate.checks import Check, arm_check, study_of
 from pseudomcf.simulate.scenarios import Scenario
-from pseudomcf.simulate.visits import arm_check
 
 _LEAD = (
     "Each of 300 subjects can have one event, at 0.25 a year, with which death competes at 0.05. Dropout is "
@@ -38,7 +37,8 @@ def _followed(event: Floats, death: Floats, end: Floats) -> Group:
 
 
 def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
-    model, size = scenario.model, scenario.subjects
+    model = scenario.model
+    size = scenario.subjects
     event = rng.exponential(1 / model.events.rate, size)
     death = rng.exponential(1 / model.death.rate, size)
     dropout = rng.exponential(1 / model.dropout.rate, size)

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from pseudomcf.errors import AnalysisError
-from pseudomcf.infer.intervals import wald_row
 from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator, PseudoValueOptions
 from pseudomcf.infer.model.regressions import Model
 from pseudomcf.infer.trial import Trial
 from pseudomcf.infer.warnings.default_bias import review_defaults
-from pseudomcf.simulate.checks import TARGET, Z_RATIO, Check, draw, interval, study_of, true_effects
+from pseudomcf.simulate.checks import TARGET, Z_RATIO, Check, coefficient_check, draw, study_of
 from pseudomcf.simulate.paper import paper_model
 from pseudomcf.simulate.scenarios import Scenario
+from pseudomcf.simulate.truth import true_effects
 
 _LEAD = (
     "The log ratio of the AUMCF at 3, adjusted for Z, with a frailty of variance 0.5, death at the rate 0.02 "
@@ -27,9 +27,8 @@ _FEW = "few events"
 
 
 def _scenario(name: str, subjects: int, replicates: int, events: dict[str, float]) -> Scenario:
-    model = paper_model(
-        events=events, frailty=0.5, death=0.02, dropout=0.1, allocation=2 if name == _FEW else 1
-    )
+    allocation = 2 if name == _FEW else 1
+    model = paper_model(events=events, frailty=0.5, death=0.02, dropout=0.1, allocation=allocation)
     return Scenario({"scenario": name}, model, subjects, replicates)
 
 
@@ -56,14 +55,17 @@ def _with_events(scenario: Scenario, rng: np.random.Generator) -> Trial:
 
 def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
     trial = _with_events(scenario, rng)
-    unset = Model(("Z", "X1", "X2") if scenario.labels["scenario"] == _FEW else ("Z",), link="log")
+    covariates = ("Z", "X1", "X2") if scenario.labels["scenario"] == _FEW else ("Z",)
+    unset = Model(covariates, link="log")
+    mean = replace(unset, variance="mean")
     name, design = unset.reported(trial)
     truth = float(np.log(true_effects(scenario.model, *TARGET)["ratio"]))
-    pooled, mean = PseudoValueEstimator(trial), replace(unset, variance="mean")
+    pooled = PseudoValueEstimator(trial)
+    within_arm = PseudoValueEstimator(trial, PseudoValueOptions(within=("arm",)))
     analyses = {
         "constant variance": (pooled, unset),
         "mean variance": (pooled, mean),
-        "mean variance, within arm": (PseudoValueEstimator(trial, PseudoValueOptions(within=("arm",))), mean),
+        "mean variance, within arm": (within_arm, mean),
     }
     for label, (estimator, model) in analyses.items():
         try:
@@ -72,7 +74,7 @@ def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
             yield Check(f"{label}: not refused", False)
             continue
         yield Check(f"{label}: not refused", True)
-        yield interval(label, truth, wald_row(fitted.estimate[1], fitted.se("hc3")[1], 0.95, fitted.df))
+        yield coefficient_check(label, truth, fitted)
     yield Check("variance unset: no warning", review_defaults(pooled, [TARGET], unset).empty)
 
 

@@ -16,7 +16,10 @@ def summarise(scenario: Scenario, rows: pd.DataFrame) -> StudyTables:
 
 
 def uniform_quantiles(p_values: pd.Series) -> pd.DataFrame:
-    """Observed against expected -log10 p at ranks spread evenly on that scale, and the error if uniform."""
+    """Observed against expected -log10 p at ranks spread evenly on that scale, and the error if uniform.
+
+    The k-th of n uniform values has the mean m = k / (n + 1) and the variance m (1 - m) / (n + 2).
+    """
     count = len(p_values)
     ranks = np.unique(np.geomspace(1, count, 80).round().astype(int))
     expected = ranks / (count + 1)

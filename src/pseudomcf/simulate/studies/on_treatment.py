@@ -7,10 +7,9 @@ import numpy as np
 from pseudomcf.arrays import Floats
 from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.simulation import Rate, TrialModel
-from pseudomcf.simulate.checks import Check, study_of
+from pseudomcf.simulate.checks import Check, arm_check, study_of
 from pseudomcf.simulate.listings import Listings, poisson_rows, seen_by, stops
 from pseudomcf.simulate.scenarios import Scenario
-from pseudomcf.simulate.visits import arm_check
 from pseudomcf.units import DAYS_IN
 
 _LEAD = (
@@ -23,7 +22,9 @@ _LEAD = (
 _YEAR = DAYS_IN["years"]
 _MODEL = TrialModel(events=Rate(rate=0.9), dropout=Rate(rate=0.05), frailty=0.5, duration=3)
 _STOPPING = {"Control": 0.2, "Active": 0.6}
-_DAYS_AFTER, _LEAVING, _TAU = 30, 0.9, 2.0
+_DAYS_AFTER = 30
+_LEAVING = 0.9
+_TAU = 2.0
 _ENDPOINT = Endpoint.model_validate({"components": {"event": {"time": "day"}}})
 
 
@@ -34,7 +35,8 @@ def _true_mcf(model: TrialModel, stopping: float) -> float:
 
 
 def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
-    model, size = scenario.model, scenario.subjects
+    model = scenario.model
+    size = scenario.subjects
     active = np.arange(size) >= size // 2
     rate = model.events.rate * rng.gamma(1 / model.frailty, model.frailty, size)
     events = poisson_rows(rate / _YEAR, model.duration * _YEAR, rng).assign(component="event")

@@ -16,10 +16,10 @@ from pseudomcf.simulate.checks import (
     draw,
     interval,
     study_of,
-    true_effects,
     with_and_without_effect,
 )
 from pseudomcf.simulate.scenarios import Scenario
+from pseudomcf.simulate.truth import true_effects
 
 _LEAD = "A band covers if it holds the true curve at every time of its grid. The joint fit is at 1, 2 and 3."
 _TAUS = [1.0, 2.0, 3.0]
@@ -33,14 +33,15 @@ def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
             yield Check(f"joint test of {row['hypothesis'].replace('_', ' ')}", row["p_value"] > 0.05)
         return
     for estimand in ESTIMANDS:
-        curve, _ = effect_curve_table(estimator, estimand, _TAUS, ADJUSTED, int(rng.integers(2**31)))
+        seed = int(rng.integers(2**31))
+        curve, _ = effect_curve_table(estimator, estimand, _TAUS, ADJUSTED, seed)
         truth = pd.Series([true_effects(scenario.model, estimand, tau)["difference"] for tau in curve["tau"]])
         for name, prefix in {"simultaneous band": "band_", "pointwise band": ""}.items():
             inside = truth.between(curve[f"{prefix}lower"], curve[f"{prefix}upper"])
             yield Check(f"{estimand.upper()}, {name}", bool(inside.all()))
-    common = joint["joint_fit"].to_dict("records")[1]
+    common_effect = joint["joint_fit"].iloc[1].to_dict()  # the arm's term follows the intercept
     differences = [true_effects(scenario.model, "aumcf", tau)["difference"] for tau in _TAUS]
-    yield interval("joint fit", float(np.mean(differences)), common)
+    yield interval("joint fit", float(np.mean(differences)), common_effect)
 
 
 STUDY = study_of(checks, with_and_without_effect(200), "Effect over time", _LEAD, cost=100)

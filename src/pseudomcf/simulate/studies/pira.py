@@ -35,7 +35,8 @@ def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
     for name, keep in {"All progression": "all", "PIRA": "independent"}.items():
         endpoint = edss_endpoint(relapses={"time": "day", "keep": keep})
         found = Listings(trial.active, end, rows).analyse(endpoint, {}, 3 * _YEAR)
-        yield interval(name, 1.0, ratio_row(*difference(found.active.log(), found.control.log()), 0.95))
+        log_ratio, log_se = difference(found.active.log(), found.control.log())
+        yield interval(name, 1.0, ratio_row(log_ratio, log_se, 0.95))
         yield Check(f"{name}, any warning", not found.warnings)
 
 

@@ -15,19 +15,19 @@ from pseudomcf.simulate.checks import (
     draw,
     interval,
     study_of,
-    true_effects,
     with_and_without_effect,
 )
 from pseudomcf.simulate.scenarios import Scenario
+from pseudomcf.simulate.truth import true_effects
 
 _LEAD = "Each trial has 100 subjects an arm, and 199 bootstrap replicates or 39 permutations."
 
 
 def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
-    truths, seed = true_effects(scenario.model, *TARGET), int(rng.integers(2**31))
-    replicator = Replicator(
-        PseudoValueEstimator(draw(scenario.model, scenario.subjects, rng)), TARGET, ADJUSTED
-    )
+    truths = true_effects(scenario.model, *TARGET)
+    seed = int(rng.integers(2**31))
+    trial = draw(scenario.model, scenario.subjects, rng)
+    replicator = Replicator(PseudoValueEstimator(trial), TARGET, ADJUSTED)
     if scenario.model == NO_EFFECT:
         for row in permutation_table(replicator, 39, seed).to_dict("records"):
             yield Check(f"permutation, {row['method']} {row['scale']}", row["p_value"] > 0.05)

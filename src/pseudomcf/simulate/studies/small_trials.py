@@ -9,7 +9,7 @@ from pseudomcf.infer.contrasts import augmented_difference
 from pseudomcf.infer.intervals import wald_row
 from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator
 from pseudomcf.infer.model.regressions import Model
-from pseudomcf.simulate.checks import NO_EFFECT, TARGET, Check, draw, interval, study_of
+from pseudomcf.simulate.checks import NO_EFFECT, TARGET, Check, coefficient_check, draw, interval, study_of
 from pseudomcf.simulate.paper import paper_model
 from pseudomcf.simulate.scenarios import Scenario
 
@@ -31,18 +31,16 @@ def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
     trial = replace(trial, baseline=trial.baseline.assign(**noise))
     name, design = _ADJUSTED.reported(trial)
     fitted = _ADJUSTED.fit(PseudoValueEstimator(trial).at(TARGET), design, name, TARGET)
-    yield interval(
-        "difference, adjusted", 0.0, wald_row(fitted.estimate[1], fitted.se("hc3")[1], 0.95, fitted.df)
-    )
+    yield coefficient_check("difference, adjusted", 0.0, fitted)
     control, active = (arm.estimate(TARGET) for arm in trial.by_arm)
-    covariates = [design.matrix[trial.arm == code, len(trial.arms) :] for code in (1, 0)]
-    for scale, pair in {"difference": (active, control), "log ratio": (active.log(), control.log())}.items():
-        found = augmented_difference(*pair, *covariates)
+    covariates = design.matrix[:, len(trial.arms) :]
+    pairs = {"difference": (active, control), "log ratio": (active.log(), control.log())}
+    for scale, pair in pairs.items():
+        found = augmented_difference(*pair, covariates[trial.arm == 1], covariates[trial.arm == 0])
         yield interval(f"{scale}, augmentation", 0.0, wald_row(found.value, found.se, 0.95))
         if found.hc3_se is not None:
-            yield interval(
-                f"{scale}, augmentation_hc3", 0.0, wald_row(found.value, found.hc3_se, 0.95, found.df)
-            )
+            row = wald_row(found.value, found.hc3_se, 0.95, found.df)
+            yield interval(f"{scale}, augmentation_hc3", 0.0, row)
 
 
 STUDY = study_of(checks, _SCENARIOS, "Small trials", _LEAD, cost=50)

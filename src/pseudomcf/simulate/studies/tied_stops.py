@@ -23,6 +23,7 @@ from pseudomcf.infer.trial import Target, Trial
 from pseudomcf.infer.warnings.default_bias import review_ties
 from pseudomcf.labels import ARM
 from pseudomcf.simulate.checks import Check, interval, study_of
+from pseudomcf.simulate.generator import ARMS
 from pseudomcf.simulate.scenarios import Scenario
 
 _LEAD = (
@@ -50,12 +51,15 @@ def _draw(scenario: Scenario, rng: np.random.Generator) -> tuple[Trial, Floats]:
     size = scenario.subjects
     stop = _first_visit(_STOPPING, size, rng)
     last_seen = np.minimum(_first_visit(scenario.model.dropout.rate, size, rng), _VISITS[-1])
-    counts = rng.poisson(scenario.model.events.rate, (size, len(_VISITS))) * (stop[:, None] >= _VISITS)
-    subject, visit = np.nonzero(counts * (last_seen[:, None] >= _VISITS))
-    events = subject, _VISITS[visit], counts[subject, visit].astype(float)
-    cohort = Cohort.from_arrays(np.minimum(stop, last_seen), stop <= last_seen, *events)
+    counts = rng.poisson(scenario.model.events.rate, (size, len(_VISITS)))
+    counts[stop[:, None] < _VISITS] = 0
+    seen = last_seen[:, None] >= _VISITS
+    subject, visit = np.nonzero(seen & (counts > 0))
+    weight = counts[subject, visit].astype(float)
+    exit_time = np.minimum(stop, last_seen)
+    cohort = Cohort.from_arrays(exit_time, stop <= last_seen, subject, _VISITS[visit], weight)
     baseline = pd.DataFrame({"Z": rng.standard_normal(size), "stratum": rng.integers(2, size=size)})
-    trial = Trial(pd.RangeIndex(size), np.arange(size) % 2, ["Control", "Active"], cohort, baseline)
+    trial = Trial(pd.RangeIndex(size), np.arange(size) % 2, ARMS, cohort, baseline)
     return trial, counts.sum(axis=1).astype(float)
 
 
@@ -78,25 +82,21 @@ def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
     control, active = (complete[group.members] for group in trial.by_arm)
     complete_difference = active.mean() - control.mean()
     complete_se = np.sqrt(sum(arm.var(ddof=1) / len(arm) for arm in (active, control)))
-    yield interval(
-        "complete follow-up", 0.0, wald_row(complete_difference, complete_se, 0.95, len(complete) - 2)
-    )
+    row = wald_row(complete_difference, complete_se, 0.95, len(complete) - 2)
+    yield interval("complete follow-up", 0.0, row)
     for ties in TIES:
         for effect in _effects(trial.with_ties(ties)):
             if effect.scale == "difference":
-                se = effect.se["hc3" if "hc3" in effect.se else INFLUENCE_SE]
+                se_type = "hc3" if "hc3" in effect.se else INFLUENCE_SE
+                se = effect.se[se_type]
                 yield interval(f"{ties}, {effect.method}", 0.0, wald_row(effect.value, se, 0.95, effect.df))
     review = review_ties(PseudoValueEstimator(trial, _WITHIN_ARM), [_TARGET], Model())
     yield Check("ties unset: no warning", review.empty)
 
 
-_SCENARIOS = [
-    Scenario(
-        {"dropout": dropout},
-        TrialModel.model_validate({"events": 1, "dropout": dropout, "duration": 12}),
-        400,
-        3000,
-    )
-    for dropout in (0.0, 0.03)
-]
-STUDY = study_of(checks, _SCENARIOS, "Tied stops", _LEAD, cost=50)
+def _scenario(dropout: float) -> Scenario:
+    model = TrialModel.model_validate({"events": 1, "dropout": dropout, "duration": 12})
+    return Scenario({"dropout": dropout}, model, subjects=400, replicates=3000)
+
+
+STUDY = study_of(checks, [_scenario(0.0), _scenario(0.03)], "Tied stops", _LEAD, cost=50)

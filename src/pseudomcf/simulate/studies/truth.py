@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from pseudomcf.arrays import sum_by
+from pseudomcf.arrays import Floats, sum_by
 from pseudomcf.config.simulation import Rate
 from pseudomcf.estimate.estimands import time_kernel
 from pseudomcf.infer.model.regression import fit
+from pseudomcf.infer.trial import Target
 from pseudomcf.simulate.analysis import design_matrix, groups, labelled_rows, mean_with_error
+from pseudomcf.simulate.generator import Trials
 from pseudomcf.simulate.paper import TARGETS
 from pseudomcf.simulate.scenarios import Scenario, SimulationStudy, StudyTables, load_study
 from pseudomcf.simulate.truth import TERMS, true_coefficients
@@ -18,9 +20,8 @@ def _scenarios() -> list[Scenario]:
     found = {}
     for name in ("baseline", "frailty", "terminal", "power"):
         for scenario in load_study(name).scenarios:
-            setting = ", ".join(
-                f"{key} {value}" for key, value in scenario.labels.items() if key != "n_per_arm"
-            )
+            labels = [f"{key} {value}" for key, value in scenario.labels.items() if key != "n_per_arm"]
+            setting = ", ".join(labels)
             model = scenario.model.model_copy(update={"dropout": Rate(rate=0)})
             if model not in found:
                 found[model] = Scenario({"study": name, "setting": setting}, model, 20_000, 100)
@@ -31,14 +32,16 @@ def replicate(scenario: Scenario, count: int, rng: np.random.Generator) -> pd.Da
     """Nobody is censored before tau, so each subject's own events are the outcome."""
     estimates = []
     for trials in scenario.trials(count, rng):
-        subject, shape = trials.event_subject, trials.exit_time.shape
-        own = [
-            sum_by(subject, time_kernel(trials.event_time, *one), trials.exit_time.size) for one in TARGETS
-        ]
-        estimates.append(fit(np.reshape(own, (-1, *shape)), design_matrix(trials), TERMS).estimate)
-    return labelled_rows(TARGETS, count, {"term": TERMS}).assign(
-        estimate=np.concatenate(estimates, axis=1).ravel()
-    )
+        outcomes = np.array([_own_events(trials, target) for target in TARGETS])
+        estimates.append(fit(outcomes, design_matrix(trials), TERMS).estimate)
+    rows = labelled_rows(TARGETS, count, {"term": TERMS})
+    return rows.assign(estimate=np.concatenate(estimates, axis=1).ravel())
+
+
+def _own_events(trials: Trials, target: Target) -> Floats:
+    """Each subject's sum of the kernel over their events, shape (B, n)."""
+    kernel = time_kernel(trials.event_time, *target)
+    return sum_by(trials.event_subject, kernel, trials.exit_time.size).reshape(trials.exit_time.shape)
 
 
 def summarise(scenario: Scenario, rows: pd.DataFrame) -> StudyTables:
