@@ -8,6 +8,7 @@ from pseudomcf.cli import main
 from pseudomcf.pipeline.simulation_plan import plan_simulation
 from pseudomcf.report.model import Table, find
 from pseudomcf.report.simulation.sections import study_section
+from pseudomcf.simulate import catalogue, studies
 from pseudomcf.simulate.catalogue import STUDIES, selected
 from pseudomcf.simulate.scenarios import Chunk, load_study
 
@@ -67,3 +68,12 @@ def test_the_command_keeps_earlier_studies_and_equals_a_run_without_the_workflow
         "frailty",
         "null",
     ]
+
+
+def test_a_new_module_is_a_study_without_an_entry_in_any_list(tmp_path, monkeypatch):
+    (tmp_path / "another.py").write_text("raise AssertionError('finding a study must not import it')")
+    monkeypatch.setattr(studies, "__path__", [*studies.__path__, str(tmp_path)])
+    monkeypatch.setattr(catalogue, "STUDIES", catalogue.find_studies())
+    assert "another" in selected(["further"])
+    assert "another" not in selected(["paper"])
+    assert selected(["another", "null"]) == ["null", "another"]

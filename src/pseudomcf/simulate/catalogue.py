@@ -1,40 +1,58 @@
-"""The studies of `pseudomcf simulate`, in the report's order. Each is the module of its name in studies/."""
+"""The studies of `pseudomcf simulate`: each module of studies/ is one, of the same name.
 
+They are found without being imported, which would slow `pseudomcf --help`.
+"""
+
+import pkgutil
 from collections.abc import Iterable
 
-# Each study's group, which can be asked for by name too.
-STUDIES = {
-    "concordance": "paper",
-    "truth": "paper",
-    "baseline": "paper",
-    "frailty": "paper",
-    "terminal": "paper",
-    "null": "paper",
-    "power": "paper",
-    "design": "all",
-    "confirmation_lag": "further",
-    "late_deaths": "further",
-    "on_treatment": "further",
-    "unconfirmed_stops": "further",
-    "pira": "further",
-    "leaving_after_events": "further",
-    "censoring_weights": "further",
-    "censoring_model": "further",
-    "log_link": "further",
-    "small_trials": "further",
-    "tied_stops": "further",
-    "heavy_tails": "further",
-    "resampling": "further",
-    "dropout": "further",
-    "marginal": "further",
-    "subgroups": "further",
-    "over_time": "further",
-    "components": "further",
-    "false_alarms": "further",
-}
-CHOICES = list(dict.fromkeys([*STUDIES, *STUDIES.values(), "all"]))
+from pseudomcf.simulate import studies
+
+_PAPER = ["concordance", "truth", "baseline", "frailty", "terminal", "null", "power"]
+
+# The report opens with these. Any other study follows them, in the order of the alphabet.
+_FIRST = [
+    *_PAPER,
+    "design",
+    "confirmation_lag",
+    "late_deaths",
+    "on_treatment",
+    "unconfirmed_stops",
+    "pira",
+    "leaving_after_events",
+    "censoring_weights",
+    "censoring_model",
+    "log_link",
+    "small_trials",
+    "tied_stops",
+    "heavy_tails",
+    "resampling",
+    "dropout",
+    "marginal",
+    "subgroups",
+    "over_time",
+]
+
+
+def find_studies() -> list[str]:
+    """In the report's order."""
+    modules = {module.name for module in pkgutil.iter_modules(studies.__path__)}
+    return [*_FIRST, *sorted(modules.difference(_FIRST))]
+
+
+def _groups(study: str) -> set[str]:
+    if study in _PAPER:
+        return {"paper", "all"}
+    if study == "design":
+        return {"all"}
+    return {"further", "all"}
+
+
+STUDIES = find_studies()
+CHOICES = [*STUDIES, "paper", "all", "further"]
 
 
 def selected(choices: Iterable[str]) -> list[str]:
+    """The studies that are chosen by name or by group."""
     chosen = set(choices)
-    return [name for name, group in STUDIES.items() if chosen & {name, group, "all"}]
+    return [study for study in STUDIES if study in chosen or chosen & _groups(study)]
