@@ -1,7 +1,7 @@
 """A synthetic trial as the tables that ingest gives, for the studies that derive it just as a run does."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,7 +26,7 @@ _ROWS = {
     "intercurrent": tables.INTERCURRENT,
 }
 _NO_ROWS = {name: tables.empty_table(columns) for name, columns in _ROWS.items()}
-_USUAL = {"file": "", "weight": 1.0, "confirms": True, "is_exit": False, "withdrew": False}
+_USUAL: dict[str, Any] = {"file": "", "weight": 1.0, "confirms": True, "is_exit": False, "withdrew": False}
 
 
 class Analysed(NamedTuple):

@@ -14,6 +14,7 @@ from pseudomcf.estimate.counting import RiskTable, risk_table
 from pseudomcf.estimate.estimands import point_estimate, time_kernel
 from pseudomcf.estimate.pseudo import influence, pseudo_values
 from pseudomcf.infer.contrasts import ArmEstimate, augmented_difference
+from pseudomcf.infer.decisions.reported import reported_regression
 from pseudomcf.infer.design import Design, arm_design, covariate_design, without_redundant
 from pseudomcf.infer.model.log_link import Variance
 from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator
@@ -95,7 +96,7 @@ class Replicator:
         found = Replicate()
         sample = self._sample(self.trial.arm, rows, found)
         values = dict(self._regressions(sample, found))
-        method = "adjusted" if self.covariates.terms else "unadjusted"
+        method = reported_regression(self.covariates.terms)
         keys = [Key(code, method, self._scale) for code in range(1, len(self.trial.arms))]
         effects = [values.get(key, np.nan) for key in keys]
         return effects, sample.tables, found.short

@@ -7,7 +7,7 @@ from importlib import metadata
 
 import pandas as pd
 
-from pseudomcf.diff.changes import ESTIMATE_TABLES, AnalysisChanges, Change, Changes, CutChanges
+from pseudomcf.diff.changes import ESTIMATE_TABLES, AnalysisChanges, Change, Changes, CutChanges, Side
 from pseudomcf.numbers import ABSENT, fixed, p_value, plain
 from pseudomcf.report.diff import summary
 from pseudomcf.report.model import Block, Column, Document, Paragraph, Row, Section, Table
@@ -30,21 +30,28 @@ def diff_document(changes: Changes) -> Document:
     details = []
     for cut in changes.cuts:
         opening += _overview(cut)
-        details += [Section(f"Cut {cut.cut}", _sections(cut))] if cut.cut else _sections(cut)
+        if cut.cut:
+            details.append(Section(f"Cut {cut.cut}", _sections(cut)))
+        else:
+            details += _sections(cut)
     opening += _paragraphs(summary.run_facts(changes))
     sections = [Section("Summary", opening), *details]
     if changes.software:
         sections.append(Section("Software", [_values("software", "Software that changed", changes.software)]))
+
     first = changes.cuts[0]
-    sides = {"Old": first.old, "New": first.new}
-    facts = [
-        (title, side.name.removesuffix(f"/{first.cut}") if first.cut else summary.describe_side(side))
-        for title, side in sides.items()
-    ]
+    facts = [("Old", _results_name(first.old, first)), ("New", _results_name(first.new, first))]
     footer = f"Made with pseudomcf {metadata.version('pseudomcf')}. This page holds subject-level data."
     return Document(
         first.new.study, sections, "What changed between two results", facts, changes.banner, footer
     )
+
+
+def _results_name(side: Side, cut: CutChanges) -> str:
+    """Of the whole folder, where the side is only one of its cuts."""
+    if cut.cut:
+        return side.name.removesuffix(f"/{cut.cut}")
+    return summary.describe_side(side)
 
 
 def _paragraphs(facts: Iterable[summary.Fact]) -> list[Block]:
@@ -52,53 +59,52 @@ def _paragraphs(facts: Iterable[summary.Fact]) -> list[Block]:
 
 
 def _overview(cut: CutChanges) -> list[Block]:
-    rows = [
-        _estimate_row(
-            row, f"{analysis.name}: {summary.quantity(row, cut)}{_own_levels(analysis, cut)}"
-        )._replace(strong=row["table"] != "arms")
-        for analysis in cut.analyses
-        for row in analysis.estimates[analysis.estimates["primary"]].to_dict("records")
-    ]
-    title = f"Primary estimates{f' of cut {cut.cut}' * bool(cut.cut)}"
+    rows = []
+    for analysis in cut.analyses:
+        for record in summary.primary_records(analysis.estimates):
+            group = f"{analysis.name}: {summary.quantity(record, cut)}{_own_levels(analysis, cut)}"
+            compares_arms = record["table"] != "arms"
+            rows.append(Row(_estimate_cells(record), group, strong=compares_arms))
+
+    title = "Primary estimates"
+    facts = summary.cut_facts(cut)
+    if cut.cut:
+        title += f" of cut {cut.cut}"
+        facts = [(f"{topic} ({cut.cut})", text) for topic, text in facts]
     notes = ["Arms are compared by their ratio under the log link, and otherwise by their difference."]
-    facts = [(f"{topic} ({cut.cut})" if cut.cut else topic, text) for topic, text in summary.cut_facts(cut)]
     return [Table("primary", title, _estimate_columns(cut), rows, notes), *_paragraphs(facts)]
 
 
 def _own_levels(analysis: AnalysisChanges, cut: CutChanges) -> str:
     """Where the columns' confidence levels are not those of a named analysis."""
     own = [analysis.old.confidence, analysis.new.confidence]
-    levels = " and ".join(dict.fromkeys(f"{plain(100 * level)}%" for level in own))
-    return "" if own == [cut.old.confidence, cut.new.confidence] else f" (intervals are at {levels})"
+    if own == [cut.old.confidence, cut.new.confidence]:
+        return ""
+    distinct = dict.fromkeys(f"{plain(100 * level)}%" for level in own)
+    return f" (intervals are at {' and '.join(distinct)})"
 
 
 def _sections(cut: CutChanges) -> list[Section]:
-    files = [
-        Row([change.name, summary.file_state(change), change.old or ABSENT, change.new or ABSENT])
-        for change in cut.files
-    ]
-    settings = [
-        _values("settings", "Settings that changed", cut.settings),
-        _listing(
-            "files", "Input files that changed", _text("File", "Change", "Old SHA-256", "New SHA-256"), files
-        ),
-    ]
+    settings = [_values("settings", "Settings that changed", cut.settings), _files(cut.files)]
+    subjects = [_subjects(cut.subjects), _covariates(cut.covariates)]
     return [
         Section("Settings and input files", _filled(settings)),
-        Section("Subjects", _filled([_subjects(cut.subjects), _covariates(cut.covariates)])),
+        Section("Subjects", _filled(subjects)),
         *(_analysis(analysis, cut) for analysis in cut.analyses),
     ]
 
 
 def _analysis(analysis: AnalysisChanges, cut: CutChanges) -> Section:
-    tables = [_events(analysis.events, cut.new.time_unit), _follow_up(analysis.follow_up, cut.new.time_unit)]
-    tables += [_subjects(analysis.subjects)] if len(analysis.subjects) else []
-    own = replace(cut, old=analysis.old, new=analysis.new)
-    tables += [_estimates(name, analysis.estimates, own) for name in ESTIMATE_TABLES]
-    heading = f"{analysis.kind} {analysis.status}: " if analysis.status else f"{analysis.kind}: "
-    return Section(
-        heading + analysis.name, _paragraphs(summary.analysis_facts(analysis, cut)) + _filled(tables)
-    )
+    unit = cut.new.time_unit
+    tables = [_events(analysis.events, unit), _follow_up(analysis.follow_up, unit)]
+    if not analysis.subjects.empty:
+        tables.append(_subjects(analysis.subjects))
+    with_own_settings = replace(cut, old=analysis.old, new=analysis.new)
+    tables += [_estimates(name, analysis.estimates, with_own_settings) for name in ESTIMATE_TABLES]
+
+    kind = f"{analysis.kind} {analysis.status}" if analysis.status else analysis.kind
+    facts = _paragraphs(summary.analysis_facts(analysis, cut))
+    return Section(f"{kind}: {analysis.name}", facts + _filled(tables))
 
 
 def _filled(tables: Iterable[Table]) -> list[Block]:
@@ -118,15 +124,16 @@ def _listing(
     name: str, title: str, columns: list[Column], rows: list[Row], notes: Sequence[str] = ()
 ) -> Table:
     folded = len(rows) > _MOST_UNFOLDED_ROWS
-    return Table(
-        name, f"{title} ({len(rows)} rows)" if folded else title, columns, rows, notes, folded=folded
-    )
+    if folded:
+        title += f" ({len(rows)} rows)"
+    return Table(name, title, columns, rows, notes, folded=folded)
 
 
 def _by_change(table: pd.DataFrame) -> list[Record]:
     """The rarest kind of change first, as it is the likeliest to need a look."""
-    rarity = table["change"].map(table["change"].value_counts())
-    return table.assign(rarity=rarity).sort_values(["rarity", "change"], kind="stable").to_dict("records")
+    frequency = table["change"].map(table["change"].value_counts())
+    ordered = table.assign(frequency=frequency).sort_values(["frequency", "change"], kind="stable")
+    return ordered.to_dict("records")
 
 
 def _values(name: str, title: str, changes: Sequence[Change]) -> Table:
@@ -134,21 +141,28 @@ def _values(name: str, title: str, changes: Sequence[Change]) -> Table:
     return _listing(name, title, _text("Name", "Old", "New"), rows)
 
 
+def _files(changes: Sequence[Change]) -> Table:
+    rows = [
+        Row([change.name, summary.file_state(change), change.old or ABSENT, change.new or ABSENT])
+        for change in changes
+    ]
+    columns = _text("File", "Change", "Old SHA-256", "New SHA-256")
+    return _listing("files", "Input files that changed", columns, rows)
+
+
 def _subjects(subjects: pd.DataFrame) -> Table:
     rows = [
         Row([row["subject"], row["arm_old"], row["arm_new"]], capitalised(row["change"]))
         for row in _by_change(subjects.fillna(ABSENT))
     ]
-    return _listing(
-        "subjects", "Subjects added, lost or in another arm", _text("Subject", "Old arm", "New arm"), rows
-    )
+    columns = _text("Subject", "Old arm", "New arm")
+    return _listing("subjects", "Subjects added, lost or in another arm", columns, rows)
 
 
 def _covariates(covariates: pd.DataFrame) -> Table:
     rows = [Row([cell or "(missing)" for cell in cells]) for cells in covariates.to_numpy().tolist()]
-    return _listing(
-        "covariates", "Covariate values that changed", _text("Subject", "Covariate", "Old", "New"), rows
-    )
+    columns = _text("Subject", "Covariate", "Old", "New")
+    return _listing("covariates", "Covariate values that changed", columns, rows)
 
 
 def _times(row: Record, unit: str) -> list[str]:
@@ -156,51 +170,47 @@ def _times(row: Record, unit: str) -> list[str]:
 
 
 def _follow_up(follow_up: pd.DataFrame, unit: str) -> Table:
-    rows = [
-        Row(
-            [row["subject"], *_times(row, unit)]
-            + ["terminal event" if row[name] else "censoring" for name in ("terminal_old", "terminal_new")],
-            capitalised(row["change"]),
-        )
-        for row in _by_change(follow_up)
-    ]
+    rows = []
+    for row in _by_change(follow_up):
+        endings = [_ending(row["terminal_old"]), _ending(row["terminal_new"])]
+        rows.append(Row([row["subject"], *_times(row, unit), *endings], capitalised(row["change"])))
     columns = [*_text("Subject"), *_pair(f"Follow-up ({unit})"), *_pair("Ends in")]
-    return _listing(
-        "follow_up", "Follow-up that changed", columns, rows, ["Of the subjects in both results."]
-    )
+    notes = ["Of the subjects in both results."]
+    return _listing("follow_up", "Follow-up that changed", columns, rows, notes)
+
+
+def _ending(terminal: bool) -> str:
+    return "terminal event" if terminal else "censoring"
 
 
 def _events(events: pd.DataFrame, unit: str) -> Table:
-    if len(events):
-        events = events.assign(change=(events["change"] + ": " + events["detail"]).str.removesuffix(": "))
-    rows = [
-        Row(
-            [
-                row["subject"],
-                row["component"],
-                *_times(row, unit),
-                f"{row['days_moved']:+.6g}" if row["change"] == "moved" else "",
-                *(
-                    ABSENT if math.isnan(row[name]) else plain(row[name])
-                    for name in ("weight_old", "weight_new")
-                ),
-                ": ".join(filter(None, [file_name(row["file"]), row["rows"]])),
-            ],
-            capitalised(row["change"]),
-        )
-        for row in _by_change(events)
-    ]
+    if not events.empty:
+        with_detail = events["change"] + ": " + events["detail"]
+        events = events.assign(change=with_detail.where(events["detail"] != "", events["change"]))
+    rows = [Row(_event_cells(row, unit), capitalised(row["change"])) for row in _by_change(events)]
     columns = [
         *_text("Subject", "Component"),
         *_pair(f"Time ({unit})"),
         Column("Days\nmoved"),
         *_pair("Weight"),
+        *_text("Source rows"),
     ]
     notes = [
         "Source rows are those of the new data, or of the old for an event that is gone.",
         "Events have no identifier, so moves are inferred from the times of each subject's events.",
     ]
-    return _listing("events", "Events that changed", columns + _text("Source rows"), rows, notes)
+    return _listing("events", "Events that changed", columns, rows, notes)
+
+
+def _event_cells(row: Record, unit: str) -> list[str]:
+    days_moved = f"{row['days_moved']:+.6g}" if row["change"] == "moved" else ""
+    weights = [_weight(row["weight_old"]), _weight(row["weight_new"])]
+    source = [part for part in (file_name(row["file"]), row["rows"]) if part]
+    return [row["subject"], row["component"], *_times(row, unit), days_moved, *weights, ": ".join(source)]
+
+
+def _weight(weight: float) -> str:
+    return ABSENT if math.isnan(weight) else plain(weight)
 
 
 def _estimate_columns(cut: CutChanges) -> list[Column]:
@@ -213,23 +223,41 @@ def _estimate_columns(cut: CutChanges) -> list[Column]:
     return [*columns, Column("Change")]
 
 
-def _estimate_row(row: Record, group: str) -> Row:
+def _estimate_cells(row: Record) -> list[str]:
     cells = [row["label"]]
     for side in ("old", "new"):
         cells += [summary.estimate_text(row, side), p_value(row[f"p_value_{side}"])]
-    shift = fixed(row["shift"], summary.estimate_decimals(row))
-    if row["shift"] and shift != ABSENT:
-        shift = f"{row['shift']:+.0e}" if float(shift) == 0 else "+" * (row["shift"] > 0) + shift
-    return Row([*cells, shift if row["shift"] else "0"], group, row["primary"])
+    return [*cells, _shift(row)]
+
+
+def _shift(row: Record) -> str:
+    """With its sign. Only no change at all is printed as 0."""
+    shift = row["shift"]
+    if shift == 0:
+        return "0"
+    rounded = fixed(shift, summary.estimate_decimals(row))
+    if rounded == ABSENT:
+        return ABSENT
+    if float(rounded) == 0:
+        return f"{shift:+.0e}"
+    return f"+{rounded}" if shift > 0 else rounded
 
 
 def _estimates(name: str, estimates: pd.DataFrame, cut: CutChanges) -> Table:
     records = estimates[estimates["table"] == name].to_dict("records")
-    rows = [_estimate_row(row, summary.quantity(row, cut)) for row in records]
-    first = [summary.quantity(row, cut) for row in estimates[estimates["primary"]].to_dict("records")]
-    first += [row.group for row in rows]
-    rows.sort(key=lambda row: first.index(row.group))
-    fitted = name == "coefficients" or any("regression" in row["label"] for row in records)
-    errors = " before and ".join(dict.fromkeys(se_name(side.se) for side in (cut.old, cut.new)))
-    notes = [f"The regressions' standard errors are {errors}{' after' * (cut.old.se != cut.new.se)}."]
-    return _listing(name, ESTIMATE_TABLES[name].title, _estimate_columns(cut), rows, notes * fitted)
+    rows = [Row(_estimate_cells(row), summary.quantity(row, cut), strong=row["primary"]) for row in records]
+    # The primary quantities come first, and the others in their own order.
+    order = [summary.quantity(row, cut) for row in summary.primary_records(estimates)]
+    order += [row.group for row in rows]
+    rows.sort(key=lambda row: order.index(row.group))
+
+    notes = []
+    if name == "coefficients" or any("regression" in row["label"] for row in records):
+        notes.append(f"The regressions' standard errors are {_standard_errors(cut)}.")
+    return _listing(name, ESTIMATE_TABLES[name].title, _estimate_columns(cut), rows, notes)
+
+
+def _standard_errors(cut: CutChanges) -> str:
+    if cut.old.se == cut.new.se:
+        return se_name(cut.new.se)
+    return f"{se_name(cut.old.se)} before and {se_name(cut.new.se)} after"

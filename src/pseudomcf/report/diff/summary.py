@@ -11,6 +11,7 @@ from pseudomcf.report.trial.results import RATIO_DECIMALS, Record
 from pseudomcf.wording import capitalised
 
 _MOST_LISTED = 5
+_SCALES = {"comparison": " (difference)", "ratios": " (ratio)"}
 
 # A topic, and what there is to say of it.
 Fact = tuple[str, str]
@@ -24,7 +25,10 @@ def summary_lines(changes: Changes) -> Iterator[str]:
         yield f"New: {describe_side(cut.new)}"
         yield from (f"{topic}: {text}" for topic, text in cut_facts(cut))
         for analysis in cut.analyses:
-            yield f"{analysis.kind} {analysis.name}{f' ({analysis.status})' * bool(analysis.status)}"
+            heading = f"{analysis.kind} {analysis.name}"
+            if analysis.status:
+                heading += f" ({analysis.status})"
+            yield heading
             yield from (f"  {topic}: {text}" for topic, text in analysis_facts(analysis, cut))
             yield from (f"  {line}" for line in _primary_lines(analysis, cut))
         yield ""
@@ -32,20 +36,28 @@ def summary_lines(changes: Changes) -> Iterator[str]:
 
 
 def describe_side(side: Side) -> str:
-    details = [f"cut-off {side.cutoff}"] * bool(side.cutoff) + ["dummy arms"] * side.marks.dummy_arms
+    details = []
+    if side.cutoff:
+        details.append(f"cut-off {side.cutoff}")
+    if side.marks.dummy_arms:
+        details.append("dummy arms")
     return f"{side.name} ({', '.join(details)})" if details else side.name
 
 
 def run_facts(changes: Changes) -> list[Fact]:
-    cuts = {"Cuts added": changes.cuts_added, "Cuts removed": changes.cuts_removed}
-    software = [
-        "pseudomcf's source changed" if change.name == "source_sha256" else _arrow(change)
-        for change in changes.software
-    ]
-    return [
-        *((topic, ", ".join(names)) for topic, names in cuts.items() if names),
-        ("Software", _few(software)),
-    ]
+    facts = []
+    if changes.cuts_added:
+        facts.append(("Cuts added", ", ".join(changes.cuts_added)))
+    if changes.cuts_removed:
+        facts.append(("Cuts removed", ", ".join(changes.cuts_removed)))
+    facts.append(("Software", _few([_software(change) for change in changes.software])))
+    return facts
+
+
+def _software(change: Change) -> str:
+    if change.name == "source_sha256":
+        return "pseudomcf's source changed"
+    return _arrow(change)
 
 
 def cut_facts(cut: CutChanges) -> list[Fact]:
@@ -70,18 +82,22 @@ def analysis_facts(analysis: AnalysisChanges, cut: CutChanges) -> list[Fact]:
     elif cut.old.time_unit != cut.new.time_unit and analysis.status != "added":
         facts.append(("Time unit", f"old times and areas are converted to {cut.new.time_unit}"))
     if analysis.status:
+        # It was added or removed, so one of the counts is 0.
         return [*facts, ("Events", str(before + after))]
     if len(analysis.subjects):
         facts.append(("Subjects", _tally(analysis.subjects["change"])))
-    events, estimates = analysis.events, analysis.estimates
-    confirmed = (events["detail"] == "newly confirmed").sum()
-    aside = f" ({counted(confirmed, 'progression')} newly confirmed)" * bool(confirmed)
-    differing = estimates["changed"].sum()
+
+    events = f"{before} -> {after}; {_tally(analysis.events['change'])}"
+    confirmed = (analysis.events["detail"] == "newly confirmed").sum()
+    if confirmed:
+        events += f" ({counted(confirmed, 'progression')} newly confirmed)"
+    differing = analysis.estimates["changed"].sum()
+    estimates = f"{differing} of {len(analysis.estimates)} differ" if differing else "no change"
     return [
         *facts,
         ("Follow-up", _tally(analysis.follow_up["change"])),
-        ("Events", f"{before} -> {after}; {_tally(events['change'])}{aside}"),
-        ("Estimates", f"{differing} of {len(estimates)} differ" if differing else "no change"),
+        ("Events", events),
+        ("Estimates", estimates),
     ]
 
 
@@ -99,27 +115,37 @@ def quantity(row: Record, cut: CutChanges) -> str:
     name = capitalised(row["estimand_name"])
     if math.isnan(row["tau"]):
         return name or "Whole follow-up"
-    time = counted(row["tau"], cut.new.time_unit[:-1])
+    time = counted(row["tau"], cut.new.time_unit.removesuffix("s"))
     return f"{name} at {time}" if name else f"Up to {time}"
 
 
 def estimate_decimals(row: Record) -> int:
     """One more than the report prints, as changes between cuts are often small."""
-    plain = row["table"] in ("ratios", "conventional") or math.isnan(row["spread"])
-    return RATIO_DECIMALS if plain else decimals_for(row["spread"]) + 1
+    is_ratio = row["table"] in ("ratios", "conventional")
+    if is_ratio or math.isnan(row["spread"]):
+        return RATIO_DECIMALS
+    return decimals_for(row["spread"]) + 1
 
 
 def estimate_text(row: Record, side: str) -> str:
-    estimate, lower, upper = (row[f"{name}_{side}"] for name in ("estimate", "lower", "upper"))
-    return ABSENT if math.isnan(estimate) else with_interval(estimate, lower, upper, estimate_decimals(row))
+    estimate = row[f"estimate_{side}"]
+    if math.isnan(estimate):
+        return ABSENT
+    return with_interval(estimate, row[f"lower_{side}"], row[f"upper_{side}"], estimate_decimals(row))
+
+
+def primary_records(estimates: pd.DataFrame) -> list[Record]:
+    return estimates[estimates["primary"]].to_dict("records")
 
 
 def _primary_lines(analysis: AnalysisChanges, cut: CutChanges) -> Iterator[str]:
-    rows = analysis.estimates[analysis.estimates["primary"]].to_dict("records")
-    for heading in dict.fromkeys(quantity(row, cut) for row in rows):
+    by_quantity: dict[str, list[Record]] = {}
+    for row in primary_records(analysis.estimates):
+        by_quantity.setdefault(quantity(row, cut), []).append(row)
+    for heading, rows in by_quantity.items():
         yield f"{heading}:"
-        for row in (row for row in rows if quantity(row, cut) == heading):
-            scale = {"comparison": " (difference)", "ratios": " (ratio)"}.get(row["table"], "")
+        for row in rows:
+            scale = _SCALES.get(row["table"], "")
             yield f"  {row['label']}{scale}: {_with_p(row, 'old')} -> {_with_p(row, 'new')}"
 
 
@@ -127,7 +153,9 @@ def _with_p(row: Record, side: str) -> str:
     if math.isnan(row[f"estimate_{side}"]):
         return "none"
     p = row[f"p_value_{side}"]
-    return estimate_text(row, side) + ("" if math.isnan(p) else f", {p_phrase(p)}")
+    if math.isnan(p):
+        return estimate_text(row, side)
+    return f"{estimate_text(row, side)}, {p_phrase(p)}"
 
 
 def _arrow(change: Change) -> str:
@@ -135,10 +163,18 @@ def _arrow(change: Change) -> str:
 
 
 def _few(items: Sequence[str]) -> str:
-    more = [f"and {len(items) - _MOST_LISTED} more"] * (len(items) > _MOST_LISTED)
-    return "; ".join([*items[:_MOST_LISTED], *more]) or "no change"
+    if not items:
+        return "no change"
+    text = "; ".join(items[:_MOST_LISTED])
+    if len(items) > _MOST_LISTED:
+        text += f"; and {len(items) - _MOST_LISTED} more"
+    return text
 
 
 def _tally(kinds: pd.Series, joint: str = " ") -> str:
-    counts = sorted(kinds.value_counts().items(), key=lambda item: (-item[1], str(item[0])))
-    return ", ".join(f"{count}{joint}{kind}" for kind, count in counts) or "no change"
+    """How many there are of each kind, the commonest first."""
+    if kinds.empty:
+        return "no change"
+    counts = kinds.value_counts().to_dict()
+    ordered = sorted(counts, key=lambda kind: (-counts[kind], str(kind)))
+    return ", ".join(f"{counts[kind]}{joint}{kind}" for kind in ordered)

@@ -74,18 +74,17 @@ _VISIT_STUDY: dict[str, Any] = {
 
 def _progression(first_only: bool = False, **confirmation: Any) -> dict[str, Any]:
     edss = {"path": "visits.csv", "time": "day", "value": "edss", "progression": "edss"}
-    endpoint = {"components": {"edss": edss}, "confirmation": confirmation, "first_only": first_only}
+    rule = {"terminal_within": LONGEST_GAP, **confirmation}
+    endpoint = {"components": {"edss": edss}, "confirmation": rule, "first_only": first_only}
     return {"endpoints": {"progression": endpoint}}
 
 
 _PIRA = {"path": "relapses.csv", "time": "day", "keep": "independent"}
 _ON_TREATMENT = {"analysis": _VISIT_STUDY["analysis"] | {"strategies": {"stop": "while_on_treatment"}}}
 _VISIT_ANALYSES = {
-    "visits, edition 1": _progression(repeat=True, follow_up="confirmable", terminal_within=LONGEST_GAP)
-    | {"edition": 1},
-    "visits, PIRA": _progression(repeat=True, terminal_within=LONGEST_GAP, relapses=_PIRA),
-    "visits, first event on treatment": _progression(True, terminal_within=LONGEST_GAP, after_end=True)
-    | _ON_TREATMENT,
+    "visits, edition 1": _progression(repeat=True, follow_up="confirmable") | {"edition": 1},
+    "visits, PIRA": _progression(repeat=True, relapses=_PIRA),
+    "visits, first event on treatment": _progression(first_only=True, after_end=True) | _ON_TREATMENT,
 }
 
 
@@ -100,25 +99,34 @@ def _scenario(
 def _trial(scenario: Scenario, rng: np.random.Generator) -> Trial:
     size = scenario.subjects
     trial = draw(scenario.model, size, rng)
-    z, cohort = trial.baseline["Z"].to_numpy(), trial.cohort
+    z = trial.baseline["Z"].to_numpy()
+    in_late_region = z > _LATE_Z
     noise: list[Callable[[], object]] = [
         lambda: rng.standard_normal(size),
         lambda: np.floor(rng.lognormal(-1, 1.5, size)),
-        lambda: 1.0 * (rng.random(size) < 0.03),
+        lambda: (rng.random(size) < 0.03).astype(float),
         lambda: rng.integers(30, size=size).astype(str),
     ]
-    columns = {f"noise{k}": noise[k % 4]() for k in range(scenario.labels["columns"] - 2)}
-    baseline = pd.DataFrame({"Z": z, "region": np.where(z > _LATE_Z, "B", "A"), **columns})
+    columns: dict[str, object] = {"Z": z, "region": np.where(in_late_region, "B", "A")}
+    for number in range(scenario.labels["columns"] - len(columns)):
+        draw_column = noise[number % len(noise)]
+        columns[f"noise{number}"] = draw_column()
+
+    cohort = trial.cohort
     if scenario.labels["censoring"] == "late region":
-        cohort = _cut(cohort, np.where(z > _LATE_Z, rng.uniform(1, 3.5, size), np.inf))
-    return replace(trial, cohort=cohort, baseline=baseline)
+        cohort = _cut(cohort, np.where(in_late_region, rng.uniform(1, 3.5, size), np.inf))
+    return replace(trial, cohort=cohort, baseline=pd.DataFrame(columns))
 
 
 def _cut(cohort: Cohort, end: Floats) -> Cohort:
     kept = cohort.event_time <= end[cohort.event_subject]
-    events = cohort.event_subject[kept], cohort.event_time[kept], cohort.event_weight[kept]
-    terminal = cohort.terminal & (cohort.exit_time <= end)
-    return Cohort.from_arrays(np.minimum(cohort.exit_time, end), terminal, *events)
+    return Cohort.from_arrays(
+        np.minimum(cohort.exit_time, end),
+        cohort.terminal & (cohort.exit_time <= end),
+        cohort.event_subject[kept],
+        cohort.event_time[kept],
+        cohort.event_weight[kept],
+    )
 
 
 def _from_events(scenario: Scenario, rng: np.random.Generator) -> tuple[Trial, pd.DataFrame]:
@@ -169,9 +177,10 @@ def _review(trial: Trial, analysis: Analysis, first_only: bool) -> pd.DataFrame:
 
 
 def checks(scenario: Scenario, rng: np.random.Generator) -> Iterator[Check]:
-    truth = estimate = np.nan
     if scenario.labels["analysis"] in _VISIT_ANALYSES:
         review = _from_visits(scenario, rng)
+        truth = np.nan
+        estimate = np.nan
     else:
         trial, review = _from_events(scenario, rng)
         control, active = (group.estimate(_TARGET).value for group in trial.by_arm)
