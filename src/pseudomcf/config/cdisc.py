@@ -110,7 +110,8 @@ def unit_of_time(text: str) -> str | None:
 
 def telling_columns(named: Iterable[str]) -> list[str]:
     """The columns that can contradict a config that reads those `named`."""
-    general = [STUDY, CENSOR, DERIVATION, DATE, ORIGIN, PARAMETER]
-    general += [*PARAMETER_CODES, *DEATH_DATES, *DEATH_MARKS]
-    partners = [dates_of_day(name) + unit_columns(name) + end_columns(name) for name in named]
-    return [*general, *(name for own in partners for name in own)]
+    columns = [STUDY, CENSOR, DERIVATION, DATE, ORIGIN, PARAMETER]
+    columns += [*PARAMETER_CODES, *DEATH_DATES, *DEATH_MARKS]
+    for name in named:
+        columns += dates_of_day(name) + unit_columns(name) + end_columns(name)
+    return columns

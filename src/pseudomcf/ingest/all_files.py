@@ -24,7 +24,8 @@ def ingest_study(study: Study, base: Path) -> StudyData:
     columns = [name for endpoint in study.endpoints.values() for name in endpoint.columns()]
     columns += [name for source in study.intercurrent.values() for name in source.columns()]
     files = Files(study.intake(), base, [*baseline.modelled, *baseline.grouping, *columns])
-    log, roster = files.log, None
+    log = files.log
+    roster = None  # if the subjects cannot be read, the other files are still checked
     with log.collecting():
         subjects = Ingested(subjects_table(files), log.take_review())
         roster = Roster.of(subjects.table)

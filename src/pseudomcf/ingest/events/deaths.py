@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from pseudomcf.arrays import Flags, Floats
+from pseudomcf.arrays import Flags, Indices
 from pseudomcf.config import cdisc
 from pseudomcf.config.strategies import Intercurrent
 from pseudomcf.config.text import fold
@@ -13,8 +13,9 @@ from pseudomcf.ingest.events.listing import Roster
 from pseudomcf.ingest.files.cells import Cells
 from pseudomcf.ingest.files.rows import Files, Rows
 from pseudomcf.ingest.subjects.added import open_source
-from pseudomcf.ingest.values.identifiers import places
-from pseudomcf.ingest.values.times import possible_days
+from pseudomcf.ingest.values.dates import possible_days
+from pseudomcf.ingest.values.identifiers import among, places
+from pseudomcf.ingest.values.subject_level import once_a_subject
 
 _SIGNS = (*cdisc.DEATH_MARKS, *cdisc.DEATH_DATES)
 
@@ -28,28 +29,33 @@ def review_deaths(
 ) -> None:
     """A death is allowed for by `subjects.terminal`, a terminal record or an intercurrent event."""
     rows = open_source(files, files.intake.subjects)
+    rows = rows.take(among(rows.ids, roster.subjects))
     owner = places(rows.ids, roster.subjects)
-    rows, owner = rows.take(owner >= 0), owner[owner >= 0]
-    one_each = ~pd.Index(owner).duplicated()
-    terminal, end = roster.terminal.day[owner], roster.end.day[owner]
 
     after_end = np.zeros(len(rows), dtype=bool)
     if dates := rows.ids.beside(*cdisc.DEATH_DATES):
-        earliest, latest = (day - roster.start[owner] for day in possible_days(dates))
-        after_end = earliest > end
-        if files.intake.subjects.terminal and files.intake.subjects.terminal.where:
-            _review_misdated(dates.take(one_each), terminal[one_each], earliest[one_each], latest[one_each])
+        death = possible_days(dates).since(roster.start[owner])
+        after_end = death.first > roster.end.day[owner]
+        terminal = files.intake.subjects.terminal
+        if terminal and terminal.where:
+            first_of_subject = ~pd.Index(owner).duplicated()
+            _review_misdated(dates, first_of_subject & death.exclude(roster.terminal.day[owner]))
 
     of_death = [name for name, source in sources.items() if _reads_deaths(source)]
     has_strategy = roster.subjects.isin(intercurrent["subject"][intercurrent["component"].isin(of_death)])
     has_record = roster.subjects.isin(records["subject"][records["terminal"]])
-    untold = np.isnan(terminal) & ~after_end & ~(has_strategy | has_record)[owner]
+    has_terminal = ~np.isnan(roster.terminal.day)
+    allowed_for = has_terminal | has_record | has_strategy
+    _review_censored_deaths(rows, owner, suspect=~allowed_for[owner] & ~after_end)
+
+
+def _review_censored_deaths(rows: Rows, owner: Indices, suspect: Flags) -> None:
+    """A subject is listed once, under the first column that shows their death."""
     for name in _SIGNS:
         if cells := rows.ids.beside(name):
-            dead = untold & _says_dead(cells)
-            untold &= ~np.isin(owner, owner[dead])
-            dead[dead] = ~pd.Index(owner[dead]).duplicated()
-            cells.review(dead, "death_not_terminal", "warning", _message(rows, name))
+            dead = suspect & _says_dead(cells)
+            cells.review(once_a_subject(dead, owner), "death_not_terminal", "warning", _message(rows, name))
+            suspect = suspect & ~np.isin(owner, owner[dead])
 
 
 def _reads_deaths(source: Intercurrent) -> bool:
@@ -77,9 +83,9 @@ def _message(rows: Rows, name: str) -> str:
     )
 
 
-def _review_misdated(dates: Cells, terminal: Floats, earliest: Floats, latest: Floats) -> None:
+def _review_misdated(dates: Cells, misdated: Flags) -> None:
     message = (
         f"`subjects.terminal.where` put these deaths at the subject's end, but {dates.name} gives another "
         f"day. `terminal: {dates.name}` uses that."
     )
-    dates.review((terminal < earliest) | (terminal > latest), "death_misdated", "warning", message)
+    dates.review(misdated, "death_misdated", "warning", message)

@@ -40,8 +40,10 @@ def endpoint_tables(
     files: Files, endpoint: Endpoint, intercurrent: Mapping[str, Intercurrent], roster: Roster | None
 ) -> EndpointData:
     """Problems go to the log, and leave gaps in the tables."""
-    records, relapses = empty_table(RECORDS), empty_table(RELAPSES)
-    occurrences, assessments = [empty_table(OCCURRENCES)], [empty_table(ASSESSMENTS)]
+    records = empty_table(RECORDS)
+    relapses = empty_table(RELAPSES)
+    occurrences = [empty_table(OCCURRENCES)]
+    assessments = [empty_table(ASSESSMENTS)]
     with files.log.collecting():
         if endpoint.records:
             records = records_table(files, endpoint.records, roster)
@@ -52,7 +54,8 @@ def endpoint_tables(
             else:
                 occurrences.append(occurrences_table(files, name, component, roster))
     with files.log.collecting():
-        if roster and endpoint.components and not (endpoint.has_progression or files.intake.cutoff):
+        ends_otherwise = endpoint.has_progression or files.intake.cutoff
+        if roster and endpoint.components and not ends_otherwise:
             _require_ends(files, roster)
     with files.log.collecting():
         if endpoint.confirmation.relapses:
@@ -73,7 +76,8 @@ def endpoint_tables(
 
 
 def _require_ends(files: Files, roster: Roster) -> None:
-    population, end = analysed(files, roster.subjects), str(files.intake.subjects.end)
+    population = analysed(files, roster.subjects)
+    end = str(files.intake.subjects.end)
     ended = ~np.isnan(roster.terminal.time) | population.has_value(end)
     mend = "Fill it in, or set `cutoff` if the subject is still in the study."
     population.first_rows()[end].refuse(~ended, "follow-up needs an end", mend)

@@ -1,11 +1,9 @@
 """Late entry and gaps in (start, stop] records, which the estimators do not allow for."""
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.typing import NDArray
 
-from pseudomcf.arrays import Flags, Indices
+from pseudomcf.arrays import Flags, Floats, Indices
 from pseudomcf.config.records import Records
 from pseudomcf.config.text import fold
 from pseudomcf.ingest.events.listing import Listing
@@ -18,7 +16,8 @@ _BIAS = f"{NO_GAPS}, so time without observation would pass for time without eve
 
 
 def refuse_gaps(listing: Listing, name: str, stop: Periods) -> None:
-    cells, start = listing.rows[name], listing.periods(name, starts=True)
+    cells = listing.rows[name]
+    start = listing.periods(name, starts=True)
     cells.refuse_missing("every interval needs a start", "Fill it in.")
     cells.refuse(_backwards(start, stop), "the interval starts after it stops", "Correct the row.")
     late, gap = _unobserved(listing, start, stop)
@@ -37,11 +36,14 @@ def refuse_gaps(listing: Listing, name: str, stop: Periods) -> None:
 
 def review_signs_of_gaps(listing: Listing, source: Records, stop: Periods, censored_early: Flags) -> None:
     """Without `start`, look for its column; failing that, for rows that are censored in mid follow-up."""
-    starts = _start_columns(listing, source, stop)
-    unobserved = {name: np.logical_or(*_unobserved(listing, start, stop)) for name, start in starts.items()}
-    if whole := [name for name, rows in unobserved.items() if not rows.any()]:
+    unobserved = {}
+    for name, start in _start_columns(listing, source, stop).items():
+        late, gap = _unobserved(listing, start, stop)
+        unobserved[name] = late | gap
+    without_gaps = [name for name, rows in unobserved.items() if not rows.any()]
+    if without_gaps:
         message = "This looks like the start of (start, stop] rows, and shows no late entry or gap."
-        listing.rows[whole[0]].remark("start_column", "note", message)
+        listing.rows[without_gaps[0]].remark("start_column", "note", message)
     elif unobserved:
         name = next(iter(unobserved))
         message = (
@@ -69,27 +71,38 @@ def _unobserved(listing: Listing, start: Periods, stop: Periods) -> tuple[Flags,
 
 def _start_columns(listing: Listing, source: Records, stop: Periods) -> dict[str, Periods]:
     """The unused columns that are named like a start or hold the previous stop, and can be one."""
-    file, time = listing.rows.file, stop.at.time
-    order = np.lexsort((time, listing.owner))
-    follows = (np.diff(listing.owner[order]) == 0) & (np.diff(time[order]) > 0)
-    previous, following = order[:-1][follows], order[1:][follows]
+    file = listing.rows.file
     subjects = file.intake.subjects
-    used = [subjects.id, source.time, *source.status_columns(), *filter(None, [subjects.start, subjects.arm])]
-    stops, found = listing.rows[source.time].labels()[previous], {}
+    used = [subjects.id, subjects.start, subjects.arm, source.time, *source.status_columns()]
+    folded_used = {fold(name) for name in used if name}
+    previous, following = _successive_rows(listing.owner, stop.at.time)
+    stops = listing.rows[source.time].labels()[previous]
+    found = {}
     for name in file.table.names:
-        if not name or fold(name) in map(fold, used):
+        if not name or fold(name) in folded_used:
             continue
         # What is wrong with a column that nobody asked for is no problem of the study.
-        aside = replace(listing, rows=listing.rows.quietly())
+        aside = listing.quietly()
         with aside.rows.file.log.collecting():
             if START_NAME.fullmatch(name) or _holds(aside.rows[name], stops, previous, following):
                 start = aside.periods(name, starts=True)
-                if not (np.isnan(start.first.time) | _backwards(start, stop)).any():
+                impossible = np.isnan(start.first.time) | _backwards(start, stop)
+                if not impossible.any():
                     found[name] = start
     return found
 
 
+def _successive_rows(owner: Indices, time: Floats) -> tuple[Indices, Indices]:
+    """Pairs of one subject's rows, of which the second is the next in time."""
+    order = np.lexsort((time, owner))
+    previous = order[:-1]
+    following = order[1:]
+    succeeds = (owner[following] == owner[previous]) & (time[following] > time[previous])
+    return previous[succeeds], following[succeeds]
+
+
 def _holds(cells: Cells, stops: NDArray[np.object_], previous: Indices, following: Indices) -> bool:
     """Whether the column changes to the previous row's stop in at least half of the rows that have one."""
-    same = (cells.labels()[following] == stops) & (cells.codes[following] != cells.codes[previous])
+    changes = cells.codes[following] != cells.codes[previous]
+    same = changes & (cells.labels()[following] == stops)
     return bool(same.any() and same.mean() >= 0.5)

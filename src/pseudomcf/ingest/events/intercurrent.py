@@ -25,11 +25,12 @@ def intercurrent_table(
     files: Files, sources: Mapping[str, Intercurrent], roster: Roster | None
 ) -> pd.DataFrame:
     """Problems go to the log, and leave gaps in the table."""
-    tables, log, before = [empty_table(INTERCURRENT)], files.log, len(files.log.reviews)
+    log = files.log
+    before = len(log.reviews)
+    tables = [empty_table(INTERCURRENT)]
     for name, source in sources.items():
         with log.component(name):
-            component = Component.model_validate(source.model_dump(exclude={"row", "days_after", "past_end"}))
-            rows = _candidates(files, name, source, component, roster)
+            rows = _candidates(files, name, source, roster)
             day, time = _later(rows, source.days_after, files.intake)
             rows = rows.assign(effect_day=day, effect_time=time)
             rows["past_end"] = pd.Series(source.past_end, rows.index, "str")
@@ -38,10 +39,9 @@ def intercurrent_table(
     return pd.concat(tables, ignore_index=True)
 
 
-def _candidates(
-    files: Files, name: str, source: Intercurrent, component: Component, roster: Roster | None
-) -> pd.DataFrame:
+def _candidates(files: Files, name: str, source: Intercurrent, roster: Roster | None) -> pd.DataFrame:
     """The rows of which each subject's earliest will count."""
+    component = Component.model_validate(source.model_dump(exclude={"row", "days_after", "past_end"}))
     reviews = files.log.reviews
     before = len(reviews)
     rows = occurrences_table(files, name, component, roster)
@@ -49,7 +49,8 @@ def _candidates(
         rows, review = last_rows(rows, combine(reviews[before:]))
         reviews.append(review)
     elif source.row is None:
-        reviews.append(review_signs_of_intervals(rows, source, files.open(source).file.table.names))
+        names = files.open(source).file.table.names
+        reviews.append(review_signs_of_intervals(rows, source, names))
     return rows
 
 
@@ -58,6 +59,8 @@ def _later(rows: pd.DataFrame, days: float, reading: Reading) -> Times:
     own = Times(rows["day"].to_numpy(), rows["time"].to_numpy())
     if not days:
         return own
-    unit = DAYS_IN[reading.time_unit]
-    counted = Times(own.day + days, (np.round(own.time * unit, 6) + days) / unit)
-    return counted.replaced(own.day < 0, from_days(counted.day, reading))
+    days_in_unit = DAYS_IN[reading.time_unit]
+    time_in_days = np.round(own.time * days_in_unit, 6)
+    later = Times(own.day + days, (time_in_days + days) / days_in_unit)
+    # A time before the start has no + 1 of its own to keep.
+    return later.replaced(own.day < 0, from_days(later.day, reading))

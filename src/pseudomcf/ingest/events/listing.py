@@ -1,6 +1,6 @@
 """The rows of an endpoint's source that belong to analysed subjects, with their times."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -15,7 +15,7 @@ from pseudomcf.ingest.subjects.added import check_added, open_source
 from pseudomcf.ingest.subjects.population import Population
 from pseudomcf.ingest.values.contradictions import review_mixed_rows, review_studies
 from pseudomcf.ingest.values.counted_times import review_counted_times
-from pseudomcf.ingest.values.identifiers import identified, places, review_others
+from pseudomcf.ingest.values.identifiers import among, identified, review_others
 from pseudomcf.ingest.values.periods import Periods, Times
 from pseudomcf.ingest.values.selection import expect_match, require_columns, require_match, uncontradicted
 from pseudomcf.ingest.values.times import read_times
@@ -32,11 +32,16 @@ class Roster(NamedTuple):
     @classmethod
     def of(cls, subjects: pd.DataFrame) -> "Roster":
         start = (subjects["start"] - pd.Timestamp(0)).dt.days.to_numpy().astype(np.float64)
-        end, terminal = (
-            Times(subjects[f"{name}_latest_day"].to_numpy(), subjects[f"{name}_latest_time"].to_numpy())
-            for name in ("end", "terminal")
+        end = Times(subjects["end_latest_day"].to_numpy(), subjects["end_latest_time"].to_numpy())
+        terminal = Times(
+            subjects["terminal_latest_day"].to_numpy(), subjects["terminal_latest_time"].to_numpy()
         )
         return cls(pd.Index(subjects["subject"], dtype="str"), start, end, terminal)
+
+    @classmethod
+    def without_times(cls, subjects: pd.Index) -> "Roster":
+        unknown = Times.unknown(len(subjects))
+        return cls(subjects, start=unknown.day, end=unknown, terminal=unknown)
 
 
 @dataclass(frozen=True)
@@ -50,14 +55,18 @@ class Listing:
 
     def periods(self, name: str, *, starts: bool = False, until: Times | None = None) -> Periods:
         """A problem with the whole column is logged, so that the other columns are still checked."""
+        start = self.roster.start[self.owner]
         with self.rows.file.log.collecting():
-            periods = read_times(self.rows[name], self.roster.start[self.owner], starts=starts, until=until)
-            review_counted_times(self.rows[name], self.roster.start[self.owner])
-            if (periods.first.time < periods.last.time).any():
-                for limit in (self.roster.terminal, self.roster.end):
-                    periods = periods.not_after(limit.take(self.owner))
+            periods = read_times(self.rows[name], start, starts=starts, until=until)
+            review_counted_times(self.rows[name], start)
+            if periods.any_partial:
+                periods = periods.not_after(self.roster.terminal.take(self.owner))
+                periods = periods.not_after(self.roster.end.take(self.owner))
             return periods
-        return Periods.exactly(Times.unknown(len(self.rows)))
+        return Periods.unknown(len(self.rows))
+
+    def quietly(self) -> Self:
+        return replace(self, rows=self.rows.quietly())
 
     def weights(self, source: EventSource, counted: Flags) -> Floats:
         """The weight of the `counted` rows, and 0 for the others."""
@@ -76,11 +85,13 @@ class Listing:
             "subject": self.roster.subjects.take(self.owner),
             "file": self.rows.file.options.path,
             "row": self.rows.numbers,
+            "day": periods.at.day,
+            "time": periods.at.time,
             "earliest_time": periods.first.time,
             "latest_day": periods.last.day,
             "latest_time": periods.last.time,
         }
-        return pd.DataFrame(shared | periods.at._asdict() | columns)[list(schema)].astype(schema)
+        return pd.DataFrame(shared | columns)[list(schema)].astype(schema)
 
 
 def open_listing(
@@ -91,28 +102,14 @@ def open_listing(
     Without a roster (the subjects file has problems), the rows of all subjects are checked.
     """
     everything = open_source(files, source, whole)
-    with files.log.collecting():
-        require_columns(everything, [*source.where, *source.times])
-    if roster and everything.file.added:
-        # A source may use rows that `subjects.where` does not. The subjects' own were reviewed with them.
-        reviewed = len(files.log.reviews)
-        own = everything.take(places(everything.ids, roster.subjects) >= 0)
-        check_added(files, own, source.where, source.columns())
-        del files.log.reviews[reviewed:]
-    if what is None:
-        rows = everything.take(require_match(everything, source.where, "where"))
-    else:
-        rows = everything.take(expect_match(everything, source.where, "where", what))
-    rows = identified(rows)
-    if source.path:
-        for kind, message in rows.file.table.notes.items():
-            rows.file.remark(kind, "note", message)
-    population = Population.of(rows, roster.subjects if roster else None)
+    rows = _rows_in_use(files, everything, source, roster, what)
     if roster is None:
-        unknown = Times.unknown(len(population.subjects))
-        roster = Roster(population.subjects, unknown.day, unknown, unknown)
-    elif len(population.rows) < len(rows):
-        review_others(files, everything, rows.take(places(rows.ids, roster.subjects) < 0))
+        population = Population.of(rows)
+        roster = Roster.without_times(population.subjects)
+    else:
+        population = Population.of(rows, roster.subjects)
+        if len(population.rows) < len(rows):
+            review_others(files, everything, rows.take(~among(rows.ids, roster.subjects)))
     if what is None and len(rows) and not len(population.rows):
         raise DataError(f"{rows.file.name}: no row in use belongs to an analysed subject. Check `where`.")
     review_mixed_rows(population.rows)
@@ -124,13 +121,35 @@ def open_listing(
     return Listing(population.rows, population.owner, roster)
 
 
+def _rows_in_use(
+    files: Files, everything: Rows, source: TimedSource, roster: Roster | None, what: str | None
+) -> Rows:
+    """Those that match the source's `where`, whoever's they are."""
+    with files.log.collecting():
+        require_columns(everything, [*source.where, *source.times])
+    if roster and everything.file.added:
+        # A source may use rows that `subjects.where` does not. The subjects' own were reviewed with them.
+        with files.log.without_review():
+            own = everything.take(among(everything.ids, roster.subjects))
+            check_added(files, own, source.where, source.columns())
+    if what is None:
+        matched = require_match(everything, source.where, "where")
+    else:
+        matched = expect_match(everything, source.where, "where", what)
+    rows = identified(everything.take(matched))
+    if source.path:
+        rows.file.remark_on_format()
+    return rows
+
+
 def has_time(rows: Rows, source: TimedSource) -> Flags:
     timed: Flags = np.logical_or.reduce([~rows[name].missing for name in source.times])
     return timed
 
 
 def _review_unselected(rows: Rows, source: TimedSource) -> None:
-    named, timed = set(map(fold, source.where)), has_time(rows, source)
+    named = set(map(fold, source.where))
+    timed = has_time(rows, source)
     for name, condition in rows.file.intake.subjects.where.items():
         if fold(name) not in named:
             message = "Rows that `subjects.where` leaves out were used: each source has a `where` of its own."

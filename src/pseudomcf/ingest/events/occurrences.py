@@ -1,7 +1,5 @@
 """Rows that each stand for something that happened: a component's events, and relapses."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -20,17 +18,23 @@ from pseudomcf.review import findings
 
 
 def occurrences_table(files: Files, name: str, source: Component, roster: Roster | None) -> pd.DataFrame:
-    exits, tables = list(map(fold, files.intake.subjects.exit_columns())), []
+    exit_columns = list(map(fold, files.intake.subjects.exit_columns()))
     end = source.episodes.end if source.episodes else None
-    for column, (listing, periods) in _timed(files, source, roster, "events of this component", end).items():
-        own = {
-            "file": listing.rows[column].file.options.path,  # another, if the column is joined
-            "row": listing.rows[column].row_numbers,
-            "weight": listing.weights(source, np.ones(len(listing.rows), dtype=bool)),
-            "is_exit": _in_subjects_file(listing) and fold(column) in exits,
-            "last_day": _last_days(listing, column, end, periods) if end else periods.at.day,
-        }
-        tables.append(listing.table(OCCURRENCES, periods, component=name, **own))
+    by_column = _timed(files, source, roster, "events of this component", end)
+    tables = []
+    for column, (listing, periods) in by_column.items():
+        cells = listing.rows[column]
+        own = listing.table(
+            OCCURRENCES,
+            periods,
+            component=name,
+            file=cells.file.options.path,  # another, if the column is joined
+            row=cells.row_numbers,
+            weight=listing.weights(source, counted=np.ones(len(listing.rows), dtype=bool)),
+            is_exit=listing.rows.file.is_subjects_file and fold(column) in exit_columns,
+            last_day=_last_days(listing, column, end, periods) if end else periods.at.day,
+        )
+        tables.append(own)
     table = pd.concat(tables, ignore_index=True)
     message = "A time that a row has in several columns counts for each, unless `once_per_day` is set."
     twice = table[table.duplicated(["file", "row", "time"])]
@@ -56,32 +60,20 @@ def relapses_table(files: Files, source: Relapses, roster: Roster | None) -> pd.
     return listing.table(RELAPSES, periods)
 
 
-def _in_subjects_file(listing: Listing) -> bool:
-    options, subjects = listing.rows.file.options, listing.rows.file.intake.subjects
-    return (options.path, options.sheet) == (subjects.path, subjects.sheet)
-
-
 def _timed(
     files: Files, source: TimedSource, roster: Roster | None, what: str, end: str | None = None
 ) -> dict[str, tuple[Listing, Periods]]:
     """For each time column, the rows that have a time in it. `end` is the column of the rows' own ends."""
     listing = open_listing(files, source, roster, what)
     require_columns(listing.rows, source.times)
-    cells, timed = listing.rows[source.times[0]], has_time(listing.rows, source)
-    in_subjects_file = _in_subjects_file(listing)
-    # In the subjects file, or with a column for each event, that is how a subject without events looks.
-    if source.where or not (in_subjects_file or len(source.times) > 1):
-        cells.review(~timed, "no_time", "warning", "Rows without a time were left out.")
-    elif len(listing.rows) and not timed.any():
-        message = f"The column is empty for all analysed subjects, so there are no {what}."
-        cells.remark("nothing_matched", "warning", message)
+    _review_untimed(listing, source, what)
+    # Quietly, as the ends' problems are told later, for the rows that have a start.
+    own_ends = listing.quietly().periods(end).last if end else None
     found = {}
-    # Its problems are told for the rows that have a start.
-    own_ends = replace(listing, rows=listing.rows.quietly()).periods(end).last if end else None
     for name in source.times:
         kept = ~listing.rows[name].missing
         periods = listing.periods(name, until=own_ends)
-        if in_subjects_file:
+        if listing.rows.file.is_subjects_file:
             kept &= ~_repeats_of_a_subjects_date(listing, source, name, periods.at.time)
         listing.rows.take(kept).review_duplicates("were kept")
         review_censored_events(listing.rows[name].take(kept), "Choose those rows with `where`.")
@@ -89,9 +81,22 @@ def _timed(
     return found
 
 
+def _review_untimed(listing: Listing, source: TimedSource, what: str) -> None:
+    cells = listing.rows[source.times[0]]
+    timed = has_time(listing.rows, source)
+    # In the subjects file, or with a column for each event, a subject without events has a row without times.
+    row_for_everyone = listing.rows.file.is_subjects_file or len(source.times) > 1
+    if source.where or not row_for_everyone:
+        cells.review(~timed, "no_time", "warning", "Rows without a time were left out.")
+    elif len(listing.rows) and not timed.any():
+        message = f"The column is empty for all analysed subjects, so there are no {what}."
+        cells.remark("nothing_matched", "warning", message)
+
+
 def _repeats_of_a_subjects_date(listing: Listing, source: TimedSource, name: str, time: Floats) -> Flags:
     """A subjects file with a row a visit repeats each date of death or transplant on all those rows."""
-    cells, dated = listing.rows[name], ~np.isnan(time)
+    cells = listing.rows[name]
+    dated = ~np.isnan(time)
     repeated = pd.DataFrame({"owner": listing.owner, "time": time}).duplicated().to_numpy() & dated
     one_time_each = pd.Index(listing.owner[dated & ~repeated]).is_unique
     if source.path is None and one_time_each:

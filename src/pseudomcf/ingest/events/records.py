@@ -13,17 +13,20 @@ from pseudomcf.ingest.files.cells import Cells
 from pseudomcf.ingest.files.rows import Files, Rows
 from pseudomcf.ingest.tables import RECORDS
 from pseudomcf.ingest.values.contradictions import review_censored_events
-from pseudomcf.ingest.values.periods import Periods, Times
+from pseudomcf.ingest.values.periods import Periods
 from pseudomcf.ingest.values.selection import expect_match, require_columns, uncontradicted
+from pseudomcf.ingest.values.subject_level import once_a_subject
 from pseudomcf.review import findings
 from pseudomcf.units import SAME_TIME
 
 
 def records_table(files: Files, source: Records, roster: Roster | None) -> pd.DataFrame:
-    listing = open_listing(files, source, roster, None, whole=source.start is None)
+    # Without `start`, any column of the file may turn out to be one.
+    listing = open_listing(files, source, roster, what=None, whole=source.start is None)
     rows = listing.rows
     require_columns(rows, source.columns())
-    cells, periods = rows[source.time], listing.periods(source.time)
+    cells = rows[source.time]
+    periods = listing.periods(source.time)
     cells.refuse_missing("every record needs a time", "Fill it in, or leave the row out with `where`.")
     cells.refuse(
         periods.at.time < 0, "a record cannot be before time zero", "Correct the time, or remove the row."
@@ -31,7 +34,8 @@ def records_table(files: Files, source: Records, roster: Roster | None) -> pd.Da
     event, terminal, censored = _kinds(rows, source)
     review_censored_events(cells.take(event), "Check `event` and `censored`.")
     if source.start and (periods.at.time < periods.last.time).any():
-        periods = periods.not_before(listing.periods(source.start, starts=True).first)
+        starts = listing.periods(source.start, starts=True)
+        periods = periods.not_before(starts.first)
     periods = _closing_rows_last(listing, periods, terminal, censored)
     times = periods.at
     _refuse_after_terminal(listing, cells, times.time, terminal)
@@ -41,7 +45,8 @@ def records_table(files: Files, source: Records, roster: Roster | None) -> pd.Da
     if source.start:
         refuse_gaps(listing, source.start, periods)
     else:
-        review_signs_of_gaps(listing, source, periods, censored & ~is_last & (times.day > 0))
+        censored_early = censored & ~is_last & (times.day > 0)
+        review_signs_of_gaps(listing, source, periods, censored_early)
     rows.review_duplicates("were kept")
     weight = listing.weights(source, event)
     return listing.table(RECORDS, periods, event=event, terminal=terminal, weight=weight)
@@ -49,10 +54,12 @@ def records_table(files: Files, source: Records, roster: Roster | None) -> pd.Da
 
 def _kinds(rows: Rows, source: Records) -> tuple[Flags, Flags, Flags]:
     """Which rows are events, terminal events and censorings."""
-    event = terminal = np.zeros(len(rows), dtype=bool)
-    censored = ~event
     if source.status:
         event, terminal, censored = _statuses(rows[source.status], source)
+    else:
+        event = np.zeros(len(rows), dtype=bool)
+        terminal = np.zeros(len(rows), dtype=bool)
+        censored = np.ones(len(rows), dtype=bool)
     if isinstance(source.event, Flag):
         event = _marked(rows, source.event.where, "event.where", "events")
     if isinstance(source.terminal, Flag):
@@ -69,8 +76,11 @@ def _marked(rows: Rows, where: Where, setting: str, what: str) -> Flags:
     marked = expect_match(rows, where, setting, what)
     for name, condition in where.items():
         cells = rows[name]
+        if "" in listed_codes(condition):
+            continue
         # Beside a Y alone, an empty cell means no. Beside 0 and 1, it means unknown.
-        if "" not in listed_codes(condition) and not uncontradicted(rows, {name: condition}).all():
+        has_other_values = not uncontradicted(rows, {name: condition}).all()
+        if has_other_values:
             message = f"Records without a value here may be {what} or not. Check how `{setting}` takes them."
             cells.review(cells.missing & uncontradicted(rows, where), "unknown_status", "warning", message)
     return marked
@@ -101,12 +111,16 @@ def _statuses(cells: Cells, source: Records) -> tuple[Flags, Flags, Flags]:
 
 def _closing_rows_last(listing: Listing, periods: Periods, terminal: Flags, censored: Flags) -> Periods:
     """Where partial dates allow it, a subject's events precede the row that ends their follow-up."""
-    owner, count = listing.owner, len(listing.roster.subjects)
-    for pick, closing in ((np.fmin, terminal), (np.fmax, censored)):
-        limit = periods.last.extreme(pick, closing, owner, count).take(owner)
-        periods = periods.not_after(limit.replaced(terminal, Times.unknown(len(owner))))
-    known = periods.at.extreme(np.fmax, np.ones(len(owner), dtype=bool), owner, count).take(owner)
-    return periods.not_before(known.replaced(~terminal & ~censored, Times.unknown(len(owner))))
+    owner = listing.owner
+    count = len(listing.roster.subjects)
+    first_terminal = periods.last.extreme(np.fmin, terminal, owner, count)
+    periods = periods.not_after(first_terminal.take(owner).only(~terminal))
+    last_censoring = periods.last.extreme(np.fmax, censored, owner, count)
+    periods = periods.not_after(last_censoring.take(owner).only(~terminal))
+    # A closing row that is itself partial then moves up to the subject's last row.
+    every_row = np.ones(len(owner), dtype=bool)
+    last_row = periods.at.extreme(np.fmax, every_row, owner, count)
+    return periods.not_before(last_row.take(owner).only(terminal | censored))
 
 
 def _refuse_after_terminal(listing: Listing, cells: Cells, time: Floats, terminal: Flags) -> None:
@@ -114,8 +128,9 @@ def _refuse_after_terminal(listing: Listing, cells: Cells, time: Floats, termina
     np.fmin.at(death, listing.owner[terminal], time[terminal])
     late = time > death[listing.owner] * SAME_TIME
     if late.any():
-        owner = listing.owner[late.argmax()]
-        ending = int((terminal & (listing.owner == owner) & (time == death[owner])).argmax())
+        subject = listing.owner[late][0]
+        is_their_death = terminal & (listing.owner == subject) & (time == death[subject])
+        ending = np.flatnonzero(is_their_death)[0]
         cells.refuse(
             late,
             f"row {listing.rows.numbers[ending]} has the subject's terminal event at {cells.text(ending)}",
@@ -124,14 +139,13 @@ def _refuse_after_terminal(listing: Listing, cells: Cells, time: Floats, termina
 
 
 def _review_endings(listing: Listing, is_last: Flags, closes: Flags) -> None:
-    subjects, owner, file = listing.roster.subjects, listing.owner, listing.rows.file
-    unclosed = is_last & ~np.isin(owner, owner[is_last & closes])
-    unclosed[unclosed] = ~pd.Index(owner[unclosed]).duplicated()
-    unused = (
-        " `subjects.end` does not apply to `records`: for a listing of events, use `components`."
-        if file.intake.subjects.end
-        else ""
-    )
+    owner = listing.owner
+    file = listing.rows.file
+    is_closed = np.isin(owner, owner[is_last & closes])
+    unclosed = once_a_subject(is_last & ~is_closed, owner)
+    unused = ""
+    if file.intake.subjects.end:
+        unused = " `subjects.end` does not apply to `records`: for a listing of events, use `components`."
     message = f"Subjects with no closing record were censored at their last event.{unused}"
     if pd.Index(owner).is_unique:
         message += (
@@ -139,6 +153,9 @@ def _review_endings(listing: Listing, is_last: Flags, closes: Flags) -> None:
             "that event is `terminal` too."
         )
     listing.rows.review(unclosed, "no_closing_record", "warning", message)
-    absent = pd.DataFrame({"subject": subjects[np.bincount(owner, minlength=len(subjects)) == 0]})
+
+    subjects = listing.roster.subjects
+    record_count = np.bincount(owner, minlength=len(subjects))
+    absent = pd.DataFrame({"subject": subjects[record_count == 0]})
     message = f"Subjects with no record were censored at time zero.{unused}"
     file.log.reviews.append(findings("no_record", "warning", message, absent, file=str(file.options.path)))

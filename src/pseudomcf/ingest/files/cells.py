@@ -21,6 +21,8 @@ from pseudomcf.review import Severity
 
 @dataclass(frozen=True)
 class Cells:
+    """Work is done once for each of the column's distinct `values`; `[codes]` spreads it over the cells."""
+
     file: File
     positions: Indices
     name: str
@@ -38,6 +40,17 @@ class Cells:
     def missing(self) -> Flags:
         return self.values.missing[self.codes]
 
+    @property
+    def codes_present(self) -> NDArray[np.int32]:
+        """The distinct values that these cells have, other than missing ones."""
+        used = np.unique(self.codes)
+        return used[~self.values.missing[used]]
+
+    @property
+    def unchecked_numbers(self) -> Floats:
+        """NaN for whatever is no number, of which nothing is said. Codes for missing keep their number."""
+        return self.values.numbers.values[self.codes]
+
     def take(self, chosen: Flags | Indices) -> Self:
         return replace(self, positions=self.positions[chosen])
 
@@ -46,13 +59,15 @@ class Cells:
 
         No setting asks for it, so one that cannot be read is passed over in silence.
         """
-        file, positions = self.file, self.positions
+        file = self.file
+        positions = self.positions
         if file.origin:
             positions = np.searchsorted(file.origin.table.rows, self.row_numbers)
             file = replace(file.origin, log=file.log)
         for name in filter(file.positions, names):
             with suppress(DataError):
-                return Cells(file, positions, name, file.logging_to(Log()).values(name))
+                values = file.logging_to(Log()).values(name)
+                return Cells(file, positions, name, values)
         return None
 
     def text(self, index: int) -> str:
@@ -63,11 +78,13 @@ class Cells:
         return self.values.labels_of(self.codes)
 
     def levels(self) -> list[str]:
-        used = np.unique(self.codes)
-        return sorted_levels(self.values.labels[used[~self.values.missing[used]]])
+        return sorted_levels(self.values.labels[self.codes_present])
 
     def describe_levels(self) -> str:
-        return listing([*map(quoted, self.levels()), *['"" (empty)'] * bool(self.missing.any())]) or "none"
+        levels = list(map(quoted, self.levels()))
+        if self.missing.any():
+            levels.append('"" (empty)')
+        return listing(levels) or "none"
 
     def is_one_of(self, codes: Sequence[str], beside: Sequence[str] = ()) -> Flags:
         """The code "" stands for a missing value.
@@ -77,18 +94,21 @@ class Cells:
         """
         values = self.values
         found = values.equal_to(codes, exact_first=True)
-        if values.raw.value_labels and (named := values.named_by_label([*codes, *beside])).any():
+        named = values.named_by_label([*codes, *beside])
+        if named.any():
             found &= ~named | values.named_by_label(codes)
+            by_code = found & values.labelled & ~named
             message = "The config names some values by their labels, and these by their codes. Check them."
-            self.review(
-                (found & values.labelled & ~named)[self.codes], "codes_and_labels", "warning", message
-            )
-        return (found | self.values.missing if "" in codes else found)[self.codes]
+            self.review(by_code[self.codes], "codes_and_labels", "warning", message)
+        if "" in codes:
+            found |= values.missing
+        return found[self.codes]
 
     def numbers(self, advice: str = "") -> Floats:
         """Finite numbers, with NaN where missing. Anything else is refused, and NaN too."""
-        parsed, present = self.values.numbers, ~self.missing
-        values, unclear = parsed.values[self.codes], parsed.unclear[self.codes]
+        present = ~self.missing
+        values = self.unchecked_numbers
+        unclear = self.values.numbers.unclear[self.codes]
         self.refuse(
             present & unclear,
             "the decimal mark is unclear, or differs from that of other values",
@@ -100,11 +120,11 @@ class Cells:
             f"Correct the value, or list it in `missing_values` if it means missing{advice}.",
         )
         self.refuse(present & np.isinf(values), "the value is infinite", "Give a finite number.")
-        if self.values.raw.value_labels and (present & ~self.values.labelled[self.codes]).any():
-            message = "Labelled codes among measurements were taken as numbers. See `missing_values`."
-            self.review(
-                present & self.values.labelled[self.codes], "labelled_measurement", "warning", message
-            )
+        if self.values.raw.value_labels:
+            labelled = self.values.labelled[self.codes]
+            if (present & ~labelled).any():
+                message = "Labelled codes among measurements were taken as numbers. See `missing_values`."
+                self.review(present & labelled, "labelled_measurement", "warning", message)
         return np.where(present & np.isfinite(values), values, np.nan)
 
     def measurements(self, advice: str = "") -> Floats:
@@ -123,19 +143,34 @@ class Cells:
         """Note one problem for all the `wrong` cells, and quote the first few."""
         if not wrong.any():
             return
-        at, numbers = np.flatnonzero(wrong), self.row_numbers
-        at = at[np.argsort(numbers[at], kind="stable")]
-        file, subjects = self.file, self.file.subjects(self.positions[at[:MOST_QUOTED]])
-        others = [
-            f"subject {subject}" if numbers[i] == NO_ROW else f"row {numbers[i]} ({quoted(self.text(i))})"
-            for i, subject in zip(at[1:], subjects[1:], strict=False)
-        ]
-        also = f" Likewise {listing(others, MOST_QUOTED - 1, len(at) - 1)}." if others else ""
-        whose = f" (subject {subjects[0][:40]})" if subjects[0] else ""
-        found = f"row {numbers[at[0]]}, column {self.name}: found {quoted(self.text(at[0]))}"
-        if numbers[at[0]] == NO_ROW:
+        at = np.flatnonzero(wrong)
+        in_file_order = at[np.argsort(self.row_numbers[at], kind="stable")]
+        first = self.take(in_file_order[:1])
+        others = self.take(in_file_order[1:MOST_QUOTED])
+        problem = f"{self.file.name}, {first._what_was_found()}, but {cause}."
+        if len(at) > 1:
+            problem += f" Likewise {listing(others._places(), MOST_QUOTED - 1, total=len(at) - 1)}."
+        self.file.log.problems.append(f"{problem} {mend}")
+
+    def _what_was_found(self) -> str:
+        """The place, text and subject of the first cell."""
+        row = self.row_numbers[0]
+        if row == NO_ROW:
             found = f"column {self.name}: found no row"
-        file.log.problems.append(f"{file.name}, {found}{whose}, but {cause}.{also} {mend}")
+        else:
+            found = f"row {row}, column {self.name}: found {quoted(self.text(0))}"
+        subject = self.file.subjects(self.positions)[0]
+        return f"{found} (subject {subject[:40]})" if subject else found
+
+    def _places(self) -> list[str]:
+        subjects = self.file.subjects(self.positions)
+        places = []
+        for i, row in enumerate(self.row_numbers):
+            if row == NO_ROW:
+                places.append(f"subject {subjects[i]}")
+            else:
+                places.append(f"row {row} ({quoted(self.text(i))})")
+        return places
 
     def refuse_missing(self, cause: str, mend: str, among: Flags | bool = True) -> None:
         wrong = self.missing & among
@@ -158,5 +193,7 @@ class Cells:
     def spelt_apart(self) -> Flags:
         """Cells whose label differs from a commoner one only by a typing slip."""
         labels = pd.Series(self.labels())
-        counts = labels.value_counts().sort_index().sort_values(ascending=False, kind="stable")
-        return labels.isin(counts.index[counts.index.map(meaning).duplicated()]).to_numpy()
+        counts = labels.value_counts().sort_index()
+        commonest_first = counts.sort_values(ascending=False, kind="stable").index
+        slips = commonest_first[commonest_first.map(meaning).duplicated()]
+        return labels.isin(slips).to_numpy()

@@ -20,12 +20,16 @@ _MISSING = re.compile(r"\.[a-z_]?|na|n/a|nan|nat|null|<na>", re.IGNORECASE)
 # Excel's errors, in any language. They stay when a sheet is saved in another format.
 _ERROR = re.compile(r"#(N/[ABD]|NV|Н/Д|[¡¿]?[^\W\d][\w/]+[!?])")
 
+_SHORTEST_DATE = len("1/1/1900")
+
 
 class Values:
     """A column's distinct values under a source's options. Arrays have one entry for each."""
 
     def __init__(self, raw: RawColumn, table: RawTable, options: Source) -> None:
-        self.raw, self._table, self._options = raw, table, options
+        self.raw = raw
+        self._table = table
+        self._options = options
 
     @cached_property
     def labels(self) -> NDArray[np.object_]:
@@ -40,15 +44,25 @@ class Values:
 
     @cached_property
     def missing(self) -> Flags:
-        texts, options = self.raw.texts, self._options
-        coded = {text for text in texts if len(text) < 5 and _MISSING.fullmatch(text)}
-        # A format with nulls of its own has no need of NA, so among words it is a word: North America.
-        if self.raw.kind == "text" and any(text and not re.search(r"\d", text) for text in {*texts} - coded):
-            coded = {text for text in coded if text.startswith(".")}
-        coded |= {*compress(texts, self.errors), *self.raw.declared_missing}
-        coded = {"", *coded.difference(options.not_missing or [])}
-        missing = np.fromiter(map(coded.__contains__, texts), bool, len(texts))
+        texts = self.raw.texts
+        spellings = self._usual_codes_for_missing()
+        spellings.update(compress(texts, self.errors), self.raw.declared_missing)
+        spellings.difference_update(self._options.not_missing or [])
+        spellings.add("")
+        missing = np.fromiter(map(spellings.__contains__, texts), bool, len(texts))
         return missing | self.stated_missing
+
+    def _usual_codes_for_missing(self) -> set[str]:
+        """Those that the column has: NA and its like, and SAS's full stop with or without a letter."""
+        codes = {text for text in self.raw.texts if len(text) < 5 and _MISSING.fullmatch(text)}
+        if self.raw.kind != "text":
+            return codes
+        # A format with nulls of its own has no need of NA, so among words it is a word: North America.
+        others = set(self.raw.texts) - codes
+        has_words = any(text and not re.search(r"\d", text) for text in others)
+        if has_words:
+            return {code for code in codes if code.startswith(".")}
+        return codes
 
     @cached_property
     def errors(self) -> Flags:
@@ -59,7 +73,8 @@ class Values:
         codes = self._options.missing_values or []
         stated = self.equal_to(codes)
         # A date that stands for "unknown" does so at any time of day.
-        if dates := {code.lower() for code in codes if len(code) >= 8 and not NUMBER.fullmatch(code)}:
+        dates = {code.lower() for code in codes if len(code) >= _SHORTEST_DATE and not NUMBER.fullmatch(code)}
+        if dates:
             stated |= np.array([without_time(text) in dates for text in self.raw.texts], dtype=bool)
         return stated
 
@@ -72,6 +87,8 @@ class Values:
         )
 
     def named_by_label(self, codes: Iterable[str]) -> Flags:
+        if not self.raw.value_labels:
+            return np.zeros(len(self.raw.texts), dtype=bool)
         return self.labelled & pd.Index(self.labels).isin(list(codes))
 
     @cached_property
@@ -82,21 +99,20 @@ class Values:
 
     @cached_property
     def numbers(self) -> Numbers:
-        table, typed = self._table, self.raw.kind == "number"
-        decimal = "point" if typed else self._options.decimal
-        return parse_numbers(self.raw.texts, decimal, table.sample, table.separator)
+        decimal = "point" if self.raw.kind == "number" else self._options.decimal
+        return parse_numbers(self.raw.texts, decimal, self._table.sample, self._table.separator)
 
     def equal_to(self, codes: Iterable[str], *, exact_first: bool = False) -> Flags:
         """Which values a config's codes stand for. With `exact_first`, 1.10 is 1.1 only if no 1.10 occurs."""
         found = np.zeros(len(self.raw.texts), dtype=bool)
         for code in codes:
-            same = self.labels == plain_label(code)
             number = _as_number(code, padded=self.raw.kind == "number")
-            equal = self._as_numbers == number
-            if not (exact_first and same.any()):
-                same |= equal
-            same |= ~equal & (rounded_to([number], self._as_numbers) == number)
-            found |= same
+            same_label = self.labels == plain_label(code)
+            same_number = self._as_numbers == number
+            same_once_rounded = ~same_number & (rounded_to([number], self._as_numbers) == number)
+            found |= same_label | same_once_rounded
+            if not (exact_first and same_label.any()):
+                found |= same_number
         return found
 
     @cached_property
@@ -119,4 +135,6 @@ def loosely(label: str) -> str:
 def meaning(label: str) -> str:
     """Equal for labels that differ by a typing slip, or as 2.5 and 2.50 do."""
     number = _as_number(label, padded=False)
-    return loosely(label) if np.isnan(number) or label.isalnum() else f"{number!r}"
+    if np.isnan(number) or label.isalnum():
+        return loosely(label)
+    return repr(number)

@@ -26,7 +26,7 @@ class File:
     intake: Intake
     log: Log
     inherited: bool = False  # the source has no path of its own
-    added: dict[str, "File"] = field(default_factory=dict)  # by name: see `added.py`
+    added: dict[str, "File"] = field(default_factory=dict)  # by name: see `subjects/added.py`
     origin: "File | None" = None  # of an added column: the file that its row numbers point into
     _values: dict[int, Values] = field(default_factory=dict)
 
@@ -35,6 +35,11 @@ class File:
         sheet = self.options.sheet
         return f"{self.options.path}, sheet {sheet}" if sheet else str(self.options.path)
 
+    @property
+    def is_subjects_file(self) -> bool:
+        subjects = self.intake.subjects
+        return self.options.path == subjects.path and self.options.sheet == subjects.sheet
+
     def logging_to(self, log: Log) -> "File":
         return replace(self, log=log, _values=dict(self._values))
 
@@ -42,7 +47,8 @@ class File:
         """Columns of exactly this name or, failing that, of this name in another case."""
         names = self.table.names
         alike = [i for i in self.table.columns if fold(names[i]) == fold(name)]
-        return [i for i in alike if names[i] == name] or alike
+        exact = [i for i in alike if names[i] == name]
+        return exact or alike
 
     def added_name(self, name: str) -> str | None:
         """The name that `subjects.join` or `subjects.derived` gave this column, if they made it."""
@@ -52,25 +58,25 @@ class File:
         return bool(self.positions(name) or self.added_name(name))
 
     def values(self, name: str) -> Values:
-        found, names = self.positions(name), [*filter(None, self.table.names), *self.added]
+        found = self.positions(name)
         if len(found) > 1:
             places = " and ".join(str(i + 1) for i in found)
             raise DataError(f"{self.name}: columns {places} are all named {name}. Rename all but one.")
         if not found:
-            raise DataError(
-                f"{self.name}: there is no column {name}.{self._hint(name, names)} "
-                f"The columns are {listing([name[:40] for name in names], 40)}."
-            )
-        if found[0] not in self._values:
-            self._values[found[0]] = self._interpret(self.table.columns[found[0]], name)
-        return self._values[found[0]]
+            raise self._no_column(name)
+        position = found[0]
+        if position not in self._values:
+            self._values[position] = self._interpret(self.table.columns[position], name)
+        return self._values[position]
 
     def _interpret(self, raw: RawColumn | FormatError, name: str) -> Values:
         if isinstance(raw, FormatError):
             raise DataError(f"{self.name}{raw}")
-        # Subject 999 is a subject even where 999 is a code for missing.
-        spared = {"missing_values": None} if fold(name) == fold(self.intake.subjects.id) else {}
-        values = Values(raw, self.table, self.options.model_copy(update=spared))
+        options = self.options
+        if fold(name) == fold(self.intake.subjects.id):
+            # Subject 999 is a subject even where 999 is a code for missing.
+            options = options.model_copy(update={"missing_values": None})
+        values = Values(raw, self.table, options)
         if (values.errors & values.missing & ~values.stated_missing).any():
             message = (
                 "Spreadsheet errors such as #N/A were taken as missing. "
@@ -82,14 +88,29 @@ class File:
             self.remark("labels_as_values", "note", message, column=name)
         return values
 
+    def _no_column(self, name: str) -> DataError:
+        names = [*filter(None, self.table.names), *self.added]
+        shown = listing([own[:40] for own in names], most=40)
+        hint = self._hint(name, names)
+        return DataError(f"{self.name}: there is no column {name}.{hint} The columns are {shown}.")
+
     def _hint(self, name: str, names: list[str]) -> str:
         if "," in name:
             return f" Several columns go in brackets: [{name}]."
-        hint = f" Did you mean {meant}?" if (meant := nearest(name, names)) else ""
-        return hint + " A source without `path` reads the subjects file." * self.inherited
+        hint = ""
+        if meant := nearest(name, names):
+            hint += f" Did you mean {meant}?"
+        if self.inherited:
+            hint += " A source without `path` reads the subjects file."
+        return hint
 
     def remark(self, kind: str, severity: Severity, message: str, **place: str) -> None:
         self.log.reviews.append(finding(kind, severity, message, file=str(self.options.path), **place))
+
+    def remark_on_format(self) -> None:
+        """Tell what the file's reader skipped or guessed."""
+        for kind, message in self.table.notes.items():
+            self.remark(kind, "note", message)
 
     def subjects(self, positions: Indices) -> NDArray[np.object_]:
         """The subject of each of these rows, or None."""
@@ -97,13 +118,10 @@ class File:
         return ids.labels_of(ids.raw.codes[positions])
 
     def review(self, positions: Indices, kind: str, severity: Severity, message: str, **columns: Any) -> None:
-        if len(positions):
-            rows = self.table.rows[positions]
-            items = {
-                "subject": self.subjects(positions),
-                "row": np.where(rows == NO_ROW, np.nan, rows),
-                **columns,
-            }
-            self.log.reviews.append(
-                findings(kind, severity, message, pd.DataFrame(items), file=str(self.options.path))
-            )
+        """A finding for each of these rows, where `remark` gives one for the whole file or column."""
+        if not len(positions):
+            return
+        numbers = self.table.rows[positions]
+        rows = np.where(numbers == NO_ROW, np.nan, numbers)
+        items = pd.DataFrame({"subject": self.subjects(positions), "row": rows, **columns})
+        self.log.reviews.append(findings(kind, severity, message, items, file=str(self.options.path)))

@@ -9,6 +9,7 @@ from pseudomcf.errors import DataError
 from pseudomcf.review import combine
 
 MOST_QUOTED = 5
+_LONGEST_QUOTE = 60
 
 
 class Log:
@@ -32,8 +33,16 @@ class Log:
             yield
         self.reviews[before:] = [review.assign(component=name) for review in self.reviews[before:]]
 
+    @contextmanager
+    def without_review(self) -> Iterator[None]:
+        """For rows that were reviewed before. Their problems still count."""
+        before = len(self.reviews)
+        yield
+        del self.reviews[before:]
+
     def take_review(self) -> pd.DataFrame:
-        review, self.reviews = combine(self.reviews), []
+        review = combine(self.reviews)
+        self.reviews = []
         return review.drop_duplicates(ignore_index=True)
 
     def raise_problems(self) -> None:
@@ -42,9 +51,18 @@ class Log:
 
 
 def quoted(text: str) -> str:
-    return repr(text if len(text) <= 60 else text[:57] + "...") if text else "an empty cell"
+    if not text:
+        return "an empty cell"
+    if len(text) > _LONGEST_QUOTE:
+        text = text[: _LONGEST_QUOTE - 3] + "..."
+    return repr(text)
 
 
 def listing(items: Sequence[str], most: int = 20, total: int | None = None) -> str:
-    more = (len(items) if total is None else total) - most
-    return ", ".join(items[:most]) + (f" and {more:,} more" if more > 0 else "")
+    """`total` is their number, if `items` are only the first few."""
+    if total is None:
+        total = len(items)
+    shown = ", ".join(items[:most])
+    if total > most:
+        return f"{shown} and {total - most:,} more"
+    return shown

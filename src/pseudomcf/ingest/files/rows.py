@@ -27,6 +27,10 @@ class Rows:
     file: File
     positions: Indices
 
+    @classmethod
+    def all_of(cls, file: File) -> Self:
+        return cls(file, np.arange(len(file.table.rows)))
+
     def __len__(self) -> int:
         return len(self.positions)
 
@@ -34,7 +38,7 @@ class Rows:
         file = self.file
         if added := file.added_name(name):
             file = replace(file.added[added], log=file.log)
-            name = file.table.names[-1]
+            _, name = file.table.names  # a joined column has its own file's name for it
         return Cells(file, self.positions, name, file.values(name))
 
     def take(self, chosen: Flags | Indices) -> Self:
@@ -43,6 +47,10 @@ class Rows:
     def quietly(self) -> Self:
         """The same rows with a log of their own, which the study's does not hear."""
         return replace(self, file=self.file.logging_to(Log()))
+
+    @property
+    def is_whole_file(self) -> bool:
+        return len(self) == len(self.file.table.rows)
 
     @property
     def numbers(self) -> NDArray[np.int64]:
@@ -64,7 +72,9 @@ class Files:
     """Opens sources. `columns` names all that will be asked of any of them."""
 
     def __init__(self, intake: Intake, base: Path, columns: Iterable[str]) -> None:
-        self.intake, self.base, self.log = intake, base, Log()
+        self.intake = intake
+        self.base = base
+        self.log = Log()
         named = [intake.subjects.id, *intake.subject_columns(), *intake.complete, *intake.narrowed, *columns]
         named += intake.subjects.inputs()
         self._wanted = frozenset(map(fold, [*named, *cdisc.telling_columns(named)]))
@@ -74,18 +84,18 @@ class Files:
     def open(self, source: Source, whole: bool = False) -> Rows:
         """All the rows of a source's file. With `whole`, the columns that no setting names are there too."""
         options = self.intake.resolve(source)
-        key = (
-            self.base / str(options.path),
-            Request(self.intake.subjects.id, self._wanted, options.sheet, options.encoding, whole),
-        )
-        if key not in self._tables:
-            try:
-                self._tables[key] = read_table(*key)
-            except FormatError as error:
-                self._tables[key] = error
-        table = self._tables[key]
+        request = Request(self.intake.subjects.id, self._wanted, options.sheet, options.encoding, whole)
+        table = self._read_once(self.base / str(options.path), request)
         if isinstance(table, FormatError):
             raise DataError(f"{options.path}{table}")
-        file = File(table, options, self.intake, self.log, source.path is None)
-        file.values(self.intake.subjects.id)
-        return Rows(file, np.arange(len(table.rows)))
+        file = File(table, options, self.intake, self.log, inherited=source.path is None)
+        file.values(self.intake.subjects.id)  # refuses a file without the column
+        return Rows.all_of(file)
+
+    def _read_once(self, path: Path, request: Request) -> RawTable | FormatError:
+        if (path, request) not in self._tables:
+            try:
+                self._tables[path, request] = read_table(path, request)
+            except FormatError as error:
+                self._tables[path, request] = error
+        return self._tables[path, request]

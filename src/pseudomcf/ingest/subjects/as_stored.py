@@ -25,7 +25,8 @@ _ONLY_TEXT = re.compile(r"0\d|\d{16}")
 def companions(intake: Intake) -> list[str]:
     """The columns that the data sets copy beside the covariates."""
     subjects = intake.subjects
-    names = [*IDENTIFIERS, subjects.id, *filter(is_population_flag, [*subjects.where, *intake.narrowed])]
+    flags = filter(is_population_flag, [*subjects.where, *intake.narrowed])
+    names = [*IDENTIFIERS, subjects.id, *flags]
     # Under `dummy_arms`, TRT01PN would tell the real arms as surely as TRT01P.
     if subjects.arm and not intake.dummy_arms:
         names += [subjects.arm, numeric_version(subjects.arm)]
@@ -34,7 +35,8 @@ def companions(intake: Intake) -> list[str]:
 
 def stored_tables(population: Population, names: Iterable[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The values, in the order of the subjects, and the `label` of each `column`. Names are folded."""
-    values, labels = {}, {}
+    values = {}
+    labels = {}
     for name in names:
         cells = _subject_cells(population, name)
         if cells is not None:
@@ -58,7 +60,7 @@ def _values(cells: Cells, as_text: bool) -> "pd.Series[Any]":
     texts = np.array(cells.values.raw.texts, dtype=object)[cells.codes]
     if as_text or not _holds_numbers(cells):
         return pd.Series(np.where(cells.missing, "", texts), dtype="str")
-    return pd.Series(np.where(cells.missing, np.nan, cells.values.numbers.values[cells.codes]))
+    return pd.Series(np.where(cells.missing, np.nan, cells.unchecked_numbers))
 
 
 def _holds_numbers(cells: Cells) -> bool:
@@ -66,7 +68,7 @@ def _holds_numbers(cells: Cells) -> bool:
     raw = cells.values.raw
     if raw.kind not in ("number", "undeclared"):
         return False
-    used = np.unique(cells.codes[~cells.missing])
+    used = cells.codes_present
     numbers = cells.values.numbers.values[used]
     if not np.isfinite(numbers).all():
         return False

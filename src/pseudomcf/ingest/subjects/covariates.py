@@ -1,6 +1,7 @@
 """Subject-level columns that the analysis adjusts for or groups by."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -39,7 +40,9 @@ def read_covariates(
         table = covariates_table(files, columns, subjects)
     files.log.raise_problems()
     review = files.log.take_review()
-    return Covariates(table, review, *stored_tables(analysed(files, pd.Index(table["subject"])), names))
+    population = analysed(files, pd.Index(table["subject"]))
+    as_stored, input_labels = stored_tables(population, names)
+    return Covariates(table, review, as_stored, input_labels)
 
 
 def covariates_table(files: Files, columns: BaselineColumns, subjects: pd.DataFrame) -> pd.DataFrame:
@@ -57,55 +60,73 @@ def covariates_table(files: Files, columns: BaselineColumns, subjects: pd.DataFr
 
 
 def _covariate(population: Population, name: str, columns: BaselineColumns) -> "pd.Series[Any]":
-    cells, order = population.rows[name], population.rows.file.intake.subjects.ordered_levels(name)
-    values: pd.Series[Any]
-    if not order and name not in columns.categorical + columns.grouping and _is_numeric(cells):
-        numbers = cells.numbers("; if the column holds categories, list it in `analysis.categorical`")
-        _review_factor(cells)
-        chosen = population.agreed(name, numbers)
-        cells, values, outcome = cells.take(chosen), pd.Series(numbers[chosen]), "the mean"
+    order = population.rows.file.intake.subjects.ordered_levels(name)
+    stated_categorical = bool(order) or name in columns.categorical
+    defines_groups = name in columns.grouping
+    if stated_categorical or defines_groups or not _is_numeric(population.rows[name]):
+        cells, values = _categories(population, name, order)
+        imputed = "a level of their own"
     else:
-        cells = population.labels(name)
-        values, outcome = pd.Series(cells.labels(), dtype="str"), "a level of their own"
-        message = "Levels that differ from another only in case or spelling were kept apart."
-        cells.review(cells.spelt_apart(), "similar_levels", "warning", message)
-        cells.review_words_for_missing()
-        if order:
-            values = pd.Series(pd.Categorical(values, sorted_levels(cells.levels(), order), ordered=True))
+        cells, values = _numbers(population, name)
+        imputed = "the mean"
 
-    if name in columns.grouping:
+    if defines_groups:
         cells.refuse_missing("every subject needs a group", "Fill it in, or set `analysis.missing: drop`.")
-        if name in columns.modelled and name not in columns.categorical and not order and _all_numbers(cells):
+        if name in columns.modelled and not stated_categorical and _all_numbers(cells):
             message = "This covariate also defines groups, so its numbers were taken as categories."
             cells.remark("grouping_covariate", "warning", message)
     elif columns.missing == "impute":
-        cells.review(cells.missing, "imputed_covariate", "warning", f"Missing values were given {outcome}.")
+        cells.review(cells.missing, "imputed_covariate", "warning", f"Missing values were given {imputed}.")
     else:
         mend = "Fill it in, or set `analysis.missing` to impute or drop."
         cells.refuse_missing("a covariate needs a value for every subject", mend)
     return values
 
 
+def _numbers(population: Population, name: str) -> tuple[Cells, "pd.Series[Any]"]:
+    """Each subject's cell and value."""
+    cells = population.rows[name]
+    numbers = cells.numbers("; if the column holds categories, list it in `analysis.categorical`")
+    _review_factor(cells)
+    chosen = population.agreed(name, numbers)
+    return cells.take(chosen), pd.Series(numbers[chosen])
+
+
+def _categories(population: Population, name: str, order: Sequence[str]) -> tuple[Cells, "pd.Series[Any]"]:
+    """Each subject's cell and level."""
+    cells = population.labels(name)
+    message = "Levels that differ from another only in case or spelling were kept apart."
+    cells.review(cells.spelt_apart(), "similar_levels", "warning", message)
+    cells.review_words_for_missing()
+    labels = pd.Series(cells.labels(), dtype="str")
+    if not order:
+        return cells, labels
+    levels = sorted_levels(cells.levels(), order)
+    return cells, pd.Series(pd.Categorical(labels, levels, ordered=True))
+
+
 def _review_factor(cells: Cells) -> None:
     raw = cells.values.raw
-    texts = {raw.texts[code] for code in np.unique(cells.codes[~cells.missing])}
+    texts = {raw.texts[code] for code in cells.codes_present}
     if len(texts) > 2 and texts <= {*raw.value_labels, *raw.relabelled.values()}:
         message = "Labelled values were taken as numbers. If they are categories, list them in `categorical`."
         cells.remark("labelled_numbers", "warning", message)
 
 
 def _all_numbers(cells: Cells) -> bool:
-    return not np.isnan(cells.values.numbers.values[cells.codes[~cells.missing]]).any()
+    return not np.isnan(cells.unchecked_numbers[~cells.missing]).any()
 
 
 def _is_numeric(cells: Cells) -> bool:
     """One number makes a column numeric, so that text among numbers is refused rather than made a level."""
-    raw, parsed = cells.values.raw, cells.values.numbers
-    used = np.unique(cells.codes[~cells.missing])
+    raw = cells.values.raw
+    used = cells.codes_present
     texts = [raw.texts[code] for code in used]
     if raw.kind == "number" or not texts:
         return True
-    if not (~np.isnan(parsed.values[used]) | parsed.unclear[used]).any():
+    parsed = cells.values.numbers
+    like_a_number = ~np.isnan(parsed.values[used]) | parsed.unclear[used]
+    if not like_a_number.any():
         if len(texts) > _MANY_LEVELS and all(re.match(r"\W*\d", text) for text in texts):
             message = "Values look like dates or measurements with units, but were taken as categories."
             cells.remark("measurements_as_text", "warning", message)

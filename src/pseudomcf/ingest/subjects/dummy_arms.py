@@ -18,7 +18,9 @@ def dummy_arms(subjects: Iterable[str], settings: DummyArms, reference: str) -> 
 
     The price is that the allocation holds only on average, as in simple randomisation.
     """
-    arms, reference = sorted(settings.allocation), plain_label(reference)
+    arms = sorted(settings.allocation)
+    reference = plain_label(reference)
+    # The arms share out [0, 1) by their allocation, and a subject's draw falls in one's share.
     shares = np.cumsum([settings.allocation[arm] for arm in arms])
     draws = [_uniform(f"{settings.seed}:{subject}") for subject in subjects]
     assigned = [arms[place] for place in np.searchsorted(shares / shares[-1], draws, side="right")]
@@ -31,4 +33,6 @@ def dummy_arms(subjects: Iterable[str], settings: DummyArms, reference: str) -> 
 
 
 def _uniform(text: str) -> float:
-    return int.from_bytes(hashlib.sha256(text.encode()).digest()[:6], "big") / 2**48
+    """The first 48 bits of the text's hash, as a number in [0, 1)."""
+    digest = hashlib.sha256(text.encode()).digest()
+    return int.from_bytes(digest[:6], "big") / 2**48

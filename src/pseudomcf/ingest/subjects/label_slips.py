@@ -12,29 +12,40 @@ from pseudomcf.review import combine, finding
 
 def review_labels(study: Study, arms: Sequence[Sequence[str]]) -> pd.DataFrame:
     """`arms` holds those of each analysis."""
-    baselines = [scope.analysis.baseline_columns() for scope in study.scopes().values()]
-    columns = [name for baseline in baselines for name in (*baseline.modelled, *baseline.grouping)]
-    named = [*chain(*arms), *columns, *study.intercurrent]
-    named += [*study.scopes(), *(name for one in study.endpoints.values() for name in one.components)]
-    # A level of a covariate is labelled as COLUMN[LEVEL].
-    unused = [key for key in study.labels if key not in named and key.split("[")[0] not in columns]
-    reviews = []
-    for key in unused:
-        hint = f" Did you mean {meant}?" if (meant := nearest(key, named)) else ""
+    unused = [finding("unused_label", "warning", message) for message in _unused_labels(study, arms)]
+    # Analyses with the same arms give the same message.
+    messages = dict.fromkeys(message for own in arms for message in _shared_labels(study, own))
+    shared = [finding("shared_label", "warning", message) for message in messages]
+    return combine([*unused, *shared])
+
+
+def _unused_labels(study: Study, arms: Sequence[Sequence[str]]) -> Iterator[str]:
+    columns: list[str] = []
+    for scope in study.scopes().values():
+        baseline = scope.analysis.baseline_columns()
+        columns += [*baseline.modelled, *baseline.grouping]
+    components = [name for endpoint in study.endpoints.values() for name in endpoint.components]
+    named = [*chain(*arms), *columns, *study.intercurrent, *study.scopes(), *components]
+    for key in study.labels:
+        # A level of a covariate is labelled as COLUMN[LEVEL].
+        column, _, _ = key.partition("[")
+        if key in named or column in columns:
+            continue
         message = (
             f"`labels` has {key}, which is no arm, covariate, endpoint or component of any analysis, "
             "and was ignored."
         )
-        reviews.append(finding("unused_label", "warning", message + hint))
-    shared = dict.fromkeys(message for own in arms for message in _shared_labels(study, own))
-    return combine([*reviews, *(finding("shared_label", "warning", message) for message in shared)])
+        if meant := nearest(key, named):
+            message += f" Did you mean {meant}?"
+        yield message
 
 
 def _shared_labels(study: Study, arms: Sequence[str]) -> Iterator[str]:
-    shown: dict[str, str] = {}
+    first_arm_shown_as: dict[str, str] = {}
     for arm in sorted(arms):
         label = study.labels.get(arm, arm)
-        if (other := shown.setdefault(fold(label), arm)) != arm:
+        other = first_arm_shown_as.setdefault(fold(label), arm)
+        if other != arm:
             yield (
                 f"The arms {other} and {arm} are both shown as {label}, but a label does not pool them: "
                 "each has its own results. Give them different `labels`."

@@ -9,9 +9,14 @@ from pseudomcf.config.base import Comparison, Condition
 from pseudomcf.ingest.files.cells import Cells
 from pseudomcf.ingest.text.dates import day_number
 from pseudomcf.ingest.text.numbers import rounded_to
-from pseudomcf.ingest.values.times import possible_days, read_dates
+from pseudomcf.ingest.values.dates import possible_days, read_dates
 
-_TESTS = {"at_least": np.greater_equal, "above": np.greater, "at_most": np.less_equal, "below": np.less}
+_TESTS: dict[str, np.ufunc] = {
+    "at_least": np.greater_equal,
+    "above": np.greater,
+    "at_most": np.less_equal,
+    "below": np.less,
+}
 
 
 def meets_codes(cells: Cells, condition: Condition) -> Flags:
@@ -25,14 +30,12 @@ def meets_bounds(cells: Cells, condition: Condition, among: Flags) -> Flags:
     """Only the cells `among` are read, since other rows may hold another kind of value."""
     if not isinstance(condition, Comparison) or not condition.bounds:
         return among
-    limits: dict[np.ufunc, float] = {
-        _TESTS[name]: day_number(bound) if isinstance(bound, datetime.date) else bound
-        for name, bound in condition.bounds.items()
-    }
+    limits = {_TESTS[name]: _as_number(bound) for name, bound in condition.bounds.items()}
+    compared = cells.take(among)
     if any(isinstance(bound, datetime.date) for bound in condition.bounds.values()):
-        values = _days(cells.take(among), limits)
+        values = _days(compared, limits)
     else:
-        values = cells.take(among).measurements("; a column of dates is compared with one such as 2015-07-24")
+        values = compared.measurements("; a column of dates is compared with one such as 2015-07-24")
         values = rounded_to(limits.values(), values)
     met = among.copy()
     met[among] = np.all([test(values, limit) for test, limit in limits.items()], axis=0)
@@ -43,10 +46,18 @@ def meets(cells: Cells, condition: Condition) -> Flags:
     return meets_bounds(cells, condition, meets_codes(cells, condition))
 
 
+def _as_number(bound: float | datetime.date) -> float:
+    return day_number(bound) if isinstance(bound, datetime.date) else bound
+
+
 def _days(cells: Cells, limits: dict[np.ufunc, float]) -> Floats:
     """A partial date needs the rule for partial dates only if a limit falls within it."""
-    days, last = possible_days(cells)
-    clear = np.all([test(days, limit) == test(last, limit) for test, limit in limits.items()], axis=0)
-    read = ~(clear & (days < last))
-    days[read] = read_dates(cells.take(read))[0]
+    first, last = possible_days(cells)
+    same_at_both_ends = np.all(
+        [test(first, limit) == test(last, limit) for test, limit in limits.items()], axis=0
+    )
+    any_day_serves = (first < last) & same_at_both_ends
+    by_the_rule, _, _ = read_dates(cells.take(~any_day_serves))
+    days = first.copy()
+    days[~any_day_serves] = by_the_rule
     return days

@@ -59,26 +59,20 @@ def review_censored_events(times: Cells, remedy: str) -> None:
             f"Rows that {censor.name} marks as censored were taken as events, though only its 0 is one. "
             f"{remedy}"
         )
-        censor.review(censor.values.numbers.values[censor.codes] > 0, "censored_as_event", "warning", message)
+        censor.review(censor.unchecked_numbers > 0, "censored_as_event", "warning", message)
 
 
 def review_studies(files: Files, rows: Rows) -> None:
     """In pooled files, a subject's number can be that of someone else in another study."""
     everyone = files.open(files.intake.subjects)
-    listed, own = everyone.ids.beside(cdisc.STUDY), rows.ids.beside(cdisc.STUDY)
-    if len({fold(level) for cells in (listed, own) if cells for level in cells.levels()}) < 2:
+    listed = everyone.ids.beside(cdisc.STUDY)
+    own = rows.ids.beside(cdisc.STUDY)
+    if len(_study_names(listed) | _study_names(own)) < 2:
         return
     if own and _asked_for(own):
         return
-    choose = f"Choose the study with `where: {{{cdisc.STUDY}: ...}}`, or use an `id` that does not recur."
     if own and listed:
-        # Joined and derived columns may not be made yet.
-        where = {name: one for name, one in files.intake.subjects.where.items() if everyone.file.has(name)}
-        known = _pairs(listed.take(uncontradicted(everyone, where) & ~listed.missing))
-        pairs = _pairs(own)
-        foreign = ~own.missing & pairs.isin(known.levels[0], level=0) & ~pairs.isin(known)
-        message = f"Rows whose {own.name} is not their subject's in the subjects file were used. {choose}"
-        own.review(foreign, "other_study", "warning", message)
+        _review_foreign_rows(own, everyone, listed)
     elif own:
         review_recurring_subjects(rows)
     elif listed:
@@ -88,6 +82,26 @@ def review_studies(files: Files, rows: Rows) -> None:
             "has no such column. All their rows were used: check that they are of the study analysed."
         )
         rows.review(pd.Index(rows.ids.labels()).isin(recurring), "other_study", "warning", message)
+
+
+def _study_names(studies: Cells | None) -> set[str]:
+    return set(map(fold, studies.levels())) if studies else set()
+
+
+def _review_foreign_rows(own: Cells, everyone: Rows, listed: Cells) -> None:
+    """`own` are the studies of a source's rows, and `listed` those of `everyone` in the subjects file."""
+    # Joined and derived columns may not be made yet.
+    where = everyone.file.intake.subjects.where
+    where = {name: condition for name, condition in where.items() if everyone.file.has(name)}
+    known = _pairs(listed.take(uncontradicted(everyone, where) & ~listed.missing))
+    pairs = _pairs(own)
+    subject_is_known = pairs.isin(known.levels[0], level=0)
+    foreign = ~own.missing & subject_is_known & ~pairs.isin(known)
+    message = (
+        f"Rows whose {own.name} is not their subject's in the subjects file were used. "
+        f"Choose the study with `where: {{{cdisc.STUDY}: ...}}`, or use an `id` that does not recur."
+    )
+    own.review(foreign, "other_study", "warning", message)
 
 
 def review_recurring_subjects(rows: Rows) -> None:
@@ -107,5 +121,8 @@ def _pairs(studies: Cells) -> pd.MultiIndex:
 
 
 def _in_several_studies(studies: Cells) -> Flags:
-    subjects = _pairs(studies.take(~studies.missing)).unique().get_level_values(0)
-    return pd.Index(studies.file.subjects(studies.positions)).isin(subjects[subjects.duplicated()])
+    """The rows of subjects who occur with more than one study."""
+    distinct_pairs = _pairs(studies.take(~studies.missing)).unique()
+    subjects = distinct_pairs.get_level_values(0)
+    recurring = subjects[subjects.duplicated()]
+    return pd.Index(studies.file.subjects(studies.positions)).isin(recurring)

@@ -1,6 +1,7 @@
 """Whose rows a file holds: those of nobody, of subjects who are not analysed, and of unknown ones."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -25,40 +26,45 @@ def identified(rows: Rows) -> Rows:
     """Refuse rows that belong to no subject, and return the others."""
     ids = rows.ids
     ids.refuse_missing("every row needs a subject", "Fill it in, or remove the row if it is not data.")
-    wrong = ids.missing
-    for pattern, cause, mend in (
-        (_NOT_A_SUBJECT, "this looks like a summary row", "Remove the row."),
-        (
-            _ROUNDED_BY_A_SPREADSHEET,
-            "a spreadsheet has rounded this identifier",
-            "Export the column as text.",
-        ),
-    ):
-        found = np.array([bool(pattern.fullmatch(text)) for text in ids.values.raw.texts], bool)[ids.codes]
-        ids.refuse(found, cause, mend)
-        wrong = wrong | found
-    return rows.take(~wrong)
+    summary = _spelt_like(ids, _NOT_A_SUBJECT)
+    ids.refuse(summary, "this looks like a summary row", "Remove the row.")
+    rounded = _spelt_like(ids, _ROUNDED_BY_A_SPREADSHEET)
+    ids.refuse(rounded, "a spreadsheet has rounded this identifier", "Export the column as text.")
+    return rows.take(~(ids.missing | summary | rounded))
 
 
-def _among(ids: Cells, subjects: pd.Index) -> Flags:
+def _spelt_like(ids: Cells, pattern: re.Pattern[str]) -> Flags:
+    return np.array([bool(pattern.fullmatch(text)) for text in ids.values.raw.texts], bool)[ids.codes]
+
+
+def among(ids: Cells, subjects: pd.Index) -> Flags:
     return places(ids, subjects) >= 0
 
 
 def review_others(files: Files, everything: Rows, others: Rows) -> None:
+    """`others` are the rows in use whose subjects are not analysed; `everything` is their whole file."""
     known = pd.Index(files.open(files.intake.subjects).ids.levels(), dtype="str")
     ids = others.ids
-    if not _among(everything.ids, known).any():
+    if not among(everything.ids, known).any():
         raise DataError(
             f"{others.file.name}, column {ids.name}: no subject is in {files.intake.subjects.path}. "
-            f"It has {listing([*map(quoted, ids.levels())], 3)}, not {listing([*map(quoted, known)], 3)}. "
+            f"It has {_examples(ids.levels())}, not {_examples(known)}. "
             "Write identifiers alike in both files: leading zeros and case count."
         )
-    unknown = ~_among(ids, known)
+    unknown = ~among(ids, known)
     others.review(~unknown, "not_analysed", "note", "Rows of subjects who are not analysed were left out.")
     if unknown.any():
-        bare = {fold(subject).lstrip("0") for subject in known}
-        alike = np.array([fold(label).lstrip("0") in bare for label in ids.values.labels])[ids.codes]
+        bare_known = set(map(_bare, known))
+        alike = np.array([_bare(label) in bare_known for label in ids.values.labels])[ids.codes]
         message = "Rows of subjects who are not in the subjects file were left out"
         ids.review(unknown & ~alike, "unknown_subject", "warning", f"{message}.")
         hint = "their identifiers differ from known ones only in leading zeros or case"
         ids.review(unknown & alike, "unknown_subject", "warning", f"{message}; {hint}.")
+
+
+def _examples(subjects: Iterable[str]) -> str:
+    return listing(list(map(quoted, subjects)), most=3)
+
+
+def _bare(subject: str) -> str:
+    return fold(subject).lstrip("0")

@@ -10,24 +10,34 @@ from pseudomcf.units import DAYS_IN
 
 
 class Times(NamedTuple):
+    """`tables.py` says how the two differ."""
+
     day: Floats
     time: Floats
 
     @classmethod
     def unknown(cls, count: int) -> "Times":
-        return cls(*np.full((2, count), np.nan))
+        return cls(np.full(count, np.nan), np.full(count, np.nan))
 
     def take(self, chosen: Flags | Indices) -> "Times":
         return Times(self.day[chosen], self.time[chosen])
 
     def replaced(self, where: Flags, other: "Times") -> "Times":
-        return Times(*np.where(where, other, self))
+        return Times(np.where(where, other.day, self.day), np.where(where, other.time, self.time))
+
+    def only(self, where: Flags) -> "Times":
+        """NaN elsewhere."""
+        return Times(np.where(where, self.day, np.nan), np.where(where, self.time, np.nan))
+
+    def or_earlier(self, other: "Times") -> "Times":
+        """The earlier of the two, or the one that is known."""
+        return Times(np.fmin(self.day, other.day), np.fmin(self.time, other.time))
 
     def extreme(self, pick: np.ufunc, among: Flags, owner: Indices, count: int) -> "Times":
         """The earliest (`np.fmin`) or latest (`np.fmax`) of each of `count` owners; NaN without any."""
         found = Times.unknown(count)
-        for result, values in zip(found, self, strict=True):
-            pick.at(result, owner[among], values[among])
+        pick.at(found.day, owner[among], self.day[among])
+        pick.at(found.time, owner[among], self.time[among])
         return found
 
 
@@ -42,19 +52,40 @@ class Periods(NamedTuple):
     def exactly(cls, times: Times) -> "Periods":
         return cls(times, times, times)
 
+    @classmethod
+    def unknown(cls, count: int) -> "Periods":
+        return cls.exactly(Times.unknown(count))
+
+    @property
+    def any_partial(self) -> bool:
+        return bool((self.first.time < self.last.time).any())
+
     def take(self, chosen: Flags | Indices) -> "Periods":
-        return Periods(*(times.take(chosen) for times in self))
+        return Periods(self.at.take(chosen), self.first.take(chosen), self.last.take(chosen))
+
+    def only(self, where: Flags) -> "Periods":
+        return Periods(self.at.only(where), self.first.only(where), self.last.only(where))
+
+    def or_earlier(self, other: "Periods") -> "Periods":
+        return Periods(
+            self.at.or_earlier(other.at), self.first.or_earlier(other.first), self.last.or_earlier(other.last)
+        )
 
     def not_after(self, limit: Times) -> "Periods":
-        """Keep to a limit wherever the period allows it."""
+        """Keep to a limit wherever the period allows it. NaN is no limit."""
         allowed = self.first.time <= limit.time
-        at, last = (own.replaced(allowed & (own.time > limit.time), limit) for own in (self.at, self.last))
+        at = self.at.replaced(allowed & (self.at.time > limit.time), limit)
+        last = self.last.replaced(allowed & (self.last.time > limit.time), limit)
         return Periods(at, self.first, last)
 
     def not_before(self, limit: Times) -> "Periods":
-        moves = (self.at.time < limit.time) & (limit.time <= self.last.time)
-        return self._replace(at=self.at.replaced(moves, limit))
+        """Likewise, but only the time in use moves."""
+        allowed = limit.time <= self.last.time
+        at = self.at.replaced(allowed & (self.at.time < limit.time), limit)
+        return Periods(at, self.first, self.last)
 
 
 def from_days(day: Floats, reading: Reading) -> Times:
-    return Times(day, np.where(day >= 0, day + reading.first_day, day) / DAYS_IN[reading.time_unit])
+    """`first_day` applies from the start on: the day before it stays -1."""
+    counted = np.where(day >= 0, day + reading.first_day, day)
+    return Times(day, counted / DAYS_IN[reading.time_unit])

@@ -1,14 +1,11 @@
-"""Choosing rows by `where`, and reducing a subject's rows to one value."""
+"""Choosing rows by `where`, and what to say when a code is misspelt or matches nothing."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
-from pseudomcf.arrays import Flags, Indices
+from pseudomcf.arrays import Flags
 from pseudomcf.config.base import Comparison, Condition, Where, listed_codes
 from pseudomcf.errors import DataError
 from pseudomcf.ingest.files.cells import Cells
@@ -16,7 +13,6 @@ from pseudomcf.ingest.files.distinct import loosely
 from pseudomcf.ingest.files.log import Log, quoted
 from pseudomcf.ingest.files.rows import Rows
 from pseudomcf.ingest.values.conditions import meets, meets_bounds, meets_codes
-from pseudomcf.units import SAME_TIME
 
 
 def require_columns(rows: Rows, names: Iterable[str]) -> None:
@@ -31,26 +27,33 @@ def require_columns(rows: Rows, names: Iterable[str]) -> None:
 def matching(rows: Rows, where: Where, setting: str) -> Flags:
     """The rows that meet every condition. Rows that a typing slip alone decides are refused."""
     require_columns(rows, where)
-    exact, close = np.ones((2, len(rows)), dtype=bool)
+    exact = np.ones(len(rows), dtype=bool)
+    but_for_slips = np.ones(len(rows), dtype=bool)
     slips = {}
     for name, condition in where.items():
-        met, slips[name] = meets_codes(rows[name], condition), misspelt(rows[name], listed_codes(condition))
+        met = meets_codes(rows[name], condition)
+        slips[name] = misspelt(rows[name], listed_codes(condition))
         exact &= met
-        close &= met | slips[name]
+        but_for_slips &= met | slips[name]
+
+    # Bounds come second, so that they read only the rows that the codes have chosen.
     for name, condition in where.items():
         if isinstance(condition, Comparison) and condition.bounds:
             message = f"Rows without a value meet no comparison, and did not match `{setting}`."
-            rows[name].review(close & rows[name].missing, "not_compared", "note", message)
-            close = meets_bounds(rows[name], condition, close)
-    exact &= close
+            rows[name].review(but_for_slips & rows[name].missing, "not_compared", "note", message)
+            but_for_slips = meets_bounds(rows[name], condition, but_for_slips)
+    exact &= but_for_slips
+
     for name, condition in where.items():
-        review_codes(rows[name], listed_codes(condition), slips[name] & close, setting, bool(exact.any()))
+        deciding_slips = slips[name] & but_for_slips
+        review_codes(rows[name], listed_codes(condition), deciding_slips, setting, expected=bool(exact.any()))
     return exact
 
 
 def uncontradicted(rows: Rows, where: Where) -> Flags:
     """The rows that meet each condition or are empty in its column. `matching` tells of their problems."""
-    rows, heard = rows.quietly(), np.ones(len(rows), dtype=bool)
+    rows = rows.quietly()
+    heard = np.ones(len(rows), dtype=bool)
     for name, condition in where.items():
         heard &= rows[name].missing | meets(rows[name], condition)
     return heard
@@ -96,7 +99,7 @@ def _occurring(rows: Rows, where: Where) -> str:
             return f"a value that is {condition.worded(quoted)}"
         return " or ".join(map(quoted, condition))
 
-    there = "in the rows in use " if len(rows) < len(rows.file.table.rows) else ""
+    there = "" if rows.is_whole_file else "in the rows in use "
     return " ".join(
         f"It asks {name} for {asked(condition)}; {there}{name} holds {rows[name].describe_levels()}."
         for name, condition in where.items()
@@ -118,39 +121,9 @@ def expect_match(rows: Rows, where: Where, setting: str, what: str) -> Flags:
     if not found.any():
         # The values go in a column of their own, because the report prints the message and holds no data.
         cause = f"`{setting}` matches no row" if where else "The file has no rows"
-        if len(rows) < len(rows.file.table.rows):
+        if not rows.is_whole_file:
             cause += " of those in use"
         rows.file.remark(
             "nothing_matched", "warning", f"{cause}, so there are no {what}.", value=_occurring(rows, where)
         )
     return found
-
-
-def differing(values: NDArray[Any], others: NDArray[Any]) -> Flags:
-    """Which values are present, and differ from the other by more than rounding."""
-    same = values == others if values.dtype == object else np.isclose(values, others, SAME_TIME - 1, atol=0)
-    return np.asarray(~pd.isna(values) & ~same, dtype=bool)
-
-
-def subject_rows(cells: Cells, owner: Indices, values: NDArray[Any], count: int, cause: str = "") -> Indices:
-    """For each of `count` subjects, the row with their value of a subject-level column; -1 without rows.
-
-    `values` are the cells as read. Empty cells give way to filled ones, which must agree.
-    """
-    present = ~pd.isna(values)
-    chosen = np.full(count, -1)
-    for candidates in (np.arange(len(owner)), np.flatnonzero(present)):
-        subjects, first = np.unique(owner[candidates], return_index=True)
-        chosen[subjects] = candidates[first]
-    differs = differing(values, values[chosen[owner]])
-    if differs.any():
-        other = chosen[owner[differs.argmax()]]
-        cells.refuse(
-            differs,
-            f"row {cells.row_numbers[other]} has {quoted(cells.text(other))}, and "
-            + (cause or "a subject's rows must agree in this column"),
-            "Correct the file, or choose the right rows with `where`.",
-        )
-    message = "Empty cells of a subject-level column took the value in the subject's other rows."
-    cells.review(cells.missing & present[chosen[owner]], "filled_from_other_row", "note", message)
-    return chosen

@@ -14,6 +14,7 @@ def transformed(cells: Cells, rule: Derivation, setting: str) -> RawColumn:
     """A value for each cell, which is empty where the cell is missing or refused."""
     if rule.log:
         return _logarithms(cells, rule.plus or 0, setting)
+    # Each cell's place among the levels, or -1, which becomes the empty text before them.
     codes = _bins(cells, rule.breaks) if rule.bin else _levels(cells, rule, setting)
     return RawColumn((codes + 1).astype(np.int32), ["", *rule.ordered_levels()], "text")
 
@@ -25,13 +26,15 @@ def _logarithms(cells: Cells, plus: float, setting: str) -> RawColumn:
         f"`{setting}` takes the logarithm, which needs a number above {0 - plus:g}",
         "Correct the value, list it in `missing_values`, or add a constant to all, as with `plus: 1`.",
     )
-    positive, codes = values > 0, np.zeros(len(values), dtype=np.int32)
+    positive = values > 0
+    codes = np.zeros(len(values), dtype=np.int32)
     distinct, places = np.unique(np.log(values[positive]), return_inverse=True)
     codes[positive] = places + 1
     return RawColumn(codes, ["", *map(repr, distinct.tolist())], "number")
 
 
 def _bins(cells: Cells, breaks: list[float]) -> Indices:
+    """A value on a break is in the bin above it."""
     values = rounded_to(breaks, cells.measurements())
     return np.where(np.isnan(values), -1, np.searchsorted(breaks, values, side="right"))
 

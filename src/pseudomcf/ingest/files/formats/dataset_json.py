@@ -15,6 +15,7 @@ from pseudomcf.ingest.files.formats.raw import DAMAGED, FormatError, RawColumn, 
 # Numbers keep their spelling, as in every other format.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
 _SPACE = re.compile(r"\s*")
+_MOST_DIGITS = 18  # of a count: far past the limits, and short enough for `int`
 _CONSTANTS = {None: "", True: "true", False: "false"}
 _NUMERIC = ("integer", "float", "double", "decimal")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
@@ -27,20 +28,20 @@ def read_dataset_json(text: str, request: Request) -> RawTable:
         columns = _columns(metadata)
         declared = str(metadata.get("records", ""))
         if declared.isdecimal():
-            check_shape(int(declared[:18]), len(columns))
+            check_shape(int(declared[:_MOST_DIGITS]), len(columns))
         rows = chain(metadata.get("rows") or [], values)
-        counted: list[int] = []
-        table = collect(
-            [column["name"] for column in columns], _batches(rows, len(columns), counted), request
-        )
+        names = [column["name"] for column in columns]
+        batch_sizes: list[int] = []  # the table's own length lacks blank rows
+        table = collect(names, _batches(rows, len(names), batch_sizes), request)
     except json.JSONDecodeError as error:
         cause = f"the JSON is cut short or damaged ({error.msg}). {DAMAGED}"
         raise FormatError(cause, f"line {error.lineno}") from None
     except (RecursionError, UnicodeEncodeError):
         raise FormatError(f"the JSON is nested too deeply or holds invalid text. {DAMAGED}") from None
-    if declared != str(sum(counted)):
+    present = sum(batch_sizes)
+    if declared != str(present):
         raise FormatError(
-            f"`records` gives {declared or 'no count of'} rows and {sum(counted)} are present, so the file "
+            f"`records` gives {declared or 'no count of'} rows and {present} are present, so the file "
             f"may be cut short. {DAMAGED}"
         )
     for position, column in table.columns.items():
@@ -66,9 +67,14 @@ def _typed(column: RawColumn, kind: Any) -> RawColumn:
 
 
 def _values(text: str) -> Iterator[Any]:
+    """The JSON values that follow each other in the text."""
     position = 0
-    while (space := _SPACE.match(text, position)) and space.end() < len(text):
-        value, position = _DECODER.raw_decode(text, space.end())
+    while True:
+        if space := _SPACE.match(text, position):
+            position = space.end()
+        if position == len(text):
+            return
+        value, position = _DECODER.raw_decode(text, position)
         yield value
 
 
@@ -86,11 +92,13 @@ def _columns(metadata: Any) -> list[dict[str, Any]]:
     )
 
 
-def _batches(rows: Iterator[Any], width: int, counted: list[int]) -> Iterator[Batch]:
+def _batches(rows: Iterator[Any], width: int, sizes: list[int]) -> Iterator[Batch]:
+    """The size of each batch is appended to `sizes`."""
     first = 1
     while batch := list(islice(rows, BATCH_ROWS)):
-        yield range(first, first + len(batch)), [_texts(row, width, i) for i, row in enumerate(batch, first)]
-        counted.append(len(batch))
+        texts = [_texts(row, width, number) for number, row in enumerate(batch, first)]
+        yield range(first, first + len(batch)), texts
+        sizes.append(len(batch))
         first += len(batch)
         check_shape(first - 1, width)
 
@@ -98,7 +106,7 @@ def _batches(rows: Iterator[Any], width: int, counted: list[int]) -> Iterator[Ba
 def _texts(row: Any, width: int, number: int) -> list[str]:
     try:
         if isinstance(row, list) and len(row) == width:
-            return list(map(_CONSTANTS.get, row, row))
-    except TypeError:
+            return list(map(_CONSTANTS.get, row, row))  # a constant's text, or else the value itself
+    except TypeError:  # a value is a list or an object
         pass
     raise FormatError(f"a row must be a list of {width} plain values. {DAMAGED}", f"row {number}")

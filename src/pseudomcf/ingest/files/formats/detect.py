@@ -1,23 +1,25 @@
-"""Open a file by what it holds, whatever its name."""
+"""Open a file by what it holds, whatever its name.
+
+A reader that needs a large library is imported only for a file of its format.
+"""
 
 import re
-import zlib
-from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from pseudomcf.config.text import FALLBACK_ENCODING, UndecodableError, decode
+from pseudomcf.config.text import UndecodableError, decode
+from pseudomcf.ingest.files.formats.calendars import Package
+from pseudomcf.ingest.files.formats.content import content
 from pseudomcf.ingest.files.formats.dataset_json import read_dataset_json
 from pseudomcf.ingest.files.formats.delimited import read_delimited
 from pseudomcf.ingest.files.formats.limits import check_bytes
 from pseudomcf.ingest.files.formats.parts import parts_of
-from pseudomcf.ingest.files.formats.raw import DAMAGED, FormatError, RawTable, Request
+from pseudomcf.ingest.files.formats.raw import GUESSED_ENCODING, FormatError, RawTable, Request
 
-if TYPE_CHECKING:
-    from pseudomcf.ingest.files.formats.statistical import Package
-
-_COMPRESSED = re.compile(rb"\x1f\x8b|\x78[\x01\x9c\xda]")
-_PACKAGES: dict["Package", bytes] = {
+_ZIP = b"PK\x03\x04"
+_PARQUET = b"PAR1"
+_JSON = re.compile(r"\s*(\{|\[\s*[\[{])")
+_BINARY_FIRST_LINE = re.compile(r"[^\r\n]*[\x00-\x08]")
+_PACKAGES: dict[Package, bytes] = {
     "xport": rb"HEADER RECORD\*{7}LIB",
     "sas7bdat": rb"\x00{12}\xc2\xea\x81\x60",
     "dta": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01",
@@ -38,14 +40,14 @@ _BINARY_SUFFIXES = {".xpt", ".sas7bdat", ".dta", ".sav", ".zsav", ".xlsx", ".par
 def read_table(path: Path, request: Request) -> RawTable:
     if path.is_dir():
         return _read_folder(path, request)
-    data = _content(path)
-    if data.startswith(b"PK\x03\x04"):
+    data = content(path)
+    if data.startswith(_ZIP):
         from pseudomcf.ingest.files.formats.workbook import read_workbook
 
         return read_workbook(data, request)
     if request.sheet is not None:
         raise FormatError("`sheet` is set, but this is not an .xlsx workbook. Remove the setting.")
-    if data.startswith(b"PAR1") and b"\0" in data[:1000]:
+    if data.startswith(_PARQUET) and b"\0" in data[:1000]:  # a text file's first column may be PAR1
         from pseudomcf.ingest.files.formats.parquet import read_parquet
 
         return read_parquet({"": data}, request)
@@ -58,11 +60,11 @@ def read_table(path: Path, request: Request) -> RawTable:
         if re.match(signature, data):
             raise FormatError(f"this is {what}.")
     text, guessed = _text(data, path, request)
-    del data
-    is_json = re.match(r"\s*(\{|\[\s*[\[{])", text)
-    table = read_dataset_json(text, request) if is_json else read_delimited(text, request)
+    del data  # frees its memory for the table
+    read = read_dataset_json if _JSON.match(text) else read_delimited
+    table = read(text, request)
     if guessed:
-        table.notes["encoding"] = f"Text that is not UTF-8 was read as {FALLBACK_ENCODING}."
+        table.notes["encoding"] = GUESSED_ENCODING
     return table
 
 
@@ -76,55 +78,14 @@ def _read_folder(folder: Path, request: Request) -> RawTable:
     parts = {}
     for name, path in paths.items():
         try:
-            parts[name] = _content(path)
+            parts[name] = content(path)
         except FormatError as error:
-            raise FormatError(str(error).removeprefix(": "), name) from None
-    others = [name for name, data in parts.items() if not data.startswith(b"PAR1")]
+            raise FormatError(error.cause, name) from None
+    others = [name for name, data in parts.items() if not data.startswith(_PARQUET)]
     if others or not parts:
         cause = f"{others[0]} is not Parquet" if others else "it is empty"
         raise FormatError(f"a folder is read as one Parquet data set, but {cause}. Name a file in `path`.")
     return read_parquet(parts, request)
-
-
-def _content(path: Path) -> bytes:
-    try:
-        if not path.is_file():
-            raise FormatError(
-                f"there is no such file. Paths start from the config's folder: {path.absolute()}"
-            )
-        check_bytes(path.stat().st_size, "the file")
-        data = path.read_bytes()
-    except OSError as error:
-        raise FormatError(f"the file cannot be read ({error.strerror}).") from None
-    if _COMPRESSED.match(data) or (path.suffix.lower() == ".dsjc" and data.startswith(b"x")):
-        # A first pass only counts, so that a file past the limit never fills the memory.
-        size = 0
-        for piece in _inflate(data):
-            size += len(piece)
-            check_bytes(size, "the decompressed file")
-        data = b"".join(_inflate(data))
-    if not data or data.isspace():
-        raise FormatError(f"the file is empty. {DAMAGED}")
-    return data
-
-
-def _inflate(data: bytes) -> Iterator[bytes]:
-    """Gzip, with any number of members, or the zlib stream of a .dsjc file."""
-    stream = None
-    try:
-        for start in range(0, len(data), 2**14):
-            block = data[start : start + 2**14]
-            while block:
-                if stream is None or stream.eof:
-                    if not block.strip(b"\0"):
-                        break
-                    stream = zlib.decompressobj(zlib.MAX_WBITS | 32)
-                yield stream.decompress(block)
-                block = stream.unused_data
-    except zlib.error as error:
-        raise FormatError(f"the compressed file is damaged ({error}). {DAMAGED}") from None
-    if stream is None or not stream.eof:
-        raise FormatError(f"the compressed file is cut short. {DAMAGED}")
 
 
 def _text(data: bytes, path: Path, request: Request) -> tuple[str, bool]:
@@ -137,6 +98,6 @@ def _text(data: bytes, path: Path, request: Request) -> tuple[str, bool]:
         place, cause = str(error).split(": ", 1)
         mend = "Set `encoding` (such as cp1251, gbk or shift_jis), or save the file as UTF-8."
         raise FormatError(f"{cause}. {mend}", place) from None
-    if re.match(r"[^\r\n]*[\x00-\x08]", text):
+    if _BINARY_FIRST_LINE.match(text):
         raise unknown
     return text, guessed

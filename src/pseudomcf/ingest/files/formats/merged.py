@@ -15,9 +15,11 @@ class Merge(NamedTuple):
 
 
 def find_merges(xml: bytes) -> list[Merge]:
+    if b"mergeCell" not in xml:  # quicker than the pattern
+        return []
     return [
-        Merge(range(int(top) - 1, int(bottom)), range(_column(left) - 1, _column(right)))
-        for left, top, right, bottom in (_MERGE.findall(xml) if b"mergeCell" in xml else [])
+        Merge(rows=range(int(top) - 1, int(bottom)), columns=range(_column(left) - 1, _column(right)))
+        for left, top, right, bottom in _MERGE.findall(xml)
     ]
 
 
@@ -38,8 +40,14 @@ def unmerged(rows: Iterable[list[str]], merges: list[Merge], across: bool) -> It
                 active[merge] = row[merge.columns.start]
         # A row with nothing of its own only makes the row above it taller.
         if active and any(row):
-            row += [""] * (max(merge.columns.start for merge in active) + 1 - len(row))
+            for merge in active:
+                row += [""] * (merge.columns.start + 1 - len(row))
             for merge, value in active.items():
-                for column in range(merge.columns.start, min(merge.columns.stop, len(row))):
-                    row[column] = value if across or column == merge.columns.start else ""
+                _fill(row, merge.columns, value, across)
         yield row
+
+
+def _fill(row: list[str], columns: range, value: str, across: bool) -> None:
+    row[columns.start] = value
+    for column in range(columns.start + 1, min(columns.stop, len(row))):
+        row[column] = value if across else ""

@@ -10,12 +10,15 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from pseudomcf.arrays import Floats
-from pseudomcf.config.text import fold, tidy
+from pseudomcf.config.text import FALLBACK_ENCODING, fold, tidy
 
 # What the file declares a column to be. Delimited text and workbooks declare nothing.
 Kind = Literal["undeclared", "text", "number", "date"]
 
 DAMAGED = "Copy or export the file again."
+GUESSED_ENCODING = f"Text that is not UTF-8 was read as {FALLBACK_ENCODING}."
+
+_MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2**64 over the golden ratio, which spreads small numbers widely
 
 
 class FormatError(ValueError):
@@ -23,6 +26,7 @@ class FormatError(ValueError):
 
     def __init__(self, cause: str, place: str = "") -> None:
         super().__init__(f", {place}: {cause}" if place else f": {cause}")
+        self.cause = cause
 
 
 class Request(NamedTuple):
@@ -71,7 +75,8 @@ class RawTable:
 def encode(values: Any, kind: Kind, clean: Callable[[str], str] = tidy) -> RawColumn:
     """Make a column of an Arrow array. Single-precision 6.6 becomes "6.6", not 6.599999904."""
     if isinstance(values, pa.ChunkedArray):
-        values = values.cast(pa.large_string()) if pa.types.is_string(values.type) else values
+        if pa.types.is_string(values.type):
+            values = values.cast(pa.large_string())  # an ordinary array holds only 2 GiB of text
         values = values.combine_chunks()
     encoded = pc.dictionary_encode(values, null_encoding="encode")
     texts = encoded.dictionary.cast(pa.large_string()).fill_null("").to_pylist()
@@ -87,6 +92,6 @@ def fingerprint(columns: Iterable[Any], rows: int) -> NDArray[np.int64]:
         encoded = pc.dictionary_encode(values, null_encoding="encode")
         chunks = encoded.chunks if isinstance(encoded, pa.ChunkedArray) else [encoded]
         codes = pa.chunked_array([chunk.indices for chunk in chunks], pa.int32()).to_numpy()
-        mixed = (mixed + codes.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+        mixed = (mixed + codes.astype(np.uint64) + np.uint64(1)) * _MIXER
         mixed ^= mixed >> np.uint64(29)
     return mixed.view(np.int64)

@@ -4,6 +4,7 @@ import math
 from decimal import ROUND_UP, Context, Decimal
 
 _SIGN_AND_EXPONENT_BITS = 12
+_FULL_WIDTH = 8
 _USUAL_WIDTH = 4
 _MOST_TYPED_DIGITS = 12
 
@@ -11,10 +12,8 @@ _MOST_TYPED_DIGITS = 12
 def restore_short(texts: list[str], width: int) -> list[str]:
     """Spell each value as the shortest decimal that is cut to it in `width` bytes."""
     numbers = [float(text or 0) for text in texts]
-    if width >= 8:
-        # A short number keeps its fault when it is copied to a longer variable.
-        noisy = any(len(text) > _MOST_TYPED_DIGITS for text in texts)
-        if not noisy or any(number % _step(number, _USUAL_WIDTH) for number in numbers if number % 1):
+    if width >= _FULL_WIDTH:
+        if not _were_short(texts, numbers):
             return texts
         width = _USUAL_WIDTH
     return [
@@ -23,9 +22,20 @@ def restore_short(texts: list[str], width: int) -> list[str]:
     ]
 
 
+def _were_short(texts: list[str], numbers: list[float]) -> bool:
+    """A short number keeps its fault when it is copied to a longer variable."""
+    if all(len(text) <= _MOST_TYPED_DIGITS for text in texts):
+        return False
+    fractions = (number for number in numbers if number % 1 != 0)
+    return all(number % _step(number, _USUAL_WIDTH) == 0 for number in fractions)
+
+
 def _step(number: float, width: int) -> float:
     """The distance to the next number that fits. That of a transport file's own floats is no larger."""
-    return math.ldexp(1, math.frexp(number)[1] - 1 - (8 * width - _SIGN_AND_EXPONENT_BITS))
+    _, exponent = math.frexp(number)
+    leading_bit = exponent - 1
+    fraction_bits = 8 * width - _SIGN_AND_EXPONENT_BITS
+    return math.ldexp(1, leading_bit - fraction_bits)
 
 
 def _shortest(number: float, step: float) -> str:

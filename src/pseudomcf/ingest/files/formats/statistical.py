@@ -6,17 +6,18 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyreadstat
 
-from pseudomcf.arrays import Floats
 from pseudomcf.config.text import FALLBACK_ENCODING, UndecodableError, decode, tidy
+from pseudomcf.ingest.files.formats.calendars import Package, as_dates, calendar_of
 from pseudomcf.ingest.files.formats.limits import check_shape
 from pseudomcf.ingest.files.formats.raw import (
     DAMAGED,
+    GUESSED_ENCODING,
     FormatError,
     RawColumn,
     RawTable,
@@ -27,32 +28,9 @@ from pseudomcf.ingest.files.formats.raw import (
 from pseudomcf.ingest.files.formats.short_numbers import restore_short
 from pseudomcf.ingest.files.formats.transport import check_transport
 from pseudomcf.ingest.files.formats.value_labels import with_labels
-from pseudomcf.ingest.text.clock import SECONDS_IN_DAY, look_like_midnights
 
-Package = Literal["xport", "sas7bdat", "dta", "sav"]
-
-# Each name in full: users' own formats have names like these, such as DTHF.
-_SAS_FORMATS = [
-    (
-        r"DATETIME|DATEAMPM|MDYAMPM|DT(DATE|MONYY|WEEKV|WKDATX|YEAR|YYQC)|[BE]8601(D[NTXZ]|LX)|IS8601D[NTZ]"
-        r"|EURDFDT|NLDATM(AP|DT|MN|T[MZ]|W[NZ]?|Y[RW]|Z|(MD|YM|YQ)?[LMS]?)",
-        SECONDS_IN_DAY,
-    ),
-    (
-        r"DATE|(DDMMYY|MMDDYY|YYMMDD)[BCDNPS]?|(MMYY|YYMM|YYQR?)[CDNPS]?|([BE]|IS)8601DA|MONYY|YYMON|JULIAN"
-        r"|WEEKDAT[EX]|WORDDAT[EX]|NLDATE(MN|WN?|Y[RW]|(MD|YM|YQ)?[LMS]?)|EURDF(DD|DE|MY|WDX|WKX)",
-        1,
-    ),
-]
 # The converter of these holds each letter back for an accent, and pyreadstat hands it to the next value.
 _HELD_BACK = {"WINDOWS-1255", "WINDOWS-1258", "CP1255", "CP1258"}
-# The day that dates count from, and for each family of display formats the units in a day.
-_CALENDARS = {
-    "xport": ("1960-01-01", _SAS_FORMATS),
-    "sas7bdat": ("1960-01-01", _SAS_FORMATS),
-    "dta": ("1960-01-01", [(r"%-?TC.*", SECONDS_IN_DAY * 1000), (r"%-?T?D.*", 1)]),
-    "sav": ("1582-10-14", [(r"[AEJS]?DATE|DATETIME|YMDHMS", SECONDS_IN_DAY)]),
-}
 
 
 def read_statistical(data: bytes, package: Package, request: Request) -> RawTable:
@@ -69,14 +47,17 @@ def read_statistical(data: bytes, package: Package, request: Request) -> RawTabl
             values, metadata = _read(data, package, as_bytes)
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeDecodeError) as error:
         raise FormatError(f"the file is cut short or damaged ({error}). {DAMAGED}") from error
-    count = len(next(iter(values.values()), []))
+
     notes: dict[str, str] = {}
 
     def clean(text: str) -> str:
-        return tidy(_recode(text, encoding, notes) if as_bytes and not text.isascii() else text)
+        if as_bytes and not text.isascii():
+            text = _recode(text, encoding, notes)
+        return tidy(text)
 
     stored = list(values)
     arrays = [pa.array(values.pop(name), from_pandas=True) for name in stored]
+    count = len(arrays[0]) if arrays else 0
     names = list(map(clean, stored))
     columns: dict[int, RawColumn | FormatError] = {}
     for i in request.positions(names):
@@ -103,7 +84,8 @@ def _encoding_to_avoid(data: bytes, package: Package) -> str | None:
     with warnings.catch_warnings(), suppress(UnicodeDecodeError, pyreadstat.ReadstatError):
         warnings.simplefilter("ignore")
         read = getattr(pyreadstat, f"read_{package}")
-        declared = str(read(io.BytesIO(data), metadataonly=True, output_format="dict")[1].file_encoding)
+        _, metadata = read(io.BytesIO(data), metadataonly=True, output_format="dict")
+        declared = str(metadata.file_encoding)
         return declared if declared.upper() in _HELD_BACK else None
     return None
 
@@ -116,7 +98,8 @@ def _read(data: bytes, package: Package, as_bytes: bool) -> tuple[dict[str, Any]
         warnings.simplefilter("ignore")
         _, stated = read(io.BytesIO(data), metadataonly=True, **options)
         check_shape(stated.number_rows or 0, stated.number_columns)
-        options |= {"user_missing": True} if package == "sav" else {}
+        if package == "sav":
+            options["user_missing"] = True
         values, metadata = read(io.BytesIO(data), disable_datetime_conversion=True, **options)
     return values, metadata
 
@@ -140,12 +123,12 @@ def _with_missing_codes(
         return replace(column, declared_missing=frozenset(clean(codes["lo"]) for codes in ranges))
     if column.kind == "date" or not ranges:
         return column
-    return replace(
-        column,
-        declared_missing=frozenset(
-            text for text in column.texts if text and any(r["lo"] <= float(text) <= r["hi"] for r in ranges)
-        ),
-    )
+    missing = [text for text in column.texts if text and _in_ranges(float(text), ranges)]
+    return replace(column, declared_missing=frozenset(missing))
+
+
+def _in_ranges(number: float, ranges: list[dict[str, Any]]) -> bool:
+    return any(codes["lo"] <= number <= codes["hi"] for codes in ranges)
 
 
 def _recode(text: str, encoding: str | None, notes: dict[str, str]) -> str:
@@ -157,43 +140,25 @@ def _recode(text: str, encoding: str | None, notes: dict[str, str]) -> str:
             "Set `encoding` to the one that the file was written in."
         ) from None
     if guessed:
-        notes["encoding"] = f"Text that is not UTF-8 was read as {FALLBACK_ENCODING}."
+        notes["encoding"] = GUESSED_ENCODING
     return text
 
 
 def _numeric(values: Any, name: str, metadata: Any, package: Package) -> RawColumn:
     display = (metadata.original_variable_types.get(name) or "").upper()
-    origin, formats = _CALENDARS[package]
     if package == "dta" and re.match(r"%-?T[WMQH]", display):
         raise FormatError(
             "Stata's weeks, months and quarters are not days. Store daily dates.", f"column {name}"
         )
-    for pattern, per_day in formats:
-        if re.fullmatch(rf"({pattern})[\d.]*", display):
-            stored = values.cast(pa.float64()).to_numpy(zero_copy_only=False)
-            for codes in metadata.missing_ranges.get(name, []):
-                stored = np.where((stored >= codes["lo"]) & (stored <= codes["hi"]), np.nan, stored)
-            return _dates(stored, origin, per_day)
-    single = metadata.readstat_variable_types[name] == "float"
-    column = encode(values.cast(pa.float32()) if single else values, "number")
+    if calendar := calendar_of(display, package):
+        stored = values.cast(pa.float64()).to_numpy(zero_copy_only=False)
+        for codes in metadata.missing_ranges.get(name, []):
+            missing = (stored >= codes["lo"]) & (stored <= codes["hi"])
+            stored = np.where(missing, np.nan, stored)
+        return as_dates(stored, calendar)
+    if metadata.readstat_variable_types[name] == "float":
+        values = values.cast(pa.float32())
+    column = encode(values, "number")
     if package in ("xport", "sas7bdat"):
         return replace(column, texts=restore_short(column.texts, metadata.variable_storage_width[name]))
     return column
-
-
-def _dates(stored: Floats, origin: str, per_day: int) -> RawColumn:
-    """A number that stands for no day of the years 1 to 9999 keeps its digits, for messages to quote."""
-    distinct, codes = np.unique(stored, return_inverse=True)
-    days = np.floor(distinct / per_day) + np.datetime64(origin).astype(int)
-    first, last = np.array(["0001-01-01", "9999-12-31"], "datetime64[D]").astype(int)
-    real = (days >= first) & (days <= last)
-    texts = np.full(len(days), "", dtype=object)
-    texts[real] = days[real].astype("datetime64[D]").astype(str)
-    unreal = ~real & ~np.isnan(days)
-    texts[unreal] = [f"{number:.15g}" for number in distinct[unreal]]
-    column = encode(pa.array(texts, pa.large_string()).take(codes), "date")
-    if per_day == 1:
-        return column
-    seconds = np.where(real, distinct, np.nan) / (per_day / SECONDS_IN_DAY) % SECONDS_IN_DAY
-    shifted = look_like_midnights(seconds[real], in_utc=False)
-    return replace(column, shifted_midnights=shifted, seconds=seconds[codes])

@@ -7,6 +7,11 @@ from pseudomcf.ingest.files.formats.raw import DAMAGED, FormatError
 
 _CARD = 80
 _HEADER = re.compile(rb"HEADER RECORD\*{7}(MEMB|NAM|OBS)[A-Z0-9 ]+HEADER RECORD!{7}")
+# Where the numbers stand in their headers, and in a column's descriptor.
+_DESCRIPTOR_SIZE = slice(74, 78)
+_COLUMN_COUNT = slice(48, 58)
+_ROW_COUNT = slice(48, 63)
+_COLUMN_WIDTH = slice(4, 6)
 
 
 def check_transport(data: bytes) -> None:
@@ -18,17 +23,26 @@ def check_transport(data: bytes) -> None:
         raise FormatError("the SAS transport file holds several data sets. Export each to a file of its own.")
     if len(data) % _CARD or kinds != [b"MEMB", b"NAM", b"OBS"]:
         raise cut_short
-    member, names, observations = (found.start() for found in headers)
+    member, names, observations = headers
     try:
-        size, columns = int(data[member + 74 : member + 78]), int(data[names + 48 : names + 58])
-        descriptors = range(names + _CARD, min(names + _CARD + size * columns, observations), size)
-        width = sum(int.from_bytes(data[start + 4 : start + 6]) for start in descriptors)
-        rows, rest = divmod(len(data) - observations - _CARD, width)
+        descriptor_size = int(_card(data, member.start())[_DESCRIPTOR_SIZE])
+        columns = int(_card(data, names.start())[_COLUMN_COUNT])
+        first = names.start() + _CARD
+        stop = min(first + descriptor_size * columns, observations.start())
+        descriptors = [_card(data, start) for start in range(first, stop, descriptor_size)]
+        row_width = sum(int.from_bytes(descriptor[_COLUMN_WIDTH]) for descriptor in descriptors)
+        rows, left_over = divmod(len(data) - observations.start() - _CARD, row_width)
     except (ValueError, ZeroDivisionError):
         raise cut_short from None
     # Only version 8 can state the number of rows.
-    stated = data[observations + 48 : observations + 63].strip()
-    too_few = b"OBSV8" in headers[2][0] and stated.isdigit() and rows < int(stated)
-    if too_few or rest >= _CARD or data[len(data) - rest :].strip(b" \0"):
+    stated = _card(data, observations.start())[_ROW_COUNT].strip()
+    too_few = b"OBSV8" in observations[0] and stated.isdigit() and rows < int(stated)
+    padding = data[len(data) - left_over :]
+    ends_within_a_row = left_over >= _CARD or padding.strip(b" \0") != b""
+    if too_few or ends_within_a_row:
         raise cut_short
     check_shape(rows, columns)
+
+
+def _card(data: bytes, start: int) -> bytes:
+    return data[start : start + _CARD]

@@ -13,7 +13,8 @@ def with_labels(column: RawColumn, labels: dict[str, str]) -> RawColumn:
     if not (_has_other_numbers(real) or _has_dates(real)):
         return replace(column, value_labels=labels)
     # A code for missing stays, so that `unable` can list it, unless it would pass for a label.
-    spelling = real | dict.fromkeys(column.declared_missing & set(real.values()), "")
+    like_a_label = column.declared_missing & set(real.values())
+    spelling = real | dict.fromkeys(like_a_label, "")
     return replace(
         column,
         texts=[spelling.get(text, text) for text in column.texts],
@@ -31,4 +32,5 @@ def _has_other_numbers(labels: dict[str, str]) -> bool:
 
 def _has_dates(labels: dict[str, str]) -> bool:
     dates = parse_dates(list(labels.values()), None)
-    return bool((dates.ordered | (dates.first == dates.last)).any())
+    complete = dates.ordered | (dates.first == dates.last)
+    return bool(complete.any())

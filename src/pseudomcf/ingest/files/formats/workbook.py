@@ -28,6 +28,7 @@ _UNCALCULATED = re.compile(
 _NO_DATE = re.compile(r"Cell ([A-Z]+)(\d+) is marked as a date but the serial value (\S+)")
 # A Strict workbook differs in the names of its XML vocabularies, and openpyxl knows only the usual ones.
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
+_USUAL = rb"http://schemas.openxmlformats.org/\1/2006/"
 
 
 def read_workbook(data: bytes, request: Request) -> RawTable:
@@ -41,7 +42,7 @@ def read_workbook(data: bytes, request: Request) -> RawTable:
                 closing(openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)) as book,
             ):
                 sheet = _choose_sheet(book.worksheets, request)
-                xml = archive.read(sheet._worksheet_path)
+                xml = archive.read(sheet._worksheet_path)  # read-only sheets show no merges or formulas
                 warned.clear()
                 table = _read_sheet(sheet, find_merges(xml), request)
                 table.from_1904 = book.epoch == CALENDAR_MAC_1904
@@ -60,11 +61,10 @@ def _usual_workbook(data: bytes) -> bytes:
             raise FormatError("this archive is not an .xlsx workbook. Unpack it, or save it as .xlsx.")
         if not _STRICT.search(archive.read("xl/workbook.xml")):
             return data
-        with zipfile.ZipFile(usual := io.BytesIO(), "w") as copy:
+        usual = io.BytesIO()
+        with zipfile.ZipFile(usual, "w") as copy:
             for name in archive.namelist():
-                copy.writestr(
-                    name, _STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", archive.read(name))
-                )
+                copy.writestr(name, _STRICT.sub(_USUAL, archive.read(name)))
     return usual.getvalue()
 
 
@@ -73,8 +73,12 @@ def _text(value: Any) -> str:
         return ""
     if isinstance(value, datetime.date):
         return value.isoformat().removesuffix("T00:00:00")
-    # Excel shows 15 digits, so a calculated 3.5000000000000004 is 3.5 to its user.
-    return f"{value:.15g}" if isinstance(value, float) and len(f"{value:.15g}") < 12 else str(value)
+    if isinstance(value, float):
+        # Excel shows 15 digits, so a calculated 3.5000000000000004 is 3.5 to its user.
+        shown = f"{value:.15g}"
+        if len(shown) < 12:
+            return shown
+    return str(value)
 
 
 def _rows(sheet: Any, width: int | None = None) -> Iterator[list[str]]:
@@ -93,9 +97,11 @@ def _choose_sheet(sheets: list[Any], request: Request) -> Any:
     else:
         found = [sheet for sheet in sheets if find_header(_top(sheet), request).has_subject]
         cause = f"{len(found)} sheets have the column {request.subject}"
-        found = sheets if len(sheets) == 1 else found
+        if len(sheets) == 1:
+            found = sheets
     if len(found) != 1:
-        raise FormatError(f"{cause}. Set `sheet` to one of {', '.join(repr(s.title) for s in sheets)}.")
+        titles = ", ".join(repr(sheet.title) for sheet in sheets)
+        raise FormatError(f"{cause}. Set `sheet` to one of {titles}.")
     return found[0]
 
 
@@ -105,36 +111,46 @@ def _read_sheet(sheet: Any, merges: list[Merge], request: Request) -> RawTable:
     if not found.width:
         raise FormatError(f"the sheet {sheet.title!r} is empty.")
     header = top[found.position]
-    # The header reaches as far down as the subject's cell in it does.
-    named = [i for i, name in enumerate(header) if fold(name) == fold(request.subject)]
-    tall = [merge.rows.stop for merge in merges if found.position in merge.rows and merge.columns[0] in named]
-    above = max(tall, default=found.position + 1)
+    above = _end_of_header(header, found.position, merges, request.subject)
     below = [merge for merge in merges if merge.rows.start >= above]
-
-    def batches() -> Iterator[Batch]:
-        rows, first = islice(unmerged(_rows(sheet, len(header)), below, across=True), above, None), above + 1
-        while batch := list(islice(rows, BATCH_ROWS)):
-            yield range(first, first + len(batch)), batch
-            first += len(batch)
-            check_shape(first - above - 1, len(header))
-
-    table = collect(header, batches(), request)
-    if any(map(any, top[: found.position])):
+    rows = unmerged(_rows(sheet, len(header)), below, across=True)
+    body = islice(rows, above, None)
+    table = collect(header, _batches(body, above, len(header)), request)
+    if any(any(row) for row in top[: found.position]):
         table.notes["title_rows"] = "Rows above the header were skipped."
     if below:
         table.notes["merged_cells"] = "The value of merged cells was given to each of them."
     return table
 
 
-def _refuse_lost_values(table: RawTable, xml: bytes, warned: list[str]) -> None:
-    def refuse(letters: str, row: str, cause: str) -> None:
-        position = column_index_from_string(letters) - 1
-        if isinstance(table.columns.get(position), RawColumn):
-            table.columns[position] = FormatError(cause, f"row {row}, column {table.names[position]}")
+def _end_of_header(header: list[str], position: int, merges: list[Merge], subject: str) -> int:
+    """The header reaches as far down as the subject's cell in it does."""
+    columns = [i for i, name in enumerate(header) if fold(name) == fold(subject)]
+    tall = [merge for merge in merges if position in merge.rows and merge.columns[0] in columns]
+    return max((merge.rows.stop for merge in tall), default=position + 1)
 
-    for formula in _UNCALCULATED.finditer(xml) if b"<f" in xml else ():
+
+def _batches(body: Iterator[list[str]], above: int, width: int) -> Iterator[Batch]:
+    count = 0
+    while batch := list(islice(body, BATCH_ROWS)):
+        first = above + count + 1
+        yield range(first, first + len(batch)), batch
+        count += len(batch)
+        check_shape(count, width)
+
+
+def _refuse_lost_values(table: RawTable, xml: bytes, warned: list[str]) -> None:
+    if b"<f" in xml:  # quicker than the pattern
         cause = "the formula has no stored result. Open the workbook in a spreadsheet program and save it."
-        refuse(formula[1].decode(), formula[2].decode(), cause)
+        for letters, row in _UNCALCULATED.findall(xml):
+            _refuse_column(table, letters.decode(), row.decode(), cause)
     for found in filter(None, map(_NO_DATE.match, warned)):
-        cause = f"found '{found[3]}', which is formatted as a date but is none. Correct it or its format."
-        refuse(found[1], found[2], cause)
+        letters, row, number = found.groups()
+        cause = f"found '{number}', which is formatted as a date but is none. Correct it or its format."
+        _refuse_column(table, letters, row, cause)
+
+
+def _refuse_column(table: RawTable, letters: str, row: str, cause: str) -> None:
+    position = column_index_from_string(letters) - 1
+    if isinstance(table.columns.get(position), RawColumn):
+        table.columns[position] = FormatError(cause, f"row {row}, column {table.names[position]}")
