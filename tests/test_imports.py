@@ -63,3 +63,14 @@ def test_packages_import_downwards_only():
         if height.get(package_of(imported), 0) > height.get(package_of(module), 0)
     ]
     assert not upwards
+
+
+def test_the_folders_of_ingest_build_on_each_other_in_order():
+    order = ["text", "files", "values", "subjects", "events"]
+    assert {path.parent.name for path in PACKAGE.glob("ingest/*/__init__.py")} == set(order)
+    prefixes = [f"pseudomcf.ingest.{folder}." for folder in order]
+    graph = import_graph()
+    for place, prefix in enumerate(prefixes):
+        imported = {name for module in graph if module.startswith(prefix) for name in graph[module]}
+        later = tuple(prefixes[place + 1 :])
+        assert not [name for name in imported if name.startswith(later)], prefix

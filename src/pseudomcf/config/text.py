@@ -23,7 +23,10 @@ _WHOLE = re.compile(r"-?(0|[1-9][0-9]*)(\.0+|,00?)|-?[1-9](\.[0-9]+)?e\+[0-9]{2}
 
 
 class UndecodableError(ValueError):
-    """The message names the line."""
+    def __init__(self, line: int, encoding: str) -> None:
+        self.place = f"line {line}"
+        self.cause = f"the text is not in the encoding {encoding}"
+        super().__init__(f"{self.place}: {self.cause}")
 
 
 def _western_byte(error: UnicodeError) -> tuple[str, int]:
@@ -71,7 +74,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
     except UnicodeDecodeError as error:
         line = error.object.count(b"\n", 0, error.start) + 1
         expected = known or f"UTF-8 or {FALLBACK_ENCODING}"
-        raise UndecodableError(f"line {line}: the text is not in the encoding {expected}") from None
+        raise UndecodableError(line, expected) from None
 
 
 def tidy(text: str) -> str:

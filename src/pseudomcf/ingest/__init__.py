@@ -8,6 +8,6 @@ Each folder builds on those before it, and imports none after it:
     subjects/  the tables with a row a subject: arm, start, end and covariates
     events/    the tables of an endpoint, for those subjects
 
-`tables.py` gives the columns that are handed on, and `cdisc.py` what CDISC's names mean; any folder may use
-them. `all_files.py` reads a whole study. A problem goes to a `files.log.Log`, so that one error names all.
+`tables.py` gives the columns that are handed on, and `all_files.py` reads a whole study. A problem goes to a
+`files.log.Log` and the reading goes on, so that one error names them all.
 """

@@ -68,7 +68,7 @@ def _usable_rows(rows: Rows, name: str, source: Component, values: Floats) -> Fl
             f"{name}. Check `value` and `where`."
         )
     times = rows[source.times[0]]
-    measured = (~np.isnan(values)).any(axis=1)
+    measured = np.isfinite(values).sum(axis=1) > 0
     times.review(measured & times.missing, "no_time", "warning", "Values without a time were left out.")
     rows.review(~measured, "no_value", "note", "Rows without a value were ignored.")
     used: Flags = measured & ~times.missing

@@ -95,9 +95,8 @@ def _text(data: bytes, path: Path, request: Request) -> tuple[str, bool]:
     except UndecodableError as error:
         if path.suffix.lower() in _BINARY_SUFFIXES or b"\0\0\0" in data[:1000]:
             raise unknown from None
-        place, cause = str(error).split(": ", 1)
         mend = "Set `encoding` (such as cp1251, gbk or shift_jis), or save the file as UTF-8."
-        raise FormatError(f"{cause}. {mend}", place) from None
+        raise FormatError(f"{error.cause}. {mend}", error.place) from None
     if _BINARY_FIRST_LINE.match(text):
         raise unknown
     return text, guessed
