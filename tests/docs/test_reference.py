@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from pydantic import TypeAdapter
-from support.reports import analyse, study_of
+from support.reports import SWITCHES_ON, analyse, study_of
 from support.withdrawers import with_withdrawers
 
 from pseudomcf.analyses.registry import TABLES
@@ -72,9 +72,7 @@ def made():
     others = {"data_review": gather([], {scope.name: [review]}, {}), "sample_size": sample_sizes(plan, power)}
     found = [(name, "", table) for name, table in (subject_level | others | {"power": power}).items()]
 
-    switches = dict.fromkeys(
-        ["marginal", "effect_curve", "joint_fit", "component_shares", "conventional"], True
-    )
+    switches = SWITCHES_ON | {"marginal": True}
     columns = {"covariates": "age", "strata": "sex", "subgroups": "sex"}
     counts = {"bootstrap": 40, "permutations": 10, "dropout": {"deltas": 2, "replicates": 100}}
     for marks, analysis in {

@@ -4,7 +4,8 @@ from html.parser import HTMLParser
 
 import pandas as pd
 
-from pseudomcf.analyses.registry import run_in_order, wanted_by
+from pseudomcf.analyses.registry import MODULES, run_in_order, wanted_by
+from pseudomcf.config.analysis import Analysis
 from pseudomcf.config.study import Study
 from pseudomcf.infer.trial import Trial
 from pseudomcf.report.trial.results import Results
@@ -12,6 +13,10 @@ from pseudomcf.steps.report import datasets
 from pseudomcf.steps.task import Task
 
 RECORDS = {"records": {"time": "time", "status": "status"}}
+# Turns on every analysis that has a switch of its own name.
+SWITCHES_ON = {
+    key: True for key, field in Analysis.model_fields.items() if key in MODULES and field.default is False
+}
 
 
 def study_of(analysis, reference="control", **settings):
