@@ -26,7 +26,8 @@ class PseudomcfError(ValueError):
     def __init__(self, problems: str | Iterable[str]) -> None:
         self.problems = [problems] if isinstance(problems, str) else list(dict.fromkeys(problems))
         lines = self.problems[:MOST_SHOWN]
-        if hidden := len(self.problems) - len(lines):
+        hidden = len(self.problems) - len(lines)
+        if hidden:
             lines.append(f"... and {hidden:,} more. Mend these first.")
         super().__init__("\n".join(lines))
 

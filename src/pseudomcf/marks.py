@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 SYNTHETIC = "Synthetic data: not results from real patients"
 DUMMY_ARMS = "Dummy arms: assigned at random, not the real treatments"
+LONGEST_XPT_LABEL = 40
 
 
 class Marks(NamedTuple):
@@ -13,15 +14,25 @@ class Marks(NamedTuple):
     @property
     def banner(self) -> str:
         """For the top of a page or figure. Empty for the real results of a real trial."""
-        return ". ".join([SYNTHETIC] * self.synthetic + [DUMMY_ARMS] * self.dummy_arms)
+        return ". ".join(self._that_apply(SYNTHETIC, DUMMY_ARMS))
 
     @property
     def tags(self) -> list[str]:
         """For brackets within a line."""
-        return ["synthetic data"] * self.synthetic + ["dummy arms"] * self.dummy_arms
+        return self._that_apply("synthetic data", "dummy arms")
 
     def label(self, label: str) -> str:
-        """A data set's label. XPT holds 40 characters, and there the marks matter more than the rest."""
-        marks = ", ".join(["Synthetic"] * self.synthetic + ["Dummy Arms"] * self.dummy_arms)
-        marks = marks and f" ({marks})"
-        return (label if len(label + marks) <= 40 else label.split()[0]) + marks
+        """A data set's label. Where XPT has no room for both, the marks matter more than the rest."""
+        marks = self._that_apply("Synthetic", "Dummy Arms")
+        ending = f" ({', '.join(marks)})" if marks else ""
+        if len(label + ending) > LONGEST_XPT_LABEL:
+            return label.split()[0] + ending
+        return label + ending
+
+    def _that_apply(self, if_synthetic: str, if_dummy_arms: str) -> list[str]:
+        texts = []
+        if self.synthetic:
+            texts.append(if_synthetic)
+        if self.dummy_arms:
+            texts.append(if_dummy_arms)
+        return texts

@@ -9,8 +9,11 @@ SCHEMA = "config.schema.json"
 
 def bundled(name: str) -> Path:
     """Locate `Snakefile`, `config.yaml`, `workflow` or `examples`, or a path below them."""
+    in_wheel = PACKAGE / "_bundle"
+    if in_wheel.is_dir():
+        return in_wheel / name
     checkout = PACKAGE.parent.parent
-    return (PACKAGE / "_bundle" if (PACKAGE / "_bundle").is_dir() else checkout) / name
+    return checkout / name
 
 
 def starter_files(example: str | None) -> dict[str, bytes]:
@@ -19,7 +22,8 @@ def starter_files(example: str | None) -> dict[str, bytes]:
     if example is None:
         return {"config.yaml": bundled("examples/template.yaml").read_bytes()} | schema
     folder = f"examples/{example}/"
-    files = {path.name: path.read_bytes() for path in sorted(bundled(folder).glob("[!.]*.*"))}
+    visible = sorted(bundled(folder).glob("[!.]*.*"))
+    files = {path.name: path.read_bytes() for path in visible}
     if example == "oratorio":
         # Its config is the project's own, which reaches the data from the root.
         files["config.yaml"] = bundled("config.yaml").read_bytes().replace(folder.encode(), b"")

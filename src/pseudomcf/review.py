@@ -65,14 +65,21 @@ def count_findings(review: pd.DataFrame) -> pd.DataFrame:
 
 def describe_warnings(review: pd.DataFrame) -> list[str]:
     """One line for each kind of warning, with its place and count."""
-    lines: list[str] = []
-    if not (review["severity"] == "warning").any():
-        return lines  # counting nothing takes longer than some analyses do
-    for found in count_findings(review[review["severity"] == "warning"]).to_dict("records"):
-        place = ", ".join(filter(None, (found[key] for key in ("endpoint", "component", "file", "column"))))
-        count = f" ({found['rows']} in the data review)" if found["subjects"] or found["rows"] > 1 else ""
-        lines.append(f"{place}{': ' if place else ''}{found['message']}{count}")
-    return lines
+    is_warning = review["severity"] == "warning"
+    if not is_warning.any():
+        return []  # counting nothing takes longer than some analyses do
+    warnings = count_findings(review[is_warning])
+    return [_describe(found) for found in warnings.to_dict("records")]
+
+
+def _describe(found: Mapping[Any, Any]) -> str:
+    line: str = found["message"]
+    place = [found[key] for key in ("endpoint", "component", "file", "column") if found[key]]
+    if place:
+        line = f"{', '.join(place)}: {line}"
+    if found["subjects"] or found["rows"] > 1:
+        line += f" ({found['rows']} in the data review)"
+    return line
 
 
 def not_estimated(error: Exception) -> pd.DataFrame:
@@ -92,10 +99,21 @@ def gather(
     parts = [combine(own for own in of_study if own is not None)]
     for name, reviews in by_analysis.items():
         own = combine(reviews)[list(REVIEW_COLUMNS)].assign(endpoint=name)
-        own = own[~(own.duplicated() & (own["kind"] == NOT_ESTIMATED))]
-        if name in named and own[["subject", "file"]].notna().any(axis=None):
-            told = combine(parts).drop(columns="endpoint").drop_duplicates()
-            again = own.merge(told, "left", indicator=True)["_merge"].eq("both").to_numpy()
-            own = own[~(again & own[["subject", "file"]].notna().any(axis="columns"))]
+        # Every step of an analysis that the data do not support may give the same reason.
+        same_reason = own.duplicated() & (own["kind"] == NOT_ESTIMATED)
+        own = own[~same_reason]
+        if name in named:
+            own = _without_rows_told(own, parts)
         parts.append(own)
     return combine(parts)
+
+
+def _without_rows_told(review: pd.DataFrame, earlier: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Less the findings about a subject or a file that an earlier review has, under any endpoint."""
+    about_data = review[["subject", "file"]].notna().any(axis="columns")
+    if not about_data.any():
+        return review
+    told = combine(earlier).drop(columns="endpoint").drop_duplicates()
+    matches = review.merge(told, "left", indicator=True)
+    is_told = matches["_merge"].eq("both").to_numpy()
+    return review[~(about_data & is_told)]

@@ -17,8 +17,8 @@ _SAME_AS_ZERO = 1e-12
 
 def without_rounding_at_zero(times: Floats) -> Floats:
     """0.1 + 0.2 - 0.3 is 0, which the factor `SAME_TIME` cannot say."""
-    near = np.flatnonzero(times < _SAME_AS_ZERO)
-    zero = near[(times[near] > -_SAME_AS_ZERO) & (times[near] != 0)]
+    below = np.flatnonzero(times < _SAME_AS_ZERO)
+    zero = below[(times[below] > -_SAME_AS_ZERO) & (times[below] != 0)]
     if len(zero):
         times = times.copy()
         times[zero] = 0.0
@@ -29,9 +29,17 @@ def unobserved_before(subject: Indices, start: Floats, stop: Floats) -> tuple[Fl
     """Which (start, stop] rows are a late entry, and which follow a gap. Rows may overlap."""
     order = np.lexsort((stop, start, subject))
     owner = subject[order]
+
+    # The latest stop among the subject's earlier rows; NaN for their first.
+    latest_stop = pd.Series(stop[order]).groupby(owner).cummax()
     reached = np.empty(len(order))
-    reached[order] = pd.Series(stop[order]).groupby(owner).cummax().groupby(owner).shift()
-    first = np.empty(len(order), dtype=bool)
-    first[order] = np.diff(owner, prepend=-1) != 0
-    after = start > np.fmax(reached, 0) * SAME_TIME
-    return after & first, after & ~first & ~np.isnan(reached)
+    reached[order] = latest_stop.groupby(owner).shift()
+
+    # In that order, a subject's first row is where the subject changes.
+    is_first = np.empty(len(order), dtype=bool)
+    is_first[order] = np.diff(owner, prepend=-1) != 0
+
+    starts_later = start > np.fmax(reached, 0) * SAME_TIME
+    late_entry = starts_later & is_first
+    after_gap = starts_later & ~is_first & ~np.isnan(reached)
+    return late_entry, after_gap

@@ -14,4 +14,5 @@ SAME_TIME = 1 + 1e-9
 
 def rounded_down(time: float, digits: int) -> float:
     """A time to advise as tau: of so many significant digits, and never past `time`, rounding apart."""
-    return float(Context(prec=digits, rounding=ROUND_DOWN).create_decimal(time * SAME_TIME))
+    downward = Context(prec=digits, rounding=ROUND_DOWN)
+    return float(downward.create_decimal(time * SAME_TIME))

@@ -21,7 +21,7 @@ _FIRST_EVENT_ABBREVIATIONS = {"mcf": "risk", "aumcf": "RMTL"}
 
 
 def estimand_name(estimand: str, first_only: bool) -> str:
-    return (_FIRST_EVENT_NAMES if first_only else ESTIMAND_NAMES)[estimand]
+    return _FIRST_EVENT_NAMES[estimand] if first_only else ESTIMAND_NAMES[estimand]
 
 
 def estimand_abbreviation(estimand: str, first_only: bool) -> str:

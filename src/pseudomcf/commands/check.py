@@ -17,8 +17,10 @@ def check(config: Path) -> None:
         click.echo(line)
     for line in checked.warnings:
         click.echo(f"Warning: {line}", err=True)
-    if count := len(checked.problems):
-        heading = f"{counted(count, 'problem')} found."
+    if checked.problems:
+        heading = f"{counted(len(checked.problems), 'problem')} found."
         raise DataError([heading, *(f"- {problem}" for problem in checked.problems)])
-    count = len(checked.warnings)
-    click.echo(f"No errors, but {counted(count, 'warning')} to read." if count else "No problems found.")
+    if checked.warnings:
+        click.echo(f"No errors, but {counted(len(checked.warnings), 'warning')} to read.")
+    else:
+        click.echo("No problems found.")

@@ -39,8 +39,10 @@ def explain(config: Path, subject: str, analysis: str | None, cut: str | None, p
     from pseudomcf.report.plots.timeline import Timeline
 
     drawn = draw_figure(Figure("timeline", "", Timeline(told)), told.heading, told.banner)
+    suffix = plot.suffix.lower()
+    files = {".png": drawn.png, ".svg": drawn.svg, ".pdf": drawn.pdf}
     plot.parent.mkdir(parents=True, exist_ok=True)
-    plot.write_bytes(getattr(drawn, plot.suffix.lower().removeprefix(".")))
-    if drawn.lacks_glyphs and plot.suffix.lower() != ".svg":
+    plot.write_bytes(files[suffix])
+    if drawn.lacks_glyphs and suffix != ".svg":
         click.echo("Warning: no installed font has some of the characters. Use an .svg file.", err=True)
     click.echo(f"\nTimeline: {plot}")

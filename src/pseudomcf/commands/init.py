@@ -16,8 +16,9 @@ from pseudomcf.resources import EXAMPLES, starter_files
 def init(folder: Path, example: str | None) -> None:
     """Write a commented config.yaml into DIR, and its JSON Schema for editors. No file is overwritten."""
     files = {folder / name: content for name, content in starter_files(example).items()}
-    new = {path: data for path, data in files.items() if not (path.is_file() and path.read_bytes() == data)}
-    if taken := [path for path in new if os.path.lexists(path)]:
+    new = {path: content for path, content in files.items() if not _holds(path, content)}
+    taken = [path for path in new if os.path.lexists(path)]
+    if taken:
         raise RunError(f"{path} already exists. Move it, or choose another folder." for path in taken)
     folder.mkdir(parents=True, exist_ok=True)
     for path, content in new.items():
@@ -28,3 +29,7 @@ def init(folder: Path, example: str | None) -> None:
         click.echo(f"Next: pseudomcf run {config}")
     else:
         click.echo(f"Next: put your file and column names in the config, then pseudomcf check {config}")
+
+
+def _holds(path: Path, content: bytes) -> bool:
+    return path.is_file() and path.read_bytes() == content

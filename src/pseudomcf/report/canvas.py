@@ -4,7 +4,7 @@ Text is measured and placed directly: that is quicker than a layout engine, and 
 """
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Drawing
@@ -44,20 +44,32 @@ STYLE: dict[str, Any] = {
 }
 
 
+class _Box(NamedTuple):
+    """Where axes go, in inches from the top left corner."""
+
+    axes: Axes
+    left: float
+    top: float
+    width: float
+    height: float
+
+
 class Canvas:
     """`top` is how far down the page is filled. Whatever draws on it moves `top` on."""
 
     width = 7.0
     margin = 0.08
     line = 0.152  # the height of a line of text
-    ink, soft, accent = _INK, "#525c6b", "#0072B2"
+    ink = _INK
+    soft = "#525c6b"
+    accent = _COLOURS[0]
 
     def __init__(self) -> None:
         self.drawing = Drawing()
         self.top = self.margin
         self._downward = Affine2D().scale(1, -1)
         self._inches = self._downward + self.drawing.dpi_scale_trans
-        self._boxes: list[tuple[Axes, float, float, float, float]] = []
+        self._boxes: list[_Box] = []
 
     @staticmethod
     def series(index: int) -> dict[str, Any]:
@@ -66,8 +78,12 @@ class Canvas:
 
     @staticmethod
     def measure(text: str, bold: bool = False) -> float:
+        """The width of a line, in inches."""
+        if not text:
+            return 0.0
         font = FontProperties(weight="bold" if bold else "normal")
-        return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] / 72 if text else 0.0
+        points, _, _ = text_to_path.get_text_width_height_descent(text, font, ismath=False)
+        return points / 72
 
     def wrap(self, text: str, width: float, bold: bool = False) -> list[str]:
         return wrap(text, lambda line: self.measure(line, bold) <= width)
@@ -86,37 +102,44 @@ class Canvas:
 
     def legend(self, labels: Sequence[str], left: float) -> None:
         """Name the series in their order, on as many rows as they need."""
-        x, height, key = left, 0.0, 0.38
+        key = 0.38  # the width of a sample of the line, with the space after it
+        x = left
+        row_height = 0.0
         for index, label in enumerate(labels):
             lines = self.wrap(label, self.width - left - key - self.margin)
             width = key + max(map(self.measure, lines))
             if x > left and x + width > self.width - self.margin:
-                self.top, x, height = self.top + height + 0.03, left, 0.0
+                self.top += row_height + 0.03
+                x = left
+                row_height = 0.0
             y = self.top + self.line / 2
             sample = Line2D([x, x + key - 0.07], [y, y], transform=self._inches, **self.series(index))
             self.drawing.add_artist(sample)
-            height = max(height, self.write(lines, x + key, self.top))
+            height = self.write(lines, x + key, self.top)
+            row_height = max(row_height, height)
             x += width + 0.3
-        self.top += height + 0.1
+        self.top += row_height + 0.1
 
     def axes(self, left: float, width: float, height: float) -> Axes:
         """Axes whose upper edge is at `top`."""
         axes = self.drawing.add_axes((0, 0, 1, 1))
-        self._boxes.append((axes, left, self.top, width, height))
+        self._boxes.append(_Box(axes, left, self.top, width, height))
         return axes
 
     def label_below(self, text: str, left: float, width: float) -> None:
         """Leave room for tick labels under axes that end at `top`, then name their scale."""
         centre = left + width / 2
-        lines = self.wrap(text, 2 * (min(centre, self.width - centre) - self.margin))
+        to_nearer_edge = min(centre, self.width - centre)
+        lines = self.wrap(text, 2 * (to_nearer_edge - self.margin))
         self.top += 0.25 + self.write(lines, centre, self.top + 0.25, ha="center")
 
     def finish(self) -> Drawing:
         height = self.top + self.margin
         self.drawing.set_size_inches(self.width, height)
         self._downward.translate(0, height)
-        for axes, left, top, wide, high in self._boxes:
-            axes.set_position(
-                (left / self.width, 1 - (top + high) / height, wide / self.width, high / height)
-            )
+        for box in self._boxes:
+            # matplotlib measures in shares of the page, from its foot.
+            left = box.left / self.width
+            bottom = 1 - (box.top + box.height) / height
+            box.axes.set_position((left, bottom, box.width / self.width, box.height / height))
         return self.drawing

@@ -45,34 +45,33 @@ def analysis_datasets(results: Results, cut: str, design: Design) -> list[Datase
     """The rows of `design` are the subjects of the follow-up table, in its order."""
     tables = results.tables
     subjects = SubjectLevel(results, cut, reserved=_LABELS)
-    parts = [
-        ("ADFU", "Follow-up and Covariates", "follow_up", _follow_up(results, subjects, design), []),
-        ("ADEVENT", "Events", "events", _events(results), ["ASEQ"]),
-        ("ADPSEUDO", "Pseudo-values", "pseudo_values", _pseudo_values(results), ["PARAMCD"]),
-    ]
-    datasets = [
-        Dataset(
-            name,
-            results.study.marks.label(label),
-            [*_for_rows(subjects.common, tables[table]), *variables],
-            ["USUBJID", *keys],
-        )
-        for name, label, table, variables, keys in parts
-    ]
-    return with_one_length(datasets)
+
+    def dataset(name: str, label: str, table: str, own: list[Variable], *keys: str) -> Dataset:
+        common = _for_rows(subjects.common, tables[table])
+        return Dataset(name, results.study.marks.label(label), [*common, *own], ["USUBJID", *keys])
+
+    adfu = dataset("ADFU", "Follow-up and Covariates", "follow_up", _follow_up(results, subjects, design))
+    adevent = dataset("ADEVENT", "Events", "events", _events(results), "ASEQ")
+    adpseudo = dataset("ADPSEUDO", "Pseudo-values", "pseudo_values", _pseudo_values(results), "PARAMCD")
+    return with_one_length([adfu, adevent, adpseudo])
 
 
 def _standard(rows: pd.DataFrame, **columns: Any) -> list[Variable]:
     """Each column is a constant, or a Series that carries the name of the result column behind it."""
-    return [
-        Variable(name, _LABELS[name], pd.Series(values, index=rows.index), getattr(values, "name", "") or "")
-        for name, values in columns.items()
-    ]
+    variables = []
+    for name, values in columns.items():
+        source = getattr(values, "name", None) or ""
+        variables.append(Variable(name, _LABELS[name], pd.Series(values, index=rows.index), source))
+    return variables
 
 
 def _for_rows(variables: list[Variable], rows: pd.DataFrame) -> list[Variable]:
     """Each row gets its subject's values."""
-    return [one._replace(values=one.values.loc[rows["subject"]].set_axis(rows.index)) for one in variables]
+    spread = []
+    for variable in variables:
+        values = variable.values.loc[rows["subject"]].set_axis(rows.index)
+        spread.append(variable._replace(values=values))
+    return spread
 
 
 def _follow_up(results: Results, subjects: SubjectLevel, design: Design) -> list[Variable]:
@@ -91,13 +90,14 @@ def _design_columns(design: Design, index: pd.Index) -> list[Variable]:
     variables: list[Variable] = []
     counts = {ARM_TERM: 0, COVARIATE_TERM: 0}
     for term, values in zip(design.terms, design.matrix.T, strict=True):
-        if term.kind != "intercept":
-            prefix = ARM_TERM if term.kind == "arm" else COVARIATE_TERM
-            counts[prefix] += 1
-            label = f"{term.term}, standardized" if term.kind == "standardized" else term.term
-            column = pd.Series(values, index=index)
-            name = f"{prefix}{counts[prefix]}"
-            variables.append(Variable(name, label, column, term.term, "design", term.centre, term.scale))
+        if term.kind == "intercept":
+            continue
+        prefix = ARM_TERM if term.kind == "arm" else COVARIATE_TERM
+        counts[prefix] += 1
+        name = f"{prefix}{counts[prefix]}"
+        label = f"{term.term}, standardized" if term.kind == "standardized" else term.term
+        column = pd.Series(values, index=index)
+        variables.append(Variable(name, label, column, term.term, "design", term.centre, term.scale))
     return variables
 
 
@@ -121,12 +121,14 @@ def _events(results: Results) -> list[Variable]:
 
 
 def _pseudo_values(results: Results) -> list[Variable]:
-    rows, taus = results.tables["pseudo_values"], results.analysis.tau
+    rows = results.tables["pseudo_values"]
+    taus = results.analysis.tau
     estimands = {name: results.at(results.tau, name) for name in ESTIMAND_NAMES}
     code = rows["estimand"].map({name: at.code for name, at in estimands.items()})
     abbreviation = rows["estimand"].map({name: at.abbreviation for name, at in estimands.items()})
     number = rows["tau"].map({tau: str(position) for position, tau in enumerate(taus, start=1)})
     time = rows["tau"].map({tau: results.at(tau).time for tau in taus})
+    is_reported = (rows["estimand"] == results.estimand) & (rows["tau"] == results.tau)
     return _standard(
         rows,
         PARAMCD=code + number,
@@ -134,5 +136,5 @@ def _pseudo_values(results: Results) -> list[Variable]:
         ESTIMAND=code,
         TAU=rows["tau"],
         AVAL=rows["pseudo_value"],
-        ANL01FL=((rows["estimand"] == results.estimand) & (rows["tau"] == results.tau)).map(_FLAG),
+        ANL01FL=is_reported.map(_FLAG),
     )

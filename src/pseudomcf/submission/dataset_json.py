@@ -24,10 +24,14 @@ def write_dataset_json(dataset: Dataset, path: Path) -> None:
         "columns": [_column(dataset, variable) for variable in dataset.variables],
     }
     with path.open("w", encoding="utf-8", newline="") as file:
+        # The rows are written in batches, into an array that is the header's last attribute.
         file.write(_encode(header).removesuffix("}") + ',"rows":[')
         for first in range(0, records, _ROWS_AT_ONCE):
-            rows = list(zip(*(_cells(variable, first) for variable in dataset.variables), strict=True))
-            file.write("," * bool(first) + _encode(rows)[1:-1])
+            if first > 0:
+                file.write(",")
+            columns = [_cells(variable, first) for variable in dataset.variables]
+            batch = _encode(list(zip(*columns, strict=True)))
+            file.write(batch.removeprefix("[").removesuffix("]"))
         file.write("]}\n")
 
 
@@ -47,4 +51,6 @@ def _column(dataset: Dataset, variable: Variable) -> dict[str, Any]:
 
 def _cells(variable: Variable, first: int) -> list[Any]:
     values = variable.values.iloc[first : first + _ROWS_AT_ONCE]
-    return (values.astype(object).where(values.notna(), None) if values.hasnans else values).tolist()
+    if values.hasnans:
+        values = values.astype(object).where(values.notna(), None)
+    return values.tolist()

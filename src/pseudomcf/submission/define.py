@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element, indent, tostring
 
 import numpy as np
 
+from pseudomcf.arrays import Floats
 from pseudomcf.report.trial.results import Results
 from pseudomcf.submission.define_results import add_results
 from pseudomcf.submission.elements import add, comment, describe, leaf
@@ -35,7 +36,8 @@ _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 def render_define(results: Results, cut: str, made: Sequence[Dataset], fitted: Sequence[Dataset]) -> bytes:
     """It describes the data sets as `fitted` to XPT. Those `made` have the labels in full."""
     root, metadata = _document(results, cut)
-    known, who = origins(results, made), comment(metadata, "COM.SUBJECTS", subjects(results))
+    known = origins(results, made)
+    who = comment(metadata, "COM.SUBJECTS", subjects(results))
     for full, dataset in zip(made, fitted, strict=True):
         group = _group(metadata, dataset, who)
         for before, variable in zip(full.variables, dataset.variables, strict=True):
@@ -65,7 +67,8 @@ def _document(results: Results, cut: str) -> tuple[Element, Element]:
         SourceSystemVersion=VERSION,
     )
     study = add(root, "Study", OID=f"ST.{name}")
-    about = [results.heading, cut and f"Data cut: {cut}", results.study.marks.banner]
+    data_cut = f"Data cut: {cut}" if cut else ""
+    about = [results.heading, data_cut, results.study.marks.banner]
     names = add(study, "GlobalVariables")
     add(names, "StudyName").text = name
     add(names, "StudyDescription").text = ". ".join(filter(None, about))
@@ -73,7 +76,8 @@ def _document(results: Results, cut: str) -> tuple[Element, Element]:
     metadata = add(study, "MetaDataVersion", OID=f"MDV.{file}", Name=results.title, def_DefineVersion="2.1.0")
     guide = {"Name": "ADaMIG", "Type": "IG", "Version": "1.3", "Status": "Final"}
     no_claim = comment(metadata, "COM.ADAMIG", _NO_CLAIM)
-    add(add(metadata, "def:Standards"), "def:Standard", OID="STD.ADAMIG", **guide, def_CommentOID=no_claim)
+    standards = add(metadata, "def:Standards")
+    add(standards, "def:Standard", OID="STD.ADAMIG", **guide, def_CommentOID=no_claim)
     return root, metadata
 
 
@@ -98,7 +102,9 @@ def _group(metadata: Element, dataset: Dataset, who: str) -> Element:
 def _item(
     metadata: Element, group: Element, dataset: Dataset, variable: Variable, origin: Origin, label: str
 ) -> None:
-    name, full_name = variable.name, f"{dataset.name}.{variable.name}"
+    """`label` is the variable's before it was fitted to XPT."""
+    name = variable.name
+    full_name = f"{dataset.name}.{name}"
     key = dataset.keys.index(name) + 1 if name in dataset.keys else None
     reference = add(
         group,
@@ -112,16 +118,18 @@ def _item(
     describe(item, variable.label)
     if label != variable.label:
         item.set("def:CommentOID", comment(metadata, f"COM.{full_name}", f"The label in full: {label}"))
-    if codes := _codes(dataset, variable):
-        add(item, "CodeListRef", CodeListOID=_code_list(metadata, full_name, item.attrib["DataType"], codes))
-    source = add(
-        item, "def:Origin", Type=origin.kind, Source=None if origin.kind == "Predecessor" else "Sponsor"
-    )
+    codes = _codes(dataset, variable)
+    if codes:
+        code_list = _code_list(metadata, full_name, item.attrib["DataType"], codes)
+        add(item, "CodeListRef", CodeListOID=code_list)
+    source = None if origin.kind == "Predecessor" else "Sponsor"
+    stated_origin = add(item, "def:Origin", Type=origin.kind, Source=source)
     if origin.kind == "Derived":
         method = add(metadata, "MethodDef", OID=f"MT.{full_name}", Name=full_name, Type="Computation")
-        reference.set("MethodOID", describe(method, origin.text).attrib["OID"])
+        describe(method, origin.text)
+        reference.set("MethodOID", method.attrib["OID"])
     else:
-        describe(source, origin.text)
+        describe(stated_origin, origin.text)
 
 
 def _type(variable: Variable) -> dict[str, object]:
@@ -129,12 +137,18 @@ def _type(variable: Variable) -> dict[str, object]:
     if variable.is_text:
         return {"DataType": "text", "Length": variable.width}
     values = np.abs(variable.values.to_numpy("float64", na_value=0.0))
-    whole = len(f"{int(values.max(initial=0))}")
+    whole = len(str(int(values.max(initial=0))))
     if variable.data_type == "integer":
         return {"DataType": "integer", "Length": whole}
-    most = max(_MOST_DECIMALS - whole, 0)
-    decimals = next((count for count in range(most) if (values.round(count) == values).all()), most)
+    decimals = _decimals_needed(values, most=max(_MOST_DECIMALS - whole, 0))
     return {"DataType": "float", "Length": whole + decimals, "SignificantDigits": decimals}
+
+
+def _decimals_needed(values: Floats, most: int) -> int:
+    for decimals in range(most):
+        if (values.round(decimals) == values).all():
+            return decimals
+    return most
 
 
 def _codes(dataset: Dataset, variable: Variable) -> dict[str, str]:
@@ -143,8 +157,9 @@ def _codes(dataset: Dataset, variable: Variable) -> dict[str, str]:
         return {}
     decoded_by = {f"{dataset.treatment}N": dataset.treatment, "PARAMCD": "PARAM"}
     if variable.name in decoded_by:
-        firsts = np.flatnonzero(~variable.values.duplicated().to_numpy())
-        codes, meanings = (one.values.array[firsts] for one in (variable, dataset[decoded_by[variable.name]]))
+        first_rows = np.flatnonzero(~variable.values.duplicated().to_numpy())
+        codes = variable.values.array[first_rows]
+        meanings = dataset[decoded_by[variable.name]].values.array[first_rows]
         return {str(code): meaning for code, meaning in sorted(zip(codes, meanings, strict=True))}
     if variable.name in (dataset.treatment, *_ENUMERATED):
         return dict.fromkeys(sorted(variable.values.unique()), "")

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Sequence
-from itertools import product
 from xml.etree.ElementTree import Element
 
 from pseudomcf.config.named import INHERITED
@@ -16,62 +15,80 @@ from pseudomcf.wording import ESTIMAND_NAMES
 
 # The list of reasons is extensible, and a config does not say whether a protocol or a plan specified it.
 _REASON = "SPECIFIED IN CONFIG"
+_JOIN = "COM.JOIN"
 _PURPOSES = {"primary": "PRIMARY OUTCOME MEASURE", "secondary": "SECONDARY OUTCOME MEASURE"}
 
 
 def add_results(metadata: Element, results: Results, datasets: Sequence[Dataset]) -> None:
     report = leaf(metadata, "REPORT", "../../report.html")
-    add(add(metadata, "def:SupplementalDoc"), "def:DocumentRef", leafID=report)
-    displays, named = add(metadata, "arm:AnalysisResultDisplays"), {one.name: one for one in datasets}
-    joined = comment(metadata, "COM.JOIN", "Join the data sets by USUBJID, keeping every subject of ADFU.")
+    supplement = add(metadata, "def:SupplementalDoc")
+    add(supplement, "def:DocumentRef", leafID=report)
+    displays = add(metadata, "arm:AnalysisResultDisplays")
+    comment(metadata, _JOIN, "Join the data sets by USUBJID, keeping every subject of ADFU.")
+    named = {dataset.name: dataset for dataset in datasets}
+    _regressions(metadata, displays, results, named)
+    _arms(metadata, displays, results, named)
 
-    def display(table: str, title: str) -> Element:
-        """The results are those of a result table."""
-        element = describe(add(displays, "arm:ResultDisplay", OID=f"RD.{table}", Name=table), title)
-        add(element, "def:DocumentRef", leafID=leaf(metadata, table, f"../{table}.parquet"))
-        return element
 
-    regressions = display("coefficients", f"{results.title}: regression of the pseudo-values")
-    _regressions(metadata, regressions, results, named, joined)
-    weighted = bool(results.analysis.censoring_covariates)  # then the report leads with other estimates
-    arms = display("arms", f"{results.title}: nonparametric estimates{', unweighted' * weighted}")
-    title = (
-        f"The {results.both_abbreviations}{' of each arm' * (len(results.arms) > 1)} at each truncation time"
+def _regressions(metadata: Element, displays: Element, results: Results, named: dict[str, Dataset]) -> None:
+    """One result for each estimand and tau, the reported one first."""
+    title = f"{results.title}: regression of the pseudo-values"
+    display = _display(metadata, displays, "coefficients", title)
+    parameter = named["ADPSEUDO"].oid("PARAMCD")
+    design = [variable.name for variable in named["ADFU"].variables if variable.role == "design"]
+    methods = lines(
+        [*estimand_attributes(results), Paragraph(pseudo_values(results)), *regression.methods_text(results)]
     )
-    result = _result(arms, "AR.ARMS", title, _purpose(results, not weighted))
-    used = add(result, "arm:AnalysisDatasets", def_CommentOID=joined)
+    other_estimands = [estimand for estimand in ESTIMAND_NAMES if estimand != results.estimand]
+    for estimand in [results.estimand, *other_estimands]:
+        for number, tau in enumerate(results.analysis.tau, start=1):
+            target = results.at(tau, estimand)
+            code = f"{target.code}{number}"
+            is_reported = estimand == results.estimand and tau == results.tau
+            title = f"The {target.quantity}, {results.adjustment}"
+            result = _result(display, f"AR.{code}", title, _purpose(results, is_reported))
+            result.set("ParameterOID", parameter)
+            used = add(result, "arm:AnalysisDatasets", def_CommentOID=_JOIN)
+            _use(used, named["ADPSEUDO"], ["AVAL"], _where_equal(metadata, parameter, code))
+            _use(used, named["ADFU"], design)
+            documentation = add(result, "arm:Documentation")
+            if is_reported:
+                describe(documentation, methods)
+                _settings(result, results)
+            else:
+                describe(documentation, f"The methods are those given for the {results.quantity}.")
+
+
+def _arms(metadata: Element, displays: Element, results: Results, named: dict[str, Dataset]) -> None:
+    """The nonparametric estimates. Under censoring weights, the report leads with others."""
+    is_reported = results.arms_table == "arms"
+    heading = f"{results.title}: nonparametric estimates"
+    if not is_reported:
+        heading += ", unweighted"
+    display = _display(metadata, displays, "arms", heading)
+    of_whom = " of each arm" if len(results.arms) > 1 else ""
+    title = f"The {results.both_abbreviations}{of_whom} at each truncation time"
+    result = _result(display, "AR.ARMS", title, _purpose(results, is_reported))
+    used = add(result, "arm:AnalysisDatasets", def_CommentOID=_JOIN)
     _use(used, named["ADFU"], [named["ADFU"].treatment, "AVAL", "CNSR"])
     _use(used, named["ADEVENT"], ["AVAL", "AWEIGHT"])
     describe(add(result, "arm:Documentation"), lines(curves.methods_text(results)))
 
 
-def _regressions(
-    metadata: Element, display: Element, results: Results, named: dict[str, Dataset], joined: str
-) -> None:
-    """One result for each estimand and tau, the reported one first."""
-    pseudo, parameter = named["ADPSEUDO"], named["ADPSEUDO"].oid("PARAMCD")
-    design = [variable.name for variable in named["ADFU"].variables if variable.role == "design"]
-    methods = lines(
-        [*estimand_attributes(results), Paragraph(pseudo_values(results)), *regression.methods_text(results)]
-    )
-    likewise = f"The methods are those given for the {results.quantity}."
-    estimands = sorted(ESTIMAND_NAMES, key=lambda estimand: estimand != results.estimand)
-    for estimand, (number, tau) in product(estimands, enumerate(results.analysis.tau, start=1)):
-        target = results.at(tau, estimand)
-        code = f"{target.code}{number}"
-        first = (estimand, tau) == (results.estimand, results.tau)
-        clause = add(metadata, "def:WhereClauseDef", OID=f"WC.{code}")
-        check = add(clause, "RangeCheck", Comparator="EQ", SoftHard="Soft", def_ItemOID=parameter)
-        add(check, "CheckValue").text = code
-        purpose = _purpose(results, first)
-        result = _result(display, f"AR.{code}", f"The {target.quantity}, {results.adjustment}", purpose)
-        result.set("ParameterOID", parameter)
-        used = add(result, "arm:AnalysisDatasets", def_CommentOID=joined)
-        _use(used, pseudo, ["AVAL"], f"WC.{code}")
-        _use(used, named["ADFU"], design)
-        describe(add(result, "arm:Documentation"), methods if first else likewise)
-        if first:
-            _settings(result, results)
+def _display(metadata: Element, displays: Element, table: str, title: str) -> Element:
+    """It holds the results of one result table."""
+    display = add(displays, "arm:ResultDisplay", OID=f"RD.{table}", Name=table)
+    describe(display, title)
+    add(display, "def:DocumentRef", leafID=leaf(metadata, table, f"../{table}.parquet"))
+    return display
+
+
+def _where_equal(metadata: Element, variable: str, value: str) -> str:
+    """Define the clause that selects these rows, and return its identifier."""
+    clause = add(metadata, "def:WhereClauseDef", OID=f"WC.{value}")
+    check = add(clause, "RangeCheck", Comparator="EQ", SoftHard="Soft", def_ItemOID=variable)
+    add(check, "CheckValue").text = value
+    return clause.attrib["OID"]
 
 
 def _purpose(results: Results, reported: bool) -> str:

@@ -10,7 +10,8 @@ def add(parent: Element, tag: str, /, **attributes: object) -> Element:
 
 
 def describe(parent: Element, text: str, tag: str = "Description") -> Element:
-    add(add(parent, tag), "TranslatedText", xml_lang="en").text = text
+    description = add(parent, tag)
+    add(description, "TranslatedText", xml_lang="en").text = text
     return parent
 
 
@@ -21,5 +22,6 @@ def comment(metadata: Element, oid: str, text: str) -> str:
 
 def leaf(parent: Element, name: str, path: str) -> str:
     """A file, by its path from define.xml."""
-    add(add(parent, "def:leaf", ID=f"LF.{name}", xlink_href=path), "def:title").text = path
-    return f"LF.{name}"
+    element = add(parent, "def:leaf", ID=f"LF.{name}", xlink_href=path)
+    add(element, "def:title").text = path
+    return element.attrib["ID"]

@@ -33,8 +33,14 @@ class Variable(NamedTuple):
 
     @property
     def width(self) -> int:
-        """Of text: its length if it has one, or else the characters of the longest value; at least one."""
-        return self.length or max([1, *map(len, self.values.unique().tolist())])
+        """Of text: its length if it has one, or else that of its longest value."""
+        return self.length or self.longest
+
+    @property
+    def longest(self) -> int:
+        """Of text: the characters of the longest value; at least one."""
+        lengths = [len(text) for text in self.values.unique().tolist()]
+        return max([1, *lengths])
 
     @property
     def data_type(self) -> str:
@@ -56,7 +62,8 @@ class Dataset:
     @property
     def treatment(self) -> str:
         """The name of the variable that holds the arm."""
-        return next(one.name for one in self.variables if one.source == ARM and not one.role and one.is_text)
+        of_arm = [one for one in self.variables if one.source == ARM and not one.role]
+        return next(one.name for one in of_arm if one.is_text)  # the other is its number
 
     def oid(self, variable: str = "") -> str:
         """What identifies it, or one of its variables, in Dataset-JSON and Define-XML."""
@@ -76,14 +83,15 @@ def plain_values(values: pd.Series) -> pd.Series:
 def with_one_length(datasets: Sequence[Dataset]) -> list[Dataset]:
     """A text variable is as long in every data set as its longest value in any, so no merge cuts it."""
     lengths: dict[str, int] = {}
-    for one in (one for dataset in datasets for one in dataset.variables if one.is_text):
-        lengths[one.name] = max(lengths.get(one.name, 0), one._replace(length=0).width)
-    return [
-        replace(
-            dataset, variables=[one._replace(length=lengths.get(one.name, 0)) for one in dataset.variables]
-        )
-        for dataset in datasets
-    ]
+    for dataset in datasets:
+        for variable in dataset.variables:
+            if variable.is_text:
+                lengths[variable.name] = max(lengths.get(variable.name, 0), variable.longest)
+    sized = []
+    for dataset in datasets:
+        variables = [one._replace(length=lengths.get(one.name, 0)) for one in dataset.variables]
+        sized.append(replace(dataset, variables=variables))
+    return sized
 
 
 def describe_variables(datasets: Sequence[Dataset]) -> pd.DataFrame:

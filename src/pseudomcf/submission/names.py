@@ -1,29 +1,50 @@
 """Variable names that SAS, R and ADaM all accept."""
 
-import itertools
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 
 LONGEST_NAME = 8
-ARM_TERM, COVARIATE_TERM = "XARM", "XCOV"
+ARM_TERM = "XARM"
+COVARIATE_TERM = "XCOV"
 
 
 def variable_names(columns: Sequence[str], reserved: Iterable[str]) -> dict[str, str]:
     """Distinct names for the user's columns. A column whose name already serves has first call on it."""
-    taken, names = set(reserved), {}
-    for column in sorted(columns, key=lambda name: (_stem(name) != name, _stem(name) != name.upper())):
-        stem = _stem(column)
-        numbered = (f"{stem[: LONGEST_NAME - len(str(n))]}{n}" for n in itertools.count(2))
-        names[column] = next(name for name in itertools.chain([stem], numbered) if name not in taken)
+    taken = set(reserved)
+    names = {}
+    for column in sorted(columns, key=_claim):
+        names[column] = _free_name(_stem(column), taken)
         taken.add(names[column])
     return names
 
 
+def _claim(column: str) -> int:
+    """The less that a column's name must change, the earlier it chooses."""
+    stem = _stem(column)
+    if stem == column:
+        return 0
+    if stem == column.upper():
+        return 1
+    return 2
+
+
+def _free_name(stem: str, taken: Container[str]) -> str:
+    """The stem, or else the stem numbered from 2."""
+    name = stem
+    number = 1
+    while name in taken:
+        number += 1
+        room = LONGEST_NAME - len(str(number))
+        name = f"{stem[:room]}{number}"
+    return name
+
+
 def _stem(column: str) -> str:
-    unaccented = "".join(c for c in unicodedata.normalize("NFKD", column) if not unicodedata.combining(c))
+    decomposed = unicodedata.normalize("NFKD", column)
+    unaccented = "".join(one for one in decomposed if not unicodedata.combining(one))
     name = re.sub(r"[^A-Z0-9_]+", "_", unaccented.upper()).strip("_")
     # Programs select the design columns by their prefixes, so nothing else may have one.
-    if not name[:1].isalpha() or name.startswith((ARM_TERM, COVARIATE_TERM)):
+    if not re.match("[A-Z]", name) or name.startswith((ARM_TERM, COVARIATE_TERM)):
         name = f"V{name}"
     return name[:LONGEST_NAME]

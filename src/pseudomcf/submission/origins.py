@@ -62,60 +62,84 @@ _OF_FIRST_EVENT = {
 
 def origins(results: Results, datasets: Sequence[Dataset]) -> dict[tuple[str, str], Origin]:
     """By the names of the data set and the variable."""
-    study, rules = results.study, _endpoint_rules(results)
-    arm = _column(study, study.subjects.arm) if study.subjects.arm else Origin("Assigned", "A single arm.")
-    if study.dummy_arms:
-        arm = Origin("Assigned", dummy_arms_sentence(study.dummy_arms))
     adfu = datasets[0]
-    numbering = "0 for the reference, then 1, 2 and so on for any other arms"
-    known = {
-        **{name: Origin("Assigned", text) for name, text in _ASSIGNED.items()},
-        **{name: Origin("Derived", text) for name, text in _DERIVED.items()},
-        "USUBJID": _column(study, study.subjects.id),
-        adfu.treatment: arm,
-        f"{adfu.treatment}N": Origin("Derived", f"The number of {adfu.treatment}: {numbering}."),
-        "TAU": Origin("Assigned", f"Each of the config's `tau`, in {study.time_unit}."),
-        "ANL01FL": Origin("Derived", f"Y for the {results.quantity}, which this analysis reports first."),
-    }
-    if results.first_only:
-        known |= _OF_FIRST_EVENT
-    values = {
-        "ADFU": f"The time at which follow-up ends, in {study.time_unit}.\n{rules}",
-        "ADEVENT": f"The time of the event, in {study.time_unit}.\n{rules}",
-        "ADPSEUDO": f"The pseudo-value of ESTIMAND at TAU, from ADFU and ADEVENT.\n{pseudo_values(results)}",
-    }
+    fixed = _of_fixed_names(results, adfu.treatment)
+    values = _of_aval(results)
     terms = {term["term"]: term for term in results.rows("terms")}
     found = {}
     for dataset in datasets:
         for variable in dataset.variables:
             if variable.role in ("covariate", "copied"):
-                origin = _column(study, variable.source)
+                origin = _column(results.study, variable.source)
             elif variable.role == "design":
                 origin = Origin("Derived", _term(results, terms[variable.source], adfu))
             elif variable.name == "AVAL":
                 origin = Origin("Derived", values[dataset.name])
             else:
-                origin = known[variable.name]
+                origin = fixed[variable.name]
             found[dataset.name, variable.name] = origin
     return found
 
 
+def _of_fixed_names(results: Results, treatment: str) -> dict[str, Origin]:
+    """Of the variables that mean the same in every data set that has them."""
+    study = results.study
+    numbering = "0 for the reference, then 1, 2 and so on for any other arms"
+    known = {
+        **{name: Origin("Assigned", text) for name, text in _ASSIGNED.items()},
+        **{name: Origin("Derived", text) for name, text in _DERIVED.items()},
+        "USUBJID": _column(study, study.subjects.id),
+        treatment: _arm(study),
+        f"{treatment}N": Origin("Derived", f"The number of {treatment}: {numbering}."),
+        "TAU": Origin("Assigned", f"Each of the config's `tau`, in {study.time_unit}."),
+        "ANL01FL": Origin("Derived", f"Y for the {results.quantity}, which this analysis reports first."),
+    }
+    if results.first_only:
+        known |= _OF_FIRST_EVENT
+    return known
+
+
+def _arm(study: Study) -> Origin:
+    if study.dummy_arms:
+        return Origin("Assigned", dummy_arms_sentence(study.dummy_arms))
+    if study.subjects.arm:
+        return _column(study, study.subjects.arm)
+    return Origin("Assigned", "A single arm.")
+
+
+def _of_aval(results: Results) -> dict[str, str]:
+    """How AVAL is derived in each data set."""
+    unit = results.study.time_unit
+    rules = _endpoint_rules(results)
+    return {
+        "ADFU": f"The time at which follow-up ends, in {unit}.\n{rules}",
+        "ADEVENT": f"The time of the event, in {unit}.\n{rules}",
+        "ADPSEUDO": f"The pseudo-value of ESTIMAND at TAU, from ADFU and ADEVENT.\n{pseudo_values(results)}",
+    }
+
+
 def lines(paragraphs: Iterable[Paragraph]) -> str:
-    return "\n".join(f"{'-' if one.style == 'item' else one.lead} {one.text}".strip() for one in paragraphs)
+    texts = []
+    for paragraph in paragraphs:
+        lead = "-" if paragraph.style == "item" else paragraph.lead
+        texts.append(f"{lead} {paragraph.text}".strip())
+    return "\n".join(texts)
 
 
 def subjects(results: Results) -> str:
     """Who is in the data sets, and how the files were read."""
     study = results.study.model_copy(update={"intercurrent": {}})  # the endpoint's rules tell of these
-    text = f"Population: {results.population}. {reading.paragraph(study, sum(results.sizes.values())).text}"
+    how_read = reading.paragraph(study, sum(results.sizes.values()))
+    text = f"Population: {results.population}. {how_read.text}"
     if study.named and study.named.where:
         text += f" The subjects are only those where {reading.conditions(study, study.named.where)}."
     return f"{text} {missing.sentence(results)}"
 
 
 def pseudo_values(results: Results) -> str:
-    weighted = results.analysis.censoring_covariates
-    return weights.methods_text(results) if weighted else concordance.methods_text(results).text
+    if results.analysis.censoring_covariates:
+        return weights.methods_text(results)
+    return concordance.methods_text(results).text
 
 
 def estimand_attributes(results: Results) -> list[Paragraph]:
@@ -125,14 +149,16 @@ def estimand_attributes(results: Results) -> list[Paragraph]:
 def _endpoint_rules(results: Results) -> str:
     # Alone, an endpoint does not refer to another that has the same components.
     paragraphs = derivation.paragraphs(replace(results, study=results.study.alone()))
-    if intercurrent := estimand.methods([results]):
+    intercurrent = estimand.methods([results])
+    if intercurrent:
         paragraphs += [*intercurrent, *estimand_attributes(results)]
     return lines(paragraphs)
 
 
 def _column(study: Study, column: str) -> Origin:
     """A subject-level column is copied from the subjects file or from a joined one, or else derived."""
-    if steps := list(_steps(study, column)):
+    steps = list(_steps(study, column))
+    if steps:
         return Origin("Derived", " ".join(dict.fromkeys(steps)))
     for join in study.subjects.join:
         for name, original in join.taken.items():
@@ -142,6 +168,7 @@ def _column(study: Study, column: str) -> Origin:
 
 
 def _steps(study: Study, column: str) -> Iterator[str]:
+    """The rule of a derived column, then where each of its inputs comes from."""
     for name, rule in study.subjects.derived.items():
         if fold(name) == fold(column):
             yield f"{name} is {reading.derived_text(study, rule)}."
@@ -153,7 +180,8 @@ def _steps(study: Study, column: str) -> Iterator[str]:
 def _term(results: Results, term: Record, adfu: Dataset) -> str:
     if term["kind"] == "arm":
         number = adfu[f"{adfu.treatment}N"]
-        code = number.values[results.tables["follow_up"]["arm"] == term["level"]].iloc[0]
+        in_arm = results.tables["follow_up"]["arm"] == term["level"]
+        code = number.values[in_arm].iloc[0]
         return f"1 if {number.name} is {code:.15g} ({term['level']}), and otherwise 0."
     covariate = _holding(adfu, term["covariate"])
     name = covariate.name
@@ -176,14 +204,13 @@ def _holding(adfu: Dataset, column: str) -> Variable:
     """A covariate has a variable of its own, unless it is copied already, as STUDYID may be."""
     own = [one for one in adfu.variables if one.role == "covariate" and one.source == column]
     copied = [one for one in adfu.variables if one.role == "copied" and fold(one.source) == fold(column)]
-    return [*own, *copied][0]
+    return own[0] if own else copied[0]
 
 
 def _as_held(results: Results, covariate: Variable, column: str, level: str) -> str:
     """The variable may hold a code where the model has its label: `2 (Asian)`."""
-    levels = results.tables["follow_up"]["subject"].map(
-        results.tables["covariates"].set_index("subject")[column]
-    )
+    level_of_subject = results.tables["covariates"].set_index("subject")[column]
+    levels = results.tables["follow_up"]["subject"].map(level_of_subject)
     held = covariate.values[levels == level]
     if held.empty:
         return level

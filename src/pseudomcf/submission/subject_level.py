@@ -47,9 +47,8 @@ class SubjectLevel:
 
     def _copy(self, name: str, column: str, label: str) -> Variable:
         """`label` serves if the input has none."""
-        return Variable(
-            name, self._input_label(column) or label, self._stored[fold(column)], column, "copied"
-        )
+        label = self._input_label(column) or label
+        return Variable(name, label, self._stored[fold(column)], column, "copied")
 
     def _input_label(self, column: str) -> str:
         return str(self._labels.get(fold(column), ""))
@@ -57,9 +56,11 @@ class SubjectLevel:
     def _identifiers(self) -> list[Variable]:
         study = self._constant("STUDYID", _LABELS["STUDYID"], self._study.study)
         subject = Variable("USUBJID", _LABELS["USUBJID"], self._subjects.to_series(), "subject")
-        if self._follows_adam and self._is_filled("STUDYID"):
+        if not self._follows_adam:
+            return [study, subject]
+        if self._is_filled("STUDYID"):
             study = self._copy("STUDYID", "STUDYID", study.label)
-        if self._follows_adam and self._is_filled("USUBJID") and self._stored[fold("USUBJID")].is_unique:
+        if self._is_filled("USUBJID") and self._stored[fold("USUBJID")].is_unique:
             subject = self._copy("USUBJID", "USUBJID", subject.label)
         return [study, subject]
 
@@ -73,7 +74,8 @@ class SubjectLevel:
         arm = self._results.tables["follow_up"].set_index("subject")["arm"].loc[self._subjects]
         positions = {one: position for position, one in enumerate(self._results.arms)}
         number = Variable(f"{name}N", f"{label} (N)", arm.map(positions), "arm")
-        if self._follows_adam and (column := self._arm_numbers(arm)):
+        column = self._arm_numbers(arm) if self._follows_adam else None
+        if column:
             values = self._stored[fold(column)]
             if (values % 1 == 0).all():
                 values = values.astype("int64")
@@ -127,7 +129,8 @@ class SubjectLevel:
     def _population_flags(self) -> list[str]:
         """The input's flags that chose the subjects, and that each of them has."""
         intake = self._study.intake()
-        tested = {fold(column): column for column in [*intake.subjects.where, *intake.narrowed]}
+        in_conditions = [*intake.subjects.where, *intake.narrowed]
+        tested = {fold(column): column for column in in_conditions}  # once, however it is spelt
         flags = [column for column in tested.values() if is_population_flag(column)]
         held = [column for column in flags if fold(column) in self._stored]
         return [column for column in held if set(self._stored[fold(column)]) == {"Y"}]
@@ -139,7 +142,8 @@ class SubjectLevel:
         names = variable_names(columns, taken)
         variables = []
         for column in columns:
-            chosen, given = self._study.labels.get(column), self._input_label(column)
+            chosen = self._study.labels.get(column)
+            given = self._input_label(column)
             if self._follows_adam:
                 label = given or chosen
                 values = self._stored.get(fold(column), analysed[column])

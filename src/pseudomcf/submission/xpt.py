@@ -15,7 +15,9 @@ from pseudomcf.arrays import Floats
 from pseudomcf.submission.model import STAMP, Dataset, Variable
 
 _RECORD = 80
-_MISSING = ord(".") << 56
+_NUMBER = 1
+_TEXT = 2
+_MISSING = ord(".") << 56  # a full stop, then seven zero bytes
 _STAMP = f"{STAMP:%d}JAN{STAMP:%y:%H:%M:%S}"  # %b would follow the locale
 
 # Type, hash, length, number, name, label; format and informat, both unused; position in the row.
@@ -25,15 +27,12 @@ _NAMESTR = struct.Struct(">4h8s40s8s8x8s4xi52x")
 def write_xpt(dataset: Dataset, path: Path) -> None:
     """`dataset` has been through `fit_to_xpt`."""
     rows = np.rec.fromarrays([_encoded(variable) for variable in dataset.variables])
+    parts = [_headers(dataset), _namestrs(dataset, rows.dtype), _header("OBS").encode(), rows.tobytes()]
     with path.open("wb") as file:
-        for part in (
-            _headers(dataset),
-            _namestrs(dataset, rows.dtype),
-            _header("OBS").encode(),
-            rows.tobytes(),
-        ):
+        for part in parts:
+            to_end_of_record = -len(part) % _RECORD
             file.write(part)
-            file.write(b" " * (-len(part) % _RECORD))
+            file.write(b" " * to_end_of_record)
 
 
 def _header(kind: str, numbers: str = "") -> str:
@@ -59,26 +58,38 @@ def _headers(dataset: Dataset) -> bytes:
 
 
 def _namestrs(dataset: Dataset, row: np.dtype[Any]) -> bytes:
-    described, position, blank = [], 0, b" " * 8
+    """A NAMESTR record for each variable."""
+    no_format = b" " * 8
+    records = []
+    position = 0
     for index, variable in enumerate(dataset.variables):
-        name, label = variable.name.encode("ascii").ljust(8), variable.label.encode("ascii").ljust(40)
-        kind, width = 2 if variable.is_text else 1, row[index].itemsize
-        described.append(_NAMESTR.pack(kind, 0, width, index + 1, name, label, blank, blank, position))
+        kind = _TEXT if variable.is_text else _NUMBER
+        width = row[index].itemsize
+        name = variable.name.encode("ascii").ljust(8)
+        label = variable.label.encode("ascii").ljust(40)
+        records.append(_NAMESTR.pack(kind, 0, width, index + 1, name, label, no_format, no_format, position))
         position += width
-    return b"".join(described)
+    return b"".join(records)
 
 
 def _encoded(variable: Variable) -> npt.NDArray[Any]:
     if not variable.is_text:
         return _ibm_floats(variable.values.to_numpy(float))
-    (codes, texts), width = pd.factorize(variable.values), variable.width
-    return np.array([text.encode("ascii").ljust(width) for text in texts.tolist()], f"S{width}")[codes]
+    width = variable.width
+    # Each distinct text is encoded once.
+    codes, texts = pd.factorize(variable.values)
+    padded = [text.encode("ascii").ljust(width) for text in texts.tolist()]
+    return np.array(padded, f"S{width}")[codes]
 
 
 def _ibm_floats(values: Floats) -> npt.NDArray[np.uint64]:
     """A sign bit, a power of 16 plus 64 in seven bits, and a 56-bit fraction, in which a double's 53 fit."""
+    # |value| = fraction * 2**twos = (fraction / 2**shift) * 16**sixteens, with a shift of 0 to 3.
     fraction, twos = np.frexp(np.abs(np.nan_to_num(values)))
-    sixteens = -(-twos // 4)
-    digits = np.ldexp(fraction, 56 + twos - 4 * sixteens).astype(np.uint64)
-    first_byte = np.where(fraction == 0, 0, 128 * (values < 0) + 64 + sixteens).astype(np.uint64)
-    return np.where(np.isnan(values), np.uint64(_MISSING), first_byte << 56 | digits).astype(">u8")
+    sixteens = (twos + 3) // 4
+    shift = 4 * sixteens - twos
+    digits = np.ldexp(fraction, 56 - shift).astype(np.uint64)
+    sign_bit = np.where(values < 0, 128, 0)
+    first_byte = np.where(fraction == 0, 0, sign_bit + 64 + sixteens).astype(np.uint64)
+    bits = (first_byte << 56) | digits
+    return np.where(np.isnan(values), np.uint64(_MISSING), bits).astype(">u8")
