@@ -15,10 +15,26 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from targets import commands, conventional, estimators, progression
+from targets.timing import Row
+
+_MET = {True: "yes", False: "**no**", None: "–"}
 
 
-def other_scripts() -> list[Path]:
-    return [path for path in sorted(Path(__file__).parent.glob("*.py")) if path.name != "run.py"]
+def run_other_scripts() -> bool:
+    """True if all succeed."""
+    this = Path(__file__)
+    statuses = []
+    for script in sorted(this.parent.glob("*.py")):
+        if script != this:
+            print(f"\n{script.name}", flush=True)
+            statuses.append(subprocess.run([sys.executable, script], check=False).returncode)
+    return not any(statuses)
+
+
+def print_row(row: Row) -> None:
+    load, _, _ = os.getloadavg()
+    cells = [row.work, row.ours, row.compared, row.result, row.target, _MET[row.met], f"{load:.1f}"]
+    print(f"| {' | '.join(cells)} |", flush=True)
 
 
 def main() -> int:
@@ -43,14 +59,15 @@ def main() -> int:
     )
     print("| Work | Ours | Compared with | Result | Target | Met | Load |\n|---|---|---|---|---|---|---|")
     failed = False
-    for name in filter(options.only.__contains__, measurements):
-        for row in measurements[name]():
-            met = {True: "yes", False: "**no**", None: "–"}[row.met]
-            print(f"| {' | '.join(row[:-1])} | {met} | {os.getloadavg()[0]:.1f} |", flush=True)
-            failed |= row.met is False
-    for script in other_scripts() if "others" in options.only else []:
-        print(f"\n{script.name}", flush=True)
-        failed |= subprocess.run([sys.executable, script], check=False).returncode != 0
+    for name, measure in measurements.items():
+        if name not in options.only:
+            continue
+        for row in measure():
+            print_row(row)
+            if row.met is False:
+                failed = True
+    if "others" in options.only and not run_other_scripts():
+        failed = True
     return int(failed)
 
 

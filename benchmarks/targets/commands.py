@@ -28,7 +28,7 @@ analyses:
 def _seconds(*arguments: str | Path, runs: int) -> float:
     def call() -> None:
         done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True, check=False)
-        if done.returncode:
+        if done.returncode != 0:
             sys.exit(f"{' '.join(map(str, arguments))} failed:\n{done.stderr}")
 
     return best(call, runs, time.perf_counter)
@@ -41,7 +41,8 @@ def start_up() -> Iterator[Row]:
 
     yield row("`pseudomcf --help`", _seconds("-m", "pseudomcf", "--help", runs=5), 1)
     with tempfile.TemporaryDirectory() as folder:
-        study, results = Path(folder, "study"), Path(folder, "results")
+        study = Path(folder, "study")
+        results = Path(folder, "results")
         _seconds("-m", "pseudomcf", "init", study, "--example", "oratorio", runs=1)
         run = ["-m", "pseudomcf", "run", study / "config.yaml", "--cores", "2", "--output", results]
 

@@ -43,7 +43,8 @@ def at_most(work: str, ours: float, yardstick: str, theirs: float, limit: float)
 def faster(
     work: str, ours: float, peer: str, theirs: float, least: float, agreement: str, agrees: bool
 ) -> Row:
-    result, met = f"{theirs / ours:.0f} times faster; {agreement}", bool(agrees and theirs >= least * ours)
+    result = f"{theirs / ours:.0f} times faster; {agreement}"
+    met = bool(agrees and theirs >= least * ours)
     return Row(work, shown(ours), f"{peer}, {shown(theirs)}", result, f"at least {least}", met)
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from pseudomcf.errors import ConfigError
 from pseudomcf.pipeline.arguments import snakemake_command
-from pseudomcf.pipeline.invocation import Invocation
+from pseudomcf.pipeline.invocation import Invocation, run_snakemake
 from pseudomcf.pipeline.snakefile import _config_file
 from pseudomcf.resources import bundled
 
@@ -57,6 +57,19 @@ def test_the_users_paths_hold_in_the_workspace():
     assert arguments[-2:] == ["--report", str(Path.cwd() / "r.zip")]
 
 
+@pytest.mark.parametrize(
+    ("arguments", "is_limited"),
+    [("", False), ("--max-jobs-per-timespan 5/1s", True), ("--executor touch", True)],
+)
+def test_only_a_local_run_without_a_tighter_limit_loses_it(monkeypatch, arguments, is_limited):
+    limits = []
+    monkeypatch.setattr(
+        "snakemake.cli.args_to_api", lambda options, _: limits.append(options.max_jobs_per_timespan)
+    )
+    run_snakemake(arguments.split())
+    assert [limit is not None for limit in limits] == [is_limited]
+
+
 PROBE = """
 import pickle, sys
 from pathlib import Path
@@ -84,7 +97,7 @@ Path("seen").write_bytes(pickle.dumps({
 """
 SNAKEFILE = """
 import sys
-from pseudomcf.pipeline.invocation import Invocation
+from pseudomcf.pipeline.invocation import Invocation, run_snakemake
 sys.invocation = Invocation.of(workflow)
 """
 

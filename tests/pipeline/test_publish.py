@@ -20,7 +20,7 @@ from pseudomcf.pipeline.launch import launch
 from pseudomcf.pipeline.plan import Job, Plan
 from pseudomcf.pipeline.publish import publish
 from pseudomcf.pipeline.workspace import FOLDER, Workspace
-from pseudomcf.steps.__main__ import run_job
+from pseudomcf.steps.job import run_job
 from pseudomcf.store.files import file_sha256
 from pseudomcf.store.verify import verify_results
 

@@ -12,7 +12,7 @@ from lxml import etree
 from support.reports import RECORDS, analyse, study_of, write_datasets
 from support.trials import random_trial
 
-from pseudomcf.steps.report import datasets
+from pseudomcf.steps.submission import datasets
 from pseudomcf.steps.task import Task
 
 DOCS = Path(__file__).parents[3] / "docs" / "submission.md"

@@ -23,15 +23,17 @@ def planned(names, output=None):
 
     Analyses that would ingest or derive the same tables share one job, in the first one's folder.
     """
+    if isinstance(names, str):
+        names = [names]
 
     def files(wildcards):
-        return [
-            str(path).format(**job)
-            for name in ([names] if isinstance(names, str) else names)
-            for job in RUN.jobs(name, dict(wildcards.items()))
-            for key, path in getattr(rules, name).output.items()
-            if output in (None, key)
-        ]
+        found = []
+        for name in names:
+            outputs = getattr(rules, name).output
+            patterns = [str(path) for key, path in outputs.items() if output in (None, key)]
+            for job in RUN.jobs(name, dict(wildcards.items())):
+                found += [pattern.format(**job) for pattern in patterns]
+        return found
 
     return files
 

@@ -52,6 +52,7 @@ rule figures:
         WORK / "{cut}/{analysis}/figures.log",
     conda:
         ENVIRONMENT
+    priority: 1  # the longest of the jobs that the report waits for
     resources:
         mem_mb=2000,
     shell:
@@ -77,7 +78,7 @@ rule datasets:
     resources:
         mem_mb=2000,
     shell:
-        step("report.datasets")
+        step("submission.datasets")
 
 
 rule report:

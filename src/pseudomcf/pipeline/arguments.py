@@ -29,11 +29,14 @@ class Command(NamedTuple):
 def snakemake_command(results: Path, cores: int | None, added: Sequence[str]) -> Command:
     own = ["--snakefile", str(bundled("Snakefile")), "--config", "planned=1", "--cores", str(cores or "all")]
     own += ["--keep-going", "--nocolor"]
-    if not added:  # Snakemake weighs every ready job each time that it starts one
+    if not added:
+        # Snakemake weighs the ready jobs each time that it starts one. By default a solver takes them all.
         subsample = 4 * (cores or os.cpu_count() or 1)
-        return Command([*own, "--scheduler-subsample", str(subsample)], inspects=False)
+        own += ["--scheduler", "greedy", "--scheduler-subsample", str(subsample)]
+        return Command(own, inspects=False)
     options = parse_options(added)
-    if refused := [name for name in _REFUSED if getattr(options, name)]:
+    refused = [name for name in _REFUSED if getattr(options, name)]
+    if refused:
         raise ConfigError(f"Snakemake's --{name} cannot be used here: {_REFUSED[name]}." for name in refused)
     return Command([*own, *_from_workspace(added, options, results)], only_inspects(options))
 
@@ -43,7 +46,8 @@ def _from_workspace(added: Sequence[str], options: Namespace, results: Path) -> 
     moved = {name: _profile(name) for name in options.profile or []}
     for target in options.targets:
         path = Path(target).resolve()
-        if results.resolve() in path.parents and Path(target).suffix:  # a rule's name has none
+        is_file = bool(Path(target).suffix)  # a rule's name has no suffix
+        if is_file and results.resolve() in path.parents:
             moved[target] = str(".." / path.relative_to(results.resolve()))
     arguments = []
     for argument in added:
@@ -53,8 +57,10 @@ def _from_workspace(added: Sequence[str], options: Namespace, results: Path) -> 
         else:
             arguments.append(moved.get(argument, argument))
     for name in _WRITTEN_PATHS:  # of an option given twice, the last counts
-        if written := getattr(options, name):
-            arguments += [f"--{name.replace('_', '-')}", str(Path(written).absolute())]
+        written = getattr(options, name)
+        if written:
+            flag = "--" + name.replace("_", "-")
+            arguments += [flag, str(Path(written).absolute())]
     return arguments
 
 

@@ -17,13 +17,16 @@ def main(arguments: list[str]) -> int | str:
         connection.connect(posix.environ[SOCKET_VARIABLE.encode()])
     except (KeyError, OSError):
         posix.execv(sys.executable, [sys.executable, "-P", "-m", "pseudomcf.steps", *arguments])
+    # The worker is handed our output stream, so that what the job prints reaches the rule's log.
     output = sys.stdout.fileno().to_bytes(4, sys.byteorder)
     connection.sendmsg([b"."], [(_socket.SOL_SOCKET, _socket.SCM_RIGHTS, output)])
     request = "\0".join([posix.getcwd(), *arguments])
     connection.sendall(request.encode(sys.getfilesystemencoding(), "surrogateescape"))
     connection.shutdown(_socket.SHUT_WR)
     status = connection.recv(1)
-    return status[0] if status else "The job's process was killed. It may have run out of memory."
+    if not status:
+        return "The job's process was killed. It may have run out of memory."
+    return status[0]
 
 
 if __name__ == "__main__":

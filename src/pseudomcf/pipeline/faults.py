@@ -26,7 +26,8 @@ _REMEDIES = {
 def describe(error: OSError, place: Path | None = None) -> str:
     """`place` stands in where the error names no file, as that of a failed write does not."""
     cause = error.strerror or str(error)
-    if where := error.filename or place:
+    where = error.filename or place
+    if where:
         cause = f"{where}: {cause}"
     if error.errno in _REMEDIES:
         return f"{cause}. {_REMEDIES[error.errno]}"

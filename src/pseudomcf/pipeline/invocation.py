@@ -1,7 +1,7 @@
-"""What Snakemake was asked to do.
+"""What Snakemake was asked to do, and how `pseudomcf run` starts it.
 
-It documents no way for a workflow to learn this, so all our uses of its internals are here, and
-tests/pipeline/test_invocation.py holds each to the installed release.
+It documents no way for a workflow to learn the first, nor to lift its limit on jobs a second. All our uses of
+its internals are here, and tests/pipeline/test_invocation.py holds each to the installed release.
 """
 
 import contextlib
@@ -37,6 +37,7 @@ _INSPECTIONS = (
     "rulegraph",
     "summary",
 )
+_UNREACHED_JOBS_A_SECOND = 100  # on one machine; it is the default limit
 
 
 @dataclass(frozen=True)
@@ -58,9 +59,12 @@ class Invocation:
         inspects = workflow.output_settings.dryrun  # a profile or a program may ask for it too
         if workflow.is_main_process and _started_by_command():
             inspects = inspects or only_inspects(parse_options(sys.argv[1:]))
-        settings = workflow.config_settings
         return cls(
-            tuple(settings.configfiles), bool(settings.config), cores, workflow.is_main_process, inspects
+            config_files=tuple(workflow.config_settings.configfiles),
+            sets_config=bool(workflow.config_settings.config),
+            cores=cores,
+            is_main_process=workflow.is_main_process,
+            inspects=inspects,
         )
 
 
@@ -76,9 +80,34 @@ def parse_options(arguments: Sequence[str]) -> Namespace:
         if not stop.code:  # after --help or --version
             raise
         # Its usage comes first, and fills several screens.
-        cause = complaint.getvalue().rpartition("error: ")[2].strip()
-        raise ConfigError(f"Snakemake refuses its arguments: {cause}") from None
+        _, _, cause = complaint.getvalue().rpartition("error: ")
+        raise ConfigError(f"Snakemake refuses its arguments: {cause.strip()}") from None
     return options
+
+
+def run_snakemake(arguments: Sequence[str]) -> bool:
+    """As its command does, but without a limit on jobs a second that cannot matter. True if it succeeds.
+
+    Under any limit, each job sets a timer that weighs the waiting jobs again every second from then on. That
+    takes a time that grows with the square of the jobs, and the last timer holds up the exit.
+    """
+    from snakemake.cli import args_to_api, parse_args
+    from snakemake.exceptions import print_exception
+
+    try:
+        parser, options = parse_args(list(arguments))
+        if _has_idle_limit(options):
+            options.max_jobs_per_timespan = None
+        return bool(args_to_api(options, parser))
+    except Exception as error:
+        print_exception(error)
+        return False
+
+
+def _has_idle_limit(options: Namespace) -> bool:
+    limit = options.max_jobs_per_timespan
+    is_local = options.executor in (None, "local")
+    return is_local and bool(limit.max_jobs >= _UNREACHED_JOBS_A_SECOND * limit.timespan)
 
 
 def only_inspects(options: Namespace) -> bool:

@@ -58,11 +58,20 @@ def without_repeats(jobs: Iterable[Job]) -> list[list[Job]]:
     """Each job that is to run, followed by those that it stands for."""
     distinct: dict[str, list[Job]] = {}
     for job in jobs:
-        cut = job.wildcards.get("cut")  # each has its own data review
-        key = json_sha256([job.rule, job.settings, job.files, cut]) if job.shared else job.name
+        if job.shared:
+            cut = job.wildcards.get("cut")  # each has its own data review
+            key = json_sha256([job.rule, job.settings, job.files, cut])
+        else:
+            key = job.name
         distinct.setdefault(key, []).append(job)
     return list(distinct.values())
 
 
 def serves(served: Iterable[Wildcards], asking: Wildcards) -> bool:
-    return any(all(one.get(name, value) == value for name, value in asking.items()) for one in served)
+    """Whether a job that stands for those with these wildcards is one that `asking` reads."""
+    return any(_agree(wildcards, asking) for wildcards in served)
+
+
+def _agree(first: Wildcards, second: Wildcards) -> bool:
+    """In every wildcard that both have."""
+    return all(first[name] == value for name, value in second.items() if name in first)

@@ -7,9 +7,8 @@ are renamed into place, and the reports and the manifest return. So a folder wit
 import contextlib
 import os
 from concurrent.futures import ThreadPoolExecutor
-from itertools import product
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Any, NamedTuple
 
 from pseudomcf.errors import RunError
 from pseudomcf.pipeline.receipts import Receipt, sound_receipts
@@ -30,34 +29,36 @@ Ledger = dict[str, list[str]]
 _WRITES_AT_ONCE = 16  # each waits for the disk, which can confirm many together
 
 
+class _PublicFile(NamedTuple):
+    source: Path
+    checksum: str
+
+
 def publish(workspace: Workspace) -> None:
-    plan, results = workspace.outline(), workspace.results
+    plan = workspace.outline()
+    results = workspace.results
     receipts = sound_receipts(workspace.work, plan["jobs"])
-    sources, checksums = _public_files(workspace, plan, receipts)
+    public = _public_files(workspace, plan, receipts)
+    checksums = {name: file.checksum for name, file in public.items()}
     ledger = _read_ledger(workspace)
-    present = {name: file_sha256(results / name) for name in {*ledger, *checksums}}
-    changing = [name for name in checksums if present[name] != checksums[name]]
-    obsolete = [name for name in ledger if name not in checksums]
+    present = {name: file_sha256(results / name) for name in {*ledger, *public}}
+    changing = [name for name in public if present[name] != checksums[name]]
+    obsolete = [name for name in ledger if name not in public]
     _refuse_clashes(workspace, plan, changing, ledger)
 
-    with ThreadPoolExecutor(_WRITES_AT_ONCE) as pool:
-        copies = pool.map(lambda name: _draft(workspace, sources[name].read_bytes()), changing)
-        drafts = dict(zip(changing, copies, strict=True))
-    for name, draft in drafts.items():
-        if file_sha256(draft) != checksums[name]:
-            raise RunError(f"{sources[name]} changed during the run; run again.")
-    record = plan["record"] | {"base": os.path.relpath(workspace.root / plan["base"], results)}
-    manifest = _draft(workspace, json_bytes(new_manifest(plan["key"], record, checksums)))
-    pending = ledger | {name: [*ledger.get(name, []), checksum] for name, checksum in checksums.items()}
-    write_json(_ledger_file(workspace), pending, workspace.scratch)
-    settled = _draft(workspace, json_bytes({name: [checksum] for name, checksum in checksums.items()}))
-    messages = dict.fromkeys(line for job in plan["jobs"] for line in receipts[job]["messages"])
-    stamp = _draft(workspace, json_bytes({"plan": plan["key"], "messages": list(messages)}))
+    drafts = _draft_copies(workspace, {name: public[name] for name in changing})
+    manifest = _draft_json(workspace, _manifest(workspace, plan, checksums))
+    # Should the moves be interrupted, the old files and the new ones must both be known as ours.
+    old_and_new = ledger | {name: [*ledger.get(name, []), new] for name, new in checksums.items()}
+    write_json(_ledger_file(workspace), old_and_new, workspace.scratch)
+    new_ledger = _draft_json(workspace, {name: [new] for name, new in checksums.items()})
+    stamp = _draft_json(workspace, _stamp(plan, receipts))
 
     (results / MANIFEST).unlink(missing_ok=True)
     inputs = _input_paths(workspace, plan)
     for name in sorted(changing + obsolete, key=_is_report, reverse=True):
-        if (checksum := present[name]) and (results / name).resolve() not in inputs:
+        checksum = present[name]
+        if checksum and (results / name).resolve() not in inputs:
             _remove(workspace, name, checksum, ours=checksum in ledger[name])
     for name in sorted(changing, key=_is_report):
         (results / name).parent.mkdir(parents=True, exist_ok=True)
@@ -65,22 +66,35 @@ def publish(workspace: Workspace) -> None:
     for name in obsolete:
         _remove_empty_folders(results, name)
     manifest.replace(results / MANIFEST)
-    settled.replace(_ledger_file(workspace))
+    new_ledger.replace(_ledger_file(workspace))
     stamp.replace(workspace.stamp)
 
 
 def _public_files(
     workspace: Workspace, plan: dict[str, Any], receipts: dict[str, Receipt]
-) -> tuple[dict[str, Path], dict[str, str]]:
-    sources, checksums = {}, {}
+) -> dict[str, _PublicFile]:
+    """By their names in the results."""
+    public = {}
     for name, job in plan["jobs"].items():
         if name not in receipts:
             raise RunError(f"The job {name} has not run, or its files changed during the run; run again.")
-        for place, (file, (source, checksum)) in product(job["places"], receipts[name]["public"].items()):
-            target = str(PurePosixPath(place, file))
-            assert target not in sources, f"two steps publish {target}"
-            sources[target], checksums[target] = workspace.work / source, checksum
-    return sources, checksums
+        for place in job["places"]:
+            for file, (source, checksum) in receipts[name]["public"].items():
+                target = str(PurePosixPath(place, file))
+                assert target not in public, f"two steps publish {target}"
+                public[target] = _PublicFile(workspace.work / source, checksum)
+    return public
+
+
+def _manifest(workspace: Workspace, plan: dict[str, Any], checksums: dict[str, str]) -> dict[str, Any]:
+    base = os.path.relpath(workspace.root / plan["base"], workspace.results)
+    return new_manifest(plan["key"], plan["record"] | {"base": base}, checksums)
+
+
+def _stamp(plan: dict[str, Any], receipts: dict[str, Receipt]) -> dict[str, Any]:
+    """With each of the jobs' messages once."""
+    messages = [tuple(message) for job in plan["jobs"] for message in receipts[job]["messages"]]
+    return {"plan": plan["key"], "messages": list(dict.fromkeys(messages))}
 
 
 def _ledger_file(workspace: Workspace) -> Path:
@@ -93,25 +107,29 @@ def _read_ledger(workspace: Workspace) -> Ledger:
     manifest = intact_manifest(workspace.results / MANIFEST) or {"outputs": {}}
     for name, checksum in manifest["outputs"].items():
         ledger.setdefault(name, []).append(checksum)
-    return {
-        name: seen
-        for name, seen in ledger.items()
-        if not name.startswith("/") and ".." not in name.split("/")
-    }
+    return {name: seen for name, seen in ledger.items() if _stays_inside(name)}
+
+
+def _stays_inside(name: str) -> bool:
+    return not name.startswith("/") and ".." not in name.split("/")
 
 
 def _input_paths(workspace: Workspace, plan: dict[str, Any]) -> set[Path]:
-    return {(workspace.root / plan["base"] / path).resolve() for path in plan["record"].get("inputs", {})}
+    base = workspace.root / plan["base"]
+    return {(base / path).resolve() for path in plan["record"].get("inputs", {})}
 
 
 def _refuse_clashes(workspace: Workspace, plan: dict[str, Any], changing: list[str], ledger: Ledger) -> None:
-    results, inputs = workspace.results, _input_paths(workspace, plan)
+    results = workspace.results
+    inputs = _input_paths(workspace, plan)
     clashes = set()
     for name in changing:
         path = results / name
-        if path.is_dir() or path.resolve() in inputs or (os.path.lexists(path) and name not in ledger):
+        is_foreign = os.path.lexists(path) and name not in ledger
+        if is_foreign or path.is_dir() or path.resolve() in inputs:
             clashes.add(path)
-        clashes |= {results / folder for folder in Path(name).parents if (results / folder).is_file()}
+        folders = [results / folder for folder in Path(name).parents]
+        clashes.update(folder for folder in folders if folder.is_file())
     manifest = results / MANIFEST
     if manifest.exists() and not ledger and FORMAT.encode() not in manifest.read_bytes():
         clashes.add(manifest)
@@ -121,6 +139,21 @@ def _refuse_clashes(workspace: Workspace, plan: dict[str, Any], changing: list[s
             "Move it, or choose another output folder."
             for path in sorted(clashes)
         )
+
+
+def _draft_copies(workspace: Workspace, files: dict[str, _PublicFile]) -> dict[str, Path]:
+    def copy(file: _PublicFile) -> Path:
+        draft = _draft(workspace, file.source.read_bytes())
+        if file_sha256(draft) != file.checksum:
+            raise RunError(f"{file.source} changed during the run; run again.")
+        return draft
+
+    with ThreadPoolExecutor(_WRITES_AT_ONCE) as pool:
+        return dict(zip(files, pool.map(copy, files.values()), strict=True))
+
+
+def _draft_json(workspace: Workspace, value: Any) -> Path:
+    return _draft(workspace, json_bytes(value))
 
 
 def _draft(workspace: Workspace, content: bytes) -> Path:
@@ -134,6 +167,7 @@ def _is_report(name: str) -> bool:
 
 
 def _remove(workspace: Workspace, name: str, checksum: str, ours: bool) -> None:
+    """A file that was changed by hand is set aside instead."""
     path = workspace.results / name
     if ours:
         path.unlink()

@@ -8,12 +8,15 @@ import shutil
 from collections.abc import Collection, Iterable
 from functools import cache
 from pathlib import Path
-from typing import TypedDict, cast
+from typing import Literal, TypedDict, cast
 
 from pseudomcf.store.files import file_sha256, folder_checksums, json_sha256, read_json, scratch_path
 
 # Snakemake keeps the time of an output folder in this file within it.
 _TIMESTAMP = ".snakemake_timestamp"
+
+
+Message = tuple[Literal["stdout", "stderr"], str]
 
 
 class Receipt(TypedDict):
@@ -22,29 +25,43 @@ class Receipt(TypedDict):
     read: dict[str, str | None]
     wrote: dict[str, str | None]
     public: dict[str, tuple[str, str]]  # the path and checksum of each file, by its name in the results
-    messages: list[str]
+    messages: list[Message]
 
 
 def checksum(path: Path) -> str | None:
     """Of a file, or of an output folder."""
     if not path.is_dir():
         return file_sha256(path)
-    return json_sha256({name: own for name, own in folder_checksums(path).items() if name != _TIMESTAMP})
+    files = folder_checksums(path)
+    files.pop(_TIMESTAMP, None)
+    return json_sha256(files)
 
 
 def sound_receipts(work: Path, jobs: Iterable[str]) -> dict[str, Receipt]:
     """The receipts that match today's files all the way back to the settings, each after its inputs'."""
-    now = cache(lambda name: checksum(work / name))
-    waiting = {job: cast(Receipt, found) for job in jobs if (found := read_json(work / f"{job}.receipt"))}
-    sound: dict[str, Receipt] = {}
-    vouched = {f"{job}.json" for job in waiting}
-    while ready := [job for job, receipt in waiting.items() if receipt["read"].keys() <= vouched]:
+
+    @cache
+    def checksum_now(name: str) -> str | None:
+        return checksum(work / name)
+
+    waiting = _stored_receipts(work, jobs)
+    sound = {}
+    vouched = {f"{job}.json" for job in waiting}  # the settings, and then what sound jobs wrote
+    while True:
+        ready = [job for job, receipt in waiting.items() if vouched.issuperset(receipt["read"])]
+        if not ready:
+            return sound
         for job in ready:
             receipt = waiting.pop(job)
-            if all(now(name) == then for name, then in (receipt["read"] | receipt["wrote"]).items()):
+            recorded = receipt["read"] | receipt["wrote"]
+            if all(checksum_now(name) == then for name, then in recorded.items()):
                 sound[job] = receipt
-                vouched |= receipt["wrote"].keys()
-    return sound
+                vouched.update(receipt["wrote"])
+
+
+def _stored_receipts(work: Path, jobs: Iterable[str]) -> dict[str, Receipt]:
+    found = {job: read_json(work / f"{job}.receipt") for job in jobs}
+    return {job: cast(Receipt, receipt) for job, receipt in found.items() if receipt}
 
 
 def sweep(work: Path, jobs: Collection[str]) -> dict[str, Receipt]:
@@ -53,9 +70,11 @@ def sweep(work: Path, jobs: Collection[str]) -> dict[str, Receipt]:
     kept = {work / f"{job}.json" for job in jobs}
     for job, receipt in sound.items():
         outputs = [work / name for name in receipt["wrote"]]
-        date_after(outputs, [work / name for name in receipt["read"]])
+        inputs = [work / name for name in receipt["read"]]
+        date_after(outputs, inputs)
         kept |= {*outputs, work / f"{job}.receipt", work / f"{job}.log"}
-    _remove_all_but(work, kept, {folder for path in kept for folder in path.parents})
+    their_folders = {folder for path in kept for folder in path.parents}
+    _remove_all_but(work, kept, their_folders)
     return sound
 
 
@@ -77,6 +96,7 @@ def _set_time(path: Path, time: int) -> None:
 
 
 def _dated(path: Path) -> Path:
+    """The file whose time Snakemake takes for that of `path`."""
     return path / _TIMESTAMP if (path / _TIMESTAMP).exists() else path
 
 

@@ -2,9 +2,11 @@
 
 import gc
 import os
-import runpy
 import signal
+import sys
 import threading
+
+from pseudomcf.pipeline.invocation import run_snakemake
 
 
 def _die_with_launcher(pipe: int) -> None:
@@ -17,7 +19,6 @@ if __name__ == "__main__":
     threading.Thread(target=_die_with_launcher, args=[os.dup(0)], daemon=True).start()
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     gc.set_threshold(200_000)  # Snakemake makes many objects, and little garbage
-    try:
-        runpy.run_module("snakemake", run_name="__main__")
-    finally:
-        gc.freeze()
+    succeeded = run_snakemake(sys.argv[1:])
+    gc.freeze()  # or else the exit would walk them all once more
+    sys.exit(0 if succeeded else 1)

@@ -20,10 +20,12 @@ def plan_simulation(choices: Sequence[str], output: Path, seed: int, quick: bool
     """Studies that `output` already holds stay in the plan, so that publishing does not remove them."""
     earlier = earlier_config(output, "studies", "simulate")
     if earlier and (earlier["seed"], earlier["quick"]) != (seed, quick):
-        flags = f"--seed {earlier['seed']}, {'with' if earlier['quick'] else 'without'} --quick"
+        speed = "with --quick" if earlier["quick"] else "without --quick"
+        flags = f"--seed {earlier['seed']}, {speed}"
         raise RunError(f"{output} holds studies run with {flags}. Use the same settings, or another folder.")
-    names, shared = selected([*choices, *earlier.get("studies", [])]), {"seed": seed, "quick": quick}
-    record = {"config": {"studies": names} | shared, "seeds": {"simulation": seed}}
+    names = selected([*choices, *earlier.get("studies", [])])
+    config = {"studies": names, "seed": seed, "quick": quick}
+    record = {"config": config, "seeds": {"simulation": seed}}
 
     def jobs() -> Iterator[Job]:
         for name in names:
@@ -34,27 +36,31 @@ def plan_simulation(choices: Sequence[str], output: Path, seed: int, quick: bool
                 yield Job("simulate_trials", {"study": name, "part": str(number)}, title, settings)
             settings = {"study": name, "parts": len(parts)}
             yield Job("simulate_summary", {"study": name}, f"summarise {name}", settings, place=name)
-        yield Job("simulate_report", {}, "write the report", {"studies": names} | shared)
+        yield Job("simulate_report", {}, "write the report", config)
 
     return Plan(output.absolute(), output.absolute(), record, jobs)
 
 
 def _parts(study: SimulationStudy, quick: bool) -> Iterator[list[Chunk]]:
-    part, work = [], 0.0
+    """The chunks of each job."""
+    part = []
+    work = 0.0
     for chunk in study.chunks(quick):
         part.append(chunk)
         work += study.cost * chunk.replicates * study.scenarios[chunk.scenario].subjects
         if work >= _SUBJECTS_PER_JOB:
             yield part
-            part, work = [], 0.0
+            part = []
+            work = 0.0
     if part:
         yield part
 
 
 def plan_power(config: Path, output: Path | None = None) -> Plan:
-    settings, base = load_config(config, PowerPlan), config.absolute().parent
+    settings = load_config(config, PowerPlan)
+    base = config.absolute().parent
     results = (output or base / settings.output).absolute()
-    earlier_config(results, "target_power", "power")
+    earlier_config(results, "target_power", "power")  # refuses another command's results
     record = {
         "config_file": {"path": config.name, "sha256": file_sha256(config)},
         "config": settings.model_dump(mode="json"),

@@ -8,11 +8,12 @@ import sys
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 from pseudomcf.errors import ConfigError, PseudomcfError, RunError
+from pseudomcf.folders import Folder
 from pseudomcf.pipeline import client
 from pseudomcf.pipeline.faults import describe
 from pseudomcf.pipeline.invocation import Invocation
@@ -35,12 +36,20 @@ class Run:
 
     def jobs(self, rule: str, asking: Wildcards) -> list[Wildcards]:
         """The wildcards of the rule's jobs that agree with `asking`, or stand for one that does."""
-        jobs = self.outline["jobs"].values()
-        return [job["serves"][0] for job in jobs if job["rule"] == rule and serves(job["serves"], asking)]
+        return [job["serves"][0] for job in self._by_rule.get(rule, []) if serves(job["serves"], asking)]
+
+    @cached_property
+    def _by_rule(self) -> dict[str, list[Any]]:
+        by_rule: dict[str, list[Any]] = {}
+        for job in self.outline["jobs"].values():
+            by_rule.setdefault(job["rule"], []).append(job)
+        return by_rule
 
     def data_files(self, rule: str, wildcards: Wildcards) -> list[str]:
         """Those that Snakemake can name. It need not know of any: the job's settings hold their checksums."""
-        job = self.outline["jobs"].get("/".join([*wildcards.values(), rule]), {"files": []})
+        job = self.outline["jobs"].get("/".join([*wildcards.values(), rule]))
+        if job is None:
+            return []
         base = self.workspace.root.resolve() / self.outline["base"]
         paths = [str((base / name).resolve()) for name in job["files"]]
         if not self.launched:  # as a user's own rules would write them
@@ -54,7 +63,8 @@ class Run:
 
     @property
     def further(self) -> list[str]:
-        return list(dict.fromkeys(job["rule"] for job in self.outline["jobs"].values() if job["further"]))
+        """The rules that are made from the registry of analyses."""
+        return [rule for rule, jobs in self._by_rule.items() if jobs[0]["further"]]
 
     @property
     def result_pattern(self) -> str:
@@ -62,7 +72,7 @@ class Run:
         folders = {f"{place}/" for job in self.outline["jobs"].values() for place in job["places"]}
         places = "|".join(map(re.escape, sorted(folders)))
         tables = "|".join(name for names in self.tables.values() for name in names)
-        of_files = "figures|tables|rtf|datasets|outputs"
+        of_files = "|".join(Folder)
         names = rf"(?:{tables})\.parquet|(?:{of_files})/[^/]+|report\.html|manifest\.json"
         return f"(?:{places})?(?:{names})"
 
@@ -78,7 +88,8 @@ def open_run(config: Mapping[str, Any], workflow: Any) -> Run:
         os.environ.pop(client.SOCKET_VARIABLE, None)  # a cluster's job stays within its allocation
     try:
         if config.get("planned"):
-            return Run(Workspace(Path()), Path(".."), Workspace(Path()).outline(), launched=True)
+            here = Workspace(Path())
+            return Run(here, Path(".."), here.outline(), launched=True)
         return _open_study(_config_file(config, invocation), invocation)
     except PseudomcfError as error:
         sys.exit(f"Error: {error}")
@@ -89,11 +100,12 @@ def _config_file(config: Mapping[str, Any], invocation: Invocation) -> Path:
     if isinstance(config.get("pseudomcf"), str | Path) and len(config) == 1:
         return Path(config["pseudomcf"])
     files = invocation.config_files
-    if len(files) > 1 or invocation.sets_config or (config and not files) or "pseudomcf" in config:
+    has_loose_settings = invocation.sets_config or (config and not files)
+    if len(files) > 1 or has_loose_settings or "pseudomcf" in config:
         raise ConfigError(
             "Settings come from one file: use one --configfile, or --config pseudomcf=FILE alone."
         )
-    return Path(os.path.relpath(files[0]) if files else "config.yaml")
+    return Path(os.path.relpath(files[0])) if files else Path("config.yaml")
 
 
 @cache  # Snakemake reads a module anew for each `use rule`
@@ -101,8 +113,11 @@ def _open_study(config: Path, invocation: Invocation) -> Run:
     from pseudomcf.pipeline.trial_plan import plan_trial  # `pseudomcf run` has planned already
 
     plan = plan_trial(config)
-    results = Path(os.path.normpath(plan.results if config.is_absolute() else os.path.relpath(plan.results)))
-    if found := _PLACEHOLDER.search(str(results)):
+    results = Path(os.path.normpath(plan.results))
+    if not config.is_absolute():
+        results = Path(os.path.relpath(results))
+    found = _PLACEHOLDER.search(str(results))
+    if found:
         raise ConfigError(
             f"Snakemake would read the {found[0]} in {results} as a placeholder. Use `pseudomcf run`."
         )

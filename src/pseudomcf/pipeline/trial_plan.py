@@ -19,8 +19,10 @@ _NO_LABELS: Any = {"__all__": {"label"}}
 
 
 def plan_trial(config: Path, output: Path | None = None) -> Plan:
-    study, base = load_config(config, Study), config.absolute().parent
-    if problems := [f"{config}: {problem}" for problem in impossible_outputs(study)]:
+    study = load_config(config, Study)
+    base = config.absolute().parent
+    problems = [f"{config}: {problem}" for problem in impossible_outputs(study)]
+    if problems:
         raise ConfigError(problems)
     cuts = study.by_cut()
     inputs = _checksums(config, [path for cut in cuts.values() for path in cut.paths()])
@@ -33,23 +35,29 @@ def plan_trial(config: Path, output: Path | None = None) -> Plan:
     def jobs() -> Iterator[Job]:
         for cut, own in cuts.items():
             for job in _cut_jobs(own, cut, inputs):
-                yield replace(
-                    job,
-                    wildcards={"cut": cut or ONLY_CUT, **job.wildcards},
-                    title=f"{job.title} ({cut})" if cut else job.title,
-                    place="/".join(filter(None, [cut, *job.wildcards.values()])),
-                )
+                yield _in_cut(job, cut)
         if study.cuts:
             yield Job("overview", {}, "compare the cuts", {"study": _shown(study)})
 
     results = (output or base / study.output).absolute()
-    earlier_config(results, "endpoints", "run")
+    earlier_config(results, "endpoints", "run")  # refuses another command's results
     return Plan(results, base, record, jobs, warn_of_other_config(results, config))
+
+
+def _in_cut(job: Job, cut: str) -> Job:
+    """`cut` is empty for a study without cuts, whose results then have no folder for it."""
+    return replace(
+        job,
+        wildcards={"cut": cut or ONLY_CUT, **job.wildcards},
+        title=f"{job.title} ({cut})" if cut else job.title,
+        place="/".join(filter(None, [cut, *job.wildcards.values()])),
+    )
 
 
 def _checksums(config: Path, paths: Iterable[str]) -> dict[str, str]:
     found = {path: file_sha256(config.parent / path) for path in dict.fromkeys(paths)}
-    if missing := [path for path, checksum in found.items() if not checksum]:
+    missing = [path for path, checksum in found.items() if not checksum]
+    if missing:
         raise DataError(
             f"{config}: there is no file {path} (paths start from {config.absolute().parent})."
             for path in missing
@@ -75,49 +83,66 @@ def _cut_jobs(study: Study, cut: str, checksums: Mapping[str, str]) -> Iterator[
 
 
 def _data_jobs(scope: Scope, checksums: Mapping[str, str]) -> Iterator[Job]:
-    name, wildcards = scope.name, {"analysis": scope.name}
-    intake = {"intake": scope.intake().model_dump(mode="json", exclude={"subjects": {"terminal": {"label"}}})}
-    columns = {"columns": scope.analysis.baseline_columns().model_dump(mode="json")}
-    unlabelled: Any = {"label": True, "role": True, "components": _NO_LABELS}
-    endpoint = {"endpoint": scope.endpoint.model_dump(mode="json", exclude=unlabelled)}
-    endpoint |= scope.model_dump(mode="json", include={"intercurrent"}, exclude={"intercurrent": _NO_LABELS})
+    """Their settings leave out labels, so that a new label neither reads nor derives anything again."""
+    name = scope.name
+    intake = scope.intake().model_dump(mode="json", exclude={"subjects": {"terminal": {"label"}}})
 
-    def job(rule: str, title: str, settings: dict[str, Any], *paths: str | None) -> Job:
+    def job(rule: str, title: str, settings: dict[str, Any], paths: Iterable[str | None] = ()) -> Job:
         files = {path: checksums[path] for path in (*scope.subjects.paths(), *paths) if path}
-        return Job(rule, wildcards, title, intake | settings, files=files, shared=True)
+        return Job(rule, {"analysis": name}, title, {"intake": intake, **settings}, files=files, shared=True)
 
     of_name = f" of {name}" if scope.named else ""
     seeds = {"dummy_arms": scope.dummy_arms.seed} if scope.dummy_arms else {}
-    yield replace(job("ingest_subjects", f"read the subjects{of_name}", {}), tables=["dropped"], seeds=seeds)
-    yield job("ingest_covariates", f"read the covariates{of_name}", columns)
+    subjects = job("ingest_subjects", f"read the subjects{of_name}", {})
+    yield replace(subjects, tables=["dropped"], seeds=seeds)
+
+    columns = scope.analysis.baseline_columns().model_dump(mode="json")
+    yield job("ingest_covariates", f"read the covariates{of_name}", {"columns": columns})
+
+    endpoint = _endpoint_settings(scope)
     paths = [source.path for source in (*scope.endpoint.sources(), *scope.intercurrent.values())]
-    yield job("ingest_endpoint", f"read the data of {name}", endpoint, *paths)
-    settings = {"name": scope.endpoint_name, "origin": scope.origin} | endpoint
-    settings |= {"strategies": scope.analysis.strategies}
-    derive = job("derive", f"derive the events of {name}", settings, *paths)
-    yield replace(derive, tables=["follow_up", "events", *["intercurrent_events"] * bool(scope.intercurrent)])
-    if scope.endpoint.has_progression or scope.analysis.strategies:
+    yield job("ingest_endpoint", f"read the data of {name}", endpoint, paths)
+
+    strategies = scope.analysis.strategies
+    derivation = {"name": scope.endpoint_name, "origin": scope.origin, **endpoint, "strategies": strategies}
+    tables = ["follow_up", "events"]
+    if scope.intercurrent:
+        tables.append("intercurrent_events")
+    yield replace(job("derive", f"derive the events of {name}", derivation, paths), tables=tables)
+
+    if scope.endpoint.has_progression or strategies:
         primary = scope.analysis.model_dump(include={"estimand", "link", "confidence"})
-        settings = settings | {"primary": primary | {"tau": scope.analysis.tau[0]}}
-        check = job("check_follow_up", f"check the follow-up of {name}", settings, *paths)
+        primary["tau"] = scope.analysis.tau[0]
+        settings = derivation | {"primary": primary}
+        check = job("check_follow_up", f"check the follow-up of {name}", settings, paths)
         yield replace(check, tables=["check_follow_up_review"])
+
+
+def _endpoint_settings(scope: Scope) -> dict[str, Any]:
+    only_shown: Any = {"label": True, "role": True, "components": _NO_LABELS}
+    endpoint = scope.endpoint.model_dump(mode="json", exclude=only_shown)
+    events = scope.model_dump(mode="json", include={"intercurrent"}, exclude={"intercurrent": _NO_LABELS})
+    return {"endpoint": endpoint, "intercurrent": events["intercurrent"]}
 
 
 def _analysis_jobs(scope: Scope, shown: dict[str, Any]) -> Iterator[Job]:
     from pseudomcf.analyses.registry import CORE, MODULES, wanted_by  # slow, and only for a run
 
-    name, wanted = scope.name, wanted_by(scope)
+    name = scope.name
+    is_primary = scope.role == "primary"
 
     def job(rule: str, title: str, settings: dict[str, Any]) -> Job:
-        return Job(rule, {"analysis": name}, f"{title} {name}", settings, optional=scope.role != "primary")
+        return Job(rule, {"analysis": name}, f"{title} {name}", settings, optional=not is_primary)
 
-    prefix = "" if scope.role == "primary" else f"{name}."
+    wanted = wanted_by(scope)
+    prefix = "" if is_primary else f"{name}."
     for rule, own in wanted.items():
         module = MODULES[rule]
         settings = {"components": scope.components, "analysis": own.model_dump(mode="json")}
         seeds = {prefix + use: seed for use, seed in own.seeds.items()}
         planned = job(rule, module.TITLE, settings)
         yield replace(planned, tables=[*module.TABLES], seeds=seeds, further=rule not in CORE)
-    if not scope.named or wanted.keys() - set(CORE):
+    has_further = any(rule not in CORE for rule in wanted)
+    if has_further or not scope.named:
         yield job("figures", "draw the figures of", shown)
     yield job("datasets", "write the data sets of", shown)

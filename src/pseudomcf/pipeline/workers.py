@@ -36,12 +36,13 @@ def workers(cores: int | None, lock: IO[str]) -> Iterator[None]:
         return
     with tempfile.TemporaryDirectory() as folder, socket.socket(socket.AF_UNIX) as listener:
         address = str(Path(folder, "jobs"))
-        with contextlib.suppress(OSError):  # as for too long a path; each job then starts its own Python
+        try:
             listener.bind(address)
             listener.listen()
-        count = cores or os.cpu_count() or 1
-        if not listener.getsockname():
+        except OSError:  # as for too long a path; each job then starts its own Python
             count = 0
+        else:
+            count = cores or os.cpu_count() or 1
         with subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, str(listener.fileno()), str(count), folder],
             stdin=subprocess.PIPE,
@@ -57,8 +58,8 @@ def workers(cores: int | None, lock: IO[str]) -> Iterator[None]:
                 os.environ.pop(SOCKET_VARIABLE, None)
 
 
-def _supervise(listener: socket.socket, count: int, folder: str) -> None:
-    """Keep `count` workers alive: one may be killed, as for want of memory."""
+def _load_libraries() -> None:
+    """Before the workers are forked, so that they share them. The collector never walks them again."""
     gc.disable()
     steps = importlib.import_module("pseudomcf.steps")
     for module in pkgutil.iter_modules(steps.__path__):
@@ -67,8 +68,15 @@ def _supervise(listener: socket.socket, count: int, folder: str) -> None:
     gc.freeze()
     gc.set_threshold(50_000)  # pandas makes many small objects, and few cycles
     gc.enable()
+
+
+def _supervise(listener: socket.socket, count: int, folder: str) -> None:
+    """Keep `count` workers alive: one may be killed, as for want of memory."""
+    if count == 0:
+        return
+    _load_libraries()
     alive = 0
-    while count:
+    while True:
         if alive == count:
             os.wait()
             alive -= 1
@@ -83,8 +91,9 @@ def _work(listener: socket.socket) -> None:
     run_command = importlib.import_module("pseudomcf.steps.__main__").run_command
     idle = os.open(os.devnull, os.O_WRONLY)
     while True:
-        with listener.accept()[0] as connection, connection.makefile("rb") as request:
-            _, (output,), _, _ = socket.recv_fds(connection, 1, 1)
+        connection, _ = listener.accept()
+        with connection, connection.makefile("rb") as request:
+            _, (output,), _, _ = socket.recv_fds(connection, bufsize=1, maxfds=1)
             folder, *arguments = map(os.fsdecode, request.read().split(b"\0"))
             _print_to(output)
             os.close(output)
@@ -111,10 +120,14 @@ def _die_with_parent(folder: str) -> None:
     os.killpg(0, signal.SIGKILL)
 
 
-if __name__ == "__main__":
+def _main(descriptor: int, count: int, folder: str) -> None:
     if os.fork() == 0:
-        _supervise(socket.socket(fileno=int(sys.argv[1])), int(sys.argv[2]), sys.argv[3])
-        sys.exit()
+        _supervise(socket.socket(fileno=descriptor), count, folder)
+        return
     # Should the supervisor fail, a closed socket sends each job to a Python of its own, which says why.
-    os.close(int(sys.argv[1]))
-    _die_with_parent(sys.argv[3])
+    os.close(descriptor)
+    _die_with_parent(folder)
+
+
+if __name__ == "__main__":
+    _main(descriptor=int(sys.argv[1]), count=int(sys.argv[2]), folder=sys.argv[3])

@@ -19,7 +19,7 @@ from typing import IO, Any
 
 from pseudomcf.errors import RunError
 from pseudomcf.pipeline.lock import take_lock
-from pseudomcf.pipeline.plan import Plan, serves, without_repeats
+from pseudomcf.pipeline.plan import Job, Plan, serves, without_repeats
 from pseudomcf.pipeline.receipts import date_after, remove, sweep
 from pseudomcf.store.files import json_bytes, read_json
 from pseudomcf.store.manifest import MANIFEST, changed_files, intact_manifest
@@ -63,6 +63,10 @@ class Workspace:
     def edited(self) -> Path:
         return self.root / "edited"
 
+    @property
+    def snakemake_log(self) -> Path:
+        return self.root / "snakemake.log"
+
     def receipt(self, job: str) -> Path:
         return self.work / f"{job}.receipt"
 
@@ -75,13 +79,15 @@ class Workspace:
 
     def is_published(self, plan: Plan) -> bool:
         manifest = intact_manifest(plan.results / MANIFEST)
-        return (
-            manifest is not None
-            and manifest["plan"] == plan.key == (read_json(self.stamp) or {}).get("plan")
-            # Results that were moved away from their data need a manifest that finds them.
-            and manifest["base"] == os.path.relpath(plan.base.resolve(), plan.results.resolve())
-            and not changed_files(plan.results, manifest["outputs"])
-        )
+        stamp = read_json(self.stamp)
+        if manifest is None or stamp is None:
+            return False
+        if manifest["plan"] != plan.key or stamp.get("plan") != plan.key:
+            return False
+        # Results that were moved away from their data need a manifest that finds them.
+        if manifest["base"] != os.path.relpath(plan.base.resolve(), plan.results.resolve()):
+            return False
+        return not changed_files(plan.results, manifest["outputs"])
 
     def blinding_warnings(self, plan: Plan) -> list[str]:
         """A run with dummy arms replaces all results of the real ones, except those that were edited."""
@@ -98,7 +104,8 @@ class Workspace:
 
     def outline(self) -> dict[str, Any]:
         """The plan as `prepare` stored it."""
-        if (outline := read_json(self.plan_file)) is None:
+        outline = read_json(self.plan_file)
+        if outline is None:
             raise RunError(f"{self.plan_file} is missing or damaged; run again.")
         return outline
 
@@ -116,7 +123,8 @@ class Workspace:
         if not current:
             self.stamp.unlink(missing_ok=True)
         stored = read_json(self.plan_file) or {}
-        if not current or not stored.items() >= outline.items():
+        is_stored = all(stored.get(key) == value for key, value in outline.items())
+        if not (current and is_stored):
             # New content is what tells Snakemake that a result asked for by its path is out of date.
             self.plan_file.write_bytes(json_bytes(outline | {"planned": time.time()}))
         if current:
@@ -129,17 +137,19 @@ class Workspace:
         """What a run would start from, in a temporary folder, so that inspection changes nothing here."""
         with tempfile.TemporaryDirectory(prefix="pseudomcf-") as folder:
             copy = Workspace.of(Path(folder))
-            unneeded = {self.scratch.name, self.edited.name, *_RETIRED}
             # No lock is taken. A file that a live run removes meanwhile only makes its job look stale.
             with contextlib.suppress(FileNotFoundError, shutil.Error):
-                shutil.copytree(
-                    self.root, copy.root, ignore=lambda at, _: unneeded if Path(at) == self.root else ()
-                )
+                shutil.copytree(self.root, copy.root, ignore=self._not_copied)
             for path in [copy.root, *copy.root.rglob("*")]:
                 if path.exists():  # the original may be read-only
                     path.chmod(0o700)
             copy.prepare(plan)
             yield copy
+
+    def _not_copied(self, folder: str, _names: list[str]) -> list[str]:
+        if Path(folder) != self.root:
+            return []
+        return [self.scratch.name, self.edited.name, *_RETIRED]
 
     def job_times(self) -> dict[Path, int]:
         """What Snakemake goes by: which of the jobs' files exist, and their times."""
@@ -147,8 +157,10 @@ class Workspace:
         return {path.relative_to(self.work): path.stat().st_mtime_ns for path in files}
 
     def _write_settings(self, plan: Plan) -> dict[str, dict[str, Any]]:
-        planned, jobs = without_repeats(plan.jobs()), {}
+        """Write each job's RULE.json, and return what the outline holds of the jobs."""
+        planned = without_repeats(plan.jobs())
         shared = {equal[0].name: [one.wildcards for one in equal] for equal in planned if equal[0].shared}
+        jobs = {}
         for equal in planned:
             job = equal[0]
             # A job that comes to read another's shared tables is stale, though neither has changed.
@@ -160,19 +172,34 @@ class Workspace:
                 "shared": reads,
                 "software": software(),
             }
-            path, content = self.work / f"{job.name}.json", json_bytes(order)
-            if not path.is_file() or path.read_bytes() != content:
-                path.parent.mkdir(parents=True, exist_ok=True)
-                path.write_bytes(content)
-            # Snakemake fails a job whose input is dated in the future, so it is not told of such a file.
-            files = [name for name in job.files if (plan.base / name).stat().st_mtime <= time.time()]
-            jobs[job.name] = {
-                "rule": job.rule,
-                "title": job.title,
-                "serves": [one.wildcards for one in equal],
-                "places": [one.place for one in equal],
-                "tables": [*job.tables],
-                "further": job.further,
-                "files": files,
-            }
+            _write_if_changed(self.work / f"{job.name}.json", json_bytes(order))
+            jobs[job.name] = _outline_of(equal, plan.base)
         return jobs
+
+
+def log_text(path: Path) -> str:
+    return path.read_text(errors="replace") if path.exists() else ""
+
+
+def _write_if_changed(path: Path, content: bytes) -> None:
+    """An unchanged file keeps its time, by which Snakemake goes."""
+    if path.is_file() and path.read_bytes() == content:
+        return
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content)
+
+
+def _outline_of(equal: list[Job], base: Path) -> dict[str, Any]:
+    """Of a job that runs, which is followed by those that it stands for."""
+    job = equal[0]
+    # Snakemake fails a job whose input is dated in the future, so it is not told of such a file.
+    files = [name for name in job.files if (base / name).stat().st_mtime <= time.time()]
+    return {
+        "rule": job.rule,
+        "title": job.title,
+        "serves": [one.wildcards for one in equal],
+        "places": [one.place for one in equal],
+        "tables": [*job.tables],
+        "further": job.further,
+        "files": files,
+    }

@@ -30,6 +30,8 @@ def endpoint(task: Task) -> None:
     intake = Intake.model_validate(task.settings["intake"])
     settings = Endpoint.model_validate(task.settings["endpoint"])
     intercurrent = {name: Intercurrent(**own) for name, own in task.settings["intercurrent"].items()}
-    tables = read_endpoint(intake, settings, task.tables()["subjects"], task.base, intercurrent)._asdict()
+    data = read_endpoint(intake, settings, task.tables()["subjects"], task.base, intercurrent)
+    tables = data._asdict()
+    # The derivation passes these findings on, with its own.
     tables["row_findings"] = tables.pop("review")
     task.write(tables, public=False)

@@ -22,6 +22,8 @@ def report(task: Task) -> None:
     sizes = sample_sizes(plan, curve)
     task.write({"power": curve, "sample_size": sizes})
     document = power_document(plan, curve, sizes)
-    images = write_figures(task, find(document.sections, Figure), document.facts[0][1], SYNTHETIC)
+    _, heading = document.facts[0]
+    images = write_figures(task, find(document.sections, Figure), heading, SYNTHETIC)
     write_document(task, document, images)
-    task.messages.extend(paragraph.text for paragraph in conclusions(plan, curve, sizes))
+    for paragraph in conclusions(plan, curve, sizes):
+        task.tell(paragraph.text)

@@ -27,20 +27,21 @@ def summary(task: Task) -> None:
     tables = load_study(name).tables(rows_of)
     task.write(tables)
     section = study_section(name, tables)
-    for key, image in write_figures(task, find([section], Figure), section.heading, SYNTHETIC).items():
+    images = write_figures(task, find([section], Figure), section.heading, SYNTHETIC)
+    for key, image in images.items():
         task.path(f"{key}.svg", public=False).write_bytes(image)
 
 
 def report(task: Task) -> None:
-    names, quick = task.settings["studies"], task.settings["quick"]
-    sections = {name: study_section(name, task.tables(name)) for name in names}
+    quick = task.settings["quick"]
+    sections = {name: study_section(name, task.tables(name)) for name in task.settings["studies"]}
     images = {path.stem: path.read_bytes() for path in task.files() if path.suffix == ".svg"}
     document = simulation_document(list(sections.values()), task.settings["seed"], quick)
     write_document(task, document, images, rtf=False)
     if quick:
-        task.messages.append("Warning: --quick runs too few replicates for results to rely on.")
+        task.warn("Warning: --quick runs too few replicates for results to rely on.")
         return
     for name, section in sections.items():
-        task.messages.extend(
-            f"{name}: {one.text}" for one in find([section], Paragraph) if one.style == "headline"
-        )
+        for paragraph in find([section], Paragraph):
+            if paragraph.style == "headline":
+                task.tell(f"{name}: {paragraph.text}")

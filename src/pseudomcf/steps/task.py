@@ -1,5 +1,6 @@
 """What a step is given: its settings, the files that its rule names, and where to write."""
 
+import posixpath
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,6 +10,8 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from pseudomcf.errors import AnalysisError
+from pseudomcf.folders import Folder
+from pseudomcf.pipeline.receipts import Message
 from pseudomcf.review import not_estimated
 
 _FOLDER = ".files"
@@ -56,27 +59,56 @@ class Task:
     inputs: Sequence[tuple[str, Path]]  # each with its folder, such as CUT/ANALYSIS
     outputs: Sequence[Path]
     public: dict[str, Path] = field(default_factory=dict)  # by name within the job's folder of the results
-    messages: list[str] = field(default_factory=list)  # printed at the end of each run
+    messages: list[Message] = field(default_factory=list)  # printed at the end of each run
 
     def start(self) -> None:
         for path in self.outputs:
-            path.mkdir() if path.suffix == _FOLDER else path.touch()
+            if path.suffix == _FOLDER:
+                path.mkdir()
+            else:
+                path.touch()
+
+    def tell(self, line: str) -> None:
+        self.messages.append(("stdout", line))
+
+    def warn(self, line: str) -> None:
+        self.messages.append(("stderr", line))
 
     def files(self, *folder: str) -> list[Path]:
         """The inputs, or those of one folder. An input that is itself a folder gives its files."""
-        inputs = dict.fromkeys(path for own, path in self.inputs if not folder or own == "/".join(folder))
-        return [file for path in inputs for file in (sorted(path.iterdir()) if path.is_dir() else [path])]
+        wanted = "/".join(folder)
+        inputs = [path for own, path in self.inputs if not folder or own == wanted]
+        files = []
+        for path in dict.fromkeys(inputs):
+            if path.is_dir():
+                files += sorted(path.iterdir())
+            else:
+                files.append(path)
+        return files
 
     def tables(self, *folder: str) -> JobTables:
         return JobTables(self.files(*folder))
 
     def path(self, name: str, public: bool = True) -> Path:
         """Where to write a file. A public one appears under `name` in the job's folder of the results."""
-        outputs = {path.name: path for path in self.outputs}
-        path = outputs.get(name) or outputs[self.rule + _FOLDER] / name
-        path.parent.mkdir(parents=True, exist_ok=True)
+        assert "/" not in name, "`path_in` writes into folders"
+        path = self._draft(name)
         if public:
             self.public[name] = path
+        return path
+
+    def path_in(self, folder: Folder, name: str, within: str = "") -> Path:
+        """Where to write a public file that appears in a folder of its kind, perhaps an analysis's."""
+        published = posixpath.join(within, folder.file(name))
+        self.public[published] = self._draft(published)
+        return self.public[published]
+
+    def _draft(self, name: str) -> Path:
+        outputs = {path.name: path for path in self.outputs}
+        if name in outputs:
+            return outputs[name]
+        path = outputs[self.rule + _FOLDER] / name
+        path.parent.mkdir(parents=True, exist_ok=True)
         return path
 
     def write(self, tables: Mapping[str, pd.DataFrame], public: bool = True) -> None:
