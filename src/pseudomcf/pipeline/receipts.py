@@ -45,7 +45,7 @@ def sound_receipts(work: Path, jobs: Iterable[str]) -> dict[str, Receipt]:
         return checksum(work / name)
 
     waiting = _stored_receipts(work, jobs)
-    sound = {}
+    sound: dict[str, Receipt] = {}
     vouched = {f"{job}.json" for job in waiting}  # the settings, and then what sound jobs wrote
     while True:
         ready = [job for job, receipt in waiting.items() if vouched.issuperset(receipt["read"])]

@@ -45,9 +45,8 @@ def write_document(task: Task, document: Document, images: Mapping[str, bytes], 
 def write_outputs(task: Task, document: Document, sheets: Sequence[Sheet]) -> None:
     """Publish the sponsor's outputs, each under its number and all as one file."""
     for sheet in sheets:
-        task.path_in(Folder.OUTPUTS, f"{file_stem(sheet.number)}.rtf").write_bytes(
-            render_rtf([sheet], document)
-        )
+        path = task.path_in(Folder.OUTPUTS, f"{file_stem(sheet.number)}.rtf")
+        path.write_bytes(render_rtf([sheet], document))
     if sheets:
         task.path_in(Folder.OUTPUTS, "all.rtf").write_bytes(render_rtf(sheets, document))
     absent = [sheet.number for sheet in sheets if isinstance(sheet.body, str)]
