@@ -9,7 +9,7 @@ from pseudomcf.config.analysis import Analysis
 from pseudomcf.config.study import Study
 from pseudomcf.infer.trial import Trial
 from pseudomcf.report.trial.results import Results
-from pseudomcf.steps.report import datasets
+from pseudomcf.steps.submission import datasets
 from pseudomcf.steps.task import Task
 
 RECORDS = {"records": {"time": "time", "status": "status"}}
@@ -63,7 +63,7 @@ def write_datasets(folder, study, tables, cut=""):
     )
     datasets(task)
     (folder / "datasets.files/datasets").rename(folder / "datasets")
-    return task.messages
+    return [line for _, line in task.messages]
 
 
 class Page(HTMLParser):
