@@ -15,7 +15,7 @@ from pseudomcf.api.frames import (
 from pseudomcf.api.options import Prepared, checked_analysis, require_choice_or_unset, trial_for, warn_of
 from pseudomcf.api.subjects import aligned, first_arm, trial_from_frames
 from pseudomcf.errors import DataError
-from pseudomcf.estimate.cohort import Ties
+from pseudomcf.estimate.cohort import Cohort, Ties
 from pseudomcf.estimate.estimands import ESTIMANDS, Estimand
 from pseudomcf.estimate.pseudo import METHODS, Method
 from pseudomcf.infer.model.by_arm import arms_table, curves_table
@@ -73,18 +73,25 @@ def pseudo_values(
     index, cohort = cohort_from_records(records, first_only)
     if ties:
         cohort = replace(cohort, ties=ties)
-    if within is None:
-        groups = [Group("the records", np.arange(cohort.size), cohort)]
-    else:
-        if not isinstance(within, pd.Series) or within.isna().any():
-            raise DataError("within must be a Series indexed by subject, with a group for every subject.")
-        table = aligned(within.rename_axis("subject").to_frame("group"), index, "within, indexed by subject,")
-        groups = Trial(index, np.zeros(cohort.size, dtype=np.intp), [""], cohort, table).groups(["group"])
+    groups = _groups(index, cohort, within)
     require_follow_up(groups, tau)
-    warn_of(review_counts(groups, [(estimand, tau)]))
+    target = (estimand, tau)
+    warn_of(review_counts(groups, [target]))
     if ties is None and method == "influence":
-        warn_of(review_group_ties(groups, [(estimand, tau)]))
-    return pd.Series(group_pseudo_values(groups, (estimand, tau), method), index, name="pseudo_value")
+        warn_of(review_group_ties(groups, [target]))
+    values = group_pseudo_values(groups, target, method)
+    return pd.Series(values, index, name="pseudo_value", copy=False)
+
+
+def _groups(subjects: pd.Index, cohort: Cohort, within: pd.Series | None) -> list[Group]:
+    if within is None:
+        return [Group("the records", np.arange(cohort.size), cohort)]
+    if not isinstance(within, pd.Series) or within.isna().any():
+        raise DataError("within must be a Series indexed by subject, with a group for every subject.")
+    given = within.rename_axis("subject").to_frame("group")
+    baseline = aligned(given, subjects, "within, indexed by subject,")
+    one_arm = np.zeros(cohort.size, dtype=np.intp)
+    return Trial(subjects, one_arm, [""], cohort, baseline).groups(["group"])
 
 
 def mcf_curve(
@@ -173,11 +180,12 @@ def arm_estimates(
     3    aumcf  3.0  Control       150      4.21  0.26   3.71   4.71
     """
     analysis = checked_analysis(tau, strata=strata, ties=ties, confidence=confidence)
-    taus, trial = analysis.tau, trial_for(records, subjects, first_arm(subjects), analysis, first_only)
-    require_follow_up(trial.by_arm, max(taus))
-    warn_of(review_counts(trial.by_arm, targets(taus)))
+    trial = trial_for(records, subjects, first_arm(subjects), analysis, first_only)
+    require_follow_up(trial.by_arm, max(analysis.tau))
+    wanted = targets(analysis.tau)
+    warn_of(review_counts(trial.by_arm, wanted))
     if ties is None:
-        warn_of(review_group_ties(trial.by_arm, targets(taus)))
+        warn_of(review_group_ties(trial.by_arm, wanted))
     if analysis.strata:
         return Prepared(trial, analysis).run("strata", estimands=ESTIMANDS)["strata"]
-    return arms_table(trial, targets(taus), confidence)
+    return arms_table(trial, wanted, confidence)

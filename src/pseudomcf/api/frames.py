@@ -17,56 +17,74 @@ from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.timeline import NO_GAPS, START_NAME, unobserved_before, without_rounding_at_zero
 from pseudomcf.units import SAME_TIME
 
-CENSORED, EVENT, TERMINAL = 0, 1, 2
+CENSORED = 0
+EVENT = 1
+TERMINAL = 2
 
 
 def cohort_from_records(records: pd.DataFrame, first_only: bool = False) -> tuple[pd.Index, Cohort]:
     """The subjects in sorted order, and their cohort. Follow-up ends at a subject's last row."""
     require_flag("first_only", first_only)
     require_columns(records, "records", ["subject", "time", "status"])
-    if records.empty:
+    if len(records) == 0:
         raise DataError("records has no rows.")
     time = without_rounding_at_zero(numbers(records, "records", "time"))
     status = numbers(records, "records", "status")
-    refuse_rows(
-        records, "records", "time", ~(np.isfinite(time) & (time >= 0)), "must be finite and not negative"
-    )
-    event, terminal = status == EVENT, status == TERMINAL
-    unknown = ~(event | terminal | (status == CENSORED))
+    refuse_rows(records, "records", "time", _negative_or_not_finite(time), "must be finite and not negative")
+    is_censored = status == CENSORED
+    is_event = status == EVENT
+    is_terminal = status == TERMINAL
+    unknown = ~(is_censored | is_event | is_terminal)
     refuse_rows(records, "records", "status", unknown, "must be 0 (censored), 1 (event) or 2 (terminal)")
-    events = np.flatnonzero(event)
-    event_weight = np.ones(len(events))
-    if "weight" in records:
-        weight = numbers(records, "records", "weight")
-        invalid = event & ~(np.isfinite(weight) & (weight >= 0))
-        refuse_rows(records, "records", "weight", invalid, "must be finite and not negative for an event")
-        event_weight = weight[events]
+    events = np.flatnonzero(is_event)
+    deaths = np.flatnonzero(is_terminal)
+    event_weight = _event_weights(records, is_event)
 
     subject, subjects = number_subjects(records["subject"])
     refuse_rows(records, "records", "subject", subject < 0, "must not be missing")
     exit_time = np.zeros(len(subjects))
     np.maximum.at(exit_time, subject, time)
-    deaths, early = np.flatnonzero(terminal), np.zeros(len(time), dtype=bool)
-    early[deaths] = time[deaths] * SAME_TIME < exit_time[subject[deaths]]
+    dead = subject[deaths]
+    early = np.zeros(len(time), dtype=bool)
+    early[deaths] = time[deaths] * SAME_TIME < exit_time[dead]
     refuse_rows(records, "records", "time", early, "of a terminal event must be the subject's last")
-    died = np.zeros(len(subjects), dtype=bool)
-    died[subject[deaths]] = True
+    terminal = np.zeros(len(subjects), dtype=bool)
+    terminal[dead] = True
+
     if not first_only:  # which needs no row after an event
-        _warn_if_unclosed(subject[~event], len(subjects), censors=len(events) + len(deaths) < len(time))
+        _warn_if_unclosed(terminal, censored=subject.compress(is_censored))
     _warn_of_gaps(records, subject, time)
-    cohort = Cohort.from_arrays(exit_time, died, subject[events], time[events], event_weight)
-    return pd.Index(subjects, name="subject"), cohort.to_first_event() if first_only else cohort
+    cohort = Cohort.from_arrays(exit_time, terminal, subject[events], time[events], event_weight)
+    if first_only:
+        cohort = cohort.to_first_event()
+    return subjects.rename("subject"), cohort
 
 
-def _warn_if_unclosed(closing: Indices, subjects: int, censors: bool) -> None:
+def _negative_or_not_finite(values: Floats) -> Flags:
+    return ~(np.isfinite(values) & (values >= 0))
+
+
+def _event_weights(records: pd.DataFrame, is_event: Flags) -> Floats:
+    if "weight" not in records:
+        return np.ones(np.count_nonzero(is_event))
+    weight = numbers(records, "records", "weight")
+    invalid = is_event & _negative_or_not_finite(weight)
+    refuse_rows(records, "records", "weight", invalid, "must be finite and not negative for an event")
+    return weight.compress(is_event)
+
+
+def _warn_if_unclosed(terminal: Flags, censored: Indices) -> None:
     """Follow-up may end on an event now and then. Where it often does, the closing rows were forgotten."""
-    unclosed = subjects - np.count_nonzero(np.bincount(closing))
+    closed = terminal.copy()
+    closed[censored] = True
+    subjects = len(closed)
+    unclosed = subjects - np.count_nonzero(closed)
     if unclosed >= 10 and unclosed > subjects / 5:
         warn(
             f"{unclosed} of {subjects} subjects have no row of status 0 or 2, and were censored at their "
             "last event, which biases the estimates upwards. Add a row for each subject's end of follow-up."
         )
-    elif unclosed and len(closing) and not censors:
+    elif unclosed > 0 and terminal.any() and len(censored) == 0:
         warn(
             "The censoring status 0 never occurs in records, and some subjects end on an event. "
             "If 1 means censored, as it may in R, recode it: here 1 is an event and 2 a terminal event."
@@ -74,30 +92,38 @@ def _warn_if_unclosed(closing: Indices, subjects: int, censors: bool) -> None:
 
 
 def _warn_of_gaps(records: pd.DataFrame, subject: Indices, time: Floats) -> None:
-    for name, column in records.items():
-        if START_NAME.fullmatch(str(name)) and pd.api.types.is_numeric_dtype(column):
-            start = without_rounding_at_zero(_floats(column))
-            if (start <= time * SAME_TIME).all() and np.any(unobserved_before(subject, start, time)):
-                warn(
-                    f"records, column {name!r}: shows late entry or gaps, but {NO_GAPS}, so they are biased."
-                )
+    for position, name in enumerate(records.columns.tolist()):
+        if not START_NAME.fullmatch(str(name)):
+            continue
+        column = records.iloc[:, position]  # two columns may share the name
+        if not pd.api.types.is_numeric_dtype(column):
+            continue
+        start = without_rounding_at_zero(_floats(column))
+        starts_intervals = (start <= time * SAME_TIME).all()
+        if starts_intervals and np.any(unobserved_before(subject, start, time)):
+            warn(f"records, column {name!r}: shows late entry or gaps, but {NO_GAPS}, so they are biased.")
 
 
 def warn(message: str) -> None:
     """A UserWarning that points at the caller of the public function."""
-    frame, level = inspect.currentframe(), 1
+    frame = inspect.currentframe()
+    level = 1
     while frame and frame.f_globals.get("__name__", "").startswith("pseudomcf."):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, stacklevel=level)
 
 
 def require_columns(frame: pd.DataFrame, name: str, columns: Sequence[str]) -> None:
     if not isinstance(frame, pd.DataFrame):
         raise DataError(f"{name} must be a pandas DataFrame, not {type(frame).__name__}.")
-    if absent := [column for column in columns if column not in frame]:
-        raise DataError(f"{name} has no column {absent[0]!r}; its columns are {list(frame.columns)}.")
-    if repeated := [column for column in columns if list(frame.columns).count(column) > 1]:
-        raise DataError(f"{name} has several columns named {repeated[0]!r}.")
+    present = frame.columns.tolist()
+    for column in columns:
+        if column not in frame:
+            raise DataError(f"{name} has no column {column!r}; its columns are {present}.")
+    for column in columns:
+        if present.count(column) > 1:
+            raise DataError(f"{name} has several columns named {column!r}.")
 
 
 def numbers(frame: pd.DataFrame, name: str, column: str, expected: str = "numbers") -> Floats:
@@ -111,6 +137,8 @@ def numbers(frame: pd.DataFrame, name: str, column: str, expected: str = "number
 
 def _floats(values: pd.Series) -> Floats:
     """Single-precision 0.3 is 0.3, as it is in a file."""
+    if values.dtype in (np.float64, np.int64):  # the usual columns, which need no search for missing values
+        return values.to_numpy(dtype=np.float64)
     floats = values.to_numpy(dtype=np.float64, na_value=np.nan)
     if str(values.dtype).lower() in ("float32", "float[pyarrow]"):
         distinct, index = np.unique(floats.astype(np.float32), return_inverse=True)
@@ -120,7 +148,8 @@ def _floats(values: pd.Series) -> Floats:
 
 def refuse_rows(frame: pd.DataFrame, name: str, column: str, wrong: Flags, rule: str) -> None:
     if wrong.any():
-        first, others = int(wrong.argmax()), int(wrong.sum()) - 1
+        first = int(wrong.argmax())
+        others = int(wrong.sum()) - 1
         more = f" {others} more rows are like it." if others else ""
         raise DataError(
             f"{name}, row {frame.index[first]}, column {column!r}: found {frame[column].iloc[first]}, "
@@ -145,7 +174,8 @@ def checked_tau(tau: Any) -> float:
 
 
 def checked_taus(tau: float | Sequence[float]) -> list[float]:
-    taus = list(dict.fromkeys(checked_tau(one) for one in np.ravel(np.asarray(tau, dtype=object))))
+    given = np.ravel(np.asarray(tau, dtype=object))
+    taus = list(dict.fromkeys(checked_tau(one) for one in given))
     if not taus:
         raise ConfigError("tau must hold at least one time.")
     return taus

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from pseudomcf.arrays import Indices
 
 _LONGEST_PADDED = 32
+_ASCII_CHARACTERS = 128
 
 
 def number_subjects(ids: pd.Series) -> tuple[Indices, pd.Index]:
@@ -19,32 +20,42 @@ def number_subjects(ids: pd.Series) -> tuple[Indices, pd.Index]:
     if len(ids) and ids.dtype == np.int64:
         return _number_integers(ids.to_numpy())
     if len(ids) and isinstance(ids.dtype, pd.StringDtype) and not ids.hasnans:
-        text: Any = ids.array
-        if (text[1:] >= text[:-1]).all():
-            opens = np.append(True, np.asarray(text[1:] != text[:-1], dtype=bool))
-            return np.cumsum(opens) - 1, pd.Index(text[opens])
-        if (keys := _as_integers(ids)) is not None:
-            codes, distinct = _number_integers(keys)
-            row = np.empty(len(distinct), dtype=np.intp)
-            row[codes] = np.arange(len(codes))
-            return codes, pd.Index(text.take(row))
+        return _number_text(ids)
     return pd.factorize(ids, sort=True)
 
 
+def _number_text(ids: pd.Series) -> tuple[Indices, pd.Index]:
+    text: Any = ids.array
+    is_sorted = (text[1:] >= text[:-1]).all()
+    if is_sorted:
+        opens_subject = np.append(True, np.asarray(text[1:] != text[:-1], dtype=bool))
+        return np.cumsum(opens_subject) - 1, pd.Index(text[opens_subject])
+    keys = _as_integers(ids)
+    if keys is None:
+        return pd.factorize(ids, sort=True)
+    codes, distinct = _number_integers(keys)
+    row_of_subject = np.empty(len(distinct), dtype=np.intp)
+    row_of_subject[codes] = np.arange(len(codes))  # any one of their rows
+    return codes, pd.Index(text.take(row_of_subject))
+
+
 def _number_integers(values: Indices) -> tuple[Indices, pd.Index]:
+    """Where the integers lie close together, a table of those present replaces a sort."""
     least = int(values.min())
     if int(values.max()) - least > 4 * len(values):
         return pd.factorize(pd.Series(values), sort=True)
     offset = values - least
     present = np.zeros(offset.max() + 1, dtype=bool)
     present[offset] = True
-    return (np.cumsum(present) - 1).take(offset), pd.Index(np.flatnonzero(present) + least)
+    code_of_offset = np.cumsum(present) - 1
+    return code_of_offset.take(offset), pd.Index(np.flatnonzero(present) + least, copy=False)
 
 
 def _bytes_of(text: Any) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
     """The bytes of all the strings, and the length of each."""
     _, offsets, content = text.buffers()
-    bounds = np.frombuffer(offsets, np.int64, len(text) + 1, 8 * text.offset)
+    # Arrow keeps where each string starts, and where the last ends. A slice shares its parent's buffers.
+    bounds = np.frombuffer(offsets, np.int64, count=len(text) + 1, offset=8 * text.offset)
     return np.frombuffer(content, np.uint8)[bounds[0] : bounds[-1]], np.diff(bounds)
 
 
@@ -54,11 +65,13 @@ def _as_integers(ids: pd.Series) -> Indices | None:
     if isinstance(text, pa.ChunkedArray):
         text = text.combine_chunks()
     content, lengths = _bytes_of(text)
-    if np.ptp(lengths):
+    if lengths.min() < lengths.max():
         # Padding that sorts below every character keeps the order.
-        if lengths.max() > _LONGEST_PADDED or not 0 < content.min() < 128:
+        if lengths.max() > _LONGEST_PADDED or not 0 < content.min() < _ASCII_CHARACTERS:
             return None
-        content, _ = _bytes_of(pc.ascii_rpad(text, int(lengths.max()), chr(content.min() - 1)))
+        padding = chr(content.min() - 1)
+        content, _ = _bytes_of(pc.ascii_rpad(text, int(lengths.max()), padding))
+    # A row for each place in the text. Its base is the range of the bytes found there.
     places = content.reshape(len(text), -1).T.copy()
     places -= places.min(axis=1, keepdims=True)
     bases = [int(largest) + 1 for largest in places.max(axis=1)]

@@ -1,4 +1,12 @@
-"""Inverse-probability-of-censoring weights from a Cox model. Only events and exits need a weight."""
+"""Inverse-probability-of-censoring weights from a Cox model. Only events and exits need a weight.
+
+With G(t | Z) the chance of staying uncensored, subject i's weighted pseudo-value is
+
+    the sum over their events, at times u, of  K(u) w / G(u- | Z_i),
+
+where K is the estimand's kernel and w the event's own weight. Such weights are those of Robins and
+Finkelstein (2000, Biometrics 56:779).
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,18 +17,20 @@ import numpy as np
 from pseudomcf.arrays import Flags, Floats, Indices, sum_by
 from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.estimate.counting import reciprocal
-from pseudomcf.estimate.cox import Cox, RiskSets, fit_cox, over_slots
-from pseudomcf.units import SAME_TIME
+from pseudomcf.estimate.cox import Cox, fit_cox
+from pseudomcf.estimate.risk_sets import RiskSets, over_slots
+
+_LARGEST_LOG_WEIGHT = 200.0
 
 
 def censored_before(cohort: Cohort, tau: float) -> Flags:
-    return ~cohort.terminal & (cohort.exit_time * SAME_TIME < tau)
+    return ~cohort.terminal & cohort.exits_before(tau)
 
 
 def censoring_sets(cohort: Cohort, group: Indices, tau: float) -> RiskSets:
     """Censoring before tau, on a grid of half steps: at a tied time, deaths come before censoring."""
     censored = np.flatnonzero(censored_before(cohort, tau))
-    last = 2 * cohort.exit_index + ~cohort.terminal
+    last = 2 * cohort.exit_index + np.where(cohort.terminal, 0, 1)
     return RiskSets.build(group, last, censored, last[censored])
 
 
@@ -40,14 +50,19 @@ class CensoringTerms:
     def of(cls, covariates: Floats, blocks: Indices, sets: RiskSets, counts: Floats | None = None) -> Self:
         """A block in which nobody is censored has nothing to model: it gets no columns, and weights of 1."""
         counted = np.ones(len(blocks), dtype=bool) if counts is None else counts > 0
-        columns, labels, spreads = [np.empty((len(blocks), 0))], [], []
-        for block in np.unique(blocks[sets.failing[counted[sets.failing]]]):
+        censored = sets.failing[counted[sets.failing]]
+        columns = [np.empty((len(blocks), 0))]
+        labels = []
+        spreads = []
+        for block in np.unique(blocks[censored]):
             members = blocks == block
             for covariate in _distinguishable(covariates, members & counted, counted):
                 values = covariates[:, covariate]
-                spreads.append(values[members].std())
-                columns.append(np.where(members, (values - values[members].mean()) / spreads[-1], 0.0))
+                spread = values[members].std()
+                standardized = (values - values[members].mean()) / spread
+                columns.append(np.where(members, standardized, 0.0))
                 labels.append((block, covariate))
+                spreads.append(spread)
         pairs = np.array(labels, dtype=np.intp).reshape(-1, 2)
         return cls(np.column_stack(columns), pairs[:, 0], pairs[:, 1], np.array(spreads))
 
@@ -57,9 +72,11 @@ def _distinguishable(covariates: Floats, members: Flags, everyone: Flags) -> lis
     if (members == everyone).all():
         return list(range(covariates.shape[1]))
     own = (covariates[members] - covariates[members].mean(axis=0)) / covariates.std(axis=0)
+    tolerance = 1e-8 * np.sqrt(len(own))
     kept: list[int] = []
     for column in range(own.shape[1]):
-        if np.linalg.matrix_rank(own[:, [*kept, column]], tol=1e-8 * np.sqrt(len(own))) > len(kept):
+        rank_with_it = np.linalg.matrix_rank(own[:, [*kept, column]], tol=tolerance)
+        if rank_with_it > len(kept):
             kept.append(column)
     return kept
 
@@ -88,23 +105,29 @@ class CensoringWeights:
     @cached_property
     def _lost(self) -> Floats:
         """The part of each slot's summed risk that is censored; 0 if all is, as nobody is left to weigh."""
-        model, sets = self.model, self.model.sets
-        lost = (
-            sum_by(sets.slot, (model.multiplicity * model.risk)[sets.failing], len(sets.keys)) * model.share
-        )
+        model = self.model
+        sets = model.sets
+        risk = model.multiplicity * model.risk
+        censored_risk = sum_by(sets.slot, risk[sets.failing], len(sets.keys))
+        lost = np.minimum(censored_risk * model.share, 1 - 1e-12)
         remaining = sets.at_risk(model.multiplicity) - model.failures
-        return np.where(remaining > 1e-9, np.minimum(lost, 1 - 1e-12), 0.0)
+        return np.where(remaining > 1e-9, lost, 0.0)
 
     @cached_property
     def _jumps(self) -> Floats:
-        """Of -log G at risk 1, in product-limit form, so that equal risks give Kaplan-Meier's estimate."""
+        """Of -log G at risk 1: Breslow's hazard, times -log(1 - lost) / lost.
+
+        That factor gives the product-limit form, so that equal risks give Kaplan and Meier's estimate.
+        """
         return -np.log1p(-self._lost) * reciprocal(self._lost) * self.model.hazard
 
     def _log_weight(self, subject: Indices, end: Indices) -> Floats:
+        """-log G of each subject, over their slots up to `end`."""
         return self.model.risk[subject] * over_slots(self._jumps, self.model.sets.first[subject], end)
 
     @cached_property
     def _event_end(self) -> Indices:
+        """Where the slots strictly before each event end."""
         return self.model.sets.before(self.cohort.event_subject, 2 * self.cohort.event_index)
 
     @cached_property
@@ -131,16 +154,22 @@ class CensoringWeights:
         The Cox coefficients are held fixed. Counting their estimation too would shrink the variance further,
         to a limit that heavy-tailed weights approach so slowly that intervals cover too little.
         """
-        model, sets, subject = self.model, self.model.sets, self.cohort.event_subject
-        events = self._weighted_events(kernel) * (self._event_log_weight < np.log(self.cap))
+        model = self.model
+        sets = model.sets
+        subject = self.cohort.event_subject
+        # A weight at the cap does not move with the hazards.
+        below_cap = self._event_log_weight < np.log(self.cap)
+        events = np.where(below_cap, self._weighted_events(kernel), 0.0)
         result = np.empty_like(combinations)
         for row, combination in enumerate(combinations):
             by_event = events * (combination * model.risk)[subject]
-            per_hazard = sets.by_slot(by_event, sets.first[subject], self._event_end) / (1 - self._lost)
+            # A slot's hazard enters the weight of every later event in its group.
+            later_events = sets.by_slot(by_event, sets.first[subject], self._event_end)
+            per_hazard = later_events / (1 - self._lost)
             result[row] = model.martingale(per_hazard * model.share)
         return result
 
 
 def _exp(log_weight: Floats) -> Floats:
     """Stays finite for subjects whom a resample leaves out, to whom the model need not apply."""
-    return np.exp(np.minimum(log_weight, 200.0))
+    return np.exp(np.minimum(log_weight, _LARGEST_LOG_WEIGHT))

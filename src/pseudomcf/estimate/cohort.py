@@ -1,5 +1,6 @@
 """Follow-up and events placed on one sorted grid of times."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, Self
@@ -47,7 +48,9 @@ class Cohort:
         """Events may come in any order. Nothing is checked."""
         times, index = distinct_times(np.concatenate([exit_time, event_time]), SAME_TIME)
         size = len(exit_time)
-        return cls(times, index[:size], terminal, event_subject, index[size:], event_weight, ties, first_only)
+        exit_index = index[:size]
+        event_index = index[size:]
+        return cls(times, exit_index, terminal, event_subject, event_index, event_weight, ties, first_only)
 
     @classmethod
     def from_batch(
@@ -57,15 +60,20 @@ class Cohort:
         trials, size = exit_time.shape
         trial = event_subject // size
         counts = np.bincount(trial, minlength=trials)
-        # Rows are filled up with time 0, which adds at most a time at which nothing happens.
-        rows = np.zeros((trials, size + counts.max()))
-        first = np.arange(trials) * rows.shape[1] + size - (np.cumsum(counts) - counts)
-        place = first[trial] + np.arange(len(trial))
-        rows[:, :size], rows.ravel()[place] = exit_time, event_time
+        events_of_earlier_trials = np.cumsum(counts) - counts
+        number_in_trial = np.arange(len(trial)) - events_of_earlier_trials[trial]
+
+        # A row holds a trial's exits, then its events. It is filled up with time 0, which adds at most a
+        # time at which nothing happens.
+        width = size + counts.max()
+        rows = np.zeros((trials, width))
+        place = trial * width + size + number_in_trial
+        rows[:, :size] = exit_time
+        rows.ravel()[place] = event_time
+
         times, index = distinct_times(rows, SAME_TIME)
-        return cls(
-            times, index[:, :size].copy(), terminal, event_subject, index.take(place), np.ones(len(place))
-        )
+        exit_index = index[:, :size].copy()
+        return cls(times, exit_index, terminal, event_subject, index.take(place), np.ones(len(place)))
 
     @property
     def size(self) -> int:
@@ -86,6 +94,11 @@ class Cohort:
         np.minimum.at(first, self.event_subject, self.event_index)
         return first
 
+    def exits_before(self, tau: float) -> Flags:
+        """(n,) whose follow-up ends before tau, by more than rounding. Not for a batch."""
+        times_before_tau = bisect_left(self.times, tau, key=lambda time: time * SAME_TIME)
+        return self.exit_index < times_before_tau
+
     def to_first_event(self) -> Self:
         """Each subject's first event alone, which is terminal too. Of several at that time, the heaviest."""
         first = self.first_event_index
@@ -103,25 +116,27 @@ class Cohort:
     def split(self, group: Indices) -> Iterator[tuple[Indices, "Cohort"]]:
         """Yield the members and the cohort of each group; `group` numbers the subjects' groups from 0."""
         count = int(group.max()) + 1
-        exit_time, event_time = self.exit_time, self.event_time
-        position = np.empty(self.size, dtype=np.intp)
-        for members, events in zip(
-            _members(group, count), _members(group[self.event_subject], count), strict=True
-        ):
-            position[members] = np.arange(len(members))
-            yield (
-                members,
-                Cohort.from_arrays(
-                    exit_time[members],
-                    self.terminal[members],
-                    position[self.event_subject[events]],
-                    event_time[events],
-                    self.event_weight[events],
-                    self.ties,
-                    self.first_only,
-                ),
+        exit_time = self.exit_time
+        event_time = self.event_time
+        members_by_group = _positions_by_group(group, count)
+        events_by_group = _positions_by_group(group[self.event_subject], count)
+        number_in_group = np.empty(self.size, dtype=np.intp)
+        for members, events in zip(members_by_group, events_by_group, strict=True):
+            number_in_group[members] = np.arange(len(members))
+            cohort = Cohort.from_arrays(
+                exit_time[members],
+                self.terminal[members],
+                number_in_group[self.event_subject[events]],
+                event_time[events],
+                self.event_weight[events],
+                self.ties,
+                self.first_only,
             )
+            yield members, cohort
 
 
-def _members(group: Indices, count: int) -> list[Indices]:
-    return np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group, minlength=count))[:-1])
+def _positions_by_group(group: Indices, count: int) -> list[Indices]:
+    """For each of `count` groups, the positions at which `group` names it, in increasing order."""
+    order = np.argsort(group, kind="stable")
+    ends = np.cumsum(np.bincount(group, minlength=count))
+    return np.split(order, ends[:-1])

@@ -1,4 +1,10 @@
-"""Counts at each distinct time, and the Kaplan-Meier and Ghosh-Lin estimates built from them."""
+"""Counts at each distinct time, and the estimates built from them.
+
+With Y(u) at risk, d(u) terminal events and events of summed weight e(u),
+
+    S(t)   = product over u <= t of  1 - d(u) / Y(u)      (Kaplan and Meier 1958, JASA 53:457)
+    MCF(t) = sum over u <= t of  S(u-) e(u) / Y(u)        (Ghosh and Lin 2000, Biometrics 56:554)
+"""
 
 from dataclasses import dataclass
 
@@ -27,20 +33,23 @@ class RiskTable:
 
 def risk_table(cohort: Cohort, multiplicity: Floats | None = None) -> RiskTable:
     """Count subject i `multiplicity[i]` times (default: once), which resamples without sorting again."""
-    terminal, weight = cohort.terminal.astype(float), cohort.event_weight
+    terminal = cohort.terminal.astype(float)
+    weight = cohort.event_weight
     if multiplicity is not None:
-        terminal, weight = terminal * multiplicity, weight * multiplicity[cohort.event_subject]
-    at_risk = _by_time(cohort, cohort.exit_index, multiplicity)
-    np.cumsum(at_risk[..., ::-1], axis=-1, out=at_risk[..., ::-1])
+        terminal = terminal * multiplicity
+        weight = weight * multiplicity[cohort.event_subject]
+    at_risk = sum_from(_by_time(cohort, cohort.exit_index, multiplicity))
     share = reciprocal(at_risk)
     events = _by_time(cohort, cohort.event_index, weight)
     deaths = _by_time(cohort, cohort.exit_index, terminal)
     survival_before = product_before((at_risk - deaths) * share)
     increment = survival_before * events * share
-    return RiskTable(float(at_risk.flat[0]), at_risk, share, events, deaths, survival_before, increment)
+    size = float(at_risk.flat[0])
+    return RiskTable(size, at_risk, share, events, deaths, survival_before, increment)
 
 
 def _by_time(cohort: Cohort, index: Indices, values: Floats | None) -> Floats:
+    """The sum of the values, or their number, at each of the cohort's times."""
     flat = None if values is None else values.ravel()
     return sum_by(index.ravel(), flat, cohort.times.size).reshape(cohort.times.shape)
 
@@ -60,8 +69,16 @@ def product_before(factors: Floats) -> Floats:
     return result
 
 
+def sum_from(values: Floats) -> Floats:
+    """The sum of the values at and after each position."""
+    result = np.empty(values.shape)
+    np.cumsum(values[..., ::-1], axis=-1, out=result[..., ::-1])
+    return result
+
+
 def sum_after(values: Floats) -> Floats:
     """The sum of the values strictly after each position."""
     result = np.zeros(values.shape)
-    np.cumsum(values[..., :0:-1], axis=-1, out=result[..., -2::-1])
+    backwards_without_first = values[..., :0:-1]
+    np.cumsum(backwards_without_first, axis=-1, out=result[..., -2::-1])
     return result

@@ -1,63 +1,23 @@
-"""A stratified Cox model with Breslow's ties, from running sums: it reweights, and gives score residuals."""
+"""A stratified Cox model from running sums: it reweights, and gives score residuals.
+
+Subject i has the risk r_i = exp(b'Z_i). With d failures in a slot, and R the summed risk of those at risk,
+
+    log likelihood = sum over failures of b'Z  -  sum over slots of d log R,
+
+and the baseline hazard jumps by d / R. This is Cox's partial likelihood (1972, JRSS B 34:187) with Breslow's
+rule for ties (1974, Biometrics 30:89).
+"""
 
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Self
 
 import numpy as np
 
-from pseudomcf.arrays import Floats, Indices, sum_by
+from pseudomcf.arrays import Floats, sum_by
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.counting import reciprocal
-from pseudomcf.estimate.newton import inverse, maximise
-
-
-@dataclass(frozen=True)
-class RiskSets:
-    """K slots, one for each group and time with a failure. Subject i is at risk in slots first[i]:end[i]."""
-
-    keys: Indices  # (K,) increasing
-    offset: Indices  # (n,) added to a time, it gives the key in the subject's group
-    first: Indices  # (n,)
-    end: Indices  # (n,)
-    failing: Indices  # (F,) the subject of each failure; a subject may fail many times
-    slot: Indices  # (F,)
-
-    @classmethod
-    def build(cls, group: Indices, last: Indices, failing: Indices, time: Indices) -> Self:
-        """Times are whole numbers from 0. Subject i is at risk up to and including `last[i]`."""
-        offset = group * (int(last.max()) + 2)
-        keys, slot = np.unique(offset[failing] + time, return_inverse=True)
-        first, end = np.searchsorted(keys, offset), np.searchsorted(keys, offset + last, "right")
-        return cls(keys, offset, first, end, failing, slot)
-
-    def before(self, subject: Indices, time: Indices) -> Indices:
-        """Where each subject's slots end if only those strictly before `time` count."""
-        return np.searchsorted(self.keys, self.offset[subject] + time)
-
-    def by_slot(self, values: Floats, first: Indices, end: Indices) -> Floats:
-        """In each slot, the sum of the values whose range first:end holds it. A range starts its group."""
-        ending = sum_by(end * (end > first), values, len(self.keys) + 1)[1:]
-        return np.concatenate([np.cumsum(part[::-1])[::-1] for part in by_group(ending, first)])
-
-    def at_risk(self, values: Floats) -> Floats:
-        """In each slot, the sum of `values` (n,) over the subjects at risk."""
-        return self.by_slot(values, self.first, self.end)
-
-    def while_at_risk(self, values: Floats) -> Floats:
-        """For each subject, the sum of `values` (K,) over the slots in which they are at risk."""
-        return over_slots(values, self.first, self.end)
-
-
-def over_slots(values: Floats, first: Indices, end: Indices) -> Floats:
-    """The sums of `values` (K, ...) over each range first:end. A range starts its group."""
-    parts = [np.cumsum(part, axis=0) for part in by_group(values, first)]
-    return np.asarray(np.concatenate([np.zeros((1, *values.shape[1:])), *parts])[end * (end > first)])
-
-
-def by_group(values: Floats, first: Indices) -> list[Floats]:
-    """Sums start afresh in each group, or one group's large risks would take the digits of another's."""
-    return np.split(values, np.flatnonzero(np.bincount(first))) if first.any() else [values]
+from pseudomcf.estimate.newton import inverse, maximise, weighted_products
+from pseudomcf.estimate.risk_sets import RiskSets
 
 
 @dataclass(frozen=True)
@@ -101,18 +61,22 @@ class Cox:
 
     @cached_property
     def expected(self) -> Floats:
+        """Each subject's expected number of failures: their risk times the hazard while they are at risk."""
         return self.risk * self.sets.while_at_risk(self.hazard)
 
     @cached_property
     def log_likelihood(self) -> float:
-        own = self.multiplicity * self.predictor
+        of_failures = (self.multiplicity * self.predictor)[self.sets.failing].sum()
         counted = self.failures > 0
-        return float(own[self.sets.failing].sum() + self.failures[counted] @ np.log(self.share[counted]))
+        of_risk_sets = self.failures[counted] @ np.log(self.share[counted])
+        return float(of_failures + of_risk_sets)
 
     @cached_property
     def information(self) -> Floats:
-        total = (self.covariates.T * (self.multiplicity * self.expected)) @ self.covariates
-        return np.asarray(total - (self.means.T * self.failures) @ self.means)
+        """The sum over failures of the risk-weighted covariance of Z in the risk set."""
+        second_moments = weighted_products(self.covariates, self.multiplicity * self.expected)
+        squared_means = weighted_products(self.means, self.failures)
+        return second_moments - squared_means
 
     @property
     def score(self) -> Floats:
@@ -130,7 +94,11 @@ class Cox:
         return observed - self.risk * sets.while_at_risk(integrand * self.hazard)
 
     def influence(self) -> Floats:
-        """How far each subject moves the coefficients, shape (p, n). Its square is the robust covariance."""
+        """How far each subject moves the coefficients, shape (p, n). Its square is the robust covariance.
+
+        It is the inverse information times the score residual, the integral of Z_i - mean(u) over the
+        subject's martingale (Lin and Wei 1989, JASA 84:1074).
+        """
         residual = self.martingale(np.ones_like(self.hazard))
         scores = self.covariates.T * residual
         for column, mean in enumerate(self.means.T):
@@ -150,9 +118,13 @@ def fit_cox(sets: RiskSets, covariates: Floats, multiplicity: Floats, *, finite:
         return start
     failures = float(start.failures.sum())
     model = maximise(at, start, covariates, failures)
-    if finite and (
-        np.linalg.eigvalsh(model.information)[0] < 1e-9 * max(failures, 1)
-        or np.abs(model.covariance @ model.score).max() > 1e-5
-    ):
-        raise AnalysisError("The Cox model has no finite, unique solution.")
+    if finite:
+        _require_finite(model, failures)
     return model
+
+
+def _require_finite(model: Cox, failures: float) -> None:
+    least_information = np.linalg.eigvalsh(model.information)[0]
+    next_step = np.abs(model.covariance @ model.score).max()
+    if least_information < 1e-9 * max(failures, 1) or next_step > 1e-5:
+        raise AnalysisError("The Cox model has no finite, unique solution.")

@@ -1,4 +1,8 @@
-"""The MCF and the AUMCF at tau, which differ only in the weight that they give to each time."""
+"""The MCF and the AUMCF at tau, which differ only in the weight that they give to each time.
+
+Both are the sum over times u of K(u) dMCF(u). With K(u) = tau - u it is the area under the MCF up to tau
+(Claggett et al. 2022, NEJM Evidence 1(10)).
+"""
 
 from typing import Literal
 
@@ -20,6 +24,13 @@ def time_kernel(times: Floats, estimand: Estimand, tau: float) -> Floats:
     return np.maximum(tau - times, 0.0)
 
 
+def times_in_reach(times: Floats, estimand: Estimand, tau: float) -> int:
+    """How many of the increasing `times` (m,) have a kernel above 0."""
+    if estimand == "mcf":
+        return int(times.searchsorted(tau * SAME_TIME, "right"))
+    return int(times.searchsorted(tau))
+
+
 def point_estimate(table: RiskTable, kernel: Floats) -> float:
     return point_estimates(table, kernel).item()
 
@@ -32,4 +43,6 @@ def point_estimates(table: RiskTable, kernel: Floats) -> Floats:
 def largest_tau(cohort: Cohort) -> float:
     """The last follow-up time; infinite if all who reach it die there, since the curve is then complete."""
     last = cohort.exit_index.max()
-    return np.inf if cohort.terminal[cohort.exit_index == last].all() else float(cohort.times[last])
+    if cohort.terminal[cohort.exit_index == last].all():
+        return np.inf
+    return float(cohort.times[last])

@@ -1,4 +1,12 @@
-"""Influence functions and pseudo-values, each a few passes over the sorted cohort."""
+"""Influence functions and pseudo-values, each a few passes over the sorted cohort.
+
+Subject i's pseudo-value of an estimate is
+
+    n estimate - (n - 1) (the estimate without i)    (Andersen, Klein and Rosthøj 2003, Biometrika 90:15)
+
+or, to first order, the estimate plus i's influence (McCaw, Ocampo, Giudice, Song and Gronsbell, "Pseudo-value
+based mean cumulative count regression").
+"""
 
 from typing import Literal
 
@@ -16,6 +24,9 @@ METHODS: tuple[Method, ...] = ("influence", "jackknife")
 def influence(cohort: Cohort, table: RiskTable, kernel: Floats) -> Floats:
     """The empirical influence function, shape (n,), which sums to 0.
 
+        n sum over u of  K(u) S(u-) / Y(u) dM_i(u)  -  (the estimate's part after u) / Y(u) dD_i(u)
+
+    dM_i and dD_i are subject i's events and terminal event at u, each less its mean over those at risk.
     A terminal event at u acts on the increments strictly after u.
     """
     weighted = kernel * table.increment

@@ -24,10 +24,12 @@ class ArmEstimate(NamedTuple):
         return float(np.sqrt((self.influence**2).sum()) / len(self.influence))
 
     def log(self) -> "ArmEstimate":
+        """The logarithm, by the delta method."""
         return ArmEstimate(float(np.log(self.value)), self.influence / self.value)
 
 
 def difference(treated: ArmEstimate, control: ArmEstimate) -> Estimate:
+    """The arms are independent, so their variances add."""
     return Estimate(treated.value - control.value, float(np.hypot(treated.se, control.se)))
 
 
@@ -55,22 +57,32 @@ class Augmented(NamedTuple):
 def augmented_difference(
     treated: ArmEstimate, control: ArmEstimate, treated_covariates: Floats, control_covariates: Floats
 ) -> Augmented:
-    """The difference less its projection on the imbalance in covariates, each of shape (n of the arm, p)."""
+    """The difference less its projection on the imbalance in covariates, each of shape (n of the arm, p).
+
+        difference - omega' (mean Z of the treated - mean Z of the controls)
+
+    Randomization gives the imbalance a mean of 0, so any omega leaves the target as it is (Tsiatis et al.
+    2008, Statistics in Medicine 27:4658). The variance is least if omega regresses the influence on Z.
+    """
     # The pseudo-inverse drops small directions, so a covariate's unit must not decide what is small.
     spread = np.vstack([treated_covariates, control_covariates]).std(axis=0)
     varies = np.ptp(treated_covariates, axis=0) + np.ptp(control_covariates, axis=0) > 0
-    one, zero = (
-        covariates[:, varies] / spread[varies] for covariates in (treated_covariates, control_covariates)
-    )
-    centred = np.vstack([(arm - arm.mean(axis=0)) / len(arm) for arm in (one, zero)])
+    treated_scaled = treated_covariates[:, varies] / spread[varies]
+    control_scaled = control_covariates[:, varies] / spread[varies]
+    imbalance = treated_scaled.mean(axis=0) - control_scaled.mean(axis=0)
+
+    centred = np.vstack([(arm - arm.mean(axis=0)) / len(arm) for arm in (treated_scaled, control_scaled)])
     influence = np.concatenate([arm.influence / len(arm.influence) for arm in (treated, control)])
     inverse = np.linalg.pinv(centred, rcond=1e-10)
-    omega, leverage = inverse @ influence, np.einsum("np,pn->n", centred, inverse)
-    imbalance = one.mean(axis=0) - zero.mean(axis=0)
-    sizes = np.array([len(one), len(zero)])
+    omega = inverse @ influence
+
+    leverage = np.einsum("np,pn->n", centred, inverse)  # the diagonal of the hat matrix
+    rank = round(leverage.sum())
+    sizes = np.array([len(treated_scaled), len(control_scaled)])
+    leverage_of_means = np.repeat(1 / sizes, sizes)
     return Augmented(
-        treated.value - control.value - float(omega @ imbalance),
-        influence - centred @ omega,
-        leverage + np.repeat(1 / sizes, sizes),
-        len(influence) - 2 - round(leverage.sum()),  # the leverages add up to the rank
+        value=treated.value - control.value - float(omega @ imbalance),
+        residual=influence - centred @ omega,
+        leverage=leverage + leverage_of_means,
+        df=len(influence) - 2 - rank,
     )

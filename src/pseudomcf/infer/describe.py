@@ -5,12 +5,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pseudomcf.arrays import sum_by
+from pseudomcf.arrays import Flags, sum_by
 from pseudomcf.infer.design import level_codes
 from pseudomcf.infer.trial import Trial
 from pseudomcf.units import DAYS_IN, TimeUnit
 
-_NUMERIC = ["mean", "sd", "median", "minimum", "maximum"]
+_BASELINE_COLUMNS = {
+    "variable": "str",
+    "level": "str",
+    "arm": "str",
+    "overall": "bool",
+    "subjects": "int64",
+    "count": "int64",
+    **dict.fromkeys(["percent", "mean", "sd", "median", "minimum", "maximum"], "float64"),
+}
 
 
 def baseline_table(trial: Trial) -> pd.DataFrame:
@@ -18,37 +26,45 @@ def baseline_table(trial: Trial) -> pd.DataFrame:
 
     A numeric variable has one row an arm, whose `count` is of values present; a level has count and percent.
     """
-    rows: list[dict[str, Any]] = []
     selections = [(arm, trial.arm == code) for code, arm in enumerate(trial.arms)]
+    selections.append(("", np.full(len(trial.arm), True)))
+    rows: list[dict[str, Any]] = []
     for name, values in trial.baseline.items():
-        numeric = pd.api.types.is_numeric_dtype(values) and not set(values.dropna()) <= {0, 1}
-        if pd.api.types.is_numeric_dtype(values) and not numeric:
-            values = values.map({0: "0", 1: "1"})
-        for arm, chosen in [*selections, ("", np.full(len(values), True))]:
+        if _is_indicator(values):
+            values = values.map({0: "0", 1: "1"}).astype(object)
+        for arm, chosen in selections:
             shared = {"variable": name, "arm": arm, "overall": not arm, "subjects": int(chosen.sum())}
-            if numeric:
-                own = values[chosen]
-                summary = dict(
-                    zip(_NUMERIC, [own.mean(), own.std(), own.median(), own.min(), own.max()], strict=True)
-                )
-                rows.append(shared | {"level": "", "count": own.count()} | summary)
+            if pd.api.types.is_numeric_dtype(values):
+                rows.append(shared | _summary(values[chosen]))
             else:
-                codes, levels = level_codes(str(name), values)
-                counts = np.bincount(codes[chosen], minlength=len(levels))
-                rows += [
-                    shared | {"level": level, "count": count, "percent": 100 * count / chosen.sum()}
-                    for level, count in zip(levels, counts, strict=True)
-                ]
-    types = {
-        "variable": "str",
-        "level": "str",
-        "arm": "str",
-        "overall": "bool",
-        "subjects": "int64",
-        "count": "int64",
+                rows += [shared | level for level in _level_counts(str(name), values, chosen)]
+    return pd.DataFrame(rows, columns=list(_BASELINE_COLUMNS)).astype(_BASELINE_COLUMNS)
+
+
+def _is_indicator(values: pd.Series) -> bool:
+    return pd.api.types.is_numeric_dtype(values) and set(values.dropna()) <= {0, 1}
+
+
+def _summary(values: pd.Series) -> dict[str, Any]:
+    return {
+        "level": "",
+        "count": values.count(),
+        "mean": values.mean(),
+        "sd": values.std(),
+        "median": values.median(),
+        "minimum": values.min(),
+        "maximum": values.max(),
     }
-    types |= dict.fromkeys(["percent", *_NUMERIC], "float64")
-    return pd.DataFrame(rows, columns=list(types)).astype(types)
+
+
+def _level_counts(name: str, values: pd.Series, chosen: Flags) -> list[dict[str, Any]]:
+    """Of the chosen subjects, in every level that any subject has."""
+    codes, levels = level_codes(name, values)
+    counts = np.bincount(codes[chosen], minlength=len(levels))
+    return [
+        {"level": level, "count": count, "percent": 100 * count / chosen.sum()}
+        for level, count in zip(levels, counts, strict=True)
+    ]
 
 
 def exposure_table(trial: Trial) -> pd.DataFrame:

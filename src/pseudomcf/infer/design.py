@@ -1,6 +1,7 @@
 """Design matrices from arms and covariates."""
 
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +36,9 @@ class Design:
     def names(self) -> list[str]:
         return [term.term for term in self.terms]
 
+    def without_first(self, columns: int) -> "Design":
+        return Design(self.matrix[:, columns:], self.terms[columns:])
+
     def __add__(self, other: "Design") -> "Design":
         return Design(np.hstack([self.matrix, other.matrix]), self.terms + other.terms)
 
@@ -63,34 +67,45 @@ def covariate_design(covariates: pd.DataFrame, standardize: bool = True) -> Desi
 def interaction(left: Design, right: Design) -> Design:
     """Each column of `left` times each column of `right`, those of `right` running fastest."""
     matrix = (left.matrix[:, :, None] * right.matrix[:, None, :]).reshape(len(left.matrix), -1)
-    return Design(
-        matrix, [Term(f"{one}:{other}", "interaction") for one in left.names for other in right.names]
-    )
+    terms = [Term(f"{one}:{other}", "interaction") for one, other in product(left.names, right.names)]
+    return Design(matrix, terms)
 
 
 def without_redundant(design: Design) -> Design:
     """Leave out each column that a constant and the columns before it determine, but not the intercept."""
-    size = len(design.matrix)
-    basis, kept = np.full((size, 1), size**-0.5), []
-    for position, (term, column) in enumerate(zip(design.terms, design.matrix.T, strict=True)):
-        rest = column - basis @ (basis.T @ column)
-        if np.linalg.norm(rest) > 1e-8 * np.linalg.norm(column):
-            basis = np.column_stack([basis, rest / np.linalg.norm(rest)])
-        elif term.kind != "intercept":
-            continue
-        kept.append(position)
+    size, width = design.matrix.shape
+    # Gram and Schmidt's method: the rows of `basis[:rank]` are orthonormal, and span the columns so far.
+    basis = np.empty((width + 1, size))
+    basis[0] = size**-0.5
+    rank = 1
+    kept = []
+    for position, term in enumerate(design.terms):
+        column = np.ascontiguousarray(design.matrix[:, position])
+        unexplained = column - (basis[:rank] @ column) @ basis[:rank]
+        length = np.linalg.norm(unexplained)
+        is_new = length > 1e-8 * np.linalg.norm(column)
+        if is_new:
+            basis[rank] = unexplained / length
+            rank += 1
+        if is_new or term.kind == "intercept":
+            kept.append(position)
     return Design(design.matrix[:, kept], [design.terms[position] for position in kept])
 
 
 def as_labels(values: pd.Series) -> pd.Series:
     """Text, with whole numbers written without a decimal point. Ordered levels stay so."""
-    text = {
-        v: str(int(v)) if isinstance(v, float) and v.is_integer() else str(v)
-        for v in values.dropna().unique().tolist()
-    }
+    text = {value: _label(value) for value in values.dropna().unique().tolist()}
     labels = values.astype(object).map(text).astype("str")
     order = [text[level] for level in _order(values) if level in text]
-    return labels.astype(pd.CategoricalDtype(list(dict.fromkeys(order)), ordered=True)) if order else labels
+    if not order:
+        return labels
+    return labels.astype(pd.CategoricalDtype(list(dict.fromkeys(order)), ordered=True))
+
+
+def _label(value: object) -> str:
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return str(value)
 
 
 def _order(values: pd.Series) -> list[str]:
@@ -107,22 +122,29 @@ def level_codes(name: str, values: pd.Series) -> tuple[Indices, list[str]]:
         raise AnalysisError(
             f"{name} has {len(levels)} levels; the limit is {MOST_LEVELS}. Is it an identifier?"
         )
-    return pd.Index(levels).get_indexer(pd.Index(values.astype(object).fillna(MISSING_LEVEL))), levels
+    filled = values.astype(object).fillna(MISSING_LEVEL)
+    return pd.Index(levels).get_indexer(pd.Index(filled)), levels
 
 
 def _numeric(name: str, values: Floats, standardize: bool) -> Design:
+    """A missing value becomes the mean. A column of two values is never standardized."""
     observed = values[~np.isnan(values)]
-    distinct = len(np.unique(observed))
-    if distinct == 1:
+    least = observed.min()
+    greatest = observed.max()
+    if least == greatest:
         raise _constant(name, f"{observed[0]:g}")
+    has_third_value = ((least < observed) & (observed < greatest)).any()
     values = np.where(np.isnan(values), observed.mean(), values)
-    term = Term(name, "numeric", name)
-    if standardize and distinct > 2:
+    if standardize and has_third_value:
         term = Term(name, "standardized", name, centre=values.mean(), scale=values.std(ddof=1))
-    return Design(((values - term.centre) / term.scale)[:, None], [term])
+    else:
+        term = Term(name, "numeric", name)
+    column = (values - term.centre) / term.scale
+    return Design(column[:, None], [term])
 
 
 def indicators(name: str, kind: str, codes: Indices, levels: list[str]) -> Design:
+    """A column for each level but the first, which is the reference."""
     if kind == "level" and len(levels) == 1:
         raise _constant(name, levels[0])
     matrix = (codes[:, None] == np.arange(1, len(levels))).astype(float)

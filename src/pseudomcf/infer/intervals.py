@@ -15,7 +15,8 @@ def critical_value(confidence: float, df: float | None = None) -> float:
 
 def wald(estimate: ArrayLike, se: ArrayLike, confidence: float, df: float | None = None) -> dict[str, Floats]:
     """The columns estimate, se, lower, upper and p_value. A standard error of 0 has no p-value."""
-    centre, spread = np.asarray(estimate, dtype=np.float64), np.asarray(se, dtype=np.float64)
+    centre = np.asarray(estimate, dtype=np.float64)
+    spread = np.asarray(se, dtype=np.float64)
     margin = critical_value(confidence, df) * spread
     statistic = -np.abs(centre) / np.where(spread > 0, spread, np.nan)
     tail = special.ndtr(statistic) if df is None else special.stdtr(df, statistic)
@@ -53,7 +54,7 @@ def effect_columns(
 
 
 def joint_test(estimate: Floats, covariance: Floats, df: float) -> dict[str, float]:
-    """Wald's test that all estimates are 0, as F on the covariance's rank and `df`."""
+    """Wald's test that all estimates b are 0: b' V^-1 b / rank, as F on the rank of V and `df`."""
     if not covariance.any():
         return {"statistic": np.nan, "df": 0, "p_value": np.nan}
     solution, _, rank, _ = np.linalg.lstsq(covariance, estimate, rcond=1e-10)

@@ -19,4 +19,5 @@ def numbers_at_risk(curve: pd.DataFrame, times: Sequence[float]) -> list[int]:
     """From one arm's rows of `curves`: how many subjects are followed to each time or beyond."""
     # A change of unit can leave an exit a few units in the last place short of a round time.
     following = np.searchsorted(curve["time"].to_numpy() * SAME_TIME, times)
-    return [int(count) for count in np.append(curve["at_risk"], 0)[following]]
+    at_risk = np.append(curve["at_risk"], 0)  # nobody is followed past the last row
+    return [int(count) for count in at_risk[following]]

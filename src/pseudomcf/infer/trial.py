@@ -1,6 +1,6 @@
 """A trial as the estimators see it: arms, groups, and the truncation times that they support."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
@@ -29,7 +29,8 @@ def targets(taus: Iterable[float], estimands: Iterable[Estimand] = ESTIMANDS) ->
 
 def target_name(target: Target, first_only: bool) -> str:
     """For a message, such as `AUMCF at 3`."""
-    return f"{estimand_abbreviation(target[0], first_only)} at {target[1]:g}"
+    estimand, tau = target
+    return f"{estimand_abbreviation(estimand, first_only)} at {tau:g}"
 
 
 @dataclass(frozen=True)
@@ -65,8 +66,10 @@ class Trial:
     @classmethod
     def of_analysis(cls, tables: Mapping[str, pd.DataFrame], components: Sequence[str]) -> Self:
         """From an analysis's tables subjects, covariates, follow_up and events."""
-        arms, events = list(tables["subjects"]["arm"].cat.categories), tables["events"]
-        trial = cls.from_tables(tables["follow_up"], events, arms, tables["covariates"].set_index("subject"))
+        arms = list(tables["subjects"]["arm"].cat.categories)
+        events = tables["events"]
+        baseline = tables["covariates"].set_index("subject")
+        trial = cls.from_tables(tables["follow_up"], events, arms, baseline)
         component: Any = pd.Categorical(events["component"], dtype=pd.CategoricalDtype(list(components)))
         return replace(trial, component=component)
 
@@ -88,14 +91,9 @@ class Trial:
             events["weight"].to_numpy(float),
         )
         arm = pd.Index(arms).get_indexer(pd.Index(follow_up["arm"]))
-        return cls(
-            subjects,
-            arm,
-            arms,
-            cohort,
-            pd.DataFrame(index=subjects) if baseline is None else baseline.loc[subjects],
-            reason=pd.Categorical(follow_up.get("reason", [])),
-        )
+        in_order = pd.DataFrame(index=subjects) if baseline is None else baseline.loc[subjects]
+        reason: Any = pd.Categorical(follow_up.get("reason", []))
+        return cls(subjects, arm, arms, cohort, in_order, reason=reason)
 
     def with_ties(self, ties: Ties | None) -> Self:
         """The trial whose every influence function follows this rule. None leaves it as it is."""
@@ -112,8 +110,9 @@ class Trial:
         if not columns:
             return [Group("the trial", np.arange(self.cohort.size), self.cohort)]
         parts = list(self.cohort.split(self.codes(columns)))
-        names = self.describe(columns, np.array([members[0] for members, _ in parts]))
-        return [Group(name, *part) for name, part in zip(names, parts, strict=True)]
+        one_of_each = np.array([members[0] for members, _ in parts])
+        names = self.describe(columns, one_of_each)
+        return [Group(name, members, cohort) for name, (members, cohort) in zip(names, parts, strict=True)]
 
     def codes(self, columns: Sequence[str]) -> Indices:
         """The position of each subject's group in `groups(columns)`."""
@@ -125,21 +124,23 @@ class Trial:
                     f"{name} defines groups, so it cannot be imputed, and subject "
                     f"{self.subjects[own < 0][0]} has no value in it. Fill it in, or leave such subjects out."
                 )
-            codes = np.unique(codes * (own.max() + 1) + own, return_inverse=True)[1]
+            # The column becomes the last digit of a number, and those that occur are numbered in order.
+            combinations = codes * (own.max() + 1) + own
+            codes = np.unique(combinations, return_inverse=True)[1]
         return codes
 
     def describe(self, columns: Sequence[str], subjects: Indices) -> list[str]:
         """The values that some subjects have in `columns`, such as `arm Active, stage 2`."""
-        values = [
-            [self.arms[code] for code in self.arm[subjects]]
-            if name == ARM
-            else as_labels(self.baseline[name].iloc[subjects]).tolist()
-            for name in columns
-        ]
-        return [
-            ", ".join(f"{name} {own[row]}" for name, own in zip(columns, values, strict=True))
-            for row in range(len(subjects))
-        ]
+        phrases: list[list[str]] = [[] for _ in subjects]
+        for name in columns:
+            for own, label in zip(phrases, self._labels(name, subjects), strict=True):
+                own.append(f"{name} {label}")
+        return [", ".join(own) for own in phrases]
+
+    def _labels(self, column: str, subjects: Indices) -> list[str]:
+        if column == ARM:
+            return [self.arms[code] for code in self.arm[subjects]]
+        return as_labels(self.baseline[column].iloc[subjects]).tolist()
 
 
 def group_pseudo_values(groups: Sequence[Group], target: Target, method: Method) -> Floats:
@@ -168,20 +169,19 @@ def require_contrast(trial: Trial, setting: str) -> None:
 
 
 def require_events(cohort: Cohort, wanted: Iterable[Target]) -> None:
-    if not (cohort.event_weight > 0).any():
+    counts = cohort.event_weight > 0
+    if not counts.any():
         raise AnalysisError("There are no events. Check the endpoint's status codes or `where` conditions.")
-    first = cohort.event_time[cohort.event_weight > 0].min(keepdims=True)
+    first = cohort.event_time[counts].min(keepdims=True)
     for estimand, tau in wanted:
-        if not time_kernel(first, estimand, tau)[0]:
+        if time_kernel(first, estimand, tau)[0] == 0:
             raise AnalysisError(f"There are no events before tau = {tau:g}; the first is at {first[0]:g}.")
 
 
-def stack(blocks: Iterator[tuple[Target, pd.DataFrame]]) -> pd.DataFrame:
+def stack(blocks: Iterable[tuple[Target, pd.DataFrame]]) -> pd.DataFrame:
     """One table from a block for each target, led by the columns estimand and tau."""
-    tables = [
-        block.assign(estimand=estimand, tau=tau)[["estimand", "tau", *block.columns]].astype(
-            {"estimand": "str"}
-        )
-        for (estimand, tau), block in blocks
-    ]
+    tables = []
+    for (estimand, tau), block in blocks:
+        labelled = block.assign(estimand=estimand, tau=tau).astype({"estimand": "str"})
+        tables.append(labelled[["estimand", "tau", *block.columns]])
     return pd.concat(tables, ignore_index=True)

@@ -45,27 +45,30 @@ def arms_table(trial: Trial, wanted: Sequence[Target], confidence: float) -> pd.
     def block(target: Target) -> pd.DataFrame:
         estimates = [group.estimate(target) for group in trial.by_arm]
         columns = wald([arm.value for arm in estimates], [arm.se for arm in estimates], confidence)
-        return pd.DataFrame({"arm": trial.arms, "subjects": np.bincount(trial.arm)} | columns).drop(
-            columns="p_value"
-        )
+        labels = {"arm": trial.arms, "subjects": np.bincount(trial.arm)}
+        return pd.DataFrame(labels | columns).drop(columns="p_value")
 
     return stack((target, block(target)) for target in wanted)
 
 
 def pseudo_value_table(estimator: PseudoValueEstimator, wanted: Sequence[Target]) -> pd.DataFrame:
-    subjects = estimator.trial.subjects
-    return stack(
-        (t, pd.DataFrame({"subject": subjects, "pseudo_value": estimator.at(t).values})) for t in wanted
-    )
+    def block(target: Target) -> pd.DataFrame:
+        values = estimator.at(target).values
+        return pd.DataFrame({"subject": estimator.trial.subjects, "pseudo_value": values})
+
+    return stack((target, block(target)) for target in wanted)
 
 
 def stored_pseudo_values(estimator: PseudoValueEstimator, table: pd.DataFrame) -> dict[Target, PseudoValues]:
     """The inverse of `pseudo_value_table`."""
     found = {}
     for key, block in table.groupby(["estimand", "tau"], sort=False):
-        target, values = cast(Target, key), block["pseudo_value"].to_numpy()
+        target = cast(Target, key)
+        values = block["pseudo_value"].to_numpy()
         assert estimator.trial.subjects.equals(pd.Index(block["subject"])), "these are another trial's"
-        # The errors of weighted pseudo-values need the censoring model, which is quick to fit again.
-        weighted = estimator.at(target) if estimator.options.censoring_covariates else PseudoValues(values)
-        found[target] = weighted._replace(values=values)
+        if estimator.options.censoring_covariates:
+            # The errors of weighted pseudo-values need the censoring model, which is quick to fit again.
+            found[target] = estimator.at(target)._replace(values=values)
+        else:
+            found[target] = PseudoValues(values)
     return found

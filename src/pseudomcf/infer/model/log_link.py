@@ -1,4 +1,10 @@
-"""The root of the estimating equation under the log link, for either working variance."""
+"""The root of the estimating equation under the log link, for either working variance.
+
+With the mean m_i = exp(b'X_i) of the outcome y_i, it solves
+
+    sum of X_i m_i (y_i - m_i) = 0    if the working variance is constant,
+    sum of X_i (y_i - m_i) = 0        if it is the mean (Wedderburn 1974, Biometrika 61:439).
+"""
 
 from typing import Literal
 
@@ -22,31 +28,38 @@ def solve_log_link(outcome: Floats, basis: Floats, variance: Variance) -> Floats
     """
     if outcome.mean() <= 0:
         raise AnalysisError("The log link needs a positive mean pseudo-value; use `link: identity`.")
-    size, outcome = outcome.mean(), outcome / outcome.mean()
+    # With outcomes of mean 1 the search can start at 0, and its tolerances need no unit.
+    size = outcome.mean()
+    outcome = outcome / size
+    constant = basis.sum(axis=0)  # the coefficients that give every subject 1
     coefficients = np.zeros(basis.shape[1])
 
     def loss(candidate: Floats) -> float:
         linear = basis @ candidate
         with np.errstate(over="ignore"):
             mean = np.exp(linear)
-            return float((mean - outcome * linear if variance == "mean" else (outcome - mean) ** 2).sum())
+            if variance == "mean":
+                return float((mean - outcome * linear).sum())
+            return float(((outcome - mean) ** 2).sum())
 
     for _ in range(_MOST_ITERATIONS):
         mean = np.exp(basis @ coefficients)
         score, curvature = _derivatives(outcome, mean, basis, variance)
-        if not mean.all() or np.linalg.cond(curvature) > 1e13:
+        if (mean == 0).any() or np.linalg.cond(curvature) > 1e13:
             break
         step = np.linalg.solve(curvature, score)
         if np.abs(basis @ step).max() < 1e-9:
-            return np.asarray(coefficients + step + basis.sum(axis=0) * np.log(size))
+            return np.asarray(coefficients + step + constant * np.log(size))
         current = loss(coefficients)
-        while loss(coefficients + step) > current + 1e-12 * (abs(current) + len(outcome)):
+        rounding_error = 1e-12 * (abs(current) + len(outcome))
+        while loss(coefficients + step) > current + rounding_error:
             step /= 2
         coefficients = coefficients + step
     raise unstable("did not converge: the fitted mean of some subjects heads for 0", variance)
 
 
 def _derivatives(outcome: Floats, mean: Floats, basis: Floats, variance: Variance) -> tuple[Floats, Floats]:
+    """The estimating function, and a positive definite form of its negative derivative."""
     if variance == "mean":
         return basis.T @ (outcome - mean), (basis.T * mean) @ basis
     curvature = (basis.T * (mean * (2 * mean - outcome))) @ basis
@@ -57,9 +70,11 @@ def _derivatives(outcome: Floats, mean: Floats, basis: Floats, variance: Varianc
 
 def unstable(symptom: str, variance: Variance) -> AnalysisError:
     """The refusal of a fit, with its remedies."""
-    first = "With few events a constant working variance often fails so: set `variance: mean`. "
-    return AnalysisError(
-        f"The log-link fit {symptom}. {first if variance == 'constant' else ''}If an arm or a level has no "
-        "events before tau, merge such levels, list fewer covariates, or use `link: identity`."
-        + how_to_merge()
+    sentences = [f"The log-link fit {symptom}."]
+    if variance == "constant":
+        sentences.append("With few events a constant working variance often fails so: set `variance: mean`.")
+    sentences.append(
+        "If an arm or a level has no events before tau, merge such levels, list fewer covariates, or use "
+        "`link: identity`."
     )
+    return AnalysisError(" ".join(sentences) + how_to_merge())

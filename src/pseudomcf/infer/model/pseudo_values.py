@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from pseudomcf.arrays import Floats, Indices
+from pseudomcf.config.editions import in_force
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.censoring import CensoringTerms, CensoringWeights, censoring_sets
 from pseudomcf.estimate.estimands import time_kernel
@@ -38,12 +39,18 @@ class PseudoValueOptions:
     within: tuple[str, ...] = ()
     censoring_covariates: tuple[str, ...] = ()
     max_weight: float | None = None
-    censoring_model: CensoringModel | None = None  # None is "common", with a warning if that matters
+    censoring_model: CensoringModel | None = None  # None is the default, with a warning if that matters
 
     @property
     def grouping(self) -> list[str]:
         """Weights always give each arm a baseline hazard of censoring of its own."""
-        return list(dict.fromkeys([ARM, *self.within] if self.censoring_covariates else self.within))
+        columns = (ARM, *self.within) if self.censoring_covariates else self.within
+        return list(dict.fromkeys(columns))
+
+    @property
+    def censoring_by_arm(self) -> bool:
+        """Whether each arm has coefficients of its own in the censoring model."""
+        return bool(in_force("censoring_model", self.censoring_model) == "by_arm")
 
     @property
     def cap(self) -> float:
@@ -97,7 +104,7 @@ class PseudoValueEstimator:
 
     def censoring_blocks(self, arm: Indices) -> Indices:
         """Subjects in one block share the coefficients of the censoring model."""
-        return arm if self.options.censoring_model == "by_arm" else np.zeros_like(arm)
+        return arm if self.options.censoring_by_arm else np.zeros_like(arm)
 
     def require(self, wanted: list[Target]) -> None:
         """Refuse targets that the data do not reach."""
@@ -106,28 +113,34 @@ class PseudoValueEstimator:
 
     def weights(self, tau: float) -> CensoringWeights:
         if tau not in self._weights:
-            cohort, blocks = self.trial.cohort, self.censoring_blocks(self.trial.arm)
-            sets = censoring_sets(cohort, self.trial.codes(self.options.grouping), tau)
-            terms = CensoringTerms.of(self.censoring_design.matrix, blocks, sets)
-            try:
-                self._weights[tau] = CensoringWeights.fit(cohort, sets, terms, self.options.cap)
-            except AnalysisError as error:
-                where, remedy = "", ""
-                if blocks.any():
-                    where, remedy = " within some arm", " Or set `censoring_model: common`."
-                raise AnalysisError(
-                    f"The Cox model of the {len(sets.failing)} censorings before tau = {tau:g} has no "
-                    f"finite, unique solution in the terms {', '.join(self.censoring_design.names)}{where}. "
-                    "The usual causes are collinear terms and a level in which nobody is censored: merge "
-                    f"levels, or list fewer `censoring_covariates`.{remedy}{how_to_merge()}"
-                ) from error
+            self._weights[tau] = self._fit_weights(tau)
         return self._weights[tau]
 
+    def _fit_weights(self, tau: float) -> CensoringWeights:
+        cohort = self.trial.cohort
+        blocks = self.censoring_blocks(self.trial.arm)
+        sets = censoring_sets(cohort, self.trial.codes(self.options.grouping), tau)
+        terms = CensoringTerms.of(self.censoring_design.matrix, blocks, sets)
+        try:
+            return CensoringWeights.fit(cohort, sets, terms, self.options.cap)
+        except AnalysisError as error:
+            several_blocks = blocks.any()
+            where = " within some arm" if several_blocks else ""
+            remedy = " Or set `censoring_model: common`." if several_blocks else ""
+            raise AnalysisError(
+                f"The Cox model of the {len(sets.failing)} censorings before tau = {tau:g} has no "
+                f"finite, unique solution in the terms {', '.join(self.censoring_design.names)}{where}. "
+                "The usual causes are collinear terms and a level in which nobody is censored: merge "
+                f"levels, or list fewer `censoring_covariates`.{remedy}{how_to_merge()}"
+            ) from error
+
     def at(self, target: Target) -> PseudoValues:
-        first_only = self.trial.cohort.first_only
+        cohort = self.trial.cohort
         if not self.options.censoring_covariates:
-            return PseudoValues(
-                group_pseudo_values(self.groups, target, self.options.method), None, first_only
-            )
-        weights, kernel = self.weights(target[1]), time_kernel(self.trial.cohort.times, *target)
-        return PseudoValues(weights.pseudo_values(kernel), partial(weights.influence, kernel), first_only)
+            values = group_pseudo_values(self.groups, target, self.options.method)
+            return PseudoValues(values, first_only=cohort.first_only)
+        estimand, tau = target
+        weights = self.weights(tau)
+        kernel = time_kernel(cohort.times, estimand, tau)
+        through_weights = partial(weights.influence, kernel)
+        return PseudoValues(weights.pseudo_values(kernel), through_weights, cohort.first_only)

@@ -1,13 +1,26 @@
-"""The estimating equation for pseudo-values, and its standard errors."""
+"""The estimating equation for pseudo-values, and its standard errors.
+
+With pseudo-values y, their modelled means m, the derivative D of m in the coefficients and a diagonal working
+variance V, the estimate solves D'V^-1 (y - m) = 0 (Andersen, Klein and Rosthøj 2003, Biometrika 90:15).
+Its robust covariance is the sandwich
+
+    A diag(c_i^2 (y_i - m_i)^2) A',    A = (D'V^-1 D)^-1 D'V^-1.
+
+With the leverage h_i, the factor c_i^2 is 1 (HC0), n / (n - p) (HC1), 1 / (1 - h_i) (HC2) or 1 / (1 - h_i)^2
+(HC3). See MacKinnon and White (1985, Journal of Econometrics 29:305), and Long and Ervin (2000, The American
+Statistician 54:217).
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from pseudomcf.arrays import Floats
+from pseudomcf.config.editions import in_force
 from pseudomcf.errors import AnalysisError
 from pseudomcf.infer.intervals import wald
 from pseudomcf.infer.model.log_link import Variance, solve_log_link, unstable
@@ -18,14 +31,16 @@ SeType = Literal["model", "hc0", "hc1", "hc2", "hc3"]
 SE_TYPES: tuple[SeType, ...] = ("model", "hc0", "hc1", "hc2", "hc3")
 
 _COLLINEAR = 1e-7
+_LEVERAGE_POWER = {"hc0": 0.0, "hc2": 0.5, "hc3": 1.0}
 FULL_LEVERAGE = 1 - 1e-9
+NOISE_SHARE = 1e-10  # a robust error below this share of the model-based one is rounding noise
 
 
 def inflation(se_type: SeType, leverage: Floats, subjects: int, df: int) -> Floats | float:
     """The factor by which a robust standard error enlarges each residual."""
     if se_type == "hc1":
         return float(np.sqrt(subjects / df))
-    return (1 - leverage) ** -{"hc0": 0.0, "hc2": 0.5, "hc3": 1.0}[se_type]
+    return (1 - leverage) ** -_LEVERAGE_POWER[se_type]
 
 
 @dataclass(frozen=True)
@@ -51,7 +66,9 @@ class Fit:
         if self.through_weights is None:
             return parts
         # Leverage shrinks residuals only, but HC1's factor is for the whole covariance.
-        return parts + self.through_weights * (factor if se_type == "hc1" else 1.0)
+        if se_type == "hc1":
+            return parts + self.through_weights * factor
+        return parts + self.through_weights
 
     def covariance(self, se_type: SeType) -> Floats:
         if se_type == "model":
@@ -62,9 +79,10 @@ class Fit:
         return np.asarray(parts @ parts.mT)
 
     def se(self, se_type: SeType) -> Floats:
-        robust = np.sqrt(np.linalg.diagonal(self.covariance(se_type)))
+        se = np.sqrt(np.linalg.diagonal(self.covariance(se_type)))
+        model_based = np.sqrt(np.linalg.diagonal(self.covariance("model")))
         # The mean of an arm whose outcomes are all equal has an error of 0, not of rounding noise.
-        return np.where(robust < 1e-10 * np.sqrt(np.linalg.diagonal(self.covariance("model"))), 0.0, robust)
+        return np.where(se < NOISE_SHARE * model_based, 0.0, se)
 
     def table(self, confidence: float, se_types: Sequence[SeType] = SE_TYPES) -> pd.DataFrame:
         labels = {
@@ -86,7 +104,7 @@ def fit(
     """Regress `outcome` (n,) on `matrix` (n, p), whose first column is the intercept.
 
     With the identity link both may have leading axes, which broadcast: many outcomes and trials at once.
-    The working variance is constant, unless the link is log and `variance` is "mean".
+    `variance` matters only under the log link; otherwise the working variance is constant.
     """
     q, r = require_estimable(matrix, names)
     working_variance = np.ones(matrix.shape[-2])
@@ -95,16 +113,19 @@ def fit(
         fitted = (matrix @ estimate[..., None])[..., 0]
         sensitivity = np.linalg.solve(r, q.mT)
     else:
-        estimate = np.linalg.solve(r, solve_log_link(outcome, q, variance or "constant"))
+        chosen: Variance = in_force("variance", variance)
+        estimate = np.linalg.solve(r, solve_log_link(outcome, q, chosen))
         fitted = np.exp(matrix @ estimate)
-        if variance == "mean":
+        if chosen == "mean":
             working_variance = fitted
+        # V^-1/2 D takes the place of the design, as in weighted least squares.
         q, r = np.linalg.qr(matrix * (fitted / np.sqrt(working_variance))[:, None])
         if _leverage(q).max() > FULL_LEVERAGE:
-            raise unstable("rests on one subject (leverage 1)", variance or "constant")
+            raise unstable("rests on one subject (leverage 1)", chosen)
         sensitivity = np.linalg.solve(r, q.T) / np.sqrt(working_variance)
     residual = outcome - fitted
-    if (np.abs(residual).max(axis=-1) <= 1e-11 * np.abs(outcome).max(axis=-1)).any():
+    fits_exactly = np.abs(residual).max(axis=-1) <= 1e-11 * np.abs(outcome).max(axis=-1)
+    if fits_exactly.any():
         raise AnalysisError(
             "The model fits every pseudo-value exactly, so no standard error can be estimated."
         )
@@ -132,31 +153,38 @@ def require_estimable(matrix: Floats, names: Sequence[str]) -> tuple[Floats, Flo
 
 
 def _leverage(q: Floats) -> Floats:
+    """The diagonal of the hat matrix QQ'."""
     return np.asarray(np.einsum("...j,...j->...", q, q))
 
 
 def _refuse_collinear(r: Floats, names: Sequence[str]) -> None:
+    """The diagonal of R is the length of each column's part that those before it do not explain."""
     length = np.linalg.norm(r, axis=-2)  # of the design's columns too
     redundant = np.argwhere(np.abs(np.linalg.diagonal(r)) <= _COLLINEAR * length)
-    if redundant.size:
-        *trial, j = redundant[0]
-        r, length = r[*trial, ...], length[*trial, ...]
-        part = np.abs(np.linalg.solve(r[:j, :j], r[:j, j])) * length[:j]
-        others = ", ".join(names[k] for k in np.flatnonzero(part > 1e-6 * length[j]).tolist())
-        cause = f"is collinear with {others}" if others else "is 0 for every subject"
-        raise AnalysisError(
-            f"Term {names[j]} {cause}, so its effect cannot be told apart; remove a covariate."
-        )
+    if len(redundant) == 0:
+        return
+    *trial, column = redundant[0]  # `trial` is empty outside a batch
+    r = r[*trial, ...]
+    length = length[*trial, ...]
+    on_earlier_columns = np.linalg.solve(r[:column, :column], r[:column, column])
+    part = np.abs(on_earlier_columns) * length[:column]
+    others = ", ".join(compress(names, part > 1e-6 * length[column]))
+    cause = f"is collinear with {others}" if others else "is 0 for every subject"
+    raise AnalysisError(
+        f"Term {names[column]} {cause}, so its effect cannot be told apart; remove a covariate."
+    )
 
 
 def _refuse_full_leverage(q: Floats, r: Floats, matrix: Floats, names: Sequence[str]) -> None:
     alone = np.argwhere(_leverage(q) > FULL_LEVERAGE)
-    if alone.size:
-        trial = tuple(alone[0, :-1])
-        part = np.abs(np.linalg.solve(r[trial], q[*alone[0]])) * np.linalg.norm(matrix[trial], axis=0)
-        terms = ", ".join(names[k] for k in np.flatnonzero(part > 1e-6 * part.max()).tolist())
-        raise AnalysisError(
-            f"One subject alone determines {terms} (leverage 1), so robust standard errors do not exist. "
-            "The usual cause is an arm or a level with one subject: merge the level, or remove the covariate."
-            + how_to_merge()
-        )
+    if len(alone) == 0:
+        return
+    *trial, subject = alone[0]
+    moved_by_subject = np.linalg.solve(r[*trial, ...], q[*trial, subject])
+    part = np.abs(moved_by_subject) * np.linalg.norm(matrix[*trial, ...], axis=0)
+    terms = ", ".join(compress(names, part > 1e-6 * part.max()))
+    raise AnalysisError(
+        f"One subject alone determines {terms} (leverage 1), so robust standard errors do not exist. "
+        "The usual cause is an arm or a level with one subject: merge the level, or remove the covariate."
+        + how_to_merge()
+    )

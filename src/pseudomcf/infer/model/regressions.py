@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.errors import AnalysisError
+from pseudomcf.infer.decisions.reported import reported_regression
 from pseudomcf.infer.design import Design, Term, arm_design, covariate_design
 from pseudomcf.infer.intervals import wald
 from pseudomcf.infer.model.log_link import Variance
@@ -26,7 +27,7 @@ class Model:
     strata: tuple[str, ...] = ()
     marginal: bool = False
     satterthwaite: bool = False
-    variance: Variance | None = None  # None is "constant", with a warning if that matters
+    variance: Variance | None = None  # None is the default, with a warning if that matters
 
     def fit(self, outcome: PseudoValues, design: Design, name: str, target: Target) -> Fit:
         return outcome.fit(design, self.link, name, target, self.variance)
@@ -42,7 +43,7 @@ class Model:
         return designs
 
     def reported(self, trial: Trial) -> tuple[str, Design]:
-        name = "adjusted" if self.covariates else "unadjusted"
+        name = reported_regression(self.covariates)
         return name, self.designs(trial)[name]
 
 
@@ -50,8 +51,10 @@ def regression_tables(
     trial: Trial, outcomes: Mapping[Target, PseudoValues], model: Model
 ) -> dict[str, pd.DataFrame]:
     """The tables coefficients, terms and adjusted_means, given each target's pseudo-values."""
-    designs, blocks, means = model.designs(trial), [], []
-    reported = list(designs)[-1]
+    designs = model.designs(trial)
+    reported = reported_regression(model.covariates)
+    blocks = []
+    means = []
     for target, outcome in outcomes.items():
         if model.link == "log":
             _require_logarithms(trial, outcome, target)
@@ -60,7 +63,7 @@ def regression_tables(
         blocks.append((target, table.reset_index("model").assign(link=model.link)))
         means.append((target, _adjusted_means(trial, fits[reported], designs[reported], reported, model)))
     terms = pd.DataFrame(designs[reported].terms, columns=Term._fields)
-    return {"coefficients": stack(iter(blocks)), "terms": terms, "adjusted_means": stack(iter(means))}
+    return {"coefficients": stack(blocks), "terms": terms, "adjusted_means": stack(means)}
 
 
 def _adjusted_means(trial: Trial, fitted: Fit, design: Design, name: str, model: Model) -> pd.DataFrame:
@@ -68,21 +71,23 @@ def _adjusted_means(trial: Trial, fitted: Fit, design: Design, name: str, model:
     means, se = standardized_means(fitted, design, len(trial.arms), model.link, model.se)
     if model.link == "log":
         limits = wald(np.log(means), se / means, model.confidence, fitted.df)
-        lower, upper = np.exp(limits["lower"]), np.exp(limits["upper"])
+        lower = np.exp(limits["lower"])
+        upper = np.exp(limits["upper"])
     else:
         limits = wald(means, se, model.confidence, fitted.df)
-        lower, upper = limits["lower"], limits["upper"]
+        lower = limits["lower"]
+        upper = limits["upper"]
     labels = {"arm": trial.arms, "subjects": np.bincount(trial.arm), "model": name, "se_type": model.se}
     return pd.DataFrame(labels | {"estimate": means, "se": se, "lower": lower, "upper": upper})
 
 
 def _require_logarithms(trial: Trial, outcome: PseudoValues, target: Target) -> None:
-    for name, arm, total in zip(
-        trial.arms, trial.by_arm, np.bincount(trial.arm, outcome.values), strict=True
-    ):
+    _, tau = target
+    totals = np.bincount(trial.arm, outcome.values)
+    for name, arm, total in zip(trial.arms, trial.by_arm, totals, strict=True):
         if arm.estimate(target).value == 0:
             raise AnalysisError(
-                f"Arm {name} has no events before tau = {target[1]:g}, so its logarithm does not exist; "
+                f"Arm {name} has no events before tau = {tau:g}, so its logarithm does not exist; "
                 "use `link: identity`."
             )
         if total <= 0:

@@ -1,7 +1,12 @@
-"""Estimates within each arm and stratum, averaged with the strata's sizes over all arms as weights."""
+"""Estimates within each arm and stratum, averaged with the strata's sizes over all arms as weights.
+
+With w_s the share of all subjects in stratum s, an arm's estimate is the sum of w_s estimate_s. The weights
+are held fixed, so its variance is the sum of w_s^2 variance_s.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Self
 
 import numpy as np
@@ -10,7 +15,7 @@ import pandas as pd
 from pseudomcf.arrays import Floats, Indices
 from pseudomcf.errors import AnalysisError
 from pseudomcf.infer.contrasts import ArmEstimate
-from pseudomcf.infer.design import Design, Term
+from pseudomcf.infer.design import Design, indicators
 from pseudomcf.infer.intervals import wald
 from pseudomcf.infer.trial import Group, Target, Trial, require_follow_up, stack
 from pseudomcf.labels import ARM, how_to_merge
@@ -31,12 +36,14 @@ class Strata:
         codes, names = stratum_codes(trial, columns)
         advice = f"Merge it with another stratum, or list fewer `strata`.{how_to_merge(columns[0])}"
         require_each_cell(trial, codes, names, 2, advice)
-        groups, count = trial.groups([ARM, *columns]), len(names)
+        groups = trial.groups([ARM, *columns])
+        count = len(names)
         cells = [groups[first : first + count] for first in range(0, len(groups), count)]
         return cls(names, np.bincount(codes) / len(codes), cells)
 
     def by_cell(self, target: Target) -> list[list[ArmEstimate]]:
-        require_follow_up((cell for arm in self.cells for cell in arm), target[1])
+        _, tau = target
+        require_follow_up(chain.from_iterable(self.cells), tau)
         return [[cell.estimate(target) for cell in arm] for arm in self.cells]
 
     def by_arm(self, target: Target) -> list[ArmEstimate]:
@@ -44,30 +51,34 @@ class Strata:
 
     def average(self, cells: list[ArmEstimate]) -> ArmEstimate:
         size = sum(len(cell.influence) for cell in cells)
-        pairs = list(zip(self.weights, cells, strict=True))
-        influence = [cell.influence * weight * size / len(cell.influence) for weight, cell in pairs]
-        return ArmEstimate(float(sum(w * cell.value for w, cell in pairs)), np.concatenate(influence))
+        value = 0.0
+        influence = []
+        for weight, cell in zip(self.weights, cells, strict=True):
+            value += weight * cell.value
+            # A cell's influence is averaged over its own subjects, and the arm's over all of the arm's.
+            influence.append(cell.influence * weight * size / len(cell.influence))
+        return ArmEstimate(float(value), np.concatenate(influence))
 
 
 def stratum_codes(trial: Trial, columns: Sequence[str]) -> tuple[Indices, list[str]]:
     """Each subject's stratum, and the strata's names. No columns give one stratum."""
     codes = trial.codes(columns)
-    return codes, trial.describe(columns, np.unique(codes, return_index=True)[1])
+    _, one_of_each = np.unique(codes, return_index=True)
+    return codes, trial.describe(columns, one_of_each)
 
 
 def strata_design(trial: Trial, columns: Sequence[str]) -> Design:
     """An indicator of each stratum but the first."""
     codes, names = stratum_codes(trial, columns)
-    matrix = (codes[:, None] == np.arange(1, len(names))).astype(float)
-    return Design(
-        matrix, [Term(f"stratum[{name}]", "level", "stratum", name, names[0]) for name in names[1:]]
-    )
+    if len(names) == 1:
+        return Design(np.empty((len(codes), 0)), [])
+    return indicators("stratum", "level", codes, names)
 
 
 def require_each_cell(trial: Trial, codes: Indices, names: list[str], least: int, advice: str) -> Indices:
     """The subjects of each arm (rows) in each group (columns), of whom there must be at least `least`."""
-    sizes = np.bincount(trial.arm * len(names) + codes, minlength=len(trial.arms) * len(names))
-    sizes = sizes.reshape(len(trial.arms), -1)
+    sizes = np.zeros((len(trial.arms), len(names)), dtype=np.intp)
+    np.add.at(sizes, (trial.arm, codes), 1)
     if (sizes < least).any():
         arm, group = np.argwhere(sizes < least)[0]
         raise AnalysisError(
@@ -90,9 +101,11 @@ def strata_table(
         values = wald([cell.value for cell in found], [cell.se for cell in found], confidence)
         return pd.DataFrame(labels | sizes | values).drop(columns="p_value")
 
-    return stack(
-        (t, block(*pair)) for t in wanted for pair in zip(trial.arms, strata.by_cell(t), strict=True)
-    )
+    blocks = []
+    for target in wanted:
+        for arm, cells in zip(trial.arms, strata.by_cell(target), strict=True):
+            blocks.append((target, block(arm, cells)))
+    return stack(blocks)
 
 
 def review_strata(table: pd.DataFrame) -> pd.DataFrame:

@@ -29,10 +29,12 @@ def weighting_tables(
 
 def _model_table(estimator: PseudoValueEstimator, taus: Sequence[float], confidence: float) -> pd.DataFrame:
     """Log hazard ratios of censoring, per unit of each term as recorded."""
-    names, blocks = np.array(estimator.censoring_design.names, dtype=str), []
-    arms = np.array(estimator.trial.arms if estimator.options.censoring_model == "by_arm" else [ALL_ARMS])
+    names = np.array(estimator.censoring_design.names, dtype=str)
+    arms = np.array(estimator.trial.arms if estimator.options.censoring_by_arm else [ALL_ARMS])
+    blocks = []
     for tau in taus:
-        terms, model = estimator.weights(tau).terms, estimator.weights(tau).model
+        terms = estimator.weights(tau).terms
+        model = estimator.weights(tau).model
         se = np.sqrt(np.diag(np.linalg.inv(model.information)))
         labels = {"tau": float(tau), "arm": arms[terms.block], "term": names[terms.covariate]}
         values = wald(model.coefficients / terms.spread, se / terms.spread, confidence)
@@ -44,11 +46,13 @@ def weights_table(estimator: PseudoValueEstimator, taus: Sequence[float]) -> pd.
     """Each subject's weight at tau or at their exit, summed up by arm.
 
     Those not censored before tau stand for the whole arm, so their weights should add up to its size.
+    Their effective number is Kish's, (sum of w)^2 / sum of w^2.
     """
     trial = estimator.trial
     rows: list[dict[str, Any]] = []
     for tau in taus:
-        uncapped, censored = estimator.weights(tau).uncapped_at_exit(), censored_before(trial.cohort, tau)
+        censored = censored_before(trial.cohort, tau)
+        uncapped = estimator.weights(tau).uncapped_at_exit()
         weight = np.minimum(uncapped, estimator.options.cap)
         for code, arm in enumerate(trial.arms):
             own = trial.arm == code
@@ -74,7 +78,8 @@ def _arms_table(estimator: PseudoValueEstimator, wanted: Sequence[Target], confi
     """The mean weighted pseudo-value of each arm, with the columns of `arms_table`."""
     trial = estimator.trial
     sizes = np.bincount(trial.arm)
-    averaging = (trial.arm == np.arange(len(sizes))[:, None]) / sizes[:, None]
+    in_arm = trial.arm == np.arange(len(sizes))[:, None]  # (arms, n)
+    averaging = in_arm / sizes[:, None]
 
     def block(target: Target) -> pd.DataFrame:
         values, through_weights, _ = estimator.at(target)

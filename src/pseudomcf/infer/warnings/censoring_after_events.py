@@ -16,7 +16,7 @@ from scipy import special
 from pseudomcf.arrays import Floats, Indices, sum_by
 from pseudomcf.estimate.censoring import censored_before
 from pseudomcf.estimate.cohort import Cohort
-from pseudomcf.estimate.counting import reciprocal
+from pseudomcf.estimate.counting import reciprocal, sum_from
 from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator
 from pseudomcf.infer.trial import Group
 from pseudomcf.labels import ARM
@@ -46,48 +46,62 @@ def censorings_after_events(cohort: Cohort, tau: float, risk: Floats | None = No
     At one time, events come first, then terminal events, and censoring last.
     """
     censored = censored_before(cohort, tau)
-    times, counts = np.unique(cohort.exit_index[censored], return_counts=True)
+    censoring_times, counts = np.unique(cohort.exit_index.compress(censored), return_counts=True)
     first_event = cohort.first_event_index
     never = len(cohort.times)
-    stop = cohort.exit_index + ~cohort.terminal  # the first position at which a subject cannot be censored
-    # For each position up to `never`, how many of `times` precede it.
-    times_before = np.repeat(np.arange(len(times) + 1), np.diff(times, prepend=-1, append=never))
+    # The first position in the cohort's times at which a subject can no longer be censored.
+    stop = cohort.exit_index + ~cohort.terminal
+    # For each position up to `never`, how many censoring times precede it.
+    gaps = np.diff(censoring_times, prepend=-1, append=never)
+    times_before = np.repeat(np.arange(len(gaps)), gaps)
 
     def remaining(until: Indices, values: Floats | None) -> Floats:
-        """At each of `times`, the sum of the values whose position `until` is still to come."""
-        leaving = sum_by(times_before[until], values, len(times) + 1)
-        return np.cumsum(leaving[::-1])[::-1][1:]
+        """At each censoring time, the sum of the values whose position `until` is still to come."""
+        leaving = sum_by(times_before.take(until), values, len(gaps))
+        return sum_from(leaving)[1:]
 
     at_risk = remaining(stop, None)
     total = at_risk if risk is None else remaining(stop, risk)
-    share = 1 - remaining(np.minimum(stop, first_event), risk) / total
+    without_event = remaining(np.minimum(stop, first_event), risk)
+    share = 1 - without_event / total
     spread = counts * (at_risk - counts) * reciprocal(at_risk - 1)
-    observed = np.count_nonzero(censored & (first_event < never))
-    return Censorings(float(observed), float(counts @ share), float(spread @ (share * (1 - share))))
+    return Censorings(
+        observed=float(np.count_nonzero(censored & (first_event < never))),
+        expected=float(counts @ share),
+        variance=float(spread @ (share * (1 - share))),
+    )
 
 
 def review_groups(groups: Sequence[Group], tau: float) -> pd.DataFrame:
+    return combine(group_warnings(groups, tau))
+
+
+def group_warnings(groups: Sequence[Group], tau: float) -> Iterator[pd.DataFrame]:
     """Where each group, such as an arm, is estimated by itself and without weights."""
-    return combine(_warnings(groups, [censorings_after_events(one.cohort, tau) for one in groups], tau))
+    tests = [censorings_after_events(group.cohort, tau) for group in groups]
+    return _warnings(groups, tests, tau)
 
 
 def review_arms(estimator: PseudoValueEstimator, tau: float) -> pd.DataFrame:
     """What the groups of `within` and the censoring weights explain is no cause for a warning."""
-    trial, options = estimator.trial, estimator.options
+    trial = estimator.trial
+    options = estimator.options
     columns = list(dict.fromkeys([ARM, *options.within]))
     strata = trial.by_arm if columns == [ARM] else trial.groups(columns)
     risk = estimator.weights(tau).model.risk if options.censoring_covariates else None
     totals = np.zeros((len(trial.arms), len(Censorings._fields)))
     for stratum in strata:
         own_risk = None if risk is None else risk[stratum.members]
-        totals[trial.arm[stratum.members[0]]] += censorings_after_events(stratum.cohort, tau, own_risk)
+        arm = trial.arm[stratum.members[0]]
+        totals[arm] += censorings_after_events(stratum.cohort, tau, own_risk)
     return combine(_warnings(trial.by_arm, [Censorings(*row) for row in totals], tau))
 
 
 def _warnings(groups: Sequence[Group], tests: Sequence[Censorings], tau: float) -> Iterator[pd.DataFrame]:
+    alpha = _ALPHA / max(len(groups), 2)
     for group, test in zip(groups, tests, strict=True):
         excess = test.observed - test.expected
-        if abs(excess) <= _LEAST_EXCESS or test.p_value >= _ALPHA / max(len(groups), 2):
+        if abs(excess) <= _LEAST_EXCESS or test.p_value >= alpha:
             continue
         message = (
             f"In {group.name}, subjects who have had an event are censored "
@@ -103,6 +117,7 @@ def _remedy(groups: Sequence[Group]) -> str:
         "subjects past whatever ends their follow-up, give that another of the `strategies`, or see with "
         "`dropout` how far the result holds."
     )
-    if any(np.bincount(group.cohort.event_subject).max(initial=0) > 1 for group in groups):
+    most_events = max(np.bincount(group.cohort.event_subject).max(initial=0) for group in groups)
+    if most_events > 1:
         return f"Follow {others}"
     return f"Nobody has a second event: if nobody can, set `first_only`. Otherwise follow {others}"

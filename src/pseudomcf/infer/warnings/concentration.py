@@ -27,7 +27,7 @@ class _Concentration(NamedTuple):
 
 
 def satterthwaite_df(parts: Floats, arm: Indices, most: int) -> float:
-    """2 V^2 / var(V), but at most `most` (Satterthwaite, 1946).
+    """2 V^2 / var(V), but at most `most` (Satterthwaite 1946, Biometrics Bulletin 2:110).
 
     The variance V is the sum of the squares of the subjects' `parts` in an error. Its own variance comes from
     the spread of those squares in each arm, and so from the arms' kurtosis.
@@ -35,19 +35,19 @@ def satterthwaite_df(parts: Floats, arm: Indices, most: int) -> float:
     squares = parts**2
     by_arm = [squares[arm == code] for code in np.unique(arm)]
     spread = sum(len(own) * own.var() for own in by_arm)
-    return float(min(2 * squares.sum() ** 2 / spread, most) if spread else most)
+    if spread == 0:
+        return float(most)
+    return float(min(2 * squares.sum() ** 2 / spread, most))
 
 
 def review_concentration(estimator: PseudoValueEstimator, target: Target, model: Model) -> pd.DataFrame:
     """At most one warning, on the arm for which the share is largest."""
     try:
         found = max(_concentrations(estimator, target, model))
-        if found.share > _MOST_VARIANCE and _is_due_to_default(estimator, target, model):
+        if found.share <= _MOST_VARIANCE or _is_due_to_default(estimator, target, model):
             return combine([])
     except AnalysisError:
         return combine([])  # the regression says so itself
-    if found.share <= _MOST_VARIANCE:
-        return combine([])
     message = (
         f"{found.share:.0%} of the variance of the result for arm {found.arm} comes from {found.few} of "
         f"{found.subjects} subjects. The estimate is still that of the mean, which such subjects dominate. "
@@ -66,7 +66,8 @@ def _is_due_to_default(estimator: PseudoValueEstimator, target: Target, model: M
     """An unset `variance` lets a few decide an adjusted ratio even of ordinary counts, and has a warning."""
     if model.link != "log" or model.variance is not None or not model.covariates:
         return False
-    return max(_concentrations(estimator, target, replace(model, variance="mean"))).share <= _MOST_VARIANCE
+    with_mean = max(_concentrations(estimator, target, replace(model, variance="mean")))
+    return with_mean.share <= _MOST_VARIANCE
 
 
 def _concentrations(
@@ -75,12 +76,14 @@ def _concentrations(
     """Of each arm's effect; of the intercept if there is one arm."""
     trial = estimator.trial
     name, design = model.reported(trial)
-    squares = model.fit(estimator.at(target), design, name, target).contributions(robust(model.se)) ** 2
+    fitted = model.fit(estimator.at(target), design, name, target)
+    squares = fitted.contributions(robust(model.se)) ** 2
     codes = range(1, len(trial.arms)) if len(trial.arms) > 1 else [0]
     for code in codes:
         compared = [trial.by_arm[one] for one in {0, code}]
         subjects = sum(group.cohort.size for group in compared)
-        few = _few(subjects, sum(subjects_with_events(group, target) for group in compared))
+        with_events = sum(subjects_with_events(group, target) for group in compared)
+        few = _few(subjects, with_events)
         largest_first = np.sort(squares[code])[::-1]
         total = largest_first.sum()
         share = largest_first[:few].sum() / total if total else 0.0

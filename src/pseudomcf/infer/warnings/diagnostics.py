@@ -30,14 +30,14 @@ def concordance_tables(
     groups: Sequence[Group], wanted: Sequence[Target]
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The summary, and a two-way histogram from which to plot without showing any subject's values."""
-    pairs = {
-        t: (group_pseudo_values(groups, t, "influence"), group_pseudo_values(groups, t, "jackknife"))
-        for t in wanted
-    }
-    return (
-        stack((target, pd.DataFrame([concordance(*pair)])) for target, pair in pairs.items()),
-        stack((target, _histogram(*pair)) for target, pair in pairs.items()),
-    )
+    summaries = {}
+    histograms = {}
+    for target in wanted:
+        approximate = group_pseudo_values(groups, target, "influence")
+        exact = group_pseudo_values(groups, target, "jackknife")
+        summaries[target] = pd.DataFrame([concordance(approximate, exact)])
+        histograms[target] = _histogram(approximate, exact)
+    return stack(summaries.items()), stack(histograms.items())
 
 
 def _histogram(approximate: Floats, exact: Floats) -> pd.DataFrame:
@@ -58,9 +58,13 @@ def censoring_curves(trial: Trial) -> pd.DataFrame:
         censored = sum_by(cohort.exit_index[~cohort.terminal], None, len(cohort.times))
         shown = (censored > 0) | (cohort.times == cohort.times[-1])
         uncensored = np.cumprod(1 - censored * group.table.share)
-        curve = {"time": np.append(0.0, cohort.times[shown]), "uncensored": np.append(1.0, uncensored[shown])}
-        counts = {"censored": np.append(0, censored[shown].astype(np.int64))}
-        blocks.append(pd.DataFrame({"arm": arm} | curve | counts))
+        from_origin = {
+            "arm": arm,
+            "time": np.append(0.0, cohort.times[shown]),
+            "uncensored": np.append(1.0, uncensored[shown]),
+            "censored": np.append(0, censored[shown].astype(np.int64)),
+        }
+        blocks.append(pd.DataFrame(from_origin))
     return pd.concat(blocks, ignore_index=True)
 
 
