@@ -22,7 +22,7 @@ class Selection:
             rows = rows[rows[column] == value]
         return rows
 
-    def include(self, table: str, row: Mapping[str, Any]) -> bool:
+    def include(self, table: str, row: Mapping[Any, Any]) -> bool:
         return table == self.table and all(row[column] == value for column, value in self.where.items())
 
 
