@@ -21,8 +21,10 @@ def as_text(value: str) -> str:
 def render_csv(table: Table) -> bytes:
     data = _printed(table) if table.data is None else table.data
     stream = io.StringIO()
-    rows = [tuple(data.columns), *map(tuple, data.itertuples(index=False))]
-    csv.writer(stream).writerows([_cell(value) for value in row] for row in rows)
+    writer = csv.writer(stream)
+    writer.writerow(map(_cell, data.columns))
+    for row in data.itertuples(index=False):
+        writer.writerow(map(_cell, row))
     text = stream.getvalue()
     # Excel needs the byte-order mark to read UTF-8; plain ASCII is easier on other readers without it.
     return text.encode("ascii" if text.isascii() else "utf-8-sig")

@@ -47,7 +47,9 @@ class Table:
     def spans(self) -> list[tuple[str, int]]:
         """The upper header row as titles and numbers of columns; empty if no column has a span."""
         titles = [column.span for column in self.columns]
-        return [(title, len(list(same))) for title, same in groupby(titles)] if any(titles) else []
+        if not any(titles):
+            return []
+        return [(title, len(list(same))) for title, same in groupby(titles)]
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,11 @@ def find(blocks: Sequence[Block], kind: type[Kind]) -> Iterator[Kind]:
             yield block
         if isinstance(block, Section):
             yield from find(block.blocks, kind)
+
+
+def methods_of(sections: Sequence[Section]) -> list[Paragraph]:
+    """Of these sections and those within them."""
+    return [text for section in find(sections, Section) for text in section.methods]
 
 
 def in_folder(folder: str, name: str) -> str:

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from pseudomcf.config.outputs import kind_of
 from pseudomcf.config.study import Study
-from pseudomcf.report.catalogue import catalogue
+from pseudomcf.report.catalogue import Entry, catalogue
 from pseudomcf.report.model import Document, Figure, Table, find, in_folder
 from pseudomcf.report.rtf import Sheet
+from pseudomcf.report.trial import summary_offers
 from pseudomcf.report.trial.results import Results
 from pseudomcf.review import NOT_ESTIMATED, combine
 
@@ -21,22 +22,30 @@ def output_sheets(
     entries = catalogue(study)
     for number, output in study.outputs.items():
         key = (kind_of(number), output.name)
-        results = analyses.get(output.name.rpartition("/")[0])
-        if table := tables.get(key):
-            sheet = Sheet.of_table(number, table)
+        if key in tables:
+            sheet = Sheet.of_table(number, tables[key])
             if output.title:  # the table's own may be all that gives its estimand and tau
-                sheet = replace(sheet, notes=[f"{table.title}.", *sheet.notes])
+                sheet = replace(sheet, notes=[f"{tables[key].title}.", *sheet.notes])
         else:
-            sheet = Sheet(number, [entries[key].title], _absence(key[0].lower(), results))
-            if results:
-                population = results.population if results.estimated else results.study.population
-                sheet = replace(sheet, subtitle=results.heading, facts=[("Population", population)])
-            elif output.name == "summary":
-                sheet = replace(sheet, facts=[("Population", "as listed")])
-            if figure := figures.get(key):
-                source = in_folder(figure.folder, f"figures/{figure.name}.pdf")
-                sheet = replace(sheet, body=png(figure), notes=[figure.caption], source=source)
+            sheet = _without_body(number, entries[key], analyses)
+        if key in figures:
+            figure = figures[key]
+            source = in_folder(figure.folder, f"figures/{figure.name}.pdf")
+            sheet = replace(sheet, body=png(figure), notes=[figure.caption], source=source)
         yield replace(sheet, title=output.title or sheet.title, notes=[*sheet.notes, *output.footnotes])
+
+
+def _without_body(number: str, entry: Entry, analyses: Mapping[str, Results]) -> Sheet:
+    """An output's headings, over words that say why it is absent."""
+    folder, _, _ = entry.name.rpartition("/")
+    results = analyses.get(folder)
+    sheet = Sheet(number, [entry.title], _absence(entry.kind.lower(), results))
+    if results:
+        population = results.population if results.estimated else results.study.population
+        return replace(sheet, subtitle=results.heading, facts=[("Population", population)])
+    if entry.name == summary_offers.TABLE.name:
+        return replace(sheet, facts=[("Population", "as listed")])
+    return sheet
 
 
 def _absence(kind: str, results: Results | None) -> str:

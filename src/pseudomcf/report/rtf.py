@@ -17,8 +17,16 @@ class _Paper(NamedTuple):
     section: str
 
 
+class _Frame(NamedTuple):
+    above: list[str]  # the lines between the number and the body
+    below: list[str]
+    room: int  # how many lines that leaves the body
+
+
 # In twips: US Letter with margins of an inch, which also fits on A4, in 9-point Courier.
-_CHARACTER, _LINE = 108, 225
+_CHARACTER = 108
+_LINE = 225
+_TWIPS_PER_METRE = 1440 / 0.0254
 _LANDSCAPE = _Paper(119, 41, r"\paperw15840\paperh12240\landscape", r"\lndscpsxn\pgwsxn15840\pghsxn12240")
 _PORTRAIT = _Paper(86, 56, r"\paperw12240\paperh15840", r"\pgwsxn12240\pghsxn15840")
 _MARGINS = r"\margl1440\margr1440\margt1440\margb1440"
@@ -48,10 +56,15 @@ class Sheet:
 
 def escape(text: str) -> str:
     """Anything but plain ASCII goes as UTF-16 code units, so that no code page matters."""
-    units = (unit for (unit,) in struct.iter_unpack("<h", text.encode("utf-16-le", "replace")))
-    return "".join(
-        rf"\u{unit}?" if not 32 <= unit < 127 else "\\" * (chr(unit) in "\\{}") + chr(unit) for unit in units
-    )
+    signed_units = struct.iter_unpack("<h", text.encode("utf-16-le", "replace"))
+    return "".join(_escaped_unit(unit) for (unit,) in signed_units)
+
+
+def _escaped_unit(unit: int) -> str:
+    if not 32 <= unit < 127:
+        return rf"\u{unit}?"
+    character = chr(unit)
+    return f"\\{character}" if character in "\\{}" else character
 
 
 def render_rtf(sheets: Sequence[Sheet], document: Document) -> bytes:
@@ -67,29 +80,31 @@ def render_rtf(sheets: Sequence[Sheet], document: Document) -> bytes:
 
 def _paper(sheet: Sheet, document: Document) -> _Paper:
     """Upright only for a figure that would otherwise have to shrink more."""
-    if not isinstance(png := sheet.body, bytes):
+    if not isinstance(sheet.body, bytes):
         return _LANDSCAPE
-    wide, upright = (_fitted(png, one, _frame(sheet, document, one)[2])[0] for one in (_LANDSCAPE, _PORTRAIT))
+    wide, _ = _fitted(sheet.body, _LANDSCAPE, _frame(sheet, document, _LANDSCAPE).room)
+    upright, _ = _fitted(sheet.body, _PORTRAIT, _frame(sheet, document, _PORTRAIT).room)
     return _PORTRAIT if upright > wide else _LANDSCAPE
 
 
-def _frame(sheet: Sheet, document: Document, paper: _Paper) -> tuple[list[str], list[str], int]:
-    """The lines between the number and the body, those below the body, and how many that leaves it."""
-    facts = "; ".join(f"{name}: {value}" for name, value in dict([*document.facts, *sheet.facts]).items())
+def _frame(sheet: Sheet, document: Document, paper: _Paper) -> _Frame:
+    facts_by_name = dict(document.facts) | dict(sheet.facts)
+    facts = "; ".join(f"{name}: {value}" for name, value in facts_by_name.items())
     titles = [*sheet.title, *filter(None, [sheet.subtitle, facts])]
     above = [line for title in titles for line in lines(title, paper.width)]
     below = [line for note in sheet.notes for line in lines(note, paper.width)]
-    return above, below, paper.height - len(above) - len(below) - 3
+    return _Frame(above, below, room=paper.height - len(above) - len(below) - 3)
 
 
 def _pages(sheet: Sheet, document: Document, paper: _Paper) -> Iterator[str]:
     above, below, room = _frame(sheet, document, paper)
     for page, body in enumerate(_bodies(sheet.body, paper, room)):
-        # The outline level lists the number in a word processor's navigation pane.
-        number, style = (
-            (f"{sheet.number} (continued)", r"\pagebb") if page else (sheet.number, r"\outlinelevel0")
-        )
-        yield _paragraph([number], rf"\qc\b{style}") + _paragraph([*above, ""], r"\qc")
+        if page == 0:
+            # The outline level lists the number in a word processor's navigation pane.
+            yield _paragraph([sheet.number], r"\qc\b\outlinelevel0")
+        else:
+            yield _paragraph([f"{sheet.number} (continued)"], r"\qc\b\pagebb")
+        yield _paragraph([*above, ""], r"\qc")
         yield body + _paragraph(below, r"\sb60")
 
 
@@ -103,21 +118,23 @@ def _bodies(body: Table | bytes | str, paper: _Paper, room: int) -> Iterator[str
         for panel in panels(body, paper.width):
             widths = column_widths(panel, paper.width)
             header, height = _header(panel, widths)
-            yield from (
-                header + _body(page, widths) for page in paginate(panel, widths, max(room - height, 5))
-            )
+            for page in paginate(panel, widths, max(room - height, 5)):
+                yield header + _body(page, widths)
 
 
 def _pixels(png: bytes) -> tuple[int, int]:
+    """The width and height, with which a PNG file's first chunk starts."""
     return struct.unpack(">II", png[16:24])
 
 
 def _fitted(png: bytes, paper: _Paper, room: int) -> tuple[int, int]:
     """A picture's width and height in twips: as it was drawn, or smaller if it must be."""
-    (width, height), (per_metre,) = _pixels(png), struct.unpack_from(">I", png, png.index(b"pHYs") + 4)
-    scale = min(
-        1440 / 0.0254 / per_metre, paper.width * _CHARACTER / width, max(room - 1, 10) * _LINE / height
-    )
+    width, height = _pixels(png)
+    (pixels_per_metre,) = struct.unpack_from(">I", png, png.index(b"pHYs") + 4)
+    as_drawn = _TWIPS_PER_METRE / pixels_per_metre
+    to_fit_across = paper.width * _CHARACTER / width
+    to_fit_down = max(room - 1, 10) * _LINE / height
+    scale = min(as_drawn, to_fit_across, to_fit_down)
     return int(width * scale), int(height * scale)
 
 
@@ -129,8 +146,10 @@ def _picture(png: bytes, width: int, height: int) -> str:
 
 def _margins(sheet: Sheet, document: Document, paper: _Paper) -> str:
     study, *more = lines(document.title, paper.width - 22)
+    if more:
+        study += "..."
     right = rf"\tqr\tx{paper.width * _CHARACTER}"
-    header = rf"{_TYPE}{right} {escape(study)}{'...' if more else ''}\tab {_PAGE_NUMBER}\par"
+    header = rf"{_TYPE}{right} {escape(study)}\tab {_PAGE_NUMBER}\par"
     if document.banner:
         header += _paragraph(lines(document.banner, paper.width), r"\b")
     footer = _paragraph(lines(f"Source: {sheet.source}" if sheet.source else "", paper.width))
@@ -149,14 +168,17 @@ def _paragraph(text: Sequence[str], style: str = "") -> str:
 
 def _header(table: Table, widths: Sequence[int]) -> tuple[str, int]:
     """The header rows, and their number of lines."""
-    rows, height, top = "", 0, rf"\clbrdrt{_RULE}"
+    rows = ""
+    height = 0
+    top = rf"\clbrdrt{_RULE}"
     if spans := table.spans():
         bounds = pairwise([0, *accumulate(count for _, count in spans)])
         wide = [sum(widths[first:stop]) for first, stop in bounds]
         cells = row_lines(Row([title for title, _ in spans]), wide)
         borders = [top + (rf"\clbrdrb{_RULE}" if title else "") for title, _ in spans]
         rows += _row(cells, wide, [r"\qc\b"] * len(wide), borders, r"\trhdr")
-        height, top = max(map(len, cells)), ""
+        height = max(map(len, cells))
+        top = ""  # the upper row has that rule
     cells = row_lines(Row([column.title for column in table.columns]), widths)
     styles = [rf"{alignment}\b" for alignment in _alignments(table)]
     rows += _row(cells, widths, styles, [rf"\clvertalb{top}\clbrdrb{_RULE}"] * len(widths), r"\trhdr")
@@ -169,8 +191,11 @@ def _body(table: Table, widths: Sequence[int]) -> str:
         if group:
             rows.append(_row([lines(group, sum(widths) - GAP)], [sum(widths)], [r"\ql\b"], [""]))
         for row in members:
-            styles = [alignment + r"\b" * row.strong for alignment in _alignments(table)]
-            styles[0] += rf"\li{INDENT * _CHARACTER}" if group else ""
+            styles = _alignments(table)
+            if row.strong:
+                styles = [rf"{style}\b" for style in styles]
+            if group:
+                styles[0] += rf"\li{INDENT * _CHARACTER}"
             border = rf"\clbrdrb{_RULE}" if row is table.rows[-1] else ""
             rows.append(_row(row_lines(row, widths), widths, styles, [border] * len(widths)))
     return "".join(rows)

@@ -12,6 +12,7 @@ from pseudomcf.report.wrapping import wrap
 
 INDENT = 2
 GAP = 2
+_LONGEST_NUMBER = 40  # a longer cell of numbers may be broken
 _LONGEST_WORD = 16  # a longer one in a label may be broken
 
 
@@ -28,7 +29,8 @@ def panels(table: Table, width: int) -> Iterator[Table]:
     least = _least_widths(table)
     runs: list[list[int]] = [[0]]
     for index in range(1, len(least)):
-        if len(runs[-1]) > 1 and sum(least[kept] for kept in runs[-1]) + least[index] > width:
+        taken = sum(least[kept] for kept in runs[-1])
+        if len(runs[-1]) > 1 and taken + least[index] > width:
             runs.append([0])
         runs[-1].append(index)
     for run in runs:
@@ -42,8 +44,12 @@ def column_widths(table: Table, width: int) -> list[int]:
     cells = [_widest(table, index) for index in range(len(widths))]
     titles = [max(map(length, column.title.split("\n"))) + GAP for column in table.columns]
     for wanted in (cells, titles, [width] * len(widths)):
-        while sum(widths) < width and (short := [i for i, now in enumerate(widths) if now < wanted[i]]):
-            widths[min(short, key=widths.__getitem__)] += 1
+        while sum(widths) < width:
+            short = [index for index, now in enumerate(widths) if now < wanted[index]]
+            if not short:
+                break
+            narrowest = min(short, key=lambda index: widths[index])
+            widths[narrowest] += 1
     return widths
 
 
@@ -55,7 +61,8 @@ def paginate(table: Table, widths: Sequence[int], height: int) -> list[Table]:
         heading = len(lines(group, sum(widths) - GAP)) if group else 0
         heights = [max(map(len, row_lines(row, widths))) for row in rows]
         whole = heading + sum(heights)
-        if pages[-1] and used + (whole if whole <= height else heading + heights[0]) > height:
+        kept_together = whole if whole <= height else heading + heights[0]
+        if pages[-1] and used + kept_together > height:
             pages.append([])
             used = 0
         used += heading
@@ -69,7 +76,9 @@ def paginate(table: Table, widths: Sequence[int], height: int) -> list[Table]:
 
 
 def row_lines(row: Row, widths: Sequence[int]) -> list[list[str]]:
-    indents = [INDENT if row.group else 0] + [0] * (len(widths) - 1)
+    indents = [0] * len(widths)
+    if row.group:
+        indents[0] = INDENT
     return [
         lines(cell, width - GAP - indent)
         for cell, width, indent in zip(row.cells, widths, indents, strict=True)
@@ -85,6 +94,7 @@ def _least_widths(table: Table) -> list[int]:
     least = []
     for index, column in enumerate(table.columns):
         word = min(max(map(length, column.title.split()), default=1), _LONGEST_WORD)
-        cells = min(_widest(table, index), 40 if column.numeric else _LONGEST_WORD + INDENT + GAP)
+        unbroken = _LONGEST_NUMBER if column.numeric else _LONGEST_WORD + INDENT + GAP
+        cells = min(_widest(table, index), unbroken)
         least.append(max(word + GAP, cells))
     return least

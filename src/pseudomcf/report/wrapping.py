@@ -15,7 +15,8 @@ def wrap(text: str, fits: Callable[[str], bool]) -> list[str]:
         while len(rest) > 1 and not fits(rest):
             end = _longest_start(rest, fits)
             space = rest.rfind(" ", 0, end + 1)
-            end = space if space > 0 else end
+            if space > 0:
+                end = space
             lines.append(rest[:end])
             rest = rest[end:].lstrip()
         lines.append(rest)
@@ -23,4 +24,7 @@ def wrap(text: str, fits: Callable[[str], bool]) -> list[str]:
 
 
 def _longest_start(text: str, fits: Callable[[str], bool]) -> int:
-    return max(1, bisect_left(range(1, len(text)), True, key=lambda end: not fits(text[:end])))
+    """How many characters fit, and at least one."""
+    lengths = range(1, len(text))
+    fitting = bisect_left(lengths, True, key=lambda length: not fits(text[:length]))
+    return max(1, fitting)

@@ -2,10 +2,10 @@
 
 from pseudomcf.numbers import fixed
 from pseudomcf.report.further import components_offers as offers
-from pseudomcf.report.further.shared import columns, not_applied
+from pseudomcf.report.further.shared import not_applied
 from pseudomcf.report.model import Paragraph, Row, Section, Table
-from pseudomcf.report.trial.primary import estimate_cell
-from pseudomcf.report.trial.results import Results, at_each_tau
+from pseudomcf.report.trial.results import Results
+from pseudomcf.report.trial.tables import at_each_tau, columns, estimate_cell
 
 _METHODS = (
     "The estimates are sums over events, so counting one component at a time, with the same follow-up and "
@@ -28,9 +28,10 @@ def _table(results: Results) -> Table:
             rows.append(Row([results.component_label(row["component"]), *cells], group))
         if not results.is_ratio:
             rows.append(Row(["Total", estimate_cell(effect, results.decimals), "100.0"], group, strong=True))
+    reason = ", as ratios do not add up" if results.is_ratio else ""
     notes = [
         results.definition,
-        f"From the linear regression {results.adjustment}{', as ratios do not add up' * results.is_ratio}. "
+        f"From the linear regression {results.adjustment}{reason}. "
         "A negative share works against the total. Shares mean little where the total is near 0.",
         *not_applied(results, strata=True),
     ]

@@ -5,17 +5,10 @@ import math
 from pseudomcf.labels import ARM
 from pseudomcf.numbers import fixed, p_value, with_percent
 from pseudomcf.report.further import conventional_offers as offers
-from pseudomcf.report.further.shared import (
-    CURVES_STOP,
-    TWO_SIDED,
-    columns,
-    effect_cells,
-    kaplan_meier,
-    names,
-    not_applied,
-)
+from pseudomcf.report.further.shared import CURVES_STOP, TWO_SIDED, kaplan_meier, names, not_applied
 from pseudomcf.report.model import Block, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.trial.results import RATIO_DECIMALS, UNADJUSTED, Record, Results
+from pseudomcf.report.trial.tables import columns, effect_cells
 
 _METHODS = {
     "log_rank": "First event: log-rank test",
@@ -29,33 +22,39 @@ _METHODS = {
 def section(results: Results) -> Section | None:
     if "conventional" not in results.tables:
         return None
-    counts = results.tables["first_events"]
-    discarded, events = counts[["discarded", "events"]].sum()
-    text = f"An analysis of the first event discards {discarded} of the {events} events."
-    caption = f"Kaplan-Meier estimate of having had no event, with pointwise {results.level} bands."
-    if counts["censored_by_terminal"].any():
-        caption += (
-            " A terminal event that is not itself an event censors, so the risk of an event is overstated."
-        )
-    caption = " ".join([caption, CURVES_STOP, *not_applied(results, weights=True, strata=True)])
-    figure = Figure(
-        offers.CURVES.name, caption, kaplan_meier(results, "first_event_curves", "Event-free probability")
-    )
-    blocks: list[Block] = [_effects(results), figure]
+    blocks: list[Block] = [_effects(results), _figure(results)]
     if offers.DISCARDED.applies(results.study):
+        discarded, events = results.tables["first_events"][["discarded", "events"]].sum()
+        text = f"An analysis of the first event discards {discarded} of the {events} events."
         blocks = [Paragraph(text), *blocks, _counts(results)]
     return Section("Conventional analyses", blocks, [Paragraph(_methods(results), "Conventional analyses.")])
 
 
+def _figure(results: Results) -> Figure:
+    caption = [f"Kaplan-Meier estimate of having had no event, with pointwise {results.level} bands."]
+    if results.tables["first_events"]["censored_by_terminal"].any():
+        caption.append(
+            "A terminal event that is not itself an event censors, so the risk of an event is overstated."
+        )
+    caption += [CURVES_STOP, *not_applied(results, weights=True, strata=True)]
+    plot = kaplan_meier(results, "first_event_curves", "Event-free probability")
+    return Figure(offers.CURVES.name, " ".join(caption), plot)
+
+
 def _row(results: Results, row: Record) -> Row:
-    label = _METHODS[row["method"]] + f", {row['model']}" * bool(results.analysis.covariates)
-    tested = math.isfinite(row["chi_square"])
-    cells = [f"χ² = {fixed(row['chi_square'], 2)}", p_value(row["p_value"])] if tested else []
-    return Row([label, *(cells or effect_cells(row, RATIO_DECIMALS))], results.contrast(row["arm"]))
+    label = _METHODS[row["method"]]
+    if results.analysis.covariates:
+        label += f", {row['model']}"
+    if math.isfinite(row["chi_square"]):  # a test, which estimates nothing
+        cells = [f"χ² = {fixed(row['chi_square'], 2)}", p_value(row["p_value"])]
+    else:
+        cells = effect_cells(row, RATIO_DECIMALS)
+    return Row([label, *cells], results.contrast(row["arm"]))
 
 
 def _effects(results: Results) -> Table:
-    data, analysis = results.tables["conventional"], results.analysis
+    data = results.tables["conventional"]
+    analysis = results.analysis
     models = ["cox"] if results.first_only else [name for name in _METHODS if name != "log_rank"]
     extent = "Over the whole of follow-up."
     notes = [f"{extent} LWYY: Lin-Wei-Yang-Ying." if "lwyy" in models else extent, TWO_SIDED]
@@ -65,7 +64,8 @@ def _effects(results: Results) -> Table:
     if analysis.strata:
         notes.append(f"Stratified by {names(results, analysis.strata)}.")
     fits = 2 * len(models) if analysis.covariates else len(models)
-    if len(data) < len(results.effects) * (1 + fits):
+    rows_of_an_arm = 1 + fits  # with its log-rank test
+    if len(data) < len(results.effects) * rows_of_an_arm:
         notes.append("Analyses without a finite result are left out; the data review names them.")
     notes += [*not_applied(results, weights=True), results.arm_sizes]
     rows = [_row(results, row) for row in data.to_dict("records")]
@@ -90,6 +90,7 @@ def _counts(results: Results) -> Table:
 
 
 def _all_events_methods(results: Results) -> str:
+    pooling = "within each arm" if ARM in results.analysis.within else "from all arms together"
     return (
         "All events were compared by the "
         "Lin-Wei-Yang-Ying model, with errors clustered by subject, and by a negative binomial model with "
@@ -97,7 +98,7 @@ def _all_events_methods(results: Results) -> str:
         "these ratios describe subjects who have had none. The Ghosh-Lin model instead compares the mean "
         "numbers of events of all subjects: after a terminal event a subject stays at risk, weighted by the "
         "Kaplan-Meier probability of still being uncensored, estimated "
-        f"{'within each arm' if ARM in results.analysis.within else 'from all arms together'}. Its robust "
+        f"{pooling}. Its robust "
         "errors count that estimation. Without terminal events it is the Lin-Wei-Yang-Ying model."
     )
 

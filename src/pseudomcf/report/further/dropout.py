@@ -1,15 +1,17 @@
 """How far the result survives other assumptions about withdrawers."""
 
 import math
+from collections.abc import Iterator
 
 from pseudomcf.config.strategies import OTHER, WITHDREW
 from pseudomcf.infer.dropout.withdrawers import STATUSES
 from pseudomcf.numbers import decimals_for, fixed, p_value, plain, with_percent
 from pseudomcf.report.further import dropout_offers as offers
-from pseudomcf.report.further.shared import TWO_SIDED, columns, effect_cells, not_applied
+from pseudomcf.report.further.shared import TWO_SIDED, not_applied
 from pseudomcf.report.model import Block, Column, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.plots.tipping import Panel, TippingMap
 from pseudomcf.report.trial.results import UNADJUSTED, Record, Results
+from pseudomcf.report.trial.tables import columns, effect_cells
 from pseudomcf.wording import capitalised
 
 
@@ -46,7 +48,8 @@ def section(results: Results) -> Section | None:
 
 
 def _level(results: Results) -> float:
-    return (1 - results.analysis.confidence) / (2 if results.analysis.margin else 1)
+    """Non-inferiority is tested on one side."""
+    return results.alpha / 2 if results.analysis.margin else results.alpha
 
 
 def _claim(results: Results) -> str:
@@ -63,11 +66,12 @@ def _delta(value: float) -> str:
 
 def _sentence(results: Results, arm: str) -> str:
     (row,) = results.rows("tipping_points", arm=arm, varied="arm")
-    lead, claim = f"{results.contrast(arm)}:", _claim(results)
+    lead = f"{results.contrast(arm)}:"
+    claim = _claim(results)
     if not row["significant"]:
         return f"{lead} the reported result does not reach {claim}, so it has no tipping point."
     own = f"the withdrawers of {results.arm_phrase(arm)}"
-    other = f"with δ = 1 in {results.arm_phrase(results.arms[0])}"
+    other = f"with δ = 1 in {results.arm_phrase(results.reference)}"
     if math.isnan(row["tipping_point"]):
         if not results.rows("censoring_reasons", arm=arm, status="withdrawer"):
             return f"{lead} {claim} is lost at no δ for {results.arm_phrase(arm)}, which has no withdrawers."
@@ -83,20 +87,18 @@ def _sentence(results: Results, arm: str) -> str:
 def _reasons(results: Results) -> Table:
     data = results.tables["censoring_reasons"]
     found = {(row["arm"], row["status"], row["reason"]): row for row in data.to_dict("records")}
+    endings = {(status, reason) for _, status, reason in found}
     rows = []
-    for status, reason in sorted({key[1:] for key in found}, key=lambda key: (STATUSES.index(key[0]), key)):
+    for status, reason in sorted(endings, key=lambda ending: (STATUSES.index(ending[0]), ending)):
         cells = [_reason(results, status, reason)]
         for arm in results.arms:
             row = found.get((arm, status, reason), {"subjects": 0, "percent": 0, "percent_time_lost": 0})
             lost = fixed(row["percent_time_lost"], 1) if reason else ""
             cells += [with_percent(row["subjects"], row["percent"]), lost]
         rows.append(Row(cells, "Withdrawers" if status == "withdrawer" else "Others"))
-    header = [Column("End of follow-up", numeric=False)]
-    header += [
-        Column(title, span=results.arm_heading(arm))
-        for arm in results.arms
-        for title in ("n (%)", "Time lost, %")
-    ]
+    header = columns("End of follow-up")
+    for arm in results.arms:
+        header += [Column(title, span=results.arm_heading(arm)) for title in ("n (%)", "Time lost, %")]
     notes = [f"Time lost: from censoring to {results.time}, as a share of {results.time} for the whole arm."]
     notes.append(UNADJUSTED)
     title = f"Censoring before {results.time}, by arm and reason"
@@ -110,8 +112,11 @@ def _reason(results: Results, status: str, reason: str) -> str:
         if not results.first_only:
             return capitalised(results.terminal_label)
         return f"First event, or {results.terminal_label}" if results.terminal_events else "First event"
-    named = {WITHDREW: "Withdrew", OTHER: "Censored for another reason, such as the study's end"}
-    return named.get(reason) or f"{capitalised(results.intercurrent_label(reason))} (hypothetical strategy)"
+    if reason == WITHDREW:
+        return "Withdrew"
+    if reason == OTHER:
+        return "Censored for another reason, such as the study's end"
+    return f"{capitalised(results.intercurrent_label(reason))} (hypothetical strategy)"
 
 
 def _effect_columns(results: Results) -> list[str]:
@@ -125,33 +130,40 @@ def _cells(results: Results, row: Record) -> list[str]:
 
 
 def _notes(results: Results) -> list[str]:
-    sides = TWO_SIDED.replace("P-values", "Other p-values") if results.analysis.margin else TWO_SIDED
+    sides = TWO_SIDED
+    if results.analysis.margin:
+        sides = "CI: confidence interval. Other p-values are two-sided, and not adjusted for multiplicity."
     adjusted = results.adjustment_note
     if results.analysis.covariates:
         adjusted = f"The reported effect is {results.adjustment}; the change that an assumption adds is not."
     return [_delta_note(results), results.definition, adjusted, sides, *not_applied(results, strata=True)]
 
 
+def _summary_rows(results: Results, arm: str) -> Iterator[Row]:
+    group = results.contrast(arm)
+    reported = results.effects[arm]
+    if results.analysis.margin:
+        (test,) = results.rows("non_inferiority", arm=arm)
+        reported = reported | {"margin_p_value": test["p_value"]}
+    yield Row(["Like their own arm, as reported", "1", *_cells(results, reported)], group, strong=True)
+
+    (based,) = results.rows("dropout", arm=arm, assumption="reference_based")
+    yield Row(["Like the reference arm", "", *_cells(results, based)], group)
+
+    for row in results.rows("tipping_points", arm=arm, significant=True):
+        varied = arm if row["varied"] == "arm" else results.reference
+        if math.isnan(row["tipping_point"]):
+            cells = ["None", *("" for _ in _effect_columns(results))]
+        else:
+            cells = [_delta(row["tipping_point"]), *_cells(results, row)]
+        yield Row([f"Tipping point, varying {results.arm_label(varied)} alone", *cells], group)
+
+
 def _summary(results: Results) -> Table:
-    rows, titles = [], _effect_columns(results)
-    for arm, reported in results.effects.items():
-        group = results.contrast(arm)
-        if results.analysis.margin:
-            reported = reported | {"margin_p_value": results.rows("non_inferiority", arm=arm)[0]["p_value"]}
-        (based,) = results.rows("dropout", arm=arm, assumption="reference_based")
-        rows.append(Row(["Like their own arm, as reported", "1", *_cells(results, reported)], group, True))
-        rows.append(Row(["Like the reference arm", "", *_cells(results, based)], group))
-        for row in results.rows("tipping_points", arm=arm, significant=True):
-            varied = results.arm_label(arm if row["varied"] == "arm" else results.arms[0])
-            point, cells = row["tipping_point"], ["None", *[""] * len(titles)]
-            if not math.isnan(point):
-                cells = [_delta(point), *_cells(results, row)]
-            rows.append(Row([f"Tipping point, varying {varied} alone", *cells], group))
+    rows = [row for arm in results.effects for row in _summary_rows(results, arm)]
     title = f"Reference-based analysis and tipping points: {results.quantity}"
-    header, notes = (
-        columns("Withdrawers go on", "δ", *titles),
-        [_reference_based_note(results), *_notes(results)],
-    )
+    header = columns("Withdrawers go on", "δ", *_effect_columns(results))
+    notes = [_reference_based_note(results), *_notes(results)]
     return Table(offers.TIPPING_POINTS.name, title, header, rows, notes, results.tables["tipping_points"])
 
 
@@ -160,7 +172,7 @@ def _grid(results: Results) -> Table:
         Row(
             [plain(row["delta"]), plain(row["reference_delta"]), *_cells(results, row)],
             results.contrast(row["arm"]),
-            row["delta"] == row["reference_delta"] == 1,
+            strong=row["delta"] == row["reference_delta"] == 1,
         )
         for row in results.rows("dropout", assumption="delta")
     ]
@@ -172,22 +184,25 @@ def _grid(results: Results) -> Table:
 
 
 def _figure(results: Results) -> Figure:
-    margin, panels = results.analysis.margin, []
+    margin = results.analysis.margin
+    panels = []
     for arm in results.effects:
         rows = results.select("dropout_surface", arm=arm)
         surface = rows[["delta", "reference_delta"]].assign(
             p_value=rows["margin_p_value" if margin else "p_value"],
-            favourable=rows["estimate"] < (1 if results.is_ratio else 0),
+            favourable=rows["estimate"] < results.no_effect,
         )
         scale = f"δ for the withdrawers of {results.arm_phrase(arm)}"
         panels.append(Panel(results.contrast(arm), scale, surface, results.select("tipping_points", arm=arm)))
-    scale = f"δ for the withdrawers of {results.arm_phrase(results.arms[0])}"
+    scale = f"δ for the withdrawers of {results.arm_phrase(results.reference)}"
     caption = (
         f"The p-value of the {results.effect_name.lower()} in the {results.quantity} over both arms' deltas. "
         f"A black line, where there is one in this range, is the boundary of {_claim(results)}. The diamond "
         f"is the reported result, and triangles are tipping points. {_delta_note(results)}"
     )
-    return Figure(offers.MAP.name, caption, TippingMap(panels, scale, _level(results), bool(margin)))
+    return Figure(
+        offers.MAP.name, caption, TippingMap(panels, scale, _level(results), one_sided=bool(margin))
+    )
 
 
 def _methods(results: Results) -> str:

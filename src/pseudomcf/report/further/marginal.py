@@ -9,7 +9,10 @@ from pseudomcf.wording import listed, se_name
 
 def section(results: Results) -> Section:
     analysis = results.analysis
-    terms = listed([*map(results.label, analysis.covariates), *["the strata"] * bool(analysis.strata)])
+    adjusted_for = [results.label(name) for name in analysis.covariates]
+    if analysis.strata:
+        adjusted_for.append("the strata")
+    terms = listed(adjusted_for)
     table = Table(
         offers.MARGINAL.name,
         f"Marginal treatment effect: {results.quantity}",

@@ -1,13 +1,16 @@
 """The effect as a function of tau, and the joint fit over the taus."""
 
+from collections.abc import Iterator
+
 from pseudomcf.infer.reported import as_ratios
 from pseudomcf.numbers import p_value, plain
 from pseudomcf.report.further import over_time_offers as offers
-from pseudomcf.report.further.shared import TWO_SIDED, columns, effect_cells, not_applied
+from pseudomcf.report.further.shared import TWO_SIDED, not_applied
 from pseudomcf.report.model import Block, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.plots.band import Bands
 from pseudomcf.report.plots.curves import time_ticks
 from pseudomcf.report.trial.results import Results
+from pseudomcf.report.trial.tables import columns, effect_cells
 from pseudomcf.wording import listed, se_name
 
 _HYPOTHESES = {
@@ -29,13 +32,13 @@ def section(results: Results) -> Section | None:
 
 
 def _figure(results: Results) -> Figure:
-    curve, unit, name = results.tables["effect_curve"], results.study.time_unit, results.abbreviation
+    curve = results.tables["effect_curve"]
+    unit = results.study.time_unit
     panels = [(results.contrast(arm), curve[curve["arm"] == arm]) for arm in results.effects]
-    scale = (
-        f"Ratio of the {name} (log scale)"
-        if results.is_ratio
-        else f"Difference in the {name} ({results.unit})"
-    )
+    if results.is_ratio:
+        scale = f"Ratio of the {results.abbreviation} (log scale)"
+    else:
+        scale = f"Difference in the {results.abbreviation} ({results.unit})"
     ticks = time_ticks(max(results.analysis.tau), unit)
     caption = (
         f"The treatment effect at each truncation time τ, {results.adjustment}. The inner band is pointwise. "
@@ -45,22 +48,25 @@ def _figure(results: Results) -> Figure:
     return Figure(offers.CURVE.name, " ".join([caption, *not_applied(results, strata=True)]), plot)
 
 
-def _joint(results: Results) -> Table:
-    data, tests = results.tables["joint_fit"], results.tables["joint_tests"]
-    terms = {row["term"]: row for row in (as_ratios(data) if results.is_ratio else data).to_dict("records")}
-    rows = []
+def _joint_rows(results: Results) -> Iterator[Row]:
+    fit = results.tables["joint_fit"]
+    if results.is_ratio:
+        fit = as_ratios(fit)
+    cells = {row["term"]: effect_cells(row, results.effect_decimals) for row in fit.to_dict("records")}
+    if not results.effects:
+        for term, own in cells.items():
+            yield Row([results.label(term), *own])
+    tests = results.tables["joint_tests"]
     for arm in results.effects:
         group = results.contrast(arm)
-        cells = effect_cells(terms[f"arm[{arm}]"], results.effect_decimals)
-        rows.append(Row(["Effect common to all τ", *cells], group))
-        rows += [
-            Row([_HYPOTHESES[test["hypothesis"]], "", p_value(test["p_value"])], group)
-            for test in tests[tests["arm"] == arm].to_dict("records")
-        ]
-    if not results.effects:
-        rows = [
-            Row([results.label(t), *effect_cells(row, results.effect_decimals)]) for t, row in terms.items()
-        ]
+        yield Row(["Effect common to all τ", *cells[f"arm[{arm}]"]], group)
+        for test in tests[tests["arm"] == arm].to_dict("records"):
+            yield Row([_HYPOTHESES[test["hypothesis"]], "", p_value(test["p_value"])], group)
+
+
+def _joint(results: Results) -> Table:
+    data = results.tables["joint_fit"]
+    rows = list(_joint_rows(results))
     times = f"{listed(map(plain, sorted(results.analysis.tau)))} {results.study.time_unit}"
     notes = [results.definition, results.adjustment_note, TWO_SIDED, *not_applied(results, strata=True)]
     if not results.is_ratio:
@@ -88,9 +94,11 @@ def _curve_methods(results: Results) -> str:
 
 def _joint_methods(results: Results) -> str:
     se_type = results.tables["joint_fit"]["se_type"].iloc[0]
-    tests = " The F tests come from the fit in which every coefficient may vary with the truncation time."
-    return (
+    text = (
         "The joint fit regresses the pseudo-values at all truncation times together, with an intercept for "
         f"each time and independence as the working correlation. Its {se_name(se_type)} errors are clustered "
-        f"by subject.{tests * bool(results.effects)}"
+        "by subject."
     )
+    if results.effects:
+        text += " The F tests come from the fit in which every coefficient may vary with the truncation time."
+    return text

@@ -2,17 +2,10 @@
 
 from pseudomcf.numbers import fixed
 from pseudomcf.report.further import strata_offers as offers
-from pseudomcf.report.further.shared import (
-    TWO_SIDED,
-    both_scales,
-    both_scales_columns,
-    columns,
-    names,
-    not_applied,
-)
+from pseudomcf.report.further.shared import TWO_SIDED, both_scales, both_scales_columns, names, not_applied
 from pseudomcf.report.model import Block, Paragraph, Row, Section, Table
-from pseudomcf.report.trial.primary import estimate_cell
 from pseudomcf.report.trial.results import Results
+from pseudomcf.report.trial.tables import columns, estimate_cell
 from pseudomcf.wording import capitalised
 
 

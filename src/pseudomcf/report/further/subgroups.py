@@ -3,12 +3,12 @@
 from pseudomcf.labels import level_label
 from pseudomcf.numbers import p_phrase, plain, with_interval
 from pseudomcf.report.further import subgroups_offers as offers
-from pseudomcf.report.further.shared import TWO_SIDED, columns, names, not_applied
+from pseudomcf.report.further.shared import TWO_SIDED, names, not_applied
 from pseudomcf.report.model import Block, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.plots.forest import Estimate, Forest
-from pseudomcf.report.trial.primary import estimate_cell
 from pseudomcf.report.trial.regression import effect_scale
-from pseudomcf.report.trial.results import Record, Results, at_each_tau
+from pseudomcf.report.trial.results import Record, Results
+from pseudomcf.report.trial.tables import at_each_tau, columns, estimate_cell
 from pseudomcf.wording import se_name
 
 
@@ -19,9 +19,13 @@ def section(results: Results) -> Section | None:
     return Section("Subgroups", blocks, [Paragraph(_methods(results), "Subgroups.")])
 
 
+def _with_contrast(results: Results, label: str, arm: str) -> str:
+    return f"{label}, {results.contrast(arm)}" if len(results.effects) > 1 else label
+
+
 def _heading(results: Results, row: Record) -> str:
-    contrast = f", {results.contrast(row['arm'])}" * (len(results.effects) > 1)
-    return f"{results.label(row['variable'])}{contrast} (interaction {p_phrase(row['interaction_p_value'])})"
+    variable = _with_contrast(results, results.label(row["variable"]), row["arm"])
+    return f"{variable} (interaction {p_phrase(row['interaction_p_value'])})"
 
 
 def _level(results: Results, row: Record) -> str:
@@ -33,19 +37,18 @@ def _shrunk(row: Record) -> tuple[float, float, float]:
 
 
 def _forest(results: Results) -> Figure:
-    rows, decimals = [], results.effect_decimals
+    decimals = results.effect_decimals
+    rows = []
     for arm, effect in results.effects.items():
-        contrast = f", {results.contrast(arm)}" * (len(results.effects) > 1)
-        label = f"Overall{contrast} (N = {results.sizes[arm] + results.sizes[results.arms[0]]})"
-        values = effect["estimate"], effect["lower"], effect["upper"]
-        rows.append(Estimate(label, *values, decimals, "All subjects", strong=True))
+        subjects = results.sizes[arm] + results.sizes[results.reference]
+        label = f"{_with_contrast(results, 'Overall', arm)} (N = {subjects})"
+        rows.append(Estimate.of(label, effect, decimals, "All subjects", strong=True))
     for row in results.rows("subgroups"):
-        label, group = (
-            f"{_level(results, row)} (N = {row['subjects'] + row['reference_subjects']})",
-            _heading(results, row),
-        )
-        rows.append(Estimate(label, row["estimate"], row["lower"], row["upper"], decimals, group))
-        rows.append(Estimate(f"{_level(results, row)}, shrunk", *_shrunk(row), decimals, group, shrunk=True))
+        level = _level(results, row)
+        group = _heading(results, row)
+        subjects = row["subjects"] + row["reference_subjects"]
+        rows.append(Estimate.of(f"{level} (N = {subjects})", row, decimals, group))
+        rows.append(Estimate(f"{level}, shrunk", *_shrunk(row), decimals, group, shrunk=True))
     caption = " ".join(
         [
             f"The treatment effect in each subgroup, {results.adjustment}. Diamond: the reported result. "
@@ -57,7 +60,7 @@ def _forest(results: Results) -> Figure:
     )
     title = f"{results.effect_name} ({results.level} interval)"
     compared = results.arm_label(results.arms[1]) if len(results.effects) == 1 else "the compared arm"
-    favours = compared, results.arm_label(results.arms[0])
+    favours = (compared, results.arm_label(results.reference))
     plot = Forest(rows, effect_scale(results), title, results.is_ratio, favours=favours)
     return Figure(offers.FOREST.name, caption, plot)
 
@@ -77,14 +80,20 @@ def _table(results: Results) -> Table:
         for row in results.rows("subgroups")
     ]
     compared = results.arm_label(results.arms[1]) if len(results.effects) == 1 else "Compared arm"
-    counts = [f"{arm}\nn/N" for arm in (compared, results.arm_label(results.arms[0]))]
+    counts = [f"{arm}\nn/N" for arm in (compared, results.arm_label(results.reference))]
     header = columns(
         "Subgroup", *counts, f"{results.effect_name} ({results.ci})", f"Shrunk ({results.level} CrI)"
     )
     notes = [results.definition, "n: subjects with events by then. CrI: credible interval.", TWO_SIDED]
     notes += [results.adjustment_note, *not_applied(results, strata=True)]
     return Table(
-        offers.EFFECTS.name, offers.EFFECTS.title, header, rows, notes, results.select("subgroups"), True
+        offers.EFFECTS.name,
+        offers.EFFECTS.title,
+        header,
+        rows,
+        notes,
+        results.select("subgroups"),
+        folded=True,
     )
 
 

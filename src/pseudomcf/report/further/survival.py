@@ -5,32 +5,24 @@ from dataclasses import replace
 from pseudomcf.infer.further.survival import RATE
 from pseudomcf.numbers import ABSENT, counted, decimals_for, fixed, p_value
 from pseudomcf.report.further import survival_offers as offers
-from pseudomcf.report.further.shared import (
-    CURVES_STOP,
-    TWO_SIDED,
-    columns,
-    effect_cells,
-    kaplan_meier,
-    not_applied,
-)
+from pseudomcf.report.further.shared import CURVES_STOP, TWO_SIDED, kaplan_meier, not_applied
 from pseudomcf.report.model import Block, Column, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.offers import other_tau_name
-from pseudomcf.report.trial.primary import estimate_cell
-from pseudomcf.report.trial.results import RATIO_DECIMALS, Results, stack_tables
+from pseudomcf.report.trial.results import RATIO_DECIMALS, Results
+from pseudomcf.report.trial.tables import columns, effect_cells, estimate_cell, has_interval, stack_tables
 from pseudomcf.wording import capitalised, se_name
 
 
 def _alive(results: Results) -> str:
-    return "alive" if results.survival_name == "survival" else f"free of {results.terminal_label}"
+    return "alive" if results.terminal_is_death else f"free of {results.terminal_label}"
 
 
 def _quantities(results: Results) -> dict[str, str]:
-    unit, name = results.study.time_unit, results.survival_name
-    mean = name if name == "survival" else f"time {_alive(results)}"
+    mean = "survival" if results.terminal_is_death else f"time {_alive(results)}"
     return {
-        "survival": f"Probability of {name}",
-        "restricted_mean": f"Restricted mean {mean}, {unit}",
-        RATE: f"{results.events.capitalize()} per {unit[:-1]} {_alive(results)}",
+        "survival": f"Probability of {results.survival_name}",
+        "restricted_mean": f"Restricted mean {mean}, {results.study.time_unit}",
+        RATE: f"{results.events.capitalize()} per {results.one_time_unit} {_alive(results)}",
     }
 
 
@@ -38,7 +30,8 @@ def section(results: Results) -> Section | None:
     if "survival" not in results.tables:
         return None
     total = counted(results.terminal_events, "terminal event")
-    name, alive = capitalised(results.survival_name), _alive(results)
+    name = capitalised(results.survival_name)
+    alive = _alive(results)
     text = (
         f"Follow-up holds {total}. Fewer events may only mean less time {alive}, so the events are also set "
         "against that time."
@@ -64,9 +57,11 @@ def section(results: Results) -> Section | None:
 
 def tables_by_arm(results: Results, name: str, subject: str, quantities: dict[str, str]) -> list[Table]:
     """At the first tau, and folded at the others. `quantities` are those of `survival`, with headings."""
-    first, title = _table(results, quantities), f"{subject} up to {results.time}"
+    first = _table(results, quantities)
+    title = f"{subject} up to {results.time}"
     tables = [replace(first, name=name, title=title, data=results.tables["survival"])]
-    if later := [results.at(tau) for tau in results.analysis.tau[1:]]:
+    later = [results.at(tau) for tau in results.analysis.tau[1:]]
+    if later:
         others = stack_tables((f"Up to {at.time}", _table(at, quantities)) for at in later)
         title = f"{subject} at the other truncation times"
         tables.append(replace(others, name=other_tau_name(name), title=title, folded=True))
@@ -74,45 +69,61 @@ def tables_by_arm(results: Results, name: str, subject: str, quantities: dict[st
 
 
 def _table(results: Results, quantities: dict[str, str]) -> Table:
-    rows, with_ratios = [], RATE in quantities
+    scales = _scales(results, quantities)
+    rows = []
+    printed = []
     for quantity, heading in quantities.items():
         chosen = results.select("survival", tau=results.tau, quantity=quantity)
         decimals = decimals_for(chosen["se"].max())
         for row in chosen.to_dict("records"):
+            found = results.rows("survival_contrasts", tau=results.tau, quantity=quantity, arm=row["arm"])
+            contrasts = {contrast["scale"]: contrast for contrast in found}
             cells = [results.arm_label(row["arm"]), estimate_cell(row, decimals)]
-            contrasts = results.rows("survival_contrasts", tau=results.tau, quantity=quantity, arm=row["arm"])
-            if results.effects:
-                cells += effect_cells(contrasts[0], decimals) if contrasts else ["", ""]
-            if results.effects and with_ratios:
-                cells.append(estimate_cell(contrasts[1], RATIO_DECIMALS) if contrasts[1:] else "")
+            if "difference" in scales:
+                cells += effect_cells(contrasts["difference"], decimals) if contrasts else ["", ""]
+            if "ratio" in scales:
+                cells.append(
+                    estimate_cell(contrasts["ratio"], RATIO_DECIMALS) if "ratio" in contrasts else ""
+                )
             rows.append(Row(cells, heading))
+            printed += [row, *(contrasts[scale] for scale in scales if scale in contrasts)]
+
     header = columns("Arm", f"Estimate ({results.ci})")
-    notes = [
-        "The estimates are not adjusted for covariates.",
-        *not_applied(results, weights=True, strata=True),
-    ]
-    if any(cell.endswith(f"({ABSENT})") for row in rows for cell in row.cells):
+    against = f"Against {results.arm_label(results.reference)}"
+    if "difference" in scales:
+        header += [Column(f"Difference ({results.ci})", span=against), Column("p-value", span=against)]
+    if "ratio" in scales:
+        header.append(Column(f"Ratio ({results.ci})", span=against))
+
+    notes = [TWO_SIDED, "The estimates are not adjusted for covariates."]
+    notes += not_applied(results, weights=True, strata=True)
+    if not all(map(has_interval, printed)):
         notes.append(f"({ABSENT}): there is no interval, as when no terminal event has occurred by then.")
-    if results.effects:
-        span = f"Against {results.arm_label(results.arms[0])}"
-        titles = [f"Difference ({results.ci})", "p-value"]
-        if with_ratios:
-            titles.append(f"Ratio ({results.ci})")
-        header += [Column(title, span=span) for title in titles]
-    data = results.select("survival", tau=results.tau)
-    return Table(offers.BY_ARM.name, "", header, rows, [TWO_SIDED, *notes, results.arm_sizes], data)
+    notes.append(results.arm_sizes)
+    return Table(offers.BY_ARM.name, "", header, rows, notes, results.select("survival", tau=results.tau))
+
+
+def _scales(results: Results, quantities: dict[str, str]) -> list[str]:
+    """Those on which the arms are compared. Only the event rate has a ratio."""
+    if not results.effects:
+        return []
+    return ["difference", "ratio"] if RATE in quantities else ["difference"]
 
 
 def _together(results: Results) -> Table:
-    data, estimand, rows = results.tables["with_survival"], results.estimand, []
+    data = results.tables["with_survival"]
+    estimand = results.estimand
     labels = _quantities(results) | {
         "cumulative_hazard": f"Cumulative hazard of {results.terminal_label}",
         estimand: f"{estimand.upper()}, {results.unit}",
     }
+    rows = []
     for row in data.to_dict("records"):
-        at, quantity = results.at(row["tau"]), row["quantity"]
-        own = RATIO_DECIMALS if results.is_ratio else decimals_for(row["se"])
-        cells = [labels[quantity], *effect_cells(row, at.effect_decimals if quantity == estimand else own)]
+        at = results.at(row["tau"])
+        quantity = row["quantity"]
+        like_the_effect = results.is_ratio or quantity == estimand
+        decimals = at.effect_decimals if like_the_effect else decimals_for(row["se"])
+        cells = [labels[quantity], *effect_cells(row, decimals)]
         tests = at.rows("with_survival_tests", arm=row["arm"], quantity=quantity)
         cells += [fixed(tests[0]["correlation"], 2), p_value(tests[0]["p_value"])] if tests else ["", ""]
         rows.append(Row(cells, f"{results.contrast(row['arm'])}, at {at.time}"))
@@ -132,7 +143,8 @@ def _together(results: Results) -> Table:
 
 
 def _together_methods(results: Results) -> str:
-    links, se_type = "the identity link", results.tables["with_survival"]["se_type"].iloc[0]
+    se_type = results.tables["with_survival"]["se_type"].iloc[0]
+    links = "the identity link"
     if results.is_ratio:
         links = "the links log(-log) and log, which give ratios of cumulative hazards and of restricted means"
     return (

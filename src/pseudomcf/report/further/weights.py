@@ -1,12 +1,14 @@
 """The censoring model and its weights."""
 
+from pseudomcf.config.editions import in_force
 from pseudomcf.infer.reported import as_ratios
 from pseudomcf.labels import ARM
 from pseudomcf.numbers import fixed, plain
 from pseudomcf.report.further import weights_offers as offers
-from pseudomcf.report.further.shared import TWO_SIDED, columns, effect_cells, names
+from pseudomcf.report.further.shared import TWO_SIDED, names
 from pseudomcf.report.model import Block, Paragraph, Row, Section, Table
 from pseudomcf.report.trial.results import RATIO_DECIMALS, Results
+from pseudomcf.report.trial.tables import columns, effect_cells
 
 
 def section(results: Results) -> Section:
@@ -44,15 +46,18 @@ def _weights(results: Results) -> Table:
     return Table(offers.WEIGHTS.name, offers.WEIGHTS.title, columns("Arm", *titles), rows, notes, data)
 
 
+def _by_arm(results: Results) -> bool:
+    return bool(in_force("censoring_model", results.analysis.censoring_model) == "by_arm")
+
+
 def _model(results: Results) -> Table:
-    data, by_arm = results.tables["censoring_model"], results.analysis.censoring_model == "by_arm"
-    rows = [
-        Row(
-            [results.label(row["term"]), *effect_cells(row, RATIO_DECIMALS)],
-            f"Up to {results.at(row['tau']).time}" + (f": {results.arm_label(row['arm'])}" if by_arm else ""),
-        )
-        for row in as_ratios(data).to_dict("records")
-    ]
+    data = results.tables["censoring_model"]
+    rows = []
+    for row in as_ratios(data).to_dict("records"):
+        group = f"Up to {results.at(row['tau']).time}"
+        if _by_arm(results):
+            group += f": {results.arm_label(row['arm'])}"
+        rows.append(Row([results.label(row["term"]), *effect_cells(row, RATIO_DECIMALS)], group))
     header = columns("Term", f"Hazard ratio per unit ({results.ci})", "p-value")
     notes = ["Each term is adjusted for any others in its model.", TWO_SIDED]
     return Table(offers.MODEL.name, offers.MODEL.title, header, rows, notes, data, folded=True)
@@ -62,17 +67,19 @@ def methods_text(results: Results) -> str:
     analysis = results.analysis
     groups = list(dict.fromkeys([ARM, *analysis.within]))
     terms = [name for name in analysis.censoring_covariates if name not in groups]
-    shared = "of each arm's own" if analysis.censoring_model == "by_arm" else "common to the arms"
-    given = (
-        f"on {names(results, terms)}, with coefficients {shared} and" if terms else "without covariates, with"
-    )
+    if terms:
+        shared = "of each arm's own" if _by_arm(results) else "common to the arms"
+        given = f"on {names(results, terms)}, with coefficients {shared} and"
+    else:
+        given = "without covariates, with"
+    strata = " and ".join(map(results.label, groups))
     limit = analysis.max_censoring_weight
+    truncated = f"truncated at {plain(limit)}" if limit else "not truncated"
     return (
         "Each event counts with the inverse of the subject's probability of being uncensored just before "
         "it, and a pseudo-value is the subject's weighted total. The probabilities are from a Cox model of "
-        f"censoring before the truncation time {given} "
-        f"a baseline hazard for each {' and '.join(map(results.label, groups))}. "
-        f"{f'Weights were truncated at {plain(limit)}' if limit else 'Weights were not truncated'}. Robust "
+        f"censoring before the truncation time {given} a baseline hazard for each {strata}. "
+        f"Weights were {truncated}. Robust "
         "standard errors count the estimation of the baseline hazards, and take the Cox coefficients as "
         "known. Given these terms, censoring is assumed independent of the events, the terminal event and "
         "any other covariate."

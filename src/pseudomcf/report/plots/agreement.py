@@ -11,7 +11,9 @@ from pseudomcf.arrays import Floats
 if TYPE_CHECKING:
     from pseudomcf.report.canvas import Canvas
 
-_LEFT, _SIDE = 1.2, 2.35
+# In inches.
+_LEFT = 1.2
+_SIDE = 2.35
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,8 @@ class Agreement:
 
     def __call__(self, canvas: "Canvas") -> None:
         axes = canvas.axes(_LEFT, _SIDE, _SIDE)
-        low, high = min(self.x.min(), self.y.min()), max(self.x.max(), self.y.max())
+        low = min(self.x.min(), self.y.min())
+        high = max(self.x.max(), self.y.max())
         room = 0.07 * (high - low) or 1.0
         limits = (low - room, high + room)
         axes.plot(limits, limits, color=canvas.soft, linewidth=0.7, zorder=1)
@@ -33,7 +36,8 @@ class Agreement:
         axes.scatter(self.x, self.y, sizes, color=canvas.accent, alpha=0.5, linewidths=0)
         axes.set(xlim=limits, ylim=limits, ylabel=self.y_scale)
         axes.locator_params(nbins=5)
-        x, y = _LEFT + _SIDE + 0.4, canvas.top + 0.5
+        x = _LEFT + _SIDE + 0.4
+        y = canvas.top + 0.5
         for remark in self.remarks:
             y += canvas.write(canvas.wrap(remark, canvas.width - x - canvas.margin), x, y) + 0.08
         canvas.top += _SIDE

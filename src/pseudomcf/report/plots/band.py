@@ -12,7 +12,10 @@ from pseudomcf.report.plots.forest import ratio_ticks
 if TYPE_CHECKING:
     from pseudomcf.report.canvas import Canvas
 
-_LEFT, _RIGHT, _HEIGHT = 0.9, 0.25, 2.0
+# In inches.
+_LEFT = 0.9
+_RIGHT = 0.25
+_HEIGHT = 2.0
 
 
 @dataclass(frozen=True)
@@ -30,12 +33,14 @@ class Bands:
         for title, curve in self.panels:
             canvas.paragraph(title, bold=True)
             canvas.top += 0.04
-            axes, time = canvas.axes(_LEFT, width, _HEIGHT), curve["tau"]
-            for band in ("band_", ""):
-                lower, upper = curve[f"{band}lower"], curve[f"{band}upper"]
-                axes.fill_between(time, lower, upper, color=canvas.accent, alpha=0.17, linewidth=0)
+            axes = canvas.axes(_LEFT, width, _HEIGHT)
+            time = curve["tau"]
+            for lower, upper in [("band_lower", "band_upper"), ("lower", "upper")]:
+                axes.fill_between(
+                    time, curve[lower], curve[upper], color=canvas.accent, alpha=0.17, linewidth=0
+                )
             axes.plot(time, curve["estimate"], color=canvas.accent, marker=".", markersize=3)
-            axes.axhline(float(self.ratio), color=canvas.soft, linewidth=0.7)
+            axes.axhline(1.0 if self.ratio else 0.0, color=canvas.soft, linewidth=0.7)
             if self.ratio:
                 axes.set_yscale("log")
                 ticks = ratio_ticks(*axes.get_ylim(), 6)

@@ -14,7 +14,11 @@ if TYPE_CHECKING:
     from pseudomcf.report.canvas import Canvas
 
 _MOST_STEPS = 1500  # finer than the figure is printed
-_RIGHT, _WIDEST_LABEL = 0.25, 1.55
+# In inches.
+_RIGHT = 0.25
+_WIDEST_LABEL = 1.55
+_AREA_HEIGHT = 0.85
+_CALENDAR_STEPS = {"months": [1, 2, 3, 6, 12, 24, 60], "weeks": [1, 2, 4, 8, 12, 24, 52]}
 
 
 class Curve(NamedTuple):
@@ -42,7 +46,8 @@ class Curves:
 
     def __call__(self, canvas: "Canvas") -> None:
         labels = [canvas.wrap(curve.label, _WIDEST_LABEL) for curve in self.curves if curve.at_risk]
-        left = max([0.75, *(canvas.measure(line) + 0.4 for label in labels for line in label)])
+        label_widths = [canvas.measure(line) + 0.4 for label in labels for line in label]
+        left = max([0.75, *label_widths])
         width = canvas.width - left - _RIGHT
         times = [*(curve.time[-1] for curve in self.curves), *(time for time, _ in self.marks), *self.ticks]
         end = max(times) * 1.01
@@ -65,16 +70,17 @@ class Curves:
         if self.shade_to is not None:
             self._areas(canvas, self.shade_to)
 
-    def _name_marks(self, canvas: "Canvas", left: float, inches: float) -> None:
+    def _name_marks(self, canvas: "Canvas", left: float, inches_per_unit: float) -> None:
         """Earlier marks come first: a name that would touch one of theirs is left out."""
         taken: list[tuple[float, float]] = []
         for time, name in self.marks:
             half = canvas.measure(name) / 2 + 0.04
-            x = min(left + time * inches, canvas.width - half)
+            x = min(left + time * inches_per_unit, canvas.width - half)
             if all(abs(x - other) > half + reach for other, reach in taken):
                 canvas.write([name], x, canvas.top, ha="center", color=canvas.soft)
                 taken.append((x, half))
-        canvas.top += canvas.line + 0.03 if taken else 0
+        if taken:
+            canvas.top += canvas.line + 0.03
 
     def _plot(self, axes: "Axes", canvas: "Canvas", index: int, curve: Curve) -> None:
         style = canvas.series(index)
@@ -97,36 +103,43 @@ class Curves:
         canvas.top += 0.14
         canvas.paragraph(self.shade_title, bold=True)
         across = 2 if len(self.curves) in (1, 2, 4) else 3
-        pitch, height = (canvas.width - 0.1) / across, 0.85
+        pitch = (canvas.width - 0.1) / across
         highest = max(curve.value[curve.time <= tau].max() for curve in self.curves)
         for first in range(0, len(self.curves), across):
-            row = list(enumerate(self.curves))[first : first + across]
-            titles = [canvas.wrap(f"{curve.label}: {curve.area}", pitch - 0.6) for _, curve in row]
+            row = self.curves[first : first + across]
+            titles = [canvas.wrap(f"{curve.label}: {curve.area}", pitch - 0.6) for curve in row]
             canvas.top += max(map(len, titles)) * canvas.line
             for column, title in enumerate(titles):
                 canvas.write(title, 0.55 + column * pitch, canvas.top - len(title) * canvas.line)
             canvas.top += 0.06
-            for column, (index, curve) in enumerate(row):
-                axes = canvas.axes(0.55 + column * pitch, pitch - 0.7, height)
-                before = curve.time <= tau
-                time, value = visible_steps(curve.time[before], curve.value[before])
-                time, value = np.append(time, tau), np.append(value, value[-1])
-                colour = canvas.series(index)["color"]
-                axes.fill_between(time, value, step="post", color=colour, alpha=0.35, linewidth=0)
-                axes.step(time, value, where="post", color=colour, linewidth=1, clip_on=False, zorder=3)
-                axes.set(xticks=[0, tau], xticklabels=["0", f"{tau:.10g}"])
-                axes.set(xlim=(0, tau), ylim=(0, 1.05 * highest or 1))
-                axes.locator_params(axis="y", nbins=3)
-            canvas.top += height + 0.27
+            for column, curve in enumerate(row):
+                axes = canvas.axes(0.55 + column * pitch, pitch - 0.7, _AREA_HEIGHT)
+                _shade(axes, curve, tau, highest, canvas.series(first + column)["color"])
+            canvas.top += _AREA_HEIGHT + 0.27
         canvas.top -= 0.07
+
+
+def _shade(axes: "Axes", curve: Curve, tau: float, highest: float, colour: str) -> None:
+    before = curve.time <= tau
+    time, value = visible_steps(curve.time[before], curve.value[before])
+    # The last step runs on to tau.
+    time = np.append(time, tau)
+    value = np.append(value, value[-1])
+    axes.fill_between(time, value, step="post", color=colour, alpha=0.35, linewidth=0)
+    axes.step(time, value, where="post", color=colour, linewidth=1, clip_on=False, zorder=3)
+    axes.set(xticks=[0, tau], xticklabels=["0", f"{tau:.10g}"])
+    axes.set(xlim=(0, tau), ylim=(0, 1.05 * highest or 1))
+    axes.locator_params(axis="y", nbins=3)
 
 
 def visible_steps(time: Floats, *heights: Floats) -> list[Floats]:
     """Keep both ends and the times of a change; of very many changes, the last in each sliver of time."""
-    changes = np.flatnonzero(np.any([np.diff(height) != 0 for height in heights], axis=0)) + 1
+    moved = np.any([np.diff(height) != 0 for height in heights], axis=0)
+    changes = np.flatnonzero(moved) + 1
     if len(changes) > _MOST_STEPS:
         sliver = np.floor(time[changes] / time[-1] * _MOST_STEPS)
-        changes = changes[np.diff(sliver, append=np.inf) > 0]
+        last_in_sliver = np.diff(sliver, append=np.inf) > 0
+        changes = changes[last_in_sliver]
     kept = np.unique([0, *changes, len(time) - 1])
     return [values[kept] for values in (time, *heights)]
 
@@ -134,8 +147,8 @@ def visible_steps(time: Floats, *heights: Floats) -> list[Floats]:
 def time_ticks(end: float, unit: str) -> list[float]:
     """Round times from 0 to `end`; months and weeks go by quarters and years where they can."""
     steps = [factor * 10.0**power for power in range(-9, 10) for factor in (1, 2, 5)]
-    calendar = {"months": [1, 2, 3, 6, 12, 24, 60], "weeks": [1, 2, 4, 8, 12, 24, 52]}.get(unit, [])
-    if calendar:
-        steps = sorted([*calendar, *(step for step in steps if not 1 <= step <= calendar[-1])])
+    if calendar := _CALENDAR_STEPS.get(unit):
+        beyond_calendar = [step for step in steps if step < 1 or step > calendar[-1]]
+        steps = sorted([*calendar, *beyond_calendar])
     step = next((step for step in steps if end / step < 10), end)
     return [round(count * step, 10) for count in range(int(end / step + 1e-9) + 1)]

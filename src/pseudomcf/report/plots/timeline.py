@@ -1,5 +1,6 @@
 """One subject's timeline: a panel for each scale, above a lane for each other kind of row."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -11,8 +12,16 @@ if TYPE_CHECKING:
 
     from pseudomcf.report.canvas import Canvas
 
-_LEFT, _RIGHT, _PANEL, _LANE = 1.55, 0.2, 1.45, 0.3
-_BLUE, _RED, _GREEN, _GREY = "#0072B2", "#D55E00", "#009E73", "#7d8796"
+# In inches.
+_LEFT = 1.55
+_RIGHT = 0.2
+_PANEL = 1.45
+_LANE = 0.3
+
+_BLUE = "#0072B2"
+_RED = "#D55E00"
+_GREEN = "#009E73"
+_GREY = "#7d8796"
 _MARKS: dict[Mark, dict[str, Any]] = {
     "plain": {"label": "Recorded", "marker": "o", "markersize": 4, "color": _BLUE},
     "worse": {"label": "Worse, not confirmed", "marker": "^", "markersize": 7, "color": _RED, "mfc": "white"},
@@ -34,12 +43,14 @@ class Timeline:
         ]
         panels.append(self._lanes(canvas))
         canvas.label_below(f"Time ({self.told.time_unit})", _LEFT, canvas.width - _LEFT - _RIGHT)
+        self._legend(canvas, panels)
 
+    def _legend(self, canvas: "Canvas", panels: list["Axes"]) -> None:
         keys: dict[str, Any] = {}
         for axes in panels:
             handles, labels = axes.get_legend_handles_labels()
             keys.update(zip(labels, handles, strict=True))
-        height = 0.19 * -(-len(keys) // 3) + 0.1
+        height = 0.19 * math.ceil(len(keys) / 3) + 0.1
         below = canvas.axes(canvas.margin, canvas.width - 2 * canvas.margin, height)
         below.set_axis_off()
         below.legend(list(keys.values()), list(keys), loc="center", ncols=3, frameon=False)
@@ -50,7 +61,8 @@ class Timeline:
         canvas.top += height
         times = [0.0, *(entry.time for track in self.told.tracks for entry in track.entries)]
         margin = 0.03 * (max(times) - min(times)) or 1.0
-        first, last = min(times) - margin, max(times) + margin
+        first = min(times) - margin
+        last = max(times) + margin
         assert self.told.end is not None
         outside: dict[str, Any] = {"color": "#eef0f3", "linewidth": 0, "zorder": 0}
         axes.axvspan(first, 0, **outside)
@@ -89,7 +101,9 @@ class Timeline:
         for track in self.told.tracks:
             if not track.entries:
                 lanes[track.title] = []
-            for entry in [] if track.is_scale else track.entries:
+            if track.is_scale:  # its entries have a panel
+                continue
+            for entry in track.entries:
                 lanes.setdefault(entry.label or track.title, []).append(entry)
         names = ["\n".join(canvas.wrap(name, _LEFT - 0.2)) for name in lanes]
         lines = max(name.count("\n") + 1 for name in names)

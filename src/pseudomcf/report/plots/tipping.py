@@ -12,7 +12,12 @@ from pseudomcf.numbers import plain
 if TYPE_CHECKING:
     from pseudomcf.report.canvas import Canvas
 
-_LEFT, _WIDTH, _HEIGHT, _GAP, _BAR = 0.9, 4.3, 3.1, 0.25, 0.16
+# In inches.
+_LEFT = 0.9
+_WIDTH = 4.3
+_HEIGHT = 3.1
+_GAP = 0.25
+_BAR = 0.16
 # From the strongest evidence for the arm to the strongest against it; lightness keeps them apart in grey.
 _COLOURS = ["#4f9bcb", "#8fc0df", "#c9e0ef", "#efefef", "#ffffff", "#efefef", "#f6dbc7", "#edb48c", "#e18b4d"]
 
@@ -45,16 +50,21 @@ class TippingMap:
         signed = np.log10(panel.surface["p_value"].clip(lower=1e-99))
         signed = signed.where(panel.surface["favourable"] | self.one_sided, -signed)
         grid = panel.surface.assign(signed=signed).pivot_table("signed", "reference_delta", "delta")
-        marks = [self.level * factor for factor in (0.02, 0.2, 1)] + [min(4 * self.level, 0.8)]
-        edges, boundaries = np.log10(marks).tolist(), [np.log10(self.level)]
-        if not self.one_sided:
-            marks, edges = marks + marks[::-1], edges + [-edge for edge in edges[::-1]]
+        marks = [0.02 * self.level, 0.2 * self.level, self.level, min(4 * self.level, 0.8)]
+        edges = np.log10(marks).tolist()
+        boundaries = [np.log10(self.level)]
+        if not self.one_sided:  # the same again, mirrored, for an effect against the arm
+            marks += marks[::-1]
+            edges += [-edge for edge in reversed(edges)]
             boundaries.append(-boundaries[0])
 
         axes = canvas.axes(_LEFT, _WIDTH, _HEIGHT)
-        x, y, z = grid.columns.to_numpy(), grid.index.to_numpy(), grid.to_numpy()
+        x = grid.columns.to_numpy()
+        y = grid.index.to_numpy()
+        z = grid.to_numpy()
         filled = axes.contourf(x, y, z, edges, colors=_COLOURS[: len(edges) + 1], extend="both")
-        if crossed := [edge for edge in boundaries if z.min() < edge < z.max()]:
+        crossed = [edge for edge in boundaries if z.min() < edge < z.max()]
+        if crossed:
             axes.contour(x, y, z, crossed, colors=canvas.ink, linestyles="solid")
         inside = panel.points[panel.points["delta"].le(x[-1]) & panel.points["reference_delta"].le(y[-1])]
         style: dict[str, Any] = {"color": canvas.ink, "clip_on": False, "zorder": 3}

@@ -12,20 +12,20 @@ from pseudomcf.wording import capitalised, listed
 
 
 def section(results: Results) -> Section:
-    curves = [
-        Curve(results.arm_label(arm), steps["time"].to_numpy(), steps["uncensored"].to_numpy())
-        for arm in results.arms
-        for steps in [results.select("censoring_curves", arm=arm)]
-    ]
+    curves = []
+    for arm in results.arms:
+        steps = results.select("censoring_curves", arm=arm)
+        curves.append(Curve(results.arm_label(arm), steps["time"].to_numpy(), steps["uncensored"].to_numpy()))
+    ticks, time_scale = time_axis(results)
     scale = "Probability uncensored"
-    plot = Curves(curves, *time_axis(results), scale, tau_marks(results), height=1.7, ceiling=1.02)
+    plot = Curves(curves, ticks, time_scale, scale, tau_marks(results), height=1.7, ceiling=1.02)
     caption = (
         f"Kaplan-Meier estimate of staying uncensored. {capitalised(_ending(results))} is not a censoring."
     )
-    blocks: list[Block] = [_assumption(results), Figure(offers.CURVES.name, caption, plot)]
+    figure = Figure(offers.CURVES.name, caption, plot)
     if len(curves) == 1:
-        return Section("Censoring", blocks)
-    blocks.insert(1, _verdict(results))
+        return Section("Censoring", [_assumption(results), figure])
+    blocks: list[Block] = [_assumption(results), _verdict(results), figure]
     methods = (
         "A log-rank test compared the arms' censoring before the largest truncation time. It is a check on "
         "pooling, and does not change the analysis."
@@ -37,25 +37,33 @@ def _ending(results: Results) -> str:
     return "a first or a terminal event" if results.first_only else "a terminal event"
 
 
+def _censored_before(results: Results, tau: float) -> dict[str, int]:
+    """By arm. An exit that is only a rounding error short of tau is not before it."""
+    steps = results.tables["censoring_curves"]
+    early = steps["time"] * SAME_TIME < tau
+    return {arm: int(steps.loc[early & (steps["arm"] == arm), "censored"].sum()) for arm in results.arms}
+
+
+def _left_early(results: Results, tau: float) -> str:
+    shares = []
+    for arm, count in _censored_before(results, tau).items():
+        size = results.sizes[arm]
+        share = f"{count} of {size} subjects ({fixed(100 * count / size, 1)}%)"
+        if len(results.arms) > 1:
+            share += f" in {results.arm_phrase(arm)}"
+        shares.append(share)
+    return f"Before {results.at(tau).time}, follow-up ended without {_ending(results)} for {listed(shares)}."
+
+
 def _assumption(results: Results) -> Paragraph:
     """How many left early, and what is assumed of them."""
-    steps, analysis = results.tables["censoring_curves"], results.analysis
-
-    def left_before(tau: float) -> str:
-        left = steps[steps["time"] * SAME_TIME < tau].groupby("arm")["censored"].sum()
-        return listed(
-            f"{left[arm]} of {size} subjects ({fixed(100 * left[arm] / size, 1)}%)"
-            + f" in {results.arm_phrase(arm)}" * (len(results.arms) > 1)
-            for arm, size in results.sizes.items()
-        )
-
+    analysis = results.analysis
     last = max(analysis.tau)
-    if not steps.loc[steps["time"] * SAME_TIME < last, "censored"].any():
+    if not any(_censored_before(results, last).values()):
         return Paragraph(f"Nobody was censored before {results.at(last).time}.")
-    counts = " ".join(
-        f"Before {results.at(tau).time}, follow-up ended without {_ending(results)} for {left_before(tau)}."
-        for tau in dict.fromkeys([results.tau, last])
-    )
+    counts = _left_early(results, results.tau)
+    if last != results.tau:
+        counts += f" {_left_early(results, last)}"
     weighted_by = [ARM, *analysis.censoring_covariates] if analysis.censoring_covariates else []
     alike = dict.fromkeys([*analysis.within, *weighted_by])
     peers = f" with the same {listed(map(results.label, alike))}" if alike else ""

@@ -1,16 +1,17 @@
 """Every method's treatment effect side by side, and what adjustment gains in precision."""
 
 import math
+from collections.abc import Iterator
 from functools import partial
 
 from pseudomcf.infer.reported import as_ratios
-from pseudomcf.numbers import fixed, p_value
+from pseudomcf.numbers import fixed
 from pseudomcf.report.model import Block, Column, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.plots.forest import Estimate, Forest
 from pseudomcf.report.trial import comparison_offers as offers
-from pseudomcf.report.trial.primary import estimate_cell
 from pseudomcf.report.trial.regression import effect_scale
-from pseudomcf.report.trial.results import RATIO_DECIMALS, Record, Results, at_each_tau
+from pseudomcf.report.trial.results import RATIO_DECIMALS, Record, Results
+from pseudomcf.report.trial.tables import at_each_tau, cells_with_error, columns
 from pseudomcf.wording import capitalised, listed, method_name, se_name
 
 _BASES = {"unadjusted": "the unadjusted regression", "augmentation": "augmentation"}
@@ -19,13 +20,18 @@ _BASES = {"unadjusted": "the unadjusted regression", "augmentation": "augmentati
 def section(results: Results) -> Section | None:
     if not results.effects:
         return None
-    blocks: list[Block] = [*_gains(results), _forest(results)]
+    blocks: list[Block] = []
     if results.analysis.censoring_covariates:
-        blocks.insert(0, Paragraph("Only the regressions are weighted for censoring."))
-    for table in sorted(
-        [offers.DIFFERENCES.name, offers.RATIOS.name], key=lambda table: table != results.effect_table
-    ):
-        blocks += at_each_tau(results, partial(_effects, table=table))
+        blocks.append(Paragraph("Only the regressions are weighted for censoring."))
+    if results.analysis.covariates:
+        blocks += [_gain(results, arm) for arm in results.effects]
+    blocks.append(_forest(results))
+    differences = at_each_tau(results, partial(_effects, ratio=False))
+    ratios = at_each_tau(results, partial(_effects, ratio=True))
+    if results.is_ratio:
+        blocks += [*ratios, *differences]
+    else:
+        blocks += [*differences, *ratios]
     blocks += [*at_each_tau(results, _precision), _standard_errors(results)]
     return Section("Comparison of methods", blocks, [Paragraph(_methods(results), "Comparison of methods.")])
 
@@ -35,31 +41,31 @@ def _se_types(results: Results) -> list[str]:
     return ["model", "hc3"] if results.analysis.se == "model" else [results.analysis.se, "model"]
 
 
-def _gains(results: Results) -> list[Paragraph]:
-    paragraphs = []
-    for arm in results.effects if results.analysis.covariates else []:
-        text: list[str] = []
-        for se_type in _se_types(results):
-            (row,) = results.rows("precision", arm=arm, method="adjusted", se_type=se_type)
-            changes = [
-                f"{fixed(abs(change), 1)}% {'smaller' if change >= 0 else 'larger'} than that of {name}"
-                for base, name in _BASES.items()
-                if math.isfinite(change := row[f"reduction_vs_{base}"])
-            ]
-            if changes:
-                owner = "Its" if text else "The adjusted regression's"
-                text.append(f"{owner} {se_name(se_type)} standard error is {listed(changes)}.")
-        paragraphs.append(Paragraph(" ".join(text), f"{results.contrast(arm)}." * (len(results.effects) > 1)))
-    return paragraphs
+def _gain(results: Results, arm: str) -> Paragraph:
+    text = []
+    owner = "The adjusted regression's"
+    for se_type in _se_types(results):
+        (row,) = results.rows("precision", arm=arm, method="adjusted", se_type=se_type)
+        if changes := list(_changes(row)):
+            text.append(f"{owner} {se_name(se_type)} standard error is {listed(changes)}.")
+            owner = "Its"
+    lead = f"{results.contrast(arm)}." if len(results.effects) > 1 else ""
+    return Paragraph(" ".join(text), lead)
+
+
+def _changes(precision: Record) -> Iterator[str]:
+    for base, name in _BASES.items():
+        reduction = precision[f"reduction_vs_{base}"]
+        if math.isfinite(reduction):
+            direction = "smaller" if reduction >= 0 else "larger"
+            yield f"{fixed(abs(reduction), 1)}% {direction} than that of {name}"
 
 
 def _forest(results: Results) -> Figure:
     rows = [
-        Estimate(
+        Estimate.of(
             method_name(row["method"]),
-            row["estimate"],
-            row["lower"],
-            row["upper"],
+            row,
             decimals=results.effect_decimals,
             group=results.contrast(row["arm"]),
             strong=row["method"] == results.model,
@@ -75,55 +81,48 @@ def _forest(results: Results) -> Figure:
 
 
 def _row(results: Results, of: Record, cells: list[str]) -> Row:
-    return Row(
-        [method_name(of["method"]), *cells], results.contrast(of["arm"]), of["method"] == results.model
-    )
+    is_reported = of["method"] == results.model
+    return Row([method_name(of["method"]), *cells], results.contrast(of["arm"]), strong=is_reported)
 
 
-def _effects(results: Results, table: str) -> Table:
-    ratio = table == "ratios"
-    name, decimals = ("Ratio", RATIO_DECIMALS) if ratio else ("Difference", results.decimals)
-    error, error_title = ("log_se", "SE of logarithm") if ratio else ("se", "SE")
-    effects = results.rows(table)
-    rows = [
-        _row(
-            results,
-            row,
-            [estimate_cell(row, decimals), fixed(row[error], decimals + 1), p_value(row["p_value"])],
-        )
-        for row in effects
-    ]
+def _effects(results: Results, ratio: bool) -> Table:
+    if ratio:
+        offer = offers.RATIOS
+        effects = results.rows(offer.name)
+        header = columns("Method", f"Ratio ({results.ci})", "SE of logarithm", "p-value")
+        rows = [_row(results, row, cells_with_error(row, RATIO_DECIMALS, "log_se")) for row in effects]
+    else:
+        offer = offers.DIFFERENCES
+        effects = results.rows(offer.name)
+        header = columns("Method", f"Difference ({results.ci})", "SE", "p-value")
+        rows = [_row(results, row, cells_with_error(row, results.decimals)) for row in effects]
+    is_reported_scale = ratio == results.is_ratio
     notes = [results.definition, "CI: confidence interval. SE: standard error. P-values are two-sided."]
-    if table == results.effect_table:
+    if is_reported_scale:
         notes.append(f"The regressions have {se_name(results.analysis.se)} standard errors.")
-    if set(results.effects) - {row["arm"] for row in effects}:
+    arms_without = set(results.effects) - {row["arm"] for row in effects}
+    if arms_without:
         notes.append("No ratio is given where an arm has no events.")
-    columns = [
-        Column("Method", numeric=False),
-        *map(Column, [f"{name} ({results.ci})", error_title, "p-value"]),
-    ]
     notes += [results.methods_note, results.arm_sizes]
-    title, other_scale = f"{name} by each method", table != results.effect_table
-    return Table(table, title, columns, rows, notes, results.select(table), folded=other_scale)
+    data = results.select(offer.name)
+    return Table(offer.name, offer.title, header, rows, notes, data, folded=not is_reported_scale)
 
 
 def _precision(results: Results) -> Table:
     bases = list(_BASES) if results.analysis.covariates else ["unadjusted"]
-    columns, se_types = [Column("Method", numeric=False)], _se_types(results)
+    se_types = _se_types(results)
+    header = columns("Method")
     for se_type in se_types:
         titles = ["SE", *(f"% reduction vs\n{base}" for base in bases)]
-        columns += [Column(title, span=f"{capitalised(se_name(se_type))} errors") for title in titles]
+        header += [Column(title, span=f"{capitalised(se_name(se_type))} errors") for title in titles]
+    halves = [results.rows("precision", se_type=se_type) for se_type in se_types]
     rows = []
-    for pair in zip(*(results.rows("precision", se_type=se_type) for se_type in se_types), strict=True):
-        cells = []
-        for row in pair:
-            cells.append(fixed(row["se"], results.effect_decimals + 1))
-            cells += [
-                "" if row["method"] == base else fixed(row[f"reduction_vs_{base}"], 1) for base in bases
-            ]
-        rows.append(_row(results, pair[0], cells))
+    for left, right in zip(*halves, strict=True):
+        cells = [*_precision_cells(results, left, bases), *_precision_cells(results, right, bases)]
+        rows.append(_row(results, left, cells))
+    scale = "logarithm of the ratio" if results.is_ratio else "difference"
     notes = [
-        f"SE: standard error of the {'logarithm of the ratio' if results.is_ratio else 'difference'}.",
+        f"SE: standard error of the {scale}.",
         results.definition,
         "A negative reduction is an increase. A method that fits no regression has one standard error, "
         "from the influence function, which stands in both halves.",
@@ -131,37 +130,29 @@ def _precision(results: Results) -> Table:
         results.arm_sizes,
     ]
     title = "Standard error of the treatment effect by each method"
-    return Table(offers.PRECISION.name, title, columns, rows, notes, results.select("precision"), folded=True)
+    return Table(offers.PRECISION.name, title, header, rows, notes, results.select("precision"), folded=True)
+
+
+def _precision_cells(results: Results, row: Record, bases: list[str]) -> list[str]:
+    reductions = ["" if row["method"] == base else fixed(row[f"reduction_vs_{base}"], 1) for base in bases]
+    return [fixed(row["se"], results.effect_decimals + 1), *reductions]
 
 
 def _standard_errors(results: Results) -> Table:
-    terms = {term["term"]: term["level"] for term in results.rows("terms", kind="arm")}
-    chosen = results.select("coefficients", model=results.model)
-    chosen = chosen[chosen["term"].isin(list(terms))]
-    shown, decimals = as_ratios(chosen) if results.is_ratio else chosen, results.effect_decimals
-    rows = [
-        Row(
-            [
-                capitalised(se_name(row["se_type"])),
-                estimate_cell(row, decimals),
-                fixed(row["se"], decimals + 1),
-                p_value(row["p_value"]),
-            ],
-            results.contrast(arm),
-            row["se_type"] == results.analysis.se,
-        )
-        for term, arm in terms.items()
-        for row in shown[shown["term"] == term].to_dict("records")
-    ]
-    titles = [
-        f"{results.effect_name} ({results.ci})",
-        "SE of logarithm" if results.is_ratio else "SE",
-        "p-value",
-    ]
+    arm_of_term = {term["term"]: term["level"] for term in results.rows("terms", kind="arm")}
+    coefficients = results.select("coefficients", model=results.model)
+    of_arms = coefficients[coefficients["term"].isin(list(arm_of_term))]
+    shown = as_ratios(of_arms) if results.is_ratio else of_arms
+    rows = []
+    for term, arm in arm_of_term.items():
+        for row in shown[shown["term"] == term].to_dict("records"):
+            cells = [capitalised(se_name(row["se_type"])), *cells_with_error(row, results.effect_decimals)]
+            rows.append(Row(cells, results.contrast(arm), strong=row["se_type"] == results.analysis.se))
+    error = "SE of logarithm" if results.is_ratio else "SE"
+    header = columns("Standard error (SE)", f"{results.effect_name} ({results.ci})", error, "p-value")
     notes = [results.definition, f"From the regression {results.adjustment}.", results.arm_sizes]
-    columns = [Column("Standard error (SE)", numeric=False), *map(Column, titles)]
     title = f"Treatment effect under each kind of standard error: {results.quantity}"
-    return Table(offers.STANDARD_ERRORS.name, title, columns, rows, notes, chosen, folded=True)
+    return Table(offers.STANDARD_ERRORS.name, title, header, rows, notes, of_arms, folded=True)
 
 
 def _methods(results: Results) -> str:

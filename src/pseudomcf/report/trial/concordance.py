@@ -8,6 +8,7 @@ from pseudomcf.report.trial import concordance_offers as offers
 from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.wording import capitalised, listed
 
+_ALMOST_ONE = "0.999999"
 _KINDS = {
     "influence": "the influence-function approximation",
     "jackknife": "the exact leave-one-out jackknife",
@@ -15,31 +16,40 @@ _KINDS = {
 
 
 def section(results: Results) -> Section:
-    (row,) = results.rows("concordance")
-    r_squared, mean, _ = _cells(row)
     text = f"The analysis uses {_KINDS[results.analysis.pseudo_values]}, computed {_pooling(results)}."
-    remarks = [
-        results.scale,
-        f"R² {r_squared.replace('>', '> ') if '>' in r_squared else '= ' + r_squared}",
-        f"Mean absolute difference: {mean}",
-    ]
-    x, y, counts = (
-        results.select("concordance_histogram")[["jackknife", "influence", "subjects"]].to_numpy().T
-    )
+    blocks: list[Block] = [Paragraph(text), _figure(results), _table(results)]
+    return Section(offers.TABLE.title, blocks, [methods_text(results)])
+
+
+def _figure(results: Results) -> Figure:
+    (row,) = results.rows("concordance")
+    mean, _ = _gaps(row)
+    r_squared = f"R² > {_ALMOST_ONE}" if _rounds_to_one(row) else f"R² = {fixed(row['r_squared'], 6)}"
+    remarks = [results.scale, r_squared, f"Mean absolute difference: {mean}"]
+    histogram = results.select("concordance_histogram")
+    x, y, counts = histogram[["jackknife", "influence", "subjects"]].to_numpy().T
     plot = Agreement(x, y, counts, "Jackknife pseudo-value", "Influence-function pseudo-value", remarks)
     caption = (
         "The two kinds of pseudo-value against each other, with the line of equality. Subjects are grouped "
         "into cells of a grid, and larger points hold more of them."
     )
-    blocks: list[Block] = [Paragraph(text), Figure(offers.FIGURE.name, caption, plot), _table(results)]
-    return Section("Influence function against jackknife", blocks, [methods_text(results)])
+    return Figure(offers.FIGURE.name, caption, plot)
+
+
+def _rounds_to_one(row: Record) -> bool:
+    return bool(round(row["r_squared"], 6) == 1)
+
+
+def _gaps(row: Record) -> list[str]:
+    """The mean and the largest absolute difference."""
+    mean = row["mean_absolute_difference"]
+    decimals = decimals_for(mean) if mean >= 1e-7 else 6
+    return [fixed(mean, decimals), fixed(row["largest_absolute_difference"], decimals)]
 
 
 def _cells(row: Record) -> list[str]:
-    r_squared = fixed(row["r_squared"], 6)
-    gaps = [row["mean_absolute_difference"], row["largest_absolute_difference"]]
-    decimals = decimals_for(gaps[0]) if gaps[0] >= 1e-7 else 6
-    return [">0.999999" if r_squared == "1.000000" else r_squared, *(fixed(gap, decimals) for gap in gaps)]
+    r_squared = f">{_ALMOST_ONE}" if _rounds_to_one(row) else fixed(row["r_squared"], 6)
+    return [r_squared, *_gaps(row)]
 
 
 def _table(results: Results) -> Table:
@@ -68,9 +78,10 @@ def methods_text(results: Results) -> Paragraph:
         "influence": "the estimate plus their value of its influence function",
         "jackknife": "n times the estimate from all n subjects, less n − 1 times the estimate without them",
     }[results.analysis.pseudo_values]
+    groups = " within each such group" if results.analysis.within else ""
     return Paragraph(
         f"A subject's pseudo-value is {definition}. Pseudo-values were computed {_pooling(results)}, which "
         "assumes that censoring is independent of the events, the terminal event and the covariates"
-        f"{' within each such group' * bool(results.analysis.within)}.",
+        f"{groups}.",
         "Pseudo-values.",
     )

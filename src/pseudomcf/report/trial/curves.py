@@ -50,7 +50,9 @@ _TIES = {
 def methods_text(results: Results) -> list[Paragraph]:
     ties = results.analysis.ties
     estimands = _FIRST_EVENT_METHODS if results.first_only else _METHODS
-    return [estimands] if ties is None else [estimands, Paragraph(_TIES[ties], "Ties.")]
+    if ties is None:
+        return [estimands]
+    return [estimands, Paragraph(_TIES[ties], "Ties.")]
 
 
 def section(results: Results) -> Section:
@@ -61,7 +63,8 @@ def section(results: Results) -> Section:
     for arm in area.rows("arms"):
         steps = results.select("curves", arm=arm["arm"])
         time, mcf, lower, upper = steps[["time", "mcf", "lower", "upper"]].to_numpy().T
-        at_risk, value = numbers_at_risk(steps, ticks), fixed(arm["estimate"], area.decimals)
+        at_risk = numbers_at_risk(steps, ticks)
+        value = fixed(arm["estimate"], area.decimals)
         curves.append(Curve(results.arm_label(arm["arm"]), time, mcf, (lower, upper), at_risk, value))
     plot = Curves(
         curves,
@@ -73,9 +76,11 @@ def section(results: Results) -> Section:
         shade_title=f"Area under the curve to {results.time} ({area.unit})",
     )
     name = capitalised(height.full_name)
+    shown = f"{name} by arm" if len(curves) > 1 else name
     caption = (
-        f"{name}{' by arm' * (len(curves) > 1)}, with pointwise {results.level} confidence "
-        f"bands. The shaded areas below it are the unadjusted {area.quantity}."
-        f"{' The curves are not weighted for censoring.' * bool(results.analysis.censoring_covariates)}"
+        f"{shown}, with pointwise {results.level} confidence bands. The shaded areas below it are the "
+        f"unadjusted {area.quantity}."
     )
+    if results.analysis.censoring_covariates:
+        caption += " The curves are not weighted for censoring."
     return Section(name, [Figure(offers.MCF.name, caption, plot)], methods_text(results))

@@ -22,21 +22,30 @@ _FIRST_ONLY = (
 
 
 def paragraphs(results: Results) -> list[Paragraph]:
-    study, endpoint = results.study, results.study.endpoint
-    rules = []
-    if endpoint.once_per_day:
-        rules.append("Of a subject's events on one day, only one counts: that with the largest weight.")
-    last = [_FIRST_ONLY] if endpoint.first_only else []
+    rules = " ".join(_rules(results.study, results.study.endpoint))
+    if results.study.endpoint.records:
+        return [Paragraph(rules, f"{results.title}.")]
+    return [*_components(results), Paragraph(rules)]
+
+
+def _rules(study: Study, endpoint: Endpoint) -> Iterator[str]:
     if endpoint.records:
-        return [Paragraph(" ".join([*_records(study, endpoint.records), *rules, *last]), f"{results.title}.")]
-    if len(endpoint.components) > 1 and not (endpoint.once_per_day or endpoint.first_only):
-        rules.append("Events of different components on one day all count.")
-    rules += confirmation_rules(study, endpoint.confirmation) if endpoint.has_progression else []
-    return [*_components(results), Paragraph(" ".join([*rules, *_follow_up(study, endpoint), *last]))]
+        yield from _records(study, endpoint.records)
+    if endpoint.once_per_day:
+        yield "Of a subject's events on one day, only one counts: that with the largest weight."
+    elif len(endpoint.components) > 1 and not endpoint.first_only:
+        yield "Events of different components on one day all count."
+    if endpoint.has_progression:
+        yield from confirmation_rules(study, endpoint.confirmation)
+    if not endpoint.records:
+        yield from _follow_up(study, endpoint)
+    if endpoint.first_only:
+        yield _FIRST_ONLY
 
 
 def _components(results: Results) -> list[Paragraph]:
-    study, lead = results.study, f"{results.title}."
+    study = results.study
+    lead = f"{results.title}."
     components = study.endpoint.components
     first = next(name for name, endpoint in study.endpoints.items() if endpoint.components == components)
     if first != study.endpoint_name:
@@ -82,12 +91,12 @@ def _component(study: Study, component: Component) -> str:
 
 def _limits(component: Component) -> Iterator[str]:
     if component.unable:
-        meaning = component.unable_as
-        value = (
-            {"ceiling": "the ceiling", "missing": "missing"}[meaning]
-            if isinstance(meaning, str)
-            else plain(meaning)
-        )
+        if component.unable_as == "ceiling":
+            value = "the ceiling"
+        elif component.unable_as == "missing":
+            value = "missing"
+        else:
+            value = plain(component.unable_as)
         yield f"; a test that could not be completed ({listed(component.unable, 'or')}) counts as {value}"
     if component.ceiling:
         yield f"; values are capped at a ceiling of {plain(component.ceiling)}"
@@ -100,45 +109,62 @@ def _threshold(rule: Progression) -> str:
         f"{plain(step.change)} if the reference value is above {plain(step.above)}"
         for step in sorted(rule.steps, key=lambda step: step.above)
     ]
-    return f"{direction} of at least {least}" + (f" ({'; '.join(details)})" if details else "")
+    text = f"{direction} of at least {least}"
+    return f"{text} ({'; '.join(details)})" if details else text
 
 
 def _follow_up(study: Study, endpoint: Endpoint) -> Iterator[str]:
-    end, terminal = study.subjects.end, study.subjects.terminal
-    until = f" on or before {end}" if end else ""
-    censoring = f"at {end}"
+    yield _ending(study, _censoring_time(study, endpoint))
+    if endpoint.has_progression:
+        yield from _shortening(study, endpoint.confirmation)
+    yield "Events before time zero or after follow-up are left out."
+
+
+def _by_end(study: Study) -> str:
+    return f" on or before {study.subjects.end}" if study.subjects.end else ""
+
+
+def _censoring_time(study: Study, endpoint: Endpoint) -> str:
+    end = study.subjects.end
     rule = endpoint.confirmation
     if rule.follow_up == "confirmable":
-        censoring = (
+        bounds = f"not before the start, nor after {end}" if end else "not before the start"
+        return (
             f"{counted(rule.days, 'day')} before the last assessment that may confirm, since no later onset "
-            f"could be confirmed (not before the start{f', nor after {end}' if end else ''})"
+            f"could be confirmed ({bounds})"
         )
-    elif endpoint.has_progression:
-        censoring = f"at the last assessment with a value{until} (at the start, if none follows baseline)"
-    label = f" ({terminal.label})" if terminal and terminal.label else ""
+    if endpoint.has_progression:
+        return f"at the last assessment with a value{_by_end(study)} (at the start, if none follows baseline)"
+    return f"at {end}"
+
+
+def _ending(study: Study, censoring: str) -> str:
+    terminal = study.subjects.terminal
     if terminal is None and _has_terminal(study):
-        yield f"Follow-up is censored {censoring}, unless an intercurrent event ends it."
-    elif terminal is None:
-        yield f"Follow-up is censored {censoring}; no terminal event is defined."
-    elif terminal.where:
-        yield (
-            f"Follow-up ends in a terminal event{label} at {end} where {conditions(study, terminal.where)}, "
-            f"and is otherwise censored {censoring}."
+        return f"Follow-up is censored {censoring}, unless an intercurrent event ends it."
+    if terminal is None:
+        return f"Follow-up is censored {censoring}; no terminal event is defined."
+    otherwise = f"and is otherwise censored {censoring}"
+    if terminal.where:
+        label = f" ({terminal.label})" if terminal.label else ""
+        marked = conditions(study, terminal.where)
+        return (
+            f"Follow-up ends in a terminal event{label} at {study.subjects.end} where {marked}, {otherwise}."
         )
-    else:
-        columns = f"the earliest of {listed(terminal.time)}" if len(terminal.time) > 1 else terminal.time[0]
-        columns = f"{terminal.label}: {columns}" if terminal.label else columns
-        yield f"Follow-up ends at a terminal event ({columns}){until}, and is otherwise censored {censoring}."
-    yield from _shortening(study, rule) if endpoint.has_progression else []
-    yield "Events before time zero or after follow-up are left out."
+    columns = listed(terminal.time)
+    if len(terminal.time) > 1:
+        columns = f"the earliest of {columns}"
+    if terminal.label:
+        columns = f"{terminal.label}: {columns}"
+    return f"Follow-up ends at a terminal event ({columns}){_by_end(study)}, {otherwise}."
 
 
 def _has_terminal(study: Study) -> bool:
     """In any of the analyses, which share this text."""
+    if study.subjects.terminal:
+        return True
     analyses = (study.analysis, *study.analyses.values())
-    return bool(study.subjects.terminal) or any(
-        under(own.strategies, "while_on_treatment") for own in analyses
-    )
+    return any(under(own.strategies, "while_on_treatment") for own in analyses)
 
 
 def _shortening(study: Study, rule: Confirmation) -> Iterator[str]:

@@ -48,7 +48,9 @@ def _treatments(results: Results) -> str:
     reference, *others = map(results.arm_label, results.arms)
     if not others:
         return reference if results.study.subjects.arm else "A single arm"
-    return f"{listed(others)}{', each' * (len(others) > 1)} against {reference}"
+    if len(others) == 1:
+        return f"{others[0]} against {reference}"
+    return f"{listed(others)}, each against {reference}"
 
 
 def _variable(results: Results) -> str:
@@ -63,23 +65,30 @@ def strategies_of(results: Results, name: str) -> list[Strategy]:
 
 
 def _intercurrent(results: Results) -> Iterator[tuple[str, str]]:
-    for name, source in results.study.intercurrent.items():
-        chosen = strategies_of(results, name)
-        names = listed(strategy.replace("_", " ") for strategy in chosen)
-        text = f"{capitalised(names)}: {listed(_EFFECTS[strategy] for strategy in chosen)}"
-        if "composite" in chosen and source.weight != 1:
-            weight = f"in {source.weight}" if isinstance(source.weight, str) else plain(source.weight)
-            text += f" (weight {weight})"
-        if source.days_after and chosen != ["treatment_policy"]:
-            text += f", {counted(source.days_after, 'day')} after it"
-            if source.past_end == "at_end":
-                text += " or at the subject's end of study if that is earlier"
-        yield f"Intercurrent event: {results.intercurrent_label(name)}", text
+    for name in results.study.intercurrent:
+        yield f"Intercurrent event: {results.intercurrent_label(name)}", _handling(results, name)
     if not results.study.intercurrent:
         yield "Intercurrent events", "None is named, so all events during follow-up count"
     label = own_terminal(results.study)
     if label and results.terminal_events:
-        yield "Terminal event" + f": {label}" * (label != UNNAMED), "Follow-up ends, and no event can follow"
+        attribute = "Terminal event" if label == UNNAMED else f"Terminal event: {label}"
+        yield attribute, "Follow-up ends, and no event can follow"
+
+
+def _handling(results: Results, name: str) -> str:
+    source = results.study.intercurrent[name]
+    strategies = strategies_of(results, name)
+    names = listed(strategy.replace("_", " ") for strategy in strategies)
+    effects = listed(_EFFECTS[strategy] for strategy in strategies)
+    text = f"{capitalised(names)}: {effects}"
+    if "composite" in strategies and source.weight != 1:
+        weight = f"in {source.weight}" if isinstance(source.weight, str) else plain(source.weight)
+        text += f" (weight {weight})"
+    if source.days_after and strategies != ["treatment_policy"]:
+        text += f", {counted(source.days_after, 'day')} after it"
+        if source.past_end == "at_end":
+            text += " or at the subject's end of study if that is earlier"
+    return text
 
 
 def _summary_measure(results: Results) -> str:
@@ -92,18 +101,11 @@ def methods(analyses: list[Results]) -> list[Paragraph]:
     study = analyses[0].study
     if not study.intercurrent:
         return []
-    items = []
-    for name, source in study.intercurrent.items():
-        rows = rows_of(study, source)
-        which = "latest" if source.row == "last" else "earliest"
-        delay = f", plus {counted(source.days_after, 'day')}" if source.days_after else ""
-        if source.days_after and source.past_end == "at_end":
-            delay += ", or the subject's end of study if they left within those days and before any cut-off"
-        text = f"{analyses[0].intercurrent_label(name)}: the {which} {source.time} in {rows}{delay}."
-        items.append(Paragraph(text, style="item"))
-    used = {
-        one for results in analyses for name in study.intercurrent for one in strategies_of(results, name)
-    }
+    items = [Paragraph(_timing(analyses[0], name), style="item") for name in study.intercurrent]
+    used: set[Strategy] = set()
+    for results in analyses:
+        for name in study.intercurrent:
+            used.update(strategies_of(results, name))
     rules = [
         "The estimand of each analysis gives their strategies.",
         *(text for strategy, text in _METHODS.items() if strategy in used),
@@ -111,3 +113,16 @@ def methods(analyses: list[Results]) -> list[Paragraph]:
     ]
     opening = Paragraph("A subject's intercurrent events take effect at these times:", "Intercurrent events.")
     return [opening, *items, Paragraph(" ".join(rules))]
+
+
+def _timing(results: Results, name: str) -> str:
+    source = results.study.intercurrent[name]
+    which = "latest" if source.row == "last" else "earliest"
+    text = (
+        f"{results.intercurrent_label(name)}: the {which} {source.time} in {rows_of(results.study, source)}"
+    )
+    if source.days_after:
+        text += f", plus {counted(source.days_after, 'day')}"
+        if source.past_end == "at_end":
+            text += ", or the subject's end of study if they left within those days and before any cut-off"
+    return f"{text}."

@@ -5,7 +5,8 @@ from dataclasses import replace
 from pseudomcf.report.model import Section
 from pseudomcf.report.trial import estimates_offers as offers
 from pseudomcf.report.trial.primary import estimate_table
-from pseudomcf.report.trial.results import Results, stack_tables
+from pseudomcf.report.trial.results import Results
+from pseudomcf.report.trial.tables import stack_tables
 from pseudomcf.wording import ESTIMAND_NAMES, capitalised
 
 

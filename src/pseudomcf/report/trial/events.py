@@ -9,7 +9,8 @@ from pseudomcf.numbers import fixed, plain, with_percent
 from pseudomcf.report.model import Block, Column, Row, Section, Table
 from pseudomcf.report.trial import estimand
 from pseudomcf.report.trial import events_offers as offers
-from pseudomcf.report.trial.results import UNADJUSTED, Results
+from pseudomcf.report.trial.results import UNADJUSTED, Record, Results
+from pseudomcf.report.trial.tables import columns
 from pseudomcf.report.trial.terminal import DEATH, UNNAMED
 from pseudomcf.wording import capitalised
 
@@ -26,24 +27,10 @@ def _whole_follow_up(results: Results) -> str:
 
 
 def _exposure(results: Results) -> Table:
-    unit = results.study.time_unit
-    data = with_annual_rates(results.tables["exposure"], unit)
-    arms = data.to_dict("records")
-    affected = [with_percent(arm["subjects_with_events"], arm["percent_with_events"]) for arm in arms]
-    rows = [Row(["Subjects with an event, n (%)", *affected])]
-    counts = {"Events": "events"} | ({"Sum of event weights": "weight"} if results.weighted else {})
-    rows += [Row([label, *(plain(round(arm[key], 4)) for arm in arms)]) for label, key in counts.items()]
-    rates = {"Annual rate of events": "annual_event_rate"}
-    rates |= {"Annual rate of weighted events": "annual_weight_rate"} if results.weighted else {}
-    rows += [Row([label, *(fixed(arm[key], 3) for arm in arms)]) for label, key in rates.items()]
-    rows += [Row([label, *map(str, count)]) for label, count in _endings(results).items()]
-    decimals = 2 if unit == "years" else 1
-    for label, key in {
-        f"Median follow-up, {unit}": "median_follow_up",
-        f"Total follow-up, subject-{unit}": "total_follow_up",
-    }.items():
-        rows.append(Row([label, *(fixed(arm[key], decimals) for arm in arms)]))
-    columns = [Column("", numeric=False), *(Column(results.arm_heading(arm)) for arm in results.arms)]
+    data = with_annual_rates(results.tables["exposure"], results.study.time_unit)
+    by_arm = [_exposure_cells(results, arm) for arm in data.to_dict("records")]
+    rows = [Row([label, *(cells[label] for cells in by_arm)]) for label in by_arm[0]]
+    header = columns("", *map(results.arm_heading, results.arms))
     notes = [
         _whole_follow_up(results),
         "The annual rate is the events over the subject-years of follow-up.",
@@ -53,40 +40,60 @@ def _exposure(results: Results) -> Table:
         notes.append("Only a subject's first event counts, and their follow-up ends with it.")
     if results.terminal_events and results.terminal_label not in (DEATH, UNNAMED):
         notes.append(f"Terminal event: {results.terminal_label}.")
-    return Table(offers.EXPOSURE.name, offers.EXPOSURE.title, columns, rows, notes, data)
+    return Table(offers.EXPOSURE.name, offers.EXPOSURE.title, header, rows, notes, data)
 
 
-def _endings(results: Results) -> dict[str, pd.Series]:
-    exposure = results.tables["exposure"]
-    terminal, events = exposure["terminal_events"], exposure["subjects_with_events"]
-    ended = {"Follow-up ended by a terminal event": terminal}
+def _exposure_cells(results: Results, arm: Record) -> dict[str, str]:
+    """One arm's column, by the labels of its rows."""
+    with_events = arm["subjects_with_events"]
+    cells = {"Subjects with an event, n (%)": with_percent(with_events, arm["percent_with_events"])}
+    cells["Events"] = plain(arm["events"])
+    if results.weighted:
+        cells["Sum of event weights"] = plain(round(arm["weight"], 4))
+    cells["Annual rate of events"] = fixed(arm["annual_event_rate"], 3)
+    if results.weighted:
+        cells["Annual rate of weighted events"] = fixed(arm["annual_weight_rate"], 3)
+
     if results.first_only:
-        ended = {
-            "Follow-up ended by the first event": events,
-            "Follow-up ended by a competing terminal event": terminal - events,
-        }
-    return ended | {"Follow-up censored": exposure["censored"]}
+        cells["Follow-up ended by the first event"] = str(with_events)
+        cells["Follow-up ended by a competing terminal event"] = str(arm["terminal_events"] - with_events)
+    else:
+        cells["Follow-up ended by a terminal event"] = str(arm["terminal_events"])
+    cells["Follow-up censored"] = str(arm["censored"])
+
+    unit = results.study.time_unit
+    decimals = 2 if unit == "years" else 1
+    cells[f"Median follow-up, {unit}"] = fixed(arm["median_follow_up"], decimals)
+    cells[f"Total follow-up, subject-{unit}"] = fixed(arm["total_follow_up"], decimals)
+    return cells
 
 
 def _components(results: Results) -> Table:
-    measures = ["Subjects, n (%)", "Events", *(["Weight"] if results.weighted else [])]
-    columns = [Column("Component", numeric=False)]
-    columns += [Column(title, span=results.arm_heading(arm)) for arm in results.arms for title in measures]
-    counts, rows = results.tables["event_counts"], []
+    measures = ["Subjects, n (%)", "Events"]
+    if results.weighted:
+        measures.append("Weight")
+    header = columns("Component")
+    for arm in results.arms:
+        header += [Column(title, span=results.arm_heading(arm)) for title in measures]
+
+    counts = results.tables["event_counts"]
+    rows = []
     for component, block in counts.groupby("component", sort=False):
         cells = [results.component_label(str(component))]
-        for arm in block.to_dict("records"):
-            subjects = with_percent(arm["subjects_with_events"], arm["percent"])
-            cells += [subjects, str(arm["events"]), plain(round(arm["weight"], 4))][: len(measures)]
+        for row in block.to_dict("records"):
+            cells += [with_percent(row["subjects_with_events"], row["percent"]), str(row["events"])]
+            if results.weighted:
+                cells.append(plain(round(row["weight"], 4)))
         rows.append(Row(cells))
-    counted = (
-        "the component of their first event"
-        if results.first_only
-        else "each component of which they had an event"
-    )
-    notes = [_whole_follow_up(results), f"A subject counts under {counted}."]
-    notes += ["Weight: the sum of the events' weights."] if results.weighted else []
-    return Table(offers.COMPONENTS.name, offers.COMPONENTS.title, columns, rows, notes, counts)
+
+    notes = [_whole_follow_up(results)]
+    if results.first_only:
+        notes.append("A subject counts under the component of their first event.")
+    else:
+        notes.append("A subject counts under each component of which they had an event.")
+    if results.weighted:
+        notes.append("Weight: the sum of the events' weights.")
+    return Table(offers.COMPONENTS.name, offers.COMPONENTS.title, header, rows, notes, counts)
 
 
 def intercurrent_counts(results: Results) -> list[Block]:
@@ -103,10 +110,10 @@ def intercurrent_counts(results: Results) -> list[Block]:
                 cells.append(with_percent(count, percent))
                 unrounded.append((name, measure, arm, count, percent))
             rows.append(Row(cells, capitalised(results.intercurrent_label(name))))
-    columns = [Column("n (%)", numeric=False), *(Column(results.arm_heading(arm)) for arm in results.arms)]
+    header = columns("n (%)", *map(results.arm_heading, results.arms))
     notes = [f"Counts are over the whole study, not only the first {results.time}.", UNADJUSTED]
     data = pd.DataFrame(unrounded, columns=["event", "measure", "arm", "count", "percent"])
-    return [Table(offers.INTERCURRENT.name, offers.INTERCURRENT.title, columns, rows, notes, data)]
+    return [Table(offers.INTERCURRENT.name, offers.INTERCURRENT.title, header, rows, notes, data)]
 
 
 def _intercurrent_measures(results: Results, name: str) -> Iterator[tuple[str, str, pd.DataFrame]]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from pseudomcf.numbers import plain
-from pseudomcf.report.model import Block, Column, Paragraph, Row, Section, Table, find
+from pseudomcf.report.model import Block, Column, Paragraph, Row, Section, Table, methods_of
 from pseudomcf.report.trial import derivation, estimand, missing, reading
 from pseudomcf.report.trial import methods_offers as offers
 from pseudomcf.report.trial.results import Results
@@ -16,8 +16,9 @@ CITATION = (
 
 def section(analyses: Sequence[Results], sections: Sequence[Section], inputs: Mapping[str, str]) -> Section:
     """What several endpoints' sections say alike is said once."""
-    first, endpoints = analyses[0], [results for results in analyses if not results.study.named]
-    statistical = dict.fromkeys(text for part in find(sections, Section) for text in part.methods)
+    first = analyses[0]
+    endpoints = [results for results in analyses if not results.study.named]
+    statistical = dict.fromkeys(methods_of(sections))
     blocks: list[Block] = [
         reading.paragraph(first.study, sum(first.sizes.values())),
         *missing.paragraphs(analyses),

@@ -5,7 +5,7 @@ from typing import Any
 
 from pseudomcf.config.named import INHERITED
 from pseudomcf.numbers import plain
-from pseudomcf.report.model import Paragraph, Section, find
+from pseudomcf.report.model import Paragraph, Section, methods_of
 from pseudomcf.report.trial.missing import dropped
 from pseudomcf.report.trial.reading import conditions
 from pseudomcf.report.trial.results import Results
@@ -20,7 +20,8 @@ def description(results: Results, endpoint: Results) -> Paragraph:
 
 
 def _differences(results: Results, endpoint: Results) -> Iterator[str]:
-    own, usual = results.study, endpoint.study
+    own = results.study
+    usual = endpoint.study
     if own.named and own.named.where:
         yield f"its subjects, who are those where {conditions(own, own.named.where)}"
     elif dropped(results) != dropped(endpoint):
@@ -32,28 +33,39 @@ def _differences(results: Results, endpoint: Results) -> Iterator[str]:
     if own.analysis.strategies != usual.analysis.strategies:
         yield "its strategies for intercurrent events"
     settings = [
-        f"{key} ({_shown(value)}, instead of {_shown(getattr(usual.analysis, key))})"
-        for key in INHERITED
-        if key != "strategies" and (value := getattr(own.analysis, key)) != getattr(usual.analysis, key)
+        f"{key} ({_shown(getattr(own.analysis, key))}, instead of {_shown(getattr(usual.analysis, key))})"
+        for key in differing_settings(results, endpoint)
+        if key != "strategies"
     ]
     if settings:
-        yield f"the setting{'s' if len(settings) > 1 else ''} {listed(settings)}"
+        yield the_settings(settings)
+
+
+def differing_settings(results: Results, other: Results) -> list[str]:
+    return [key for key in INHERITED if getattr(results.analysis, key) != getattr(other.analysis, key)]
+
+
+def the_settings(settings: list[str]) -> str:
+    noun = "settings" if len(settings) > 1 else "setting"
+    return f"the {noun} {listed(settings)}"
 
 
 def _shown(value: Any) -> str:
+    if value is None:
+        return "not set"
     if isinstance(value, list):
         return listed(map(_shown, value)) if value else "none"
-    if isinstance(value, bool) or value is None:
-        return {True: "true", False: "false", None: "not set"}[value]
+    if isinstance(value, bool):
+        return "true" if value else "false"
     return plain(value) if isinstance(value, float) else str(value)
 
 
 def own_methods(results: Results, sections: list[Section], told: list[Section]) -> list[Paragraph]:
     """The methods of `sections` that those `told` do not already state, under the analysis's name."""
-    known = {text for part in find(told, Section) for text in part.methods}
-    return [
-        text._replace(lead=f"{results.title}: {text.lead[:1].lower()}{text.lead[1:]}")
-        for part in find(sections, Section)
-        for text in part.methods
-        if text not in known
-    ]
+    known = set(methods_of(told))
+    new = [text for text in methods_of(sections) if text not in known]
+    return [text._replace(lead=f"{results.title}: {_uncapitalised(text.lead)}") for text in new]
+
+
+def _uncapitalised(text: str) -> str:
+    return text[:1].lower() + text[1:]

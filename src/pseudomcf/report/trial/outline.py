@@ -10,21 +10,22 @@ from pseudomcf.report.trial.results import Results
 @dataclass
 class Outline:
     sections: list[Section] = field(default_factory=list)  # all that was placed, whole, for Methods
-    _details: dict[str, tuple[str, list[Block]]] = field(default_factory=dict)  # by analysis, with its title
+    _appendices: dict[str, Section] = field(default_factory=dict)  # by analysis
 
     def place(self, results: Results, section: Section, details: Sequence[Section] = ()) -> Section:
         """`section` for the body. Its folded tables go to the analysis's appendix, and so do `details`."""
         self.sections += [section, *details]
         kept, folded = _split(section.blocks)
-        self._details.setdefault(results.name, (results.title, []))[1].extend([*folded, *details])
+        appendix = self._appendices.get(results.name, Section(results.title, []))
+        self._appendices[results.name] = Section(appendix.heading, [*appendix.blocks, *folded, *details])
         return Section(section.heading, kept)
 
     def appendices(self, *first: Section) -> list[Section]:
         """The page knows an appendix by its heading."""
-        parts = [*((section.heading, section.blocks) for section in first), *self._details.values()]
-        filled = [(title, blocks) for title, blocks in parts if blocks]
+        filled = [section for section in (*first, *self._appendices.values()) if section.blocks]
         return [
-            Section(f"Appendix {number}. {title}", blocks) for number, (title, blocks) in enumerate(filled, 1)
+            Section(f"Appendix {number}. {section.heading}", section.blocks)
+            for number, section in enumerate(filled, start=1)
         ]
 
 
@@ -34,8 +35,13 @@ def _split(blocks: Sequence[Block]) -> tuple[list[Block], list[Block]]:
     folded: list[Block] = []
     for block in blocks:
         if isinstance(block, Section):
-            for side, inner in zip((kept, folded), _split(block.blocks), strict=True):
-                side += [Section(block.heading, inner)] if inner else []
+            inner_kept, inner_folded = _split(block.blocks)
+            if inner_kept:
+                kept.append(Section(block.heading, inner_kept))
+            if inner_folded:
+                folded.append(Section(block.heading, inner_folded))
+        elif isinstance(block, Table) and block.folded:
+            folded.append(block)
         else:
-            (folded if isinstance(block, Table) and block.folded else kept).append(block)
+            kept.append(block)
     return kept, folded

@@ -1,15 +1,15 @@
 """The result: in sentences, and as a table of each arm's estimate and effect."""
 
-import math
 from dataclasses import replace
 
 import pandas as pd
 
 from pseudomcf.labels import ARM
-from pseudomcf.numbers import ABSENT, fixed, p_phrase, p_value, with_interval
+from pseudomcf.numbers import fixed, p_phrase
 from pseudomcf.report.model import Block, Column, Paragraph, Row, Table
 from pseudomcf.report.trial import primary_offers as offers
 from pseudomcf.report.trial.results import UNADJUSTED, Record, Results
+from pseudomcf.report.trial.tables import columns, effect_cells, estimate_cell
 from pseudomcf.report.trial.testing import margin_section, margin_sentence
 from pseudomcf.review import combine
 from pseudomcf.wording import capitalised, se_name
@@ -20,7 +20,8 @@ def sentences(results: Results) -> list[str]:
     if results.effects:
         return [_effect_sentence(results, arm, effect) for arm, effect in results.effects.items()]
     (row,) = results.rows(results.arms_table)
-    value, bounds = fixed(row["estimate"], results.decimals), _bounds(results, row, results.decimals)
+    value = fixed(row["estimate"], results.decimals)
+    bounds = _bounds(results, row, results.decimals)
     return [f"{_subject(results)} was {results.amount(value)} ({bounds}){_weighting(results)}."]
 
 
@@ -36,7 +37,8 @@ def _bounds(results: Results, row: Record, decimals: int) -> str:
 
 
 def _effect_sentence(results: Results, arm: str, effect: Record) -> str:
-    treated, reference = results.arm_phrase(arm), results.arm_phrase(results.arms[0])
+    treated = results.arm_phrase(arm)
+    reference = results.arm_phrase(results.reference)
     value = fixed(effect["estimate"], results.effect_decimals)
     subject = _subject(results, f", in {results.unit}" if results.is_ratio else "")
     if results.is_ratio:
@@ -54,7 +56,7 @@ def _effect_sentence(results: Results, arm: str, effect: Record) -> str:
 
 
 def _weighting(results: Results) -> str:
-    return ", with censoring weights" * bool(results.analysis.censoring_covariates)
+    return ", with censoring weights" if results.analysis.censoring_covariates else ""
 
 
 def blocks(results: Results) -> list[Block]:
@@ -62,23 +64,26 @@ def blocks(results: Results) -> list[Block]:
     if results.effects:
         title += " by arm, with the treatment effect"
     meaning = _first_event_meaning(results) if results.first_only else _meaning(results)
-    return [
+    shown: list[Block] = [
         *(Paragraph(sentence, style="headline") for sentence in sentences(results)),
         *cautions(results),
         Paragraph(meaning, style="aside"),
         replace(estimate_table(results), title=title),
-        *([margin_section(results)] if "non_inferiority" in results.tables else []),
     ]
+    if "non_inferiority" in results.tables:
+        shown.append(margin_section(results))
+    return shown
 
 
 def _meaning(results: Results) -> str:
     if results.estimand == "mcf":
         meaning = f"The MCF is the mean number of {results.events} that a subject has by {results.time}."
     else:
-        unit = results.study.time_unit[:-1]
+        unit = results.one_time_unit
+        weighting = ", times its weight" if results.weighted else ""
+        event = "an event of weight 1" if results.weighted else "an event"
         meaning = (
-            f"The AUMCF counts each event by the time from it to {results.time}"
-            f"{', times its weight' * results.weighted}: an event{' of weight 1' * results.weighted} one "
+            f"The AUMCF counts each event by the time from it to {results.time}{weighting}: {event} one "
             f"{unit} before then adds one event-{unit}. A smaller area means fewer or later events."
         )
     if results.terminal_events:
@@ -115,38 +120,52 @@ def cautions(results: Results) -> list[Paragraph]:
 def _shows_means(results: Results) -> bool:
     """Without covariates, a regression of each arm's own pseudo-values only repeats the arms' estimates."""
     analysis = results.analysis
-    grouping = {*analysis.within, *[ARM] * bool(analysis.censoring_covariates)}
-    return bool(results.effects) and (bool(analysis.covariates) or grouping != {ARM})
+    if not results.effects:
+        return False
+    grouping = set(analysis.within)
+    if analysis.censoring_covariates:
+        grouping.add(ARM)
+    return bool(analysis.covariates) or grouping != {ARM}
 
 
 def estimate_table(results: Results, name: str = "") -> Table:
     """`name` stands for the estimand in the columns' titles."""
-    name = name or capitalised(results.abbreviation)
-    means = _shows_means(results)
-    columns = [Column("Arm", numeric=False), Column("N"), Column(f"{name} ({results.ci})")]
-    if means:
-        titles = (
-            ["Unadjusted", "Adjusted"] if results.analysis.covariates else ["Nonparametric", "Regression"]
-        )
-        columns[2:] = [Column(title, span=columns[2].title) for title in titles]
-    if results.effects:
-        span = f"Against {results.arm_label(results.arms[0])}"
-        effect = (
-            f"Adjusted {results.effect_name.lower()}" if results.analysis.covariates else results.effect_name
-        )
-        columns += [Column(f"{effect} ({results.ci})", span=span), Column("p-value", span=span)]
     rows = []
-    for row, mean in zip(results.rows(results.arms_table), results.rows("adjusted_means"), strict=True):
-        cells = [results.arm_label(row["arm"]), str(row["subjects"]), estimate_cell(row, results.decimals)]
-        cells += [estimate_cell(mean, results.decimals)] * means
-        if found := results.effects.get(row["arm"]):
-            cells += [estimate_cell(found, results.effect_decimals), p_value(found["p_value"])]
-        rows.append(Row(cells + [""] * (len(columns) - len(cells))))
-    return Table(offers.RESULT.name, "", columns, rows, _notes(results), _estimate_data(results))
+    for own, mean in zip(results.rows(results.arms_table), results.rows("adjusted_means"), strict=True):
+        arm = own["arm"]
+        cells = [results.arm_label(arm), str(own["subjects"]), estimate_cell(own, results.decimals)]
+        if _shows_means(results):
+            cells.append(estimate_cell(mean, results.decimals))
+        if arm in results.effects:
+            cells += effect_cells(results.effects[arm], results.effect_decimals)
+        elif results.effects:  # the reference
+            cells += ["", ""]
+        rows.append(Row(cells))
+    header = _header(results, name or capitalised(results.abbreviation))
+    return Table(offers.RESULT.name, "", header, rows, _notes(results), _estimate_data(results))
+
+
+def _header(results: Results, name: str) -> list[Column]:
+    header = columns("Arm", "N")
+    estimate = f"{name} ({results.ci})"
+    if not _shows_means(results):
+        header.append(Column(estimate))
+    elif results.analysis.covariates:
+        header += [Column("Unadjusted", span=estimate), Column("Adjusted", span=estimate)]
+    else:
+        header += [Column("Nonparametric", span=estimate), Column("Regression", span=estimate)]
+    if results.effects:
+        against = f"Against {results.arm_label(results.reference)}"
+        effect = results.effect_name
+        if results.analysis.covariates:
+            effect = f"Adjusted {effect.lower()}"
+        header += [Column(f"{effect} ({results.ci})", span=against), Column("p-value", span=against)]
+    return header
 
 
 def _notes(results: Results) -> list[str]:
-    analysis, effect = results.analysis, results.effect_name.lower()
+    analysis = results.analysis
+    effect = results.effect_name.lower()
     notes = [results.definition, "CI: confidence interval."]
     if not results.effects:
         notes.append(UNADJUSTED)
@@ -167,13 +186,6 @@ def _notes(results: Results) -> list[str]:
     if analysis.strata:
         notes.append("The estimates here are not stratified.")
     return notes
-
-
-def estimate_cell(row: Record, decimals: int) -> str:
-    """Data that do not vary, as in an arm without deaths, give no interval; (1, 1) would claim certainty."""
-    if math.isclose(row["lower"], row["upper"], rel_tol=1e-12, abs_tol=1e-14):
-        return f"{fixed(row['estimate'], decimals)} ({ABSENT})"
-    return with_interval(row["estimate"], row["lower"], row["upper"], decimals)
 
 
 def _estimate_data(results: Results) -> pd.DataFrame:

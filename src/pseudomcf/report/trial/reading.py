@@ -28,21 +28,37 @@ def _quoted_settings(section: Source | Study) -> list[str]:
 
 
 def conditions(study: Study, where: Where) -> str:
-    """A condition on the identifier is told by its count, since the report names no subject."""
-
-    def worded(column: str, condition: Condition) -> str:
+    clauses = []
+    for column, condition in where.items():
         if column.casefold() == study.subjects.id.casefold():
-            if isinstance(condition, list):
-                return f"among {counted(len(condition), 'listed identifier')}"
-            parts = ["within a stated range"] * bool(condition.bounds)
-            if condition.excluded:
-                parts.append(f"not among {counted(len(condition.excluded), 'listed identifier')}")
-            return listed(parts)
-        if isinstance(condition, Comparison):
-            return condition.worded(lambda value: value or "empty")
-        return listed([value or "empty" for value in condition] or ["nothing"], "or")
+            clauses.append(f"{column} is {_on_identifier(condition)}")
+        else:
+            clauses.append(f"{column} is {_on_values(condition)}")
+    return listed(clauses)
 
-    return listed(f"{column} is {worded(column, condition)}" for column, condition in where.items())
+
+def _on_identifier(condition: Condition) -> str:
+    """By its count, since the report names no subject."""
+    if isinstance(condition, list):
+        return f"among {counted(len(condition), 'listed identifier')}"
+    parts = []
+    if condition.bounds:
+        parts.append("within a stated range")
+    if condition.excluded:
+        parts.append(f"not among {counted(len(condition.excluded), 'listed identifier')}")
+    return listed(parts)
+
+
+def _on_values(condition: Condition) -> str:
+    if isinstance(condition, Comparison):
+        return condition.worded(_spelled)
+    if not condition:
+        return "nothing"
+    return listed(map(_spelled, condition), "or")
+
+
+def _spelled(value: str) -> str:
+    return value or "empty"
 
 
 def record_kinds(study: Study, records: Records) -> Iterator[str]:
@@ -58,7 +74,8 @@ def record_kinds(study: Study, records: Records) -> Iterator[str]:
 
 def episodes(component: Component) -> str:
     """A clause to follow the component's events."""
-    if (rule := component.episodes) is None:
+    rule = component.episodes
+    if rule is None:
         return ""
     latest = f"latest end ({rule.end}, or the start if that is empty)" if rule.end else "latest event"
     return (
@@ -109,16 +126,21 @@ def _subjects(study: Study, subjects: int) -> Iterator[str]:
 
 
 def derived_text(study: Study, rule: Derivation) -> str:
+    if rule.log and rule.plus:
+        sign = "plus" if rule.plus > 0 else "minus"
+        return f"the natural logarithm of ({rule.log} {sign} {abs(rule.plus):.15g})"
     if rule.log:
-        plus = f" {'plus' if rule.plus > 0 else 'minus'} {abs(rule.plus):.15g}" if rule.plus else ""
-        return f"the natural logarithm of {f'({rule.log}{plus})' if plus else rule.log}"
+        return f"the natural logarithm of {rule.log}"
     if rule.bin:
         bins = [text.lower() for text in rule.ranges()]
-        bins = [f"{label} ({text})" for label, text in zip(rule.labels, bins, strict=False)] or bins
+        if rule.labels:
+            bins = [f"{label} ({text})" for label, text in zip(rule.labels, bins, strict=False)]
         return f"{rule.bin} in the bins {listed(bins)}"
     if rule.recode:
         levels = [f"{new} where {conditions(study, {rule.recode: old})}" for new, old in rule.levels.items()]
-        return "; ".join(levels + [f"{rule.other} for any other value"] * bool(rule.other))
+        if rule.other:
+            levels.append(f"{rule.other} for any other value")
+        return "; ".join(levels)
     return f"{rule.first} in the subject's row with the earliest {rule.by}"
 
 
@@ -129,8 +151,11 @@ def _times(study: Study) -> Iterator[str]:
         yield "The start day counts as day 1 in times from dates; numeric times stay as they are."
     if study.input_time_unit not in (None, study.time_unit):
         yield f"Numeric times were read as {study.input_time_unit}."
-    if study.time_unit in ("months", "years") and (start or study.input_time_unit):
-        yield f"A year is 365.25 days{', and a month a twelfth of it' * (study.time_unit == 'months')}."
+    converted = study.subjects.start or study.input_time_unit
+    if converted and study.time_unit == "years":
+        yield "A year is 365.25 days."
+    if converted and study.time_unit == "months":
+        yield "A year is 365.25 days, and a month a twelfth of it."
     if study.partial_dates in _PARTIAL_DATES:
         yield f"Partial dates were set to {_PARTIAL_DATES[study.partial_dates]}."
     if others := _quoted_settings(study):

@@ -1,6 +1,6 @@
 """One analysis's result tables, with the settings and words needed to present them."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -14,7 +14,6 @@ from pseudomcf.config.study import Scope
 from pseudomcf.infer.decisions.reported import Reported, reported_result
 from pseudomcf.infer.decisions.summary import is_estimated
 from pseudomcf.numbers import counted, decimals_for, plain
-from pseudomcf.report.model import Table
 from pseudomcf.report.trial.terminal import DEATH, own_terminal
 from pseudomcf.wording import ESTIMAND_NAMES, capitalised, estimand_abbreviation, estimand_name, listed
 
@@ -86,6 +85,10 @@ class Results:
         return list(self.sizes)
 
     @property
+    def reference(self) -> str:
+        return self.arms[0]
+
+    @property
     def model(self) -> str:
         return self.reported.method
 
@@ -107,6 +110,10 @@ class Results:
     def effect_name(self) -> str:
         return "Ratio" if self.is_ratio else "Difference"
 
+    @property
+    def no_effect(self) -> int:
+        return 1 if self.is_ratio else 0
+
     @cached_property
     def effects(self) -> dict[str, Record]:
         """The reported model's contrast of each arm with the reference."""
@@ -125,8 +132,8 @@ class Results:
     def weighted(self) -> bool:
         endpoint = self.study.endpoint
         sources = [endpoint.records] if endpoint.records else list(endpoint.components.values())
-        added = [self.study.intercurrent[name] for name in under(self.analysis.strategies, "composite")]
-        return any(source.weight != 1 for source in (*sources, *added))
+        composite = [self.study.intercurrent[name] for name in under(self.analysis.strategies, "composite")]
+        return any(source.weight != 1 for source in (*sources, *composite))
 
     @property
     def events(self) -> str:
@@ -146,14 +153,20 @@ class Results:
     @property
     def terminal_label(self) -> str:
         """What ends follow-up for good, without an article: `death`, or `death or discontinuation`."""
-        stopping = map(self.intercurrent_label, under(self.analysis.strategies, "while_on_treatment"))
-        return listed([*filter(None, [own_terminal(self.study)]), *stopping] or [DEATH], "or")
+        stopping = under(self.analysis.strategies, "while_on_treatment")
+        labels = [self.intercurrent_label(name) for name in stopping]
+        if own := own_terminal(self.study):
+            labels.insert(0, own)
+        return listed(labels, "or") if labels else DEATH
+
+    @property
+    def terminal_is_death(self) -> bool:
+        return self.terminal_label.lower() == DEATH
 
     @property
     def survival_name(self) -> str:
         """What the Kaplan-Meier curve of the terminal events shows."""
-        label = self.terminal_label
-        return "survival" if label.lower() == DEATH else f"freedom from {label}"
+        return "survival" if self.terminal_is_death else f"freedom from {self.terminal_label}"
 
     @property
     def is_probability(self) -> bool:
@@ -168,7 +181,8 @@ class Results:
             return f"{self.events} per subject"
         if self.first_only:
             return f"weighted {time_unit}" if self.weighted else time_unit
-        return f"{self.events[:-1]}-{time_unit} per subject"
+        event = "weighted event" if self.weighted else "event"
+        return f"{event}-{time_unit} per subject"
 
     def amount(self, number: str) -> str:
         """With its unit, if it has one."""
@@ -197,8 +211,13 @@ class Results:
         return f"weighted {name}" if self.first_only and self.weighted else name
 
     @property
+    def one_time_unit(self) -> str:
+        """Such as `year`."""
+        return self.study.time_unit.removesuffix("s")
+
+    @property
     def time(self) -> str:
-        return counted(self.tau, self.study.time_unit[:-1])
+        return counted(self.tau, self.one_time_unit)
 
     @property
     def quantity(self) -> str:
@@ -219,6 +238,11 @@ class Results:
     @property
     def level(self) -> str:
         return f"{plain(100 * self.analysis.confidence)}%"
+
+    @property
+    def alpha(self) -> float:
+        """The two-sided level of significance."""
+        return 1 - self.analysis.confidence
 
     @property
     def ci(self) -> str:
@@ -249,7 +273,9 @@ class Results:
     def short_title(self) -> str:
         """Without a named analysis's endpoint."""
         named = self.study.named
-        return named.label or self.label(self.name) if named else self.endpoint_title()
+        if not named:
+            return self.endpoint_title()
+        return named.label or self.label(self.name)
 
     @property
     def title(self) -> str:
@@ -257,7 +283,8 @@ class Results:
 
     @property
     def heading(self) -> str:
-        return f"{'Analysis' if self.study.named else 'Endpoint'}: {self.title}"
+        kind = "Analysis" if self.study.named else "Endpoint"
+        return f"{kind}: {self.title}"
 
     def endpoint_title(self, name: str = "") -> str:
         name = name or self.study.endpoint_name
@@ -271,7 +298,9 @@ class Results:
         if name in under(self.analysis.strategies, "composite"):
             return self.intercurrent_label(name)
         component = self.study.endpoint.components.get(name)
-        return self.endpoint_title() if component is None else component.label or self.label(name)
+        if component is None:
+            return self.endpoint_title()
+        return component.label or self.label(name)
 
     def intercurrent_label(self, name: str) -> str:
         return self.study.intercurrent[name].label or self.label(name)
@@ -287,41 +316,15 @@ class Results:
         return f"{self.arm_label(arm)}\n(N = {self.sizes[arm]})"
 
     def contrast(self, arm: str) -> str:
-        return f"{self.arm_label(arm)} vs {self.arm_label(self.arms[0])}"
+        return f"{self.arm_label(arm)} vs {self.arm_label(self.reference)}"
 
     @property
     def arm_sizes(self) -> str:
         """A note for tables that do not show each arm's N."""
-        return f"N = {listed(f'{size} ({self.arm_label(arm)})' for arm, size in self.sizes.items())}."
+        sizes = [f"{size} ({self.arm_label(arm)})" for arm, size in self.sizes.items()]
+        return f"N = {listed(sizes)}."
 
     def _is_code(self, arm: str) -> bool:
-        return arm not in self.study.labels and (len(arm) == 1 or not any(map(str.isalpha, arm)))
-
-
-def at_each_tau(results: Results, build: Callable[[Results], Table]) -> list[Table]:
-    """The table at the first tau, then one folded table for all the others.
-
-    If it is named after a result table, the first one's CSV file holds the whole of that.
-    """
-    first, *others = (build(results.at(tau)) for tau in results.analysis.tau)
-    whole = results.tables.get(first.name, first.data)
-    tables = [replace(first, title=f"{first.title}: {results.quantity}", data=whole)]
-    if others:
-        times = [capitalised(results.at(tau).quantity) for tau in results.analysis.tau[1:]]
-        title = f"{first.title}: {results.abbreviation} at the other truncation times"
-        stacked = stack_tables(zip(times, others, strict=True))
-        tables.append(replace(stacked, name=f"{first.name}_other_tau", title=title, folded=True))
-    return tables
-
-
-def stack_tables(headed: Iterable[tuple[str, Table]]) -> Table:
-    """Tables with the same columns as one, each under its heading."""
-    parts: Sequence[tuple[str, Table]] = list(headed)
-    rows = [
-        row._replace(group=f"{heading}: {row.group}" if row.group else heading)
-        for heading, table in parts
-        for row in table.rows
-    ]
-    notes = list(dict.fromkeys(note for _, table in parts for note in table.notes))
-    data = pd.concat([table.data for _, table in parts if table.data is not None], ignore_index=True)
-    return replace(parts[0][1], rows=rows, notes=notes, data=data)
+        if arm in self.study.labels:
+            return False
+        return len(arm) == 1 or not any(character.isalpha() for character in arm)

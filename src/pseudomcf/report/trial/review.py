@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from pseudomcf.numbers import counted
-from pseudomcf.report.model import Block, Column, Paragraph, Row, Section, Table
+from pseudomcf.report.model import Column, Paragraph, Row, Section, Table
 from pseudomcf.report.trial import review_offers as offers
 from pseudomcf.report.trial.results import Record, Results
+from pseudomcf.report.trial.tables import columns
 from pseudomcf.wording import file_name
 
 _MOST_QUOTED = 4  # more would push the curves off the first two pages
@@ -26,7 +27,9 @@ def pointer(
         places.setdefault(row["message"], []).append(_place(row, analyses))
     warnings = counted(len(others), "more warning" if shown else "warning")
     opening = f"The data review in the appendix has {warnings}, to be read with this result"
-    paragraphs = [Paragraph(opening + (", among them:" if len(places) > _MOST_QUOTED else ":"))]
+    if len(places) > _MOST_QUOTED:
+        opening += ", among them"
+    paragraphs = [Paragraph(f"{opening}:")]
     for message, own in list(places.items())[:_MOST_QUOTED]:
         place = own[0] if len(own) == 1 else f"{len(own)} places"
         paragraphs.append(Paragraph(f"{message} ({place})" if place else message, style="item"))
@@ -34,21 +37,20 @@ def pointer(
 
 
 def section(counts: pd.DataFrame, analyses: Mapping[str, Results]) -> Section:
-    blocks: list[Block] = [Paragraph("Nothing in the data was left out, merged, imputed or found odd.")]
-    if len(counts):
-        rows = [
-            Row(
-                [row["message"], _place(row, analyses), str(row["rows"]), str(row["subjects"] or "")],
-                "Warnings" if row["severity"] == "warning" else "Notes",
-            )
-            for row in counts.to_dict("records")
-        ]
-        columns = [Column("Finding", False), Column("Where", False), Column("Entries"), Column("Subjects")]
-        notes = ["Each entry is listed in data_review.parquet, with its subject and row where it has them."]
-        title = "What was left out, merged, imputed or odd"
-        data = counts.assign(file=counts["file"].map(file_name))
-        blocks = [Table(offers.REVIEW.name, title, columns, rows, notes, data)]
-    return Section("Data review", blocks)
+    heading = offers.REVIEW.title
+    if counts.empty:
+        return Section(
+            heading, [Paragraph("Nothing in the data was left out, merged, imputed or found odd.")]
+        )
+    rows = []
+    for row in counts.to_dict("records"):
+        cells = [row["message"], _place(row, analyses), str(row["rows"]), str(row["subjects"] or "")]
+        rows.append(Row(cells, "Warnings" if row["severity"] == "warning" else "Notes"))
+    header = [Column("Finding", numeric=False), *columns("Where", "Entries", "Subjects")]
+    notes = ["Each entry is listed in data_review.parquet, with its subject and row where it has them."]
+    title = "What was left out, merged, imputed or odd"
+    data = counts.assign(file=counts["file"].map(file_name))
+    return Section(heading, [Table(offers.REVIEW.name, title, header, rows, notes, data)])
 
 
 def _place(row: Record, analyses: Mapping[str, Results]) -> str:

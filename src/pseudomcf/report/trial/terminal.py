@@ -6,14 +6,16 @@ from pseudomcf.config.base import Where
 from pseudomcf.config.sources import Flag
 from pseudomcf.config.study import Scope
 
-DEATH, UNNAMED = "death", "terminal event"
+DEATH = "death"
+UNNAMED = "terminal event"
 
 _LIKE_DEATH = re.compile(r"(?<![a-z])(death|dead|died|dth)", re.IGNORECASE)
 
 
 def own_terminal(scope: Scope) -> str | None:
     """None if the endpoint has none. Without a `label`, the names of its columns and codes decide."""
-    terminal, records = scope.subjects.terminal, scope.endpoint.records
+    terminal = scope.subjects.terminal
+    records = scope.endpoint.records
     if records and not records.terminal:
         return None
     if terminal and terminal.label:
@@ -21,9 +23,13 @@ def own_terminal(scope: Scope) -> str | None:
     if records and isinstance(records.terminal, Flag):
         is_death = _marks_death(records.terminal.where)
     elif records:
-        is_death = _all_death([code for code in records.codes()["terminal"] if any(map(str.isalpha, code))])
+        # A code without letters, such as 2, says nothing against death.
+        words = [code for code in records.codes()["terminal"] if any(map(str.isalpha, code))]
+        is_death = _all_death(words)
+    elif terminal and terminal.where:
+        is_death = _marks_death(terminal.where)
     elif terminal:
-        is_death = _marks_death(terminal.where) if terminal.where else _all_death(terminal.time)
+        is_death = _all_death(terminal.time)
     else:
         return None
     return DEATH if is_death else UNNAMED

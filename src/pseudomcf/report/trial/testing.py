@@ -1,12 +1,13 @@
 """What the report says of a margin of non-inferiority, and of hypotheses that are tested together."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from pseudomcf.config.testing import Testing
 from pseudomcf.numbers import fixed, p_phrase, p_value, plain
-from pseudomcf.report.model import Column, Paragraph, Row, Section, Table
+from pseudomcf.report.model import Paragraph, Row, Section, Table
 from pseudomcf.report.trial import testing_offers as offers
 from pseudomcf.report.trial.results import Record, Results
+from pseudomcf.report.trial.tables import columns
 from pseudomcf.wording import capitalised, listed
 
 _NO_TEST = "Non-inferiority was not tested, since the standard error is 0."
@@ -17,16 +18,17 @@ def margin_sentence(results: Results, arm: str) -> str:
     if not row["se"]:
         return _NO_TEST
     verdict = "is non-inferior" if row["non_inferior"] else "is not shown to be non-inferior"
+    side = "below" if row["non_inferior"] else "not below"
     margin = plain(row["margin"]) if results.is_ratio else results.amount(plain(row["margin"]))
     text = (
-        f"{capitalised(results.arm_phrase(arm))} {verdict} to {results.arm_phrase(results.arms[0])}: the "
-        f"upper limit of the {results.ci}, {_upper(results, row)}, is "
-        f"{'below' if row['non_inferior'] else 'not below'} the margin of {margin} "
+        f"{capitalised(results.arm_phrase(arm))} {verdict} to {results.arm_phrase(results.reference)}: the "
+        f"upper limit of the {results.ci}, {_upper(results, row)}, is {side} the margin of {margin} "
         f"(one-sided {p_phrase(row['p_value'])})"
     )
-    if row["non_inferior"] and row["lower"] > (1 if results.is_ratio else 0):
+    if row["non_inferior"] and row["lower"] > results.no_effect:
         text += ", though the whole interval favours the reference"
-    if (testing := results.study.testing) and results.name in testing.analyses:
+    testing = results.study.testing
+    if testing and results.name in testing.analyses:
         text += ", before any adjustment for multiplicity"
     return f"{text}."
 
@@ -34,7 +36,9 @@ def margin_sentence(results: Results, arm: str) -> str:
 def _upper(results: Results, row: Record) -> str:
     """With as many decimals as it takes to stand on the right side of the margin."""
     for decimals in range(results.effect_decimals, results.effect_decimals + 9):
-        if (float(text := fixed(row["upper"], decimals)) < row["margin"]) == row["non_inferior"]:
+        text = fixed(row["upper"], decimals)
+        looks_below = float(text) < row["margin"]
+        if looks_below == row["non_inferior"]:
             break
     return text
 
@@ -56,7 +60,7 @@ def margin_section(results: Results) -> Section:
     table = Table(
         offers.NON_INFERIORITY.name,
         f"{results.effect_name} against the margin: {results.quantity}",
-        [Column("Comparison", numeric=False), *map(Column, titles)],
+        columns("Comparison", *titles),
         rows,
         [
             results.definition,
@@ -69,21 +73,18 @@ def margin_section(results: Results) -> Section:
     methods = (
         f"For {results.title}, the hypothesis that the {results.effect_name.lower()} in the "
         f"{results.quantity} is {plain(results.analysis.margin or 0)} or more was tested at the one-sided "
-        f"level {plain(_level(results) / 2)}, with the regression's standard error and t distribution. "
+        f"level {plain(results.alpha / 2)}, with the regression's standard error and t distribution. "
         "Fewer events are taken to be better."
     )
     return Section("Non-inferiority", [table], [Paragraph(methods, "Non-inferiority.")])
 
 
-def _level(results: Results) -> float:
-    return 1 - results.analysis.confidence
-
-
-def testing_section(testing: Testing, rows: list[tuple[Results, Record]]) -> Section:
+def testing_section(testing: Testing, rows: Sequence[tuple[Results, Record]]) -> Section:
     """`rows` are the summary's."""
-    tested = [pair for name in testing.analyses for pair in rows if pair[0].name == name]
+    tested = [(results, row) for name in testing.analyses for results, row in rows if results.name == name]
+    first, _ = tested[0]
     titles = listed(dict.fromkeys(results.title for results, _ in tested))
-    level = f"a two-sided familywise level of {plain(_level(tested[0][0]))}"
+    level = f"a two-sided familywise level of {plain(first.alpha)}"
     text = f"Each arm's comparison with the reference in {titles} is one hypothesis. "
     if testing.method == "holm":
         text += (
