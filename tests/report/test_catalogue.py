@@ -30,7 +30,7 @@ FURTHER = {
 )
 def test_the_catalogue_lists_what_the_report_holds(analysis, arms):
     records, subjects = with_withdrawers(arms=arms)
-    study = study_of(analysis, "control" if arms[1:] else None)
+    study = study_of(analysis, "control" if len(arms) > 1 else None)
     if "dropout" in analysis:
         study = study_of(analysis, subjects=study.subjects.model_dump() | {"withdrew": {"where": {"w": "Y"}}})
     results = results_of(study, records, subjects)

@@ -35,7 +35,8 @@ def forest(label):
 
 
 def curves(label):
-    time, value = np.array([0.0, 1, 2]), np.array([0.0, 1, 1])
+    time = np.array([0.0, 1, 2])
+    value = np.array([0.0, 1, 1])
     arms = [Curve(f"{label} {n}", time, value, (value, value), [30000, 2, 1], "1.00") for n in range(3)]
     return Curves(arms, [0, 1, 2], "Time", "MCF", [(2, "τ = 2")], shade_to=2, shade_title="Area")
 
@@ -60,7 +61,8 @@ def test_only_characters_without_a_glyph_are_flagged():
     "plot", [forest(LONG), forest("x" * 150), curves(LONG)], ids=["words", "word", "curves"]
 )
 def test_long_labels_stay_on_the_page_and_apart(plot):
-    extents, pages = [], []
+    extents = []
+    pages = []
 
     def measure(event):
         drawing = event.canvas.figure
@@ -104,7 +106,8 @@ def test_the_pdf_embeds_truetype_at_nine_points_or_more(plot):
 
 
 def test_a_font_with_postscript_outlines_is_not_passed_off_as_truetype(tmp_path, monkeypatch):
-    names, font = [".notdef", "high"], FontBuilder(1000, isTTF=False)
+    names = [".notdef", "high"]
+    font = FontBuilder(1000, isTTF=False)
     font.setupGlyphOrder(names)
     font.setupCharacterMap({ord("高"): "high"})
     triangle = [0, "hmoveto", 500, 500, "hlineto", "endchar"]

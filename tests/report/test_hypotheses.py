@@ -29,7 +29,8 @@ def run(tmp_path_factory):
 def test_the_sequence_is_decided_and_printed(run):
     results, printed, text = run
     summary = pd.read_parquet(results / "summary.parquet").set_index("analysis")
-    first, second = summary.loc["flare"], summary.loc["better"]
+    first = summary.loc["flare"]
+    second = summary.loc["better"]
     log_se = first.se / first.estimate
     one_sided = stats.t.cdf(np.log(first.estimate / 1.1) / log_se, 90 - 3)
     assert list(summary.decision) == ["non-inferior", "superior", "not estimated", "not tested"]
@@ -53,7 +54,8 @@ def test_the_effect_on_survival_is_printed(run):
     tables = pseudomcf.with_survival(
         *random_trial(size=90), tau=3, reference="control", scale="ratio", **options
     )
-    row, test = tables["with_survival"].iloc[1], tables["with_survival_tests"].iloc[0]
+    row = tables["with_survival"].iloc[1]
+    test = tables["with_survival_tests"].iloc[0]
     cells = f"{row.estimate:.3f} ({row.lower:.3f}, {row.upper:.3f}) {row.p_value:.4f}"
     assert f"Cumulative hazard of death {cells} {test.correlation:.2f} {test.p_value:.4f}" in run[2]
     assert "the links log(-log) and log" in run[2]

@@ -135,7 +135,9 @@ def test_terms_say_what_a_step_is(standardize):
 )
 @pytest.mark.parametrize("link", ["identity", "log"])
 def test_what_does_not_apply_is_left_out(arms, covariates, figures, link):
-    study = study_of({"tau": [2, 3], "covariates": covariates, "link": link}, arms[0] if arms[1:] else None)
+    study = study_of(
+        {"tau": [2, 3], "covariates": covariates, "link": link}, arms[0] if len(arms) > 1 else None
+    )
     document = document_of(study, *random_trial(arms=arms))
     tables = tables_of(document)
     assert [figure.name for figure in find(document.sections, Figure)] == figures
@@ -159,12 +161,13 @@ def test_unequal_censoring_warns_only_if_arms_are_pooled(within, warnings):
 
 @pytest.mark.parametrize("arms", [("control", "active"), ("All",)])
 def test_overview_has_each_cut_in_order_with_a_link(tmp_path, arms):
-    sizes, source = {"first look": 60, "final": 90}, "comparison" if arms[1:] else "arms"
+    sizes = {"first look": 60, "final": 90}
+    source = "comparison" if len(arms) > 1 else "arms"
     names = ("subjects.csv", "records.csv")
     cuts = {cut: {"files": {name: f"{cut}/{name}" for name in names}} for cut in sizes}
     for cut, size in sizes.items():
         write_study(tmp_path / cut, random_trial(size=size, arms=arms))
-    single = {} if arms[1:] else {"subjects": {"path": "subjects.csv", "id": "subject"}}
+    single = {} if len(arms) > 1 else {"subjects": {"path": "subjects.csv", "id": "subject"}}
     execute(write_study(tmp_path, analysis={"tau": 3, "survival": False}, cuts=cuts, **single))
     results = tmp_path / "results"
     page = (results / "report.html").read_text(encoding="utf-8")
@@ -210,7 +213,8 @@ def test_the_events_table_has_the_percentage_and_the_annual_rate():
     table = tables_of(document_of(study_of({"tau": 3}, time_unit="months"), records, subjects))["exposure"]
     printed = {row.cells[0]: row.cells[2] for row in table.rows}
     own = records[records.subject.isin(subjects.subject[subjects.arm == "active"])]
-    events, months = own[own.status == 1], own.groupby("subject").time.max()
+    events = own[own.status == 1]
+    months = own.groupby("subject").time.max()
     count = events.subject.nunique()
     assert printed["Subjects with an event, n (%)"] == f"{count} ({100 * count / len(months):.1f})"
     assert printed["Annual rate of events"] == f"{12 * len(events) / months.sum():.3f}"

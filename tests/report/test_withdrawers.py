@@ -76,11 +76,13 @@ def test_a_run_counts_those_whom_a_hypothetical_strategy_censors(tmp_path):
 
     later = RECORDS.subject.isin(subjects.dropna().subject) & (RECORDS.time > 1.25)
     ends = RECORDS[later & (RECORDS.status != 1)].assign(time=1.25, status=0)
-    records, subjects["withdrew"] = pd.concat([RECORDS[~later], ends]), subjects.subject.isin(ends.subject)
+    records = pd.concat([RECORDS[~later], ends])
+    subjects["withdrew"] = subjects.subject.isin(ends.subject)
     active = counts(records, subjects[subjects.arm == "active"])
     estimate = pd.read_parquet(tmp_path / "results/unrescued/dropout.parquet").estimate
     assert estimate[2] - estimate[0] == pytest.approx(2 * added(active, active, 3, "aumcf"))
-    page, controls = Page((tmp_path / "results/report.html").read_text()), subjects.withdrew[::2].sum()
+    page = Page((tmp_path / "results/report.html").read_text())
+    controls = subjects.withdrew[::2].sum()
     assert f"Rescue therapy (hypothetical strategy) {controls} (" in page.text
     assert f"3 1 {estimate[2]:.2f} (" in page.text
     with warnings.catch_warnings(action="ignore"):
