@@ -65,9 +65,12 @@ def count_findings(review: pd.DataFrame) -> pd.DataFrame:
 
 def describe_warnings(review: pd.DataFrame) -> list[str]:
     """One line for each kind of warning, with its place and count."""
+    # Searching or counting nothing takes longer than some analyses do.
+    if len(review) == 0:
+        return []
     is_warning = review["severity"] == "warning"
     if not is_warning.any():
-        return []  # counting nothing takes longer than some analyses do
+        return []
     warnings = count_findings(review[is_warning])
     return [_describe(found) for found in warnings.to_dict("records")]
 

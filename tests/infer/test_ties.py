@@ -7,6 +7,8 @@ from support.reports import Page
 from support.studies import execute, write_study
 
 import pseudomcf
+from pseudomcf.api.subjects import trial_from_frames
+from pseudomcf.infer.warnings.default_bias import most_that_ties_move_se
 
 WARNING = "Terminal events share a time"
 pytestmark = pytest.mark.filterwarnings(f"error:{WARNING}")
@@ -117,3 +119,14 @@ def test_a_run_prints_the_exact_error_and_a_named_analysis_inherits_it(tmp_path)
     assert "allows for terminal events that share a time" in text
     assert "Regression, Satterthwaite" in text
     assert WARNING not in text
+
+
+@pytest.mark.parametrize("estimand", ["mcf", "aumcf"])
+def test_the_bound_that_spares_the_exact_error_holds(estimand):
+    records, _ = pseudomcf.simulate_trial(400, events=1, death=0.1, dropout=0.1, duration=4, seed=1)
+    for visits_a_year in (1, 12, 365):
+        rounded = records.assign(time=np.ceil(records["time"] * visits_a_year) / visits_a_year)
+        tied = trial_from_frames(rounded, None, None)
+        default, exact = (tied.with_ties(ties).by_arm[0] for ties in ("continuous", "exact"))
+        change = abs(exact.estimate((estimand, 3)).se - default.estimate((estimand, 3)).se)
+        assert 0 < change <= most_that_ties_move_se(default, (estimand, 3)) < np.inf

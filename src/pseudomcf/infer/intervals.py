@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from pseudomcf.arrays import Floats
+from pseudomcf.arrays import Floats, Indices
 
 
 def critical_value(confidence: float, df: float | None = None) -> float:
@@ -51,6 +51,20 @@ def effect_columns(
         columns |= {name: np.exp(columns[name]) for name in ("estimate", "lower", "upper")}
         columns |= {"se": columns["estimate"] * se, "log_se": se}
     return {"scale": "ratio" if ratio else "difference", **columns}
+
+
+def satterthwaite_df(parts: Floats, arm: Indices, most: int) -> float:
+    """2 V^2 / var(V), but at most `most` (Satterthwaite 1946, Biometrics Bulletin 2:110).
+
+    The variance V is the sum of the squares of the subjects' `parts` in an error. Its own variance comes from
+    the spread of those squares in each arm, and so from the arms' kurtosis.
+    """
+    squares = parts**2
+    by_arm = [squares[arm == code] for code in np.unique(arm)]
+    spread = sum(len(own) * own.var() for own in by_arm)
+    if spread == 0:
+        return float(most)
+    return float(min(2 * squares.sum() ** 2 / spread, most))
 
 
 def joint_test(estimate: Floats, covariance: Floats, df: float) -> dict[str, float]:

@@ -13,7 +13,7 @@ from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.cohort import Cohort, Ties
 from pseudomcf.estimate.counting import RiskTable, risk_table
 from pseudomcf.estimate.estimands import ESTIMANDS, Estimand, largest_tau, point_estimate, time_kernel
-from pseudomcf.estimate.pseudo import Method, influence, pseudo_values
+from pseudomcf.estimate.pseudo import Method, influence, jackknife
 from pseudomcf.infer.contrasts import ArmEstimate
 from pseudomcf.infer.design import as_labels
 from pseudomcf.labels import ARM
@@ -40,14 +40,26 @@ class Group:
     name: str
     members: Indices
     cohort: Cohort
+    _latest: dict[Target, ArmEstimate] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def table(self) -> RiskTable:
         return risk_table(self.cohort)
 
     def estimate(self, target: Target) -> ArmEstimate:
-        kernel = time_kernel(self.cohort.times, *target)
-        return ArmEstimate(point_estimate(self.table, kernel), influence(self.cohort, self.table, kernel))
+        """The latest is kept, as the warnings and the pseudo-values ask for the same one."""
+        if target not in self._latest:
+            kernel = time_kernel(self.cohort.times, *target)
+            value = point_estimate(self.table, kernel)
+            self._latest.clear()
+            self._latest[target] = ArmEstimate(value, influence(self.cohort, self.table, kernel))
+        return self._latest[target]
+
+    def pseudo_values(self, target: Target, method: Method) -> Floats:
+        if method == "jackknife":
+            return jackknife(self.cohort, self.table, time_kernel(self.cohort.times, *target))
+        estimate = self.estimate(target)
+        return estimate.value + estimate.influence
 
 
 @dataclass(frozen=True)
@@ -147,8 +159,7 @@ def group_pseudo_values(groups: Sequence[Group], target: Target, method: Method)
     """Pseudo-values computed within each group, in the order of the trial's subjects."""
     values = np.empty(sum(len(group.members) for group in groups))
     for group in groups:
-        kernel = time_kernel(group.cohort.times, *target)
-        values[group.members] = pseudo_values(group.cohort, group.table, kernel, method)
+        values[group.members] = group.pseudo_values(target, method)
     return values
 
 

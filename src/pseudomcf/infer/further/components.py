@@ -14,7 +14,7 @@ import pandas as pd
 from pseudomcf.arrays import Flags
 from pseudomcf.infer.contrasts import difference
 from pseudomcf.infer.intervals import wald_row
-from pseudomcf.infer.model.comparison import INFLUENCE_SE
+from pseudomcf.infer.model.effects import INFLUENCE_SE
 from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator
 from pseudomcf.infer.model.regressions import Model
 from pseudomcf.infer.trial import Target, require_contrast, stack

@@ -7,7 +7,6 @@ import pandas as pd
 
 from pseudomcf.infer.intervals import ratio_row, wald_row
 from pseudomcf.infer.model.effects import (
-    INFLUENCE_SE,
     Effect,
     marginal_effects,
     nonparametric_effects,
@@ -20,8 +19,6 @@ from pseudomcf.infer.model.regression import SE_TYPES
 from pseudomcf.infer.model.regressions import Model, regression_tables
 from pseudomcf.infer.model.strata import Strata
 from pseudomcf.infer.trial import Target, Trial
-
-__all__ = ["INFLUENCE_SE", "Effect", "marginal_effects", "nonparametric_effects", "stratified_effects"]
 
 _LABELS = {"arm": "str", "method": "str", "se_type": "str"}
 _DIFFERENCE_COLUMNS = _LABELS | dict.fromkeys(["estimate", "se", "lower", "upper", "p_value"], "float64")

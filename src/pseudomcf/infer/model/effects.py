@@ -9,6 +9,7 @@ import pandas as pd
 from pseudomcf.arrays import Floats
 from pseudomcf.infer.contrasts import ArmEstimate, augmented_difference, difference
 from pseudomcf.infer.design import Design, arm_design
+from pseudomcf.infer.intervals import satterthwaite_df
 from pseudomcf.infer.model.pseudo_values import PseudoValues
 from pseudomcf.infer.model.regression import SE_TYPES, Link
 from pseudomcf.infer.model.regressions import Model
@@ -20,7 +21,6 @@ from pseudomcf.infer.model.standardization import (
 )
 from pseudomcf.infer.model.strata import strata_design
 from pseudomcf.infer.trial import Target, Trial, require_contrast
-from pseudomcf.infer.warnings.concentration import satterthwaite_df
 
 INFLUENCE_SE = "influence"
 

@@ -53,7 +53,7 @@ def censorings_after_events(cohort: Cohort, tau: float, risk: Floats | None = No
     stop = cohort.exit_index + ~cohort.terminal
     # For each position up to `never`, how many censoring times precede it.
     gaps = np.diff(censoring_times, prepend=-1, append=never)
-    times_before = np.repeat(np.arange(len(gaps)), gaps)
+    times_before = np.repeat(np.arange(len(gaps), dtype=np.int32), gaps)
 
     def remaining(until: Indices, values: Floats | None) -> Floats:
         """At each censoring time, the sum of the values whose position `until` is still to come."""

@@ -1,4 +1,4 @@
-"""When a few subjects carry most of the variance: the warning, and degrees of freedom that allow for it."""
+"""The warning that a few subjects carry most of the variance."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pseudomcf.arrays import Floats, Indices
 from pseudomcf.errors import AnalysisError
 from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator, robust
 from pseudomcf.infer.model.regressions import Model
@@ -24,20 +23,6 @@ class _Concentration(NamedTuple):
     few: int
     subjects: int
     arm: str
-
-
-def satterthwaite_df(parts: Floats, arm: Indices, most: int) -> float:
-    """2 V^2 / var(V), but at most `most` (Satterthwaite 1946, Biometrics Bulletin 2:110).
-
-    The variance V is the sum of the squares of the subjects' `parts` in an error. Its own variance comes from
-    the spread of those squares in each arm, and so from the arms' kurtosis.
-    """
-    squares = parts**2
-    by_arm = [squares[arm == code] for code in np.unique(arm)]
-    spread = sum(len(own) * own.var() for own in by_arm)
-    if spread == 0:
-        return float(most)
-    return float(min(2 * squares.sum() ** 2 / spread, most))
 
 
 def review_concentration(estimator: PseudoValueEstimator, target: Target, model: Model) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """Warnings where a default of `variance`, `censoring_model` or `ties` changes the result."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -129,9 +130,29 @@ def review_group_ties(groups: Sequence[Group], wanted: Sequence[Target]) -> pd.D
             continue
         exact = replace(group, cohort=replace(group.cohort, ties="exact"))
         for target in wanted:
+            se = group.estimate(target).se
+            if most_that_ties_move_se(group, target) < _TIES_ERROR_SHARE * se:
+                continue  # a chance tie in a large trial is not worth a second estimate
             quantity = f"{target_name(target, group.cohort.first_only)} in {group.name}"
-            shifts += _error_shift(group.estimate(target).se, exact.estimate(target).se, quantity)
+            shifts += _error_shift(se, exact.estimate(target).se, quantity)
     return _warn_of_largest("tied_terminal_events", shifts)
+
+
+def most_that_ties_move_se(group: Group, target: Target) -> float:
+    """A bound on the change in the standard error from `continuous` to `exact`.
+
+    At a time before tau, the term for terminal events changes by (the later part of the estimate) times
+    1 / (Y - d) - 1 / Y, which is at most estimate d / R^2 if R subjects reach tau. The terms of different
+    times are orthogonal, and there are at most n terminal events, so the bound is sqrt(n) times that.
+    """
+    _, tau = target
+    times_before_tau = group.cohort.times.searchsorted(tau)
+    if times_before_tau == len(group.cohort.times):
+        return math.inf
+    reach_tau = group.table.at_risk[times_before_tau]
+    most_at_once = group.table.deaths[:times_before_tau].max(initial=0)
+    per_terminal_event = group.estimate(target).value * most_at_once / reach_tau**2
+    return float(math.sqrt(group.cohort.size) * per_terminal_event)
 
 
 def _has_ties(group: Group, wanted: Sequence[Target]) -> bool:

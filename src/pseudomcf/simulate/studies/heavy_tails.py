@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pseudomcf.infer.intervals import wald_row
+from pseudomcf.infer.intervals import satterthwaite_df, wald_row
 from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator, PseudoValueOptions
 from pseudomcf.infer.model.regressions import Model
 from pseudomcf.infer.trial import Target
-from pseudomcf.infer.warnings.concentration import review_concentration, satterthwaite_df
+from pseudomcf.infer.warnings.concentration import review_concentration
 from pseudomcf.labels import ARM
 from pseudomcf.simulate.checks import Check, draw, interval, study_of
 from pseudomcf.simulate.paper import paper_model

@@ -9,7 +9,7 @@ from pseudomcf.arrays import Floats
 from pseudomcf.config.simulation import TrialModel
 from pseudomcf.estimate.cohort import TIES, Cohort
 from pseudomcf.infer.intervals import wald_row
-from pseudomcf.infer.model.comparison import (
+from pseudomcf.infer.model.effects import (
     INFLUENCE_SE,
     Effect,
     marginal_effects,
