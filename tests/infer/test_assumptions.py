@@ -6,8 +6,10 @@ import pytest
 from scipy import stats
 from support.trials import records_of
 
+import pseudomcf
 from pseudomcf.api.subjects import trial_from_frames
 from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator, PseudoValueOptions
+from pseudomcf.infer.model.regressions import Model
 from pseudomcf.infer.trial import targets
 from pseudomcf.infer.warnings.assumptions import review_assumptions, review_counts
 from pseudomcf.infer.warnings.dependent_censoring import dependences
@@ -28,7 +30,7 @@ def trial_of(ends, arms=None, with_events=None, **baseline):
 
 def warnings_of(trial, **scheme):
     return review_assumptions(
-        PseudoValueEstimator(trial, PseudoValueOptions(**scheme)), targets([3]), list(trial.baseline)
+        PseudoValueEstimator(trial, PseudoValueOptions(**scheme)), targets([3]), Model(), list(trial.baseline)
     )
 
 
@@ -52,6 +54,28 @@ def test_events_are_counted_by_subject():
     assert review.kind.tolist() == ["arm_without_events", "few_events"]
     assert review.message[0].startswith("Arm y has no events before tau = 3.")
     assert "in arm x (4)," in review.message[1]
+
+
+def test_censoring_by_arm_quotes_the_pooled_effect_and_that_within_arms():
+    rate = {"rate": 1, "arm_ratio": 0.5}
+    dropping = {"rate": 0.1, "arm_ratio": 6}
+    records, subjects = pseudomcf.simulate_trial(300, events=rate, dropout=dropping, duration=4, seed=1)
+    arm = subjects.set_index("subject")["arm"]
+    means = pseudomcf.pseudo_values(records, 3).groupby(arm).mean()
+    own = pseudomcf.arm_estimates(records, subjects, tau=3).set_index(["estimand", "arm"])["estimate"]
+    pooled = means["Active"] - means["Control"]
+    within = own["aumcf", "Active"] - own["aumcf", "Control"]
+    with pytest.warns(
+        UserWarning, match=f"AUMCF at 3 is {pooled:.3g} with them, and {within:.3g} within arms"
+    ):
+        pseudomcf.compare(records, subjects, tau=3, reference="Control")
+
+
+def test_censoring_by_arm_gives_no_effects_where_the_model_cannot_be_fitted():
+    trial = trial_of(dropout(1.0 * ARMS), with_events=range(0, 400, 2), z=Z, twin=Z)
+    review = review_assumptions(PseudoValueEstimator(trial), targets([3]), Model(covariates=("z", "twin")))
+    message = review.set_index("kind").message["censoring_differs"]
+    assert message.endswith("may be biased. Set `within: [arm]` under `analysis`.")
 
 
 def test_censoring_by_arm_warns_only_if_arms_are_pooled_and_blames_no_column():

@@ -25,7 +25,7 @@ def run(trial: Trial, settings: Settings) -> Tables:
     estimator = settings.estimator(trial)
     reported = targets(settings.tau, [settings.estimand])
     reviews = [
-        review_assumptions(estimator, reported, list(trial.baseline.columns)),
+        review_assumptions(estimator, reported, settings.model, list(trial.baseline.columns)),
         review_defaults(estimator, reported, settings.model),
         review_concentration(estimator, reported[0], settings.model),
     ]

@@ -1,17 +1,22 @@
 """Warnings that the data do not bear out what the estimates assume. docs/methods.md gives the rules."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.estimands import times_in_reach
 from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator
+from pseudomcf.infer.model.regressions import Model
 from pseudomcf.infer.trial import Group, Target, Trial
 from pseudomcf.infer.warnings import censoring_after_events
 from pseudomcf.infer.warnings.dependent_censoring import Dependence, dependences
 from pseudomcf.infer.warnings.diagnostics import POOLING_ALPHA, censoring_test
-from pseudomcf.labels import how_to_merge
+from pseudomcf.infer.warnings.shifts import Shift, refitted_shifts
+from pseudomcf.labels import ARM, how_to_merge
 from pseudomcf.review import combine, finding
 from pseudomcf.units import SAME_TIME, rounded_down
 from pseudomcf.wording import listed
@@ -24,7 +29,7 @@ _MOST_NAMED = 5
 
 
 def review_assumptions(
-    estimator: PseudoValueEstimator, wanted: Sequence[Target], columns: Sequence[str] = ()
+    estimator: PseudoValueEstimator, wanted: Sequence[Target], model: Model, columns: Sequence[str] = ()
 ) -> pd.DataFrame:
     """Every warning. `columns` are those of the trial's baseline on which censoring might depend.
 
@@ -34,11 +39,7 @@ def review_assumptions(
     tau = max(tau for _, tau in wanted)
     reviews = _too_few(trial.by_arm, wanted)
     if censoring_test(trial, estimator.groups, tau)["unsafe"].any():
-        message = (
-            f"Censoring differs between arms (log-rank p < {POOLING_ALPHA:g}), so pseudo-values pooled over "
-            "the arms may be biased. Set `within: [arm]` under `analysis`."
-        )
-        reviews.append(finding("censoring_differs", "warning", message))
+        reviews.append(finding("censoring_differs", "warning", _pooling(estimator, wanted, model)))
     for found in dependences(estimator, columns, tau):
         if found.p_value < DEPENDENCE_ALPHA:
             message = _dependence(trial, found, tau)
@@ -51,6 +52,24 @@ def review_counts(groups: Sequence[Group], wanted: Sequence[Target]) -> pd.DataF
     """The warnings that need only counting, in groups such as `trial.by_arm`: no model, and no covariates."""
     tau = max(tau for _, tau in wanted)
     return combine([*_too_few(groups, wanted), *censoring_after_events.group_warnings(groups, tau)])
+
+
+def _pooling(pooled: PseudoValueEstimator, wanted: Sequence[Target], model: Model) -> str:
+    """It quotes the effect that moves most, of those that can be estimated both ways."""
+    within_arms = PseudoValueEstimator(pooled.trial, replace(pooled.options, within=(ARM,)))
+    shifts: list[Shift] = []
+    for target in wanted:
+        with suppress(AnalysisError):
+            shifts += refitted_shifts(pooled, within_arms, target, model)
+    sentences = [
+        f"Censoring differs between arms (log-rank p < {POOLING_ALPHA:g}), so pseudo-values pooled over "
+        "the arms may be biased."
+    ]
+    if shifts:
+        shift = max(shifts)
+        sentences.append(f"The {shift.quantity} is {shift.default} with them, and {shift.other} within arms.")
+    sentences.append("Set `within: [arm]` under `analysis`.")
+    return " ".join(sentences)
 
 
 def _too_few(groups: Sequence[Group], wanted: Sequence[Target]) -> list[pd.DataFrame]:
