@@ -10,6 +10,8 @@ from support.trials import random_trial
 from pseudomcf.cli import main
 from pseudomcf.diff.changes import ESTIMATE_TABLES
 from pseudomcf.diff.compare import compare_results
+from pseudomcf.report.diff.page import diff_document
+from pseudomcf.report.model import Table, find
 from pseudomcf.store.files import folder_checksums, json_bytes
 from pseudomcf.store.manifest import new_manifest
 
@@ -143,6 +145,15 @@ def test_the_further_analyses_are_compared_and_converted(tmp_path):
     assert set(other.table[other.primary]) == {"weighted_arms", "comparison"}
     diff(folders[0], folders[2])
     assert "Arm active vs control: Cox, adjusted" in Page((tmp_path / "diff.html").read_text()).text
+
+
+def test_only_regressions_have_the_note_on_standard_errors(old):
+    changes = compare_results(old, old)
+    estimates = changes.cuts[0].analyses[0].estimates
+    estimates["label"] += " with tumour regression"  # an arm's name is the user's own
+    tables = find(diff_document(changes).sections, Table)
+    noted = {table.name for table in tables if "standard errors are robust (HC3)" in " ".join(table.notes)}
+    assert noted == {"comparison", "coefficients"}
 
 
 def test_a_renamed_unit_converts_nothing(old, tmp_path):

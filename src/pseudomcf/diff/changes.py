@@ -44,7 +44,7 @@ class AnalysisChanges:
     subjects: pd.DataFrame  # as those of a cut; none for an endpoint, whose subjects are the cut's
     follow_up: pd.DataFrame  # subject, change, and pairs of time and terminal
     events: pd.DataFrame  # subject, component, change, detail, days_moved, file, rows; pairs of time, weight
-    # table, estimand, estimand_name, tau, label, primary, shift, changed, spread; pairs of the values
+    # table, estimand, estimand_name, tau, label, is_regression, primary, shift, changed, spread; value pairs
     estimates: pd.DataFrame
     relabelled: bool = False  # the unit changed but the numbers did not, so nothing was converted
 

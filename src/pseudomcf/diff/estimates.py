@@ -13,7 +13,8 @@ from pseudomcf.infer.decisions.reported import reported_result
 from pseudomcf.store.results import StoredCut
 from pseudomcf.wording import estimand_abbreviation, method_name
 
-_KEYS = ["table", "estimand", "tau", "label"]
+_KEYS = ["table", "estimand", "tau", "label", "is_regression"]
+_REGRESSIONS = ("unadjusted", "adjusted", "satterthwaite", "marginal")
 _VALUES = ["estimate", "se", "lower", "upper", "p_value"]
 _ROUNDING = 1e-9  # a smaller relative difference is no change
 
@@ -86,6 +87,7 @@ def _estimates(cut: StoredCut, analysis: str, factor: float) -> Iterator[dict[An
             tau = row.get("tau", math.nan) * factor
             yield estimate | {
                 "table": table,
+                "is_regression": _is_regression(table, row),
                 "tau": float(f"{tau:.10g}"),  # so that it pairs after a change of unit
                 "primary": reported.arms.include(table, row) or reported.effects.include(table, row),
             }
@@ -97,6 +99,14 @@ def _is_compared(cut: StoredCut, table: str, row: dict[Any, Any]) -> bool:
     if table == "joint_fit":
         return _is_arm_term(row["term"])
     return True
+
+
+def _is_regression(table: str, row: dict[Any, Any]) -> bool:
+    """Whether the row is labelled as a regression's."""
+    if table == "coefficients":
+        return True
+    shows_method = table in MAIN_TABLES or "method" in (ESTIMATE_TABLES[table].keys or ())
+    return shows_method and row.get("method") in _REGRESSIONS
 
 
 def _is_arm_term(term: str) -> bool:

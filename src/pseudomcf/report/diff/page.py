@@ -252,7 +252,7 @@ def _estimates(name: str, estimates: pd.DataFrame, cut: CutChanges) -> Table:
     rows.sort(key=lambda row: order.index(row.group))
 
     notes = []
-    if name == "coefficients" or any("regression" in row["label"] for row in records):
+    if any(row["is_regression"] for row in records):
         notes.append(f"The regressions' standard errors are {_standard_errors(cut)}.")
     return _listing(name, ESTIMATE_TABLES[name].title, _estimate_columns(cut), rows, notes)
 
