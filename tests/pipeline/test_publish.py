@@ -29,7 +29,9 @@ NEW = {"report.html": "new report", "a/table.csv": "new", "b/table.csv": "new", 
 
 
 def write(task):
-    task.path(task.settings["name"]).write_text(task.settings["text"])
+    path = task.path(Path(task.settings["name"]).name, public=False)
+    path.write_text(task.settings["text"])
+    task.public[task.settings["name"]] = path
 
 
 def execute(plan):
