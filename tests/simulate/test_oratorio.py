@@ -36,9 +36,11 @@ def test_progression_as_the_example_derives_it(large, tmp_path):
     first = pd.concat([first, first[first.status == 1].assign(status=2)])
     risk = pseudomcf.arm_estimates(first, subjects, tau=121 * 7 / 365.25).query("estimand == 'mcf'")
     assert list(1 - risk.set_index("arm").estimate[ARMS]) == pytest.approx([0.427, 0.291], abs=0.04)
-    fit = pseudomcf.coefficients(
-        records, subjects, tau=3, reference="Placebo", covariates=["EDSSBL", "NHPTBL"]
-    )
+    # Each imputed progression is followed by a withdrawal.
+    with pytest.warns(UserWarning, match="who have had an event are censored faster"):
+        fit = pseudomcf.coefficients(
+            records, subjects, tau=3, reference="Placebo", covariates=["EDSSBL", "NHPTBL"]
+        )
     assert (fit.set_index("term").lower[["EDSSBL", "NHPTBL"]] > 0).all()
 
 
