@@ -113,6 +113,6 @@ def test_an_episode_takes_no_weight_from_after_a_hypothetical_censoring(tmp_path
     )
     data = ingest_study(study, tmp_path)
     given = (study.endpoints["e"], data.endpoints["e"], data.subjects.table, 0)
-    _, events, review = derive_endpoint("e", *given, {"stop": ["hypothetical"]})
-    assert events[["time", "weight", "rows"]].to_numpy().tolist() == [[100, 1, "2"]]
-    assert review[["kind", "row"]].to_numpy().tolist() == [["event_after_intercurrent", 4]]
+    found = derive_endpoint("e", *given, {"stop": ["hypothetical"]})
+    assert found.events[["time", "weight", "rows"]].to_numpy().tolist() == [[100, 1, "2"]]
+    assert found.review[["kind", "row"]].to_numpy().tolist() == [["event_after_intercurrent", 4]]

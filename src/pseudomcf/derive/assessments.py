@@ -8,7 +8,9 @@ import numpy as np
 
 from pseudomcf.arrays import Flags, Floats, Indices, sum_by
 from pseudomcf.config.progression import Confirmation, Progression
-from pseudomcf.derive.progression import DAY_ROUNDING, NONE, Search, Visits, first_of_each, search, sort_keys
+from pseudomcf.derive.progression import Search, Visits, search
+from pseudomcf.derive.ranges import NONE, first_of_each, sort_keys, value_at
+from pseudomcf.derive.times import DAY_ROUNDING
 
 
 class AssessmentRows(NamedTuple):
@@ -29,9 +31,13 @@ class Relapses(NamedTuple):
         """Each subject's latest relapse from `before` days before a day to `after` days after, or NONE."""
         order = np.lexsort((self.day, self.subject))
         keys = sort_keys(self.subject[order], self.day[order])
-        latest = np.append(NONE, order)[np.searchsorted(keys, sort_keys(subject, day + after + DAY_ROUNDING))]
-        own = np.append(self.subject, NONE)[latest] == subject
-        return np.where(own & (day - np.append(self.day, 0.0)[latest] <= before + DAY_ROUNDING), latest, NONE)
+        period_end = sort_keys(subject, day + after + DAY_ROUNDING)
+        # The last relapse that sorts before the period's end. It may be an earlier subject's, or too old.
+        sorting_before = np.searchsorted(keys, period_end)
+        latest = np.append(NONE, order)[sorting_before]
+        is_own = np.append(self.subject, NONE)[latest] == subject
+        is_recent = day - value_at(self.day, latest) <= before + DAY_ROUNDING
+        return np.where(is_own & is_recent, latest, NONE)
 
 
 @dataclass(frozen=True)
@@ -49,12 +55,14 @@ class Days:
     def merge(cls, rows: AssessmentRows) -> Self:
         # Sorting on the value too makes each mean the same to the last bit in any row order.
         order = np.lexsort((rows.value, rows.day, rows.subject))
-        subject, day = rows.subject[order], rows.day[order]
+        subject = rows.subject[order]
+        day = rows.day[order]
         opens = first_of_each(subject) | (np.diff(day, prepend=-np.inf) != 0)
-        merged, bounds = np.cumsum(opens) - 1, np.append(np.flatnonzero(opens), len(order))
+        bounds = np.append(np.flatnonzero(opens), len(order))
+        day_of_row = np.cumsum(opens) - 1
         count = len(bounds) - 1
-        mean = sum_by(merged, rows.value[order], count) / np.diff(bounds)
-        confirms = np.bincount(merged[rows.confirms[order]], minlength=count) > 0
+        mean = sum_by(day_of_row, rows.value[order], count) / np.diff(bounds)
+        confirms = np.bincount(day_of_row[rows.confirms[order]], minlength=count) > 0  # if any row does
         return cls(subject[opens], day[opens], mean, confirms, order, bounds)
 
     def first_row(self, days: Indices) -> Indices:
@@ -74,19 +82,25 @@ def find_baselines(days: Days, subjects: int, rule: str) -> Baselines:
     before = days.day <= 0
     count = np.bincount(days.subject[before], minlength=subjects)
     first = np.searchsorted(days.subject, np.arange(subjects))
-    stop, present = first + count, count > 0
+    stop = first + count
+    present = count > 0
     value = np.full(subjects, np.nan)
     if rule == "mean":
-        value[present] = sum_by(days.subject[before], days.value[before], subjects)[present] / count[present]
+        total = sum_by(days.subject[before], days.value[before], subjects)
+        value[present] = total[present] / count[present]
         return Baselines(value, first, stop)
-    value[present] = days.value[stop[present] - 1]
-    return Baselines(value, stop - present, stop)
+    last = np.where(present, stop - 1, stop)  # without a baseline, the range is empty
+    value[present] = days.value[last[present]]
+    return Baselines(value, last, stop)
 
 
 def baseline_days(days: Days, subjects: int) -> Floats:
     """Under any rule, a baseline dates from the last assessment up to time zero, or else from time zero."""
     last = find_baselines(days, subjects, "last")
-    return np.where(last.first < last.stop, np.append(days.day, 0.0)[last.first], 0.0)
+    present = last.first < last.stop
+    day = np.zeros(subjects)
+    day[present] = days.day[last.first[present]]
+    return day
 
 
 def find_progressions(
@@ -98,7 +112,8 @@ def find_progressions(
     confirmation: Confirmation,
 ) -> Search:
     """Positions in the result are those of `days`."""
-    subjects, settings = len(withdrew), confirmation.relapses
+    subjects = len(withdrew)
+    settings = confirmation.relapses
     stands = np.ones(subjects, dtype=bool)
     if relapses is not None and settings is not None and settings.not_reference:
         stands = ~follows_relapse(np.arange(subjects), baseline_days(days, subjects), relapses)
@@ -109,7 +124,8 @@ def find_progressions(
 
 def _visits(days: Days, relapses: Relapses | None, confirmation: Confirmation) -> Visits:
     """The days, with what the relapses leave each of them fit for."""
-    settings, every = confirmation.relapses, np.ones(len(days.day), dtype=bool)
+    settings = confirmation.relapses
+    every = np.ones(len(days.day), dtype=bool)
     if relapses is None or settings is None:
         return Visits(days.subject, days.day, days.value, days.confirms, every, every, every)
 
@@ -119,7 +135,8 @@ def _visits(days: Days, relapses: Relapses | None, confirmation: Confirmation) -
         return found
 
     recovered = ~follows_relapse(days.subject, days.day, relapses)
-    suits_onset = suits_confirmation = every
+    suits_onset = every
+    suits_confirmation = every
     if settings.keep == "associated":
         suits_onset = ~clear(settings.associated_days, 0)
     elif settings.keep == "independent":

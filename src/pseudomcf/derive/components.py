@@ -8,49 +8,55 @@ from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.strategies import under
 from pseudomcf.derive import intercurrent
 from pseudomcf.derive.episodes import merge_episodes
-from pseudomcf.derive.follow_up import component_follow_up, exit_time, is_after, up_to_exit
+from pseudomcf.derive.follow_up import component_follow_up
+from pseudomcf.derive.result import Derived, Given
 from pseudomcf.derive.same_day import merge_days
-from pseudomcf.derive.scales import review_after_the_end, scale_events
+from pseudomcf.derive.scales import review_after_the_end, review_scale, scale_events, search_scale
 from pseudomcf.derive.standing import Standing
-from pseudomcf.derive.tables import USUAL_LOSS, Derived
+from pseudomcf.derive.tables import USUAL_LOSS
+from pseudomcf.derive.times import exit_time, is_after, up_to_exit
 from pseudomcf.ingest.tables import EndpointData
 from pseudomcf.review import combine, findings
 
 _DEATH = re.compile(r"(?<![a-z])(death|died|dth)", re.IGNORECASE)
 
 
-def derive_components(endpoint: Endpoint, standing: Standing, origin: float) -> Derived:
-    data, subjects, stopped = standing.known, standing.own, standing.stopped
-    strategies = standing.strategies
-    follow_up, unshortened, ended = component_follow_up(endpoint, data, stopped, origin)
-    follow_up["reason"] = intercurrent.reasons(follow_up, stopped)
-    reviews = [*standing.reviews, *ended]
-    if not endpoint.confirmation.after_end:
-        data, review_of_later = _without_later_assessments(data, stopped)
+def derive_components(given: Given, standing: Standing) -> Derived:
+    endpoint = given.endpoint
+    confirmation = endpoint.confirmation
+    data = standing.known
+
+    followed = component_follow_up(endpoint, data, standing.stopped, given.origin)
+    ending = intercurrent.with_reasons(followed.table, standing.stopped)
+    reviews = [*standing.reviews, *followed.reviews]
+    if not confirmation.after_end:
+        data, review_of_later = _without_later_assessments(data, standing.stopped)
         reviews.append(review_of_later)
 
-    occurrences, joined = merge_episodes(data.occurrences, endpoint, follow_up["time"])
-    found = [occurrences]
+    episodes, joined = merge_episodes(data.occurrences, endpoint, ending["time"])
     reviews += joined
+    scales = {}
     for name, component in endpoint.components.items():
         if component.progression:
-            own = data.assessments[data.assessments["component"] == name]
-            events, review = scale_events(name, component, endpoint.confirmation, own, data.relapses, stopped)
-            found.append(events)
-            reviews += [*review_after_the_end(own, subjects, endpoint.confirmation.after_end), *review]
+            rows = data.assessments[data.assessments["component"] == name]
+            scales[name] = search_scale(component, confirmation, rows, data.relapses, standing.stopped)
+            reviews += review_after_the_end(rows, standing.own, used=confirmation.after_end)
+            reviews += review_scale(name, scales[name], component.progression, confirmation)
+    candidates = pd.concat([episodes, *map(scale_events, scales.values())], ignore_index=True)
+
     events, left_out = _during_follow_up(
-        pd.concat(found, ignore_index=True), follow_up, unshortened, subjects["terminal_time"]
+        candidates, ending, followed.unshortened, standing.own["terminal_time"]
     )
-    if under(strategies, "composite"):
+    reviews += left_out
+    if under(given.strategies, "composite"):
         added, uncounted = intercurrent.composite_events(
-            standing.intercurrent, strategies, follow_up, subjects
+            standing.intercurrent, given.strategies, ending, standing.own
         )
-        events, left_out = pd.concat([events, added], ignore_index=True), [*left_out, *uncounted]
-    events, merged = merge_days(events, intercurrent.with_composites(endpoint, strategies))
-    message = "Progressions that withdrawal left unconfirmed were counted as events."
-    imputed = findings("imputed_progression", "note", message, events[events["imputed"]])
-    deaths = _review_deaths(events, endpoint, subjects)
-    return Derived(follow_up, events, combine([*reviews, *left_out, merged, imputed, deaths]))
+        events = pd.concat([events, added], ignore_index=True)
+        reviews += uncounted
+    events, merged = merge_days(events, intercurrent.with_composites(endpoint, given.strategies))
+    reviews += [merged, _review_imputed(events), _review_deaths(events, endpoint, standing.own)]
+    return Derived(given, standing, ending, events, combine(reviews), episodes, scales, followed.visited)
 
 
 def _without_later_assessments(
@@ -67,23 +73,25 @@ def _without_later_assessments(
 def _during_follow_up(
     events: pd.DataFrame, follow_up: pd.DataFrame, unshortened: pd.Series, terminal_time: pd.Series
 ) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
-    early, late = events["day"] < 0, is_after(events, follow_up["time"])
+    early = events["day"] < 0
+    late = is_after(events, follow_up["time"])
     kept = up_to_exit(events[~early & ~late], follow_up)
+
     # What the settings leave out on purpose is no sign of a wrong column.
-    stopped = intercurrent.cut_short(events, follow_up)
-    late &= ~stopped
-    meant = late & ~is_after(events, unshortened)
-    late &= ~meant
+    by_strategy = intercurrent.cut_short(events, follow_up)
+    by_shortening = late & ~by_strategy & ~is_after(events, unshortened)
+    unexplained = late & ~by_strategy & ~by_shortening
     # Nor is a terminal event that is a component too: it has the warning `terminal_after_end`.
     is_terminal = events["time"] == events["subject"].map(terminal_time)
+    suspect = unexplained & ~is_terminal
     message = "Events were left out because `follow_up` or `terminal_within` ended follow-up before them."
     return kept, [
-        *_review_left_out("event_before_start", "before time zero", events, early, early),
+        *_review_left_out("event_before_start", "before time zero", events, early, suspect=early),
         *_review_left_out(
-            "event_after_follow_up", "after the end of follow-up", events, late, late & ~is_terminal
+            "event_after_follow_up", "after the end of follow-up", events, unexplained, suspect
         ),
-        findings("event_after_shortened_follow_up", "note", message, events[meant]),
-        intercurrent.review_cut_short(events[stopped]),
+        findings("event_after_shortened_follow_up", "note", message, events[by_shortening]),
+        intercurrent.review_cut_short(events[by_strategy]),
     ]
 
 
@@ -98,6 +106,11 @@ def _review_left_out(
         findings(kind, "note", message, events[lost & ~many]),
         findings(kind, "warning", message + advice, events[lost & many]),
     ]
+
+
+def _review_imputed(events: pd.DataFrame) -> pd.DataFrame:
+    message = "Progressions that withdrawal left unconfirmed were counted as events."
+    return findings("imputed_progression", "note", message, events[events["imputed"]])
 
 
 def _review_deaths(events: pd.DataFrame, endpoint: Endpoint, subjects: pd.DataFrame) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pseudomcf.review import findings
+from pseudomcf.review import Severity, findings
 
 
 def rows_at_cutoff(rows: pd.DataFrame, subjects: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -13,9 +13,8 @@ def rows_at_cutoff(rows: pd.DataFrame, subjects: pd.DataFrame) -> tuple[pd.DataF
 
 
 def review_later_rows(later: pd.DataFrame, what: str) -> pd.DataFrame:
-    items = later.drop(columns="value", errors="ignore").drop_duplicates(
-        later.columns.intersection(["component", "row", "day"]).tolist()
-    )
+    keys = [name for name in ("component", "row", "day") if name in later]
+    items = later.drop(columns="value", errors="ignore").drop_duplicates(keys)
     return findings("after_cutoff", "note", f"{what} after the cut-off were removed.", items)
 
 
@@ -24,31 +23,42 @@ def subjects_at_cutoff(subjects: pd.DataFrame) -> tuple[pd.DataFrame, list[pd.Da
     cutoff = subjects["cutoff_day"]
     died = subjects["terminal_day"] <= cutoff
     open_ended = subjects["end_day"].isna() & cutoff.notna() & ~died
-    ongoing = (subjects["end_day"] > cutoff) | open_ended
+    ends_later = subjects["end_day"] > cutoff
+    ongoing = ends_later | open_ended
     dies_later = subjects["terminal_day"] > cutoff
     cut = subjects.assign(
         end_day=subjects["end_day"].mask(ongoing, cutoff),
         end_time=subjects["end_time"].mask(ongoing, subjects["cutoff_time"]),
         terminal_day=subjects["terminal_day"].mask(dies_later, np.nan),
         terminal_time=subjects["terminal_time"].mask(dies_later, np.nan),
-        withdrew=subjects["withdrew"] & ~(subjects["end_day"] > cutoff),
+        withdrew=subjects["withdrew"] & ~ends_later,
+        end_is_cutoff=ongoing,
     )
+
+    def review(kind: str, severity: Severity, chosen: pd.Series, message: str) -> pd.DataFrame:
+        return findings(kind, severity, message, listed[chosen.to_numpy()])
+
     listed = subjects.reset_index()
-    notes = [
-        (
+    return cut, [
+        review(
             "ongoing_at_cutoff",
-            ongoing & ~open_ended,
+            "note",
+            ends_later,
             "Subjects whose end date follows the cut-off were taken as still in the study.",
         ),
-        (
+        review(
             "no_end_date",
+            "note",
             open_ended,
             "Subjects without an end date were taken as still in the study at the cut-off.",
         ),
-        ("terminal_after_cutoff", dies_later, "Terminal events after the cut-off were removed."),
-    ]
-    undated = "Subjects who withdrew but have no end date were taken to have withdrawn by the cut-off."
-    return cut, [
-        *(findings(kind, "note", message, listed[chosen.to_numpy()]) for kind, chosen, message in notes),
-        findings("undated_withdrawal", "warning", undated, listed[(open_ended & cut["withdrew"]).to_numpy()]),
+        review(
+            "terminal_after_cutoff", "note", dies_later, "Terminal events after the cut-off were removed."
+        ),
+        review(
+            "undated_withdrawal",
+            "warning",
+            open_ended & cut["withdrew"],
+            "Subjects who withdrew but have no end date were taken to have withdrawn by the cut-off.",
+        ),
     ]

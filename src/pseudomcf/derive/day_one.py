@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from pseudomcf.config.strategies import Strategies, under
-from pseudomcf.derive.progression import DAY_ROUNDING
+from pseudomcf.config.strategies import Strategies, stopping
+from pseudomcf.derive.times import DAY_ROUNDING, subject_codes
 from pseudomcf.ingest.tables import EndpointData
 from pseudomcf.review import findings
 from pseudomcf.units import SAME_TIME
@@ -17,24 +17,29 @@ _MESSAGE = (
 
 def review_day_one(data: EndpointData, subjects: pd.DataFrame, strategies: Strategies) -> pd.DataFrame:
     """`subjects` is indexed by subject. Only rows at the limit warn, since only their fate is at stake."""
-    tables = [
-        data.records[data.records["event"] | data.records["terminal"]],
-        data.occurrences,
-        data.assessments,
-    ]
-    rows = pd.concat(
-        [table[["subject", "day", "time", "file", "row"]] for table in tables], ignore_index=True
-    )
-    names = ["cutoff"] if len(data.records) else ["cutoff", "end", "terminal"]
-    limits = [subjects[[f"{name}_day", f"{name}_time"]] for name in names]
-    if stopping := under(strategies, "hypothetical") + under(strategies, "while_on_treatment"):
-        stops = data.intercurrent[data.intercurrent["component"].isin(stopping)]
-        stops = stops[stops["effect_day"] >= 0]
-        limits.append(stops.groupby("subject")[["effect_day", "effect_time"]].min())
+    records = data.records[data.records["event"] | data.records["terminal"]]
+    columns = ["subject", "day", "time", "file", "row"]
+    tables = [records[columns], data.occurrences[columns], data.assessments[columns]]
+    rows = pd.concat(tables, ignore_index=True)
 
-    owner = subjects.index.get_indexer(pd.Index(rows["subject"]))
+    owner = subject_codes(rows, subjects)
     torn = pd.Series(False, rows.index)
-    for limit in limits:
+    for limit in _limits(data, subjects, strategies):
         day, time = limit.reindex(subjects.index).to_numpy()[owner].T
-        torn |= (rows["day"] > day + DAY_ROUNDING) != (rows["time"] > time * SAME_TIME)
+        later_by_day = rows["day"] > day + DAY_ROUNDING
+        later_by_time = rows["time"] > time * SAME_TIME
+        torn |= later_by_day != later_by_time
     return findings("day_one", "warning", _MESSAGE, rows[torn].drop_duplicates(["subject", "file", "row"]))
+
+
+def _limits(data: EndpointData, subjects: pd.DataFrame, strategies: Strategies) -> list[pd.DataFrame]:
+    """The day and time, by subject, of each thing that can end follow-up."""
+    limits = [subjects[["cutoff_day", "cutoff_time"]]]
+    if data.records.empty:  # records bring their own exits
+        limits.append(subjects[["end_day", "end_time"]])
+        limits.append(subjects[["terminal_day", "terminal_time"]])
+    if names := stopping(strategies):
+        rows = data.intercurrent
+        stops = rows[rows["component"].isin(names) & (rows["effect_day"] >= 0)]
+        limits.append(stops.groupby("subject")[["effect_day", "effect_time"]].min())
+    return limits

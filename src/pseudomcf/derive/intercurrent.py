@@ -6,14 +6,17 @@
 import numpy as np
 import pandas as pd
 
+from pseudomcf.config.editions import in_force
 from pseudomcf.config.endpoints import Component, Endpoint
-from pseudomcf.config.strategies import OTHER, TERMINAL, WITHDREW, Strategies, Strategy, under
+from pseudomcf.config.strategies import OTHER, TERMINAL, WITHDREW, Strategies, Strategy, heeded, under
 from pseudomcf.derive.cutoff import review_later_rows, rows_at_cutoff
-from pseudomcf.derive.follow_up import is_after, up_to_exit
+from pseudomcf.derive.limits import Limit
 from pseudomcf.derive.tables import USUAL_LOSS, as_events
+from pseudomcf.derive.times import exit_time, is_after, up_to_exit
 from pseudomcf.review import findings
 from pseudomcf.units import SAME_TIME
 
+# Which of a subject's exits each strategy brings forward. The later entry wins a tie.
 _MOVES: dict[Strategy, str] = {"hypothetical": "end", "while_on_treatment": "terminal"}
 _FEW_UNFOLLOWED = 3
 
@@ -26,12 +29,14 @@ def earliest(rows: pd.DataFrame, subjects: pd.DataFrame) -> tuple[pd.DataFrame, 
     if rows.empty:
         return rows, []
     rows, later = rows_at_cutoff(rows, subjects)
-    early, too_early = rows["day"] < 0, rows["effect_day"] < 0
+    early = rows["day"] < 0
+    too_early = rows["effect_day"] < 0
     ranked = rows[~too_early].sort_values(["time", "weight", "row"], ascending=[True, False, True])
     further = ranked.duplicated(["subject", "component"])
     first = ranked[~further]
     own = subjects.loc[first["subject"]].set_axis(first.index)
-    at_end = (first["past_end"] == "at_end") & _left_before_effect(first, own)
+    past_end = first["past_end"].fillna(in_force("past_end", None))
+    at_end = (past_end == "at_end") & _left_before_effect(first, own)
     first = first.assign(
         day=first["effect_day"].mask(at_end, own["end_day"]),
         time=first["effect_time"].mask(at_end, own["end_time"]),
@@ -77,15 +82,14 @@ def with_strategies(
     At one time, a terminal event of the trial comes first, then `while_on_treatment`, then `hypothetical`,
     and the subject's own end last.
     """
-    moved, reviews = subjects.assign(stopped_by=""), []
+    moved = subjects.assign(stopped_by="")
+    reviews = []
     for strategy, column in _MOVES.items():
-        if not (names := under(strategies, strategy)):
+        names = under(strategies, strategy)
+        if not names:
             continue
         rows = _soonest(first, names)
-        own = moved.loc[rows["subject"]]
-        day, time = rows["day"].to_numpy(), rows["time"].to_numpy()
-        ended = (day > own["cutoff_day"]) | (time > own["end_time"] * SAME_TIME)
-        acts = ~np.asarray(ended | (own["terminal_time"] <= time * SAME_TIME))
+        acts = _comes_in_time(rows, moved)
         stops = rows[acts].set_index("subject")
         moved.loc[stops.index, [f"{column}_day", f"{column}_time"]] = stops[["day", "time"]].to_numpy()
         moved.loc[stops.index, "stopped_by"] = stops["component"]
@@ -93,8 +97,9 @@ def with_strategies(
         reviews.append(findings("intercurrent_after_end", "note", message, rows[~acts]))
 
     # A terminal event after the subject's own end keeps its warning.
-    lost = (moved["stopped_by"] != "") & subjects["terminal_time"].notna()
-    lost &= ~(subjects["terminal_time"] > subjects["end_time"] * SAME_TIME)
+    after_own_end = subjects["terminal_time"] > subjects["end_time"] * SAME_TIME
+    lost = (moved["stopped_by"] != "") & subjects["terminal_time"].notna() & ~after_own_end
+    # `while_on_treatment` has put its own time in the place of a lost terminal event; `hypothetical` has not.
     censored = lost & (moved["terminal_time"] == subjects["terminal_time"])
     moved.loc[censored, ["terminal_day", "terminal_time"]] = np.nan
     message = "Terminal events were left out because an intercurrent event had ended follow-up."
@@ -104,24 +109,37 @@ def with_strategies(
     ]
 
 
+def _comes_in_time(rows: pd.DataFrame, subjects: pd.DataFrame) -> pd.Series:
+    """Whether each row takes effect by its subject's cut-off and end, and before their terminal event."""
+    own = subjects.loc[rows["subject"]].set_axis(rows.index)
+    after_cutoff = rows["day"] > own["cutoff_day"]
+    after_end = rows["time"] > own["end_time"] * SAME_TIME
+    died_by_then = own["terminal_time"] <= rows["time"] * SAME_TIME
+    return ~(after_cutoff | after_end | died_by_then)
+
+
 def _soonest(first: pd.DataFrame, names: list[str]) -> pd.DataFrame:
     """Each subject's first of these events; of several at one time, the first by name."""
     rows = first[first["component"].isin(names)]
     return rows.sort_values(["time", "component"]).drop_duplicates("subject")
 
 
-def reasons(follow_up: pd.DataFrame, subjects: pd.DataFrame) -> pd.Series:
-    """Why each follow-up ended. `subjects` is from `with_strategies`."""
-    named = subjects["stopped_by"] != ""
-    if "at_horizon" in follow_up:
-        named &= ~follow_up["at_horizon"]
+def with_reasons(follow_up: pd.DataFrame, subjects: pd.DataFrame) -> pd.DataFrame:
+    """With the `reason` why each follow-up ended. `subjects` is from `with_strategies`."""
+    stopped = (subjects["stopped_by"] != "") & ~follow_up["at_horizon"]
     usual = np.select([follow_up["terminal"], subjects["withdrew"]], [TERMINAL, WITHDREW], OTHER)
-    return subjects["stopped_by"].where(named, usual)
+    # A follow-up by visits can end before the event that is its reason, and then keeps its own limit.
+    at_the_stop = stopped & (follow_up["time"] * SAME_TIME >= exit_time(subjects))
+    return follow_up.assign(
+        reason=subjects["stopped_by"].where(stopped, usual),
+        limit=follow_up["limit"].mask(at_the_stop, Limit.INTERCURRENT_EVENT),
+    )
 
 
 def cut_short(rows: pd.DataFrame, follow_up: pd.DataFrame) -> pd.Series:
     """Which rows come after a follow-up that an intercurrent event ended."""
-    return is_after(rows, follow_up["time"].mask(follow_up["reason"].isin([TERMINAL, WITHDREW, OTHER])))
+    stopped = ~follow_up["reason"].isin([TERMINAL, WITHDREW, OTHER])
+    return is_after(rows, follow_up["time"].where(stopped))
 
 
 def review_cut_short(events: pd.DataFrame) -> pd.DataFrame:
@@ -133,10 +151,9 @@ def review_treatment_policy(
     first: pd.DataFrame, strategies: Strategies, follow_up: pd.DataFrame
 ) -> pd.DataFrame:
     """Treatment policy needs follow-up past the event. Without it, the estimate is the hypothetical one."""
-    handled = [name for name, chosen in strategies.items() if "treatment_policy" not in chosen]
-    rows = first[~first["component"].isin(handled)]
-    left = follow_up["time"].where(follow_up["reason"].isin([WITHDREW, OTHER])).loc[rows["subject"]]
-    unfollowed = rows["time"] * SAME_TIME >= left.to_numpy()
+    rows = first[~first["component"].isin(heeded(strategies))]
+    censored_at = follow_up["time"].where(follow_up["reason"].isin([WITHDREW, OTHER]))
+    unfollowed = rows["time"] * SAME_TIME >= censored_at.loc[rows["subject"]].to_numpy()
     by_event = unfollowed.groupby(rows["component"])
     mostly = (by_event.transform("mean") > 0.5) & (by_event.transform("sum") >= _FEW_UNFOLLOWED)
     message = (
@@ -151,7 +168,8 @@ def composite_events(
     first: pd.DataFrame, strategies: Strategies, follow_up: pd.DataFrame, subjects: pd.DataFrame
 ) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
     """The intercurrent events that count as events of the endpoint, within follow-up."""
-    rows, later = rows_at_cutoff(first[first["component"].isin(under(strategies, "composite"))], subjects)
+    composites = first[first["component"].isin(under(strategies, "composite"))]
+    rows, later = rows_at_cutoff(composites, subjects)
     late = is_after(rows, follow_up["time"])
     # Follow-up that another intercurrent event ended was meant to end.
     meant = cut_short(rows, follow_up) & (rows["subject"].map(follow_up["reason"]) != rows["component"])

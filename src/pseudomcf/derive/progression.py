@@ -1,26 +1,34 @@
 """The search for confirmed progression on one scale, for all subjects at once.
 
 The *run* of an onset is it and the unbroken series of worse visits after it. Its *confirming* visits are
-those of the run that may confirm, `days` to `most_days` later.
+those of the run that may confirm, `days` to `most_days` later. An onset *holds* if it has one, or
+is imputed.
+
+For one subject the search is:
+
+1. Take the reference that is due: the baseline at first. If it lies in a relapse, a later visit replaces it.
+2. Try each later visit that is worse than the reference as an onset, until one holds.
+3. Stop if that is an event and `repeat` is off. Otherwise it, or its confirmation, is due, and 1 follows.
+
+Each pass through these steps serves every subject who is still searching. Positions are as in `ranges`.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pseudomcf.arrays import Flags, Floats, Indices
 from pseudomcf.config.progression import Confirmation, Progression
+from pseudomcf.derive.ranges import NONE, first_flagged, sort_keys, spread, up_to_first
+from pseudomcf.derive.times import DAY_ROUNDING
 
 # 5.5 to 6.6 is exactly 20%, and must stay so in binary. No scale is measured this finely.
 _ROUNDING = 1e-9
-# Days converted from another unit are rounded to six decimals.
-DAY_ROUNDING = 2e-6
 
-# In place of a position.
-NONE, BASELINE = -1, -2
+BASELINE = -2  # in place of a position, like NONE
 
 
 @dataclass(frozen=True)
@@ -52,6 +60,9 @@ class References(NamedTuple):
     due: Indices
     taken: Indices
 
+    def take(self, chosen: Flags) -> Self:
+        return self._make(column[chosen] for column in self)
+
 
 class Worsenings(NamedTuple):
     """The worse visits that were tried as onsets. All but the subject, value and flags are positions."""
@@ -75,8 +86,8 @@ class Worsenings(NamedTuple):
         holds: Flags = (self.confirmation != NONE) | self.imputed
         return holds
 
-    def take(self, chosen: Flags | Indices) -> "Worsenings":
-        return Worsenings._make(column[chosen] for column in self)
+    def take(self, chosen: Flags | Indices) -> Self:
+        return self._make(column[chosen] for column in self)
 
 
 class Search(NamedTuple):
@@ -108,6 +119,15 @@ def is_worse(value: Floats, reference: Floats, rule: Progression) -> Flags:
     return worse
 
 
+class _Due(NamedTuple):
+    """The subjects who are still searching, each with the reference that is due."""
+
+    subject: Indices
+    position: Indices  # or BASELINE
+    stands: Flags  # false if it lies in a relapse
+    next_visit: Indices
+
+
 def search(
     visits: Visits,
     baseline: Floats,
@@ -116,39 +136,77 @@ def search(
     rule: Progression,
     confirmation: Confirmation,
 ) -> Search:
-    """The three arrays have one entry a subject. Each pass finds every subject's next onset that holds."""
+    """The three arrays have one entry a subject."""
     subject = np.flatnonzero(~np.isnan(baseline))
-    due, stands = np.full(len(subject), BASELINE), baseline_stands[subject]
-    start = visits.first_after(subject, 0.0)
-    references, worsenings = [], []
+    due = _Due(
+        subject,
+        position=np.full(len(subject), BASELINE),
+        stands=baseline_stands[subject],
+        next_visit=visits.first_after(subject, 0.0),
+    )
+    references = []
+    worsenings = []
     while True:
-        stop = visits.first_after(subject, np.inf)
-        taken = np.where(stands, due, _first_flagged(visits.may_be_reference, start, stop))
-        references.append(References(subject, due, taken))
-        start = np.where(stands, start, np.where(taken == NONE, stop, taken + 1))
-        value = np.where(taken == BASELINE, baseline[subject], visits.value[np.maximum(taken, 0)])
+        taken, first, stop = _take_references(visits, due)
+        references.append(References(due.subject, due.position, taken))
+        value = baseline[due.subject]
+        is_visit = taken >= 0
+        value[is_visit] = visits.value[taken[is_visit]]
 
-        owner, position = spread(start, stop)
-        worse = is_worse(visits.value[position], value[owner], rule)
-        owner, onset = owner[worse], position[worse]
-        may_impute = imputable[subject[owner]]
-        tried = _try_onsets(visits, onset, taken[owner], value[owner], stop[owner], may_impute, confirmation)
-        held_before: Indices = np.cumsum(tried.holds) - tried.holds
-        tried = tried.take(held_before == held_before[np.searchsorted(owner, owner)])
+        # `owner` is the place in `due` of each visit's subject.
+        owner, later = spread(first, stop)
+        worse = is_worse(visits.value[later], value[owner], rule)
+        owner = owner[worse]
+        may_impute = imputable[due.subject[owner]]
+        tried = _try_onsets(
+            visits, later[worse], taken[owner], value[owner], stop[owner], may_impute, confirmation
+        )
+        # The visits after an onset that holds have another reference, so they wait for the next pass.
+        tried = tried.take(up_to_first(tried.holds, owner))
         worsenings.append(tried)
 
-        found = tried.take(tried.holds & (confirmation.repeat | ~tried.is_event))
-        if not found.onset.size:
-            break
-        subject, due = found.subject, found.onset
-        if confirmation.rebaseline == "confirmation":
-            due = np.where(found.imputed, found.run_stop - 1, found.confirmation)
-        start, stands = due + 1, visits.may_be_reference[due]
-    tried = Worsenings._make(map(np.concatenate, zip(*worsenings, strict=True)))
-    return Search(
-        References._make(map(np.concatenate, zip(*references, strict=True))),
-        tried.take(np.argsort(tried.onset, kind="stable")),
-    )
+        due = _next_due(visits, tried, confirmation)
+        if not due.subject.size:
+            return _joined(references, worsenings)
+
+
+def _take_references(visits: Visits, due: _Due) -> tuple[Indices, Indices, Indices]:
+    """The reference that each subject takes (or NONE), and the range of their visits after it."""
+    stop = visits.first_after(due.subject, np.inf)
+    replacement = first_flagged(visits.may_be_reference, due.next_visit, stop)
+    after_replacement = np.where(replacement == NONE, stop, replacement + 1)
+    taken = np.where(due.stands, due.position, replacement)
+    first = np.where(due.stands, due.next_visit, after_replacement)
+    return taken, first, stop
+
+
+def _next_due(visits: Visits, tried: Worsenings, rule: Confirmation) -> _Due:
+    goes_on = tried.holds
+    if not rule.repeat:
+        goes_on = goes_on & ~tried.is_event
+    held = tried.take(goes_on)
+    if rule.rebaseline == "confirmation":
+        last_of_run = held.run_stop - 1
+        position = np.where(held.imputed, last_of_run, held.confirmation)
+    else:
+        position = held.onset
+    return _Due(held.subject, position, stands=visits.may_be_reference[position], next_visit=position + 1)
+
+
+def _joined(references: list[References], worsenings: list[Worsenings]) -> Search:
+    """The passes, joined column by column."""
+    all_references = References._make(map(np.concatenate, zip(*references, strict=True)))
+    all_tried = Worsenings._make(map(np.concatenate, zip(*worsenings, strict=True)))
+    return Search(all_references, all_tried.take(np.argsort(all_tried.onset, kind="stable")))
+
+
+def _run_stops(worse: Indices, subject_stop: Indices) -> Indices:
+    """For each worse visit, the position past its run. `worse` is increasing."""
+    next_is_worse = np.diff(worse, append=NONE) == 1
+    is_subjects_last = worse + 1 == subject_stop
+    run_ends = worse[~next_is_worse | is_subjects_last]
+    own_run_end: Indices = run_ends[np.searchsorted(run_ends, worse)]  # the first at or after the visit
+    return own_run_end + 1
 
 
 def _try_onsets(
@@ -161,17 +219,19 @@ def _try_onsets(
     rule: Confirmation,
 ) -> Worsenings:
     """`onset` holds every visit that is worse than its subject's reference; the arrays go with it."""
-    subject, day = visits.subject[onset], visits.day[onset]
-    run_ends = onset[(np.diff(onset, append=NONE) != 1) | (onset + 1 == subject_stop)]
-    run_stop = run_ends[np.searchsorted(run_ends, onset)] + 1
-    first = np.maximum(visits.first_after(subject, day + rule.days - DAY_ROUNDING), onset + 1)
+    subject = visits.subject[onset]
+    day = visits.day[onset]
+    run_stop = _run_stops(onset, subject_stop)
+    late_enough = visits.first_after(subject, day + rule.days - DAY_ROUNDING)
+    first = np.maximum(late_enough, onset + 1)  # even with `days: 0`, no visit confirms itself
     window_stop = visits.first_after(subject, day + (rule.most_days or np.inf) + DAY_ROUNDING)
     stop = np.minimum(window_stop, run_stop)
 
-    confirmation = _first_flagged(visits.may_confirm, first, stop)
-    suited = _first_flagged(visits.may_confirm & visits.suits_confirmation, first, stop)
-    imputed = (confirmation == NONE) & imputable & (run_stop == subject_stop)
-    late = _first_flagged(visits.may_confirm, window_stop, run_stop)
+    confirmation = first_flagged(visits.may_confirm, first, stop)
+    suited = first_flagged(visits.may_confirm & visits.suits_confirmation, first, stop)
+    late = first_flagged(visits.may_confirm, window_stop, run_stop)
+    worse_to_the_last = run_stop == subject_stop
+    imputed = (confirmation == NONE) & imputable & worse_to_the_last
     # The last visit stands in for the confirmation that an imputed event lacks.
     suits = (suited != NONE) | (imputed & visits.suits_confirmation[run_stop - 1])
     return Worsenings(
@@ -188,29 +248,3 @@ def _try_onsets(
         imputed=imputed,
         is_event=suits & visits.suits_onset[onset],
     )
-
-
-def _first_flagged(flags: Flags, first: Indices, stop: Indices) -> Indices:
-    """The first position in each range whose flag is set, or NONE."""
-    flagged = np.flatnonzero(np.append(flags, True))
-    found = flagged[np.searchsorted(flagged, first)]
-    return np.where(found < stop, found, NONE)
-
-
-def spread(first: Indices, stop: Indices) -> tuple[Indices, Indices]:
-    """Every position of the ranges from `first` up to `stop`, after the number of its range."""
-    length = stop - first
-    owner = np.repeat(np.arange(len(first)), length)
-    return owner, np.arange(len(owner)) + (first - (np.cumsum(length) - length))[owner]
-
-
-def sort_keys(subject: Indices, day: Floats | float) -> NDArray[np.complex128]:
-    """NumPy orders complex numbers by the real part and then the imaginary: here by subject and then day."""
-    keys = subject.astype(np.complex128)
-    keys.imag = day
-    return keys
-
-
-def first_of_each(sorted_codes: Indices) -> Flags:
-    first: Flags = np.diff(sorted_codes, prepend=-1) != 0
-    return first

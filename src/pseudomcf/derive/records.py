@@ -1,46 +1,59 @@
 """Follow-up and events of a `records` endpoint."""
 
+import numpy as np
 import pandas as pd
 
-from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.strategies import under
 from pseudomcf.derive import intercurrent
-from pseudomcf.derive.follow_up import up_to_exit
+from pseudomcf.derive.limits import Limit
+from pseudomcf.derive.result import Derived, Given
 from pseudomcf.derive.same_day import merge_days
 from pseudomcf.derive.standing import Standing
-from pseudomcf.derive.tables import Derived, as_events
+from pseudomcf.derive.tables import as_events
+from pseudomcf.derive.times import up_to_exit
 from pseudomcf.review import combine, findings
 from pseudomcf.units import SAME_TIME
 
 
-def derive_records(name: str, endpoint: Endpoint, standing: Standing) -> Derived:
-    known, stopped, subjects = standing.known.records, standing.stopped, standing.subjects
-    strategies = standing.strategies
-    terminal = stopped["terminal_time"].notna()
-    follow_up = pd.DataFrame(
-        {"time": stopped["terminal_time"].fillna(stopped["end_time"]), "terminal": terminal}
-    )
-    follow_up["reason"] = intercurrent.reasons(follow_up, stopped)
+def derive_records(given: Given, standing: Standing) -> Derived:
+    strategies = given.strategies
+    records = standing.known.records
+    ending = intercurrent.with_reasons(_follow_up(records, standing.stopped), standing.stopped)
 
-    events = as_events(known[known["event"]].assign(component=name))
-    late = intercurrent.cut_short(events, follow_up)
+    events = as_events(records[records["event"]].assign(component=given.name))
+    late = intercurrent.cut_short(events, ending)
     reviews = [*standing.reviews, intercurrent.review_cut_short(events[late])]
     events = events[~late]
     if under(strategies, "composite"):
         added, uncounted = intercurrent.composite_events(
-            standing.intercurrent, strategies, follow_up, subjects
+            standing.intercurrent, strategies, ending, standing.subjects
         )
-        events, reviews = pd.concat([events, added], ignore_index=True), [*reviews, *uncounted]
-    events, merged = merge_days(
-        up_to_exit(events, follow_up), intercurrent.with_composites(endpoint, strategies)
+        events = pd.concat([events, added], ignore_index=True)
+        reviews += uncounted
+    events = up_to_exit(events, ending)
+    events, merged = merge_days(events, intercurrent.with_composites(given.endpoint, strategies))
+    reviews += [merged, _review_uncoded_deaths(standing.own, standing.subjects)]
+    return Derived(given, standing, ending, events, combine(reviews))
+
+
+def _follow_up(records: pd.DataFrame, exits: pd.DataFrame) -> pd.DataFrame:
+    has_record = exits.index.isin(records["subject"].unique())
+    limit = np.select(
+        [exits["end_is_cutoff"], has_record], [Limit.CUTOFF, Limit.LAST_RECORD], Limit.NO_RECORD
     )
-    return Derived(
-        follow_up, events, combine([*reviews, merged, _review_uncoded_deaths(standing.own, subjects)])
-    )
+    columns = {
+        "time": exits["terminal_time"].fillna(exits["end_time"]),
+        "terminal": exits["terminal_time"].notna(),
+        "limit": limit,
+        "anchor_time": exits["end_time"],
+        "at_horizon": False,
+    }
+    return pd.DataFrame(columns)
 
 
 def _review_uncoded_deaths(exits: pd.DataFrame, subjects: pd.DataFrame) -> pd.DataFrame:
-    uncoded = exits["terminal_time"].isna() & (subjects["terminal_time"] <= exits["end_time"] * SAME_TIME)
+    died_in_follow_up = subjects["terminal_time"] <= exits["end_time"] * SAME_TIME
+    uncoded = died_in_follow_up & exits["terminal_time"].isna()
     message = (
         "Subjects with a terminal event in the subjects file were censored, since their records have none: "
         "`subjects.terminal` does not apply to `records`. Give those rows a `terminal` code."

@@ -1,28 +1,42 @@
 """All that one analysis starts from, for callers that hold the data in memory."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from pseudomcf.config.study import Scope
 from pseudomcf.derive.bias.comparison import Primary
 from pseudomcf.derive.bias.review import review_bias
-from pseudomcf.derive.endpoint import derive_endpoint, intercurrent_events
+from pseudomcf.derive.endpoint import derive_endpoint
+from pseudomcf.derive.result import Derived
 from pseudomcf.ingest.all_files import StudyData
 from pseudomcf.review import combine
 
 
+def derive_and_review(scope: Scope, data: StudyData) -> Derived:
+    """The analysis's endpoint, with the warnings of bias in its review."""
+    name = scope.endpoint_name
+    derived = derive_endpoint(
+        name,
+        scope.endpoint,
+        data.endpoints[name],
+        data.subjects.table,
+        scope.origin,
+        scope.analysis.strategies,
+    )
+    bias = review_bias(derived, Primary.of(scope.analysis))
+    return replace(derived, review=combine([derived.review, bias]))
+
+
 def derive_scope(scope: Scope, data: StudyData) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
     """The tables subjects, covariates, follow_up, events and any intercurrent_events, and the review."""
-    name, subjects = scope.endpoint_name, data.subjects.table
-    given = (name, scope.endpoint, data.endpoints[name], subjects, scope.origin)
-    strategies = scope.analysis.strategies
-    follow_up, events, review = derived = derive_endpoint(*given, strategies)
-    bias = review_bias(*given, strategies, Primary.of(scope.analysis), (follow_up, events))
+    derived = derive_and_review(scope, data)
     tables = {
-        "subjects": subjects,
+        "subjects": data.subjects.table,
         "covariates": data.covariates.table,
-        "follow_up": follow_up,
-        "events": events,
+        "follow_up": derived.follow_up,
+        "events": derived.events,
     }
     if scope.intercurrent:
-        tables["intercurrent_events"] = intercurrent_events(*given[1:4], derived, strategies)
-    return tables, combine([review, bias])
+        tables["intercurrent_events"] = derived.intercurrent_events
+    return tables, derived.review

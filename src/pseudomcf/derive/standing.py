@@ -8,9 +8,9 @@ from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.strategies import Strategies
 from pseudomcf.derive.cutoff import review_later_rows, rows_at_cutoff, subjects_at_cutoff
 from pseudomcf.derive.day_one import review_day_one
-from pseudomcf.derive.follow_up import exit_time
 from pseudomcf.derive.intercurrent import earliest, with_strategies
 from pseudomcf.derive.partial_dates import settle_dates
+from pseudomcf.derive.times import exit_time
 from pseudomcf.ingest.tables import EndpointData
 from pseudomcf.units import SAME_TIME
 
@@ -28,10 +28,9 @@ class Standing(NamedTuple):
     read: EndpointData  # all rows, with partial dates settled
     subjects: pd.DataFrame  # likewise
     known: EndpointData  # the rows up to the cut-off
-    own: pd.DataFrame  # each subject's own end and terminal event, at the cut-off
+    own: pd.DataFrame  # each subject's own end and terminal event, at the cut-off, with `end_is_cutoff`
     stopped: pd.DataFrame  # the same as the strategies leave them, with `stopped_by`
     intercurrent: pd.DataFrame  # each subject's first of each, dated when it takes effect
-    strategies: Strategies
     reviews: list[pd.DataFrame]
 
 
@@ -41,7 +40,8 @@ def standing_of(
     """`data` and `subjects` are as ingest gives them."""
     data, subjects = settle_dates(data, subjects.set_index("subject"), strategies)
     if endpoint.records:
-        own, reviews = _record_exits(data.records, subjects), []
+        own = _record_exits(data.records, subjects)
+        reviews = []
     else:
         own, reviews = subjects_at_cutoff(subjects)
     known = {}
@@ -55,7 +55,7 @@ def standing_of(
         stayed_on = (stopped["stopped_by"] != "") & (own["end_time"] > exit_time(stopped) * SAME_TIME)
         stopped["withdrew"] &= ~stayed_on
     reviews += [*unused, *idle, review_day_one(data, subjects, strategies)]
-    return Standing(data, subjects, data._replace(**known), own, stopped, first, strategies, reviews)
+    return Standing(data, subjects, data._replace(**known), own, stopped, first, reviews)
 
 
 def _record_exits(records: pd.DataFrame, subjects: pd.DataFrame) -> pd.DataFrame:
@@ -64,7 +64,11 @@ def _record_exits(records: pd.DataFrame, subjects: pd.DataFrame) -> pd.DataFrame
     last = known.groupby("subject")[["day", "time"]].max().reindex(subjects.index, fill_value=0.0)
     reached_cutoff = subjects.index.isin(later["subject"])
     terminal = subjects.index.isin(known.loc[known["terminal"], "subject"])
-    exits = subjects.assign(withdrew=subjects_at_cutoff(subjects)[0]["withdrew"] & ~reached_cutoff)
+    at_cutoff, _ = subjects_at_cutoff(subjects)
+    exits = subjects.assign(
+        withdrew=at_cutoff["withdrew"] & ~reached_cutoff,
+        end_is_cutoff=reached_cutoff & (last["time"] < subjects["cutoff_time"]),
+    )
     for kind in ("day", "time"):
         cutoff = subjects[f"cutoff_{kind}"]
         exits[f"end_{kind}"] = last[kind].mask(reached_cutoff & (last[kind] < cutoff), cutoff)

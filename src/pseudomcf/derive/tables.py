@@ -1,6 +1,6 @@
 """The tables that derivation gives."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pseudomcf.arrays import Indices
+from pseudomcf.derive.ranges import spread
 
 # `reason` is "terminal", "withdrew", "other", or the name of the intercurrent event that ended follow-up.
 FOLLOW_UP = {"subject": "str", "arm": "str", "time": "float64", "terminal": "bool", "reason": "str"}
@@ -44,12 +45,6 @@ INTERCURRENT_EVENTS = {
 USUAL_LOSS = 0.2  # the share of a component's events outside follow-up that needs no warning
 
 
-class Derived(NamedTuple):
-    follow_up: pd.DataFrame
-    events: pd.DataFrame
-    review: pd.DataFrame
-
-
 def as_events(table: pd.DataFrame) -> pd.DataFrame:
     """Give plain rows the columns of an event, keeping `day` and `row` for the steps that follow."""
     defaults: dict[str, Any] = {
@@ -64,11 +59,13 @@ def as_events(table: pd.DataFrame) -> pd.DataFrame:
 
 def list_rows(rows: Indices, first: Indices, stop: Indices) -> pd.Series:
     """For each range rows[first:stop], its distinct row numbers in increasing order, as text."""
-    length = stop - first
-    owner = np.repeat(np.arange(len(first)), length)
-    position = np.arange(len(owner)) + np.repeat(first - (np.cumsum(length) - length), length)
-    span = int(rows.max(initial=0)) + 1
-    owner, row = np.divmod(np.unique(owner * span + rows[position]), span)
-    offsets = np.searchsorted(owner, np.arange(len(first) + 1))
-    lists = pa.ListArray.from_arrays(pa.array(offsets, pa.int32()), pa.array(row).cast(pa.string()))
+    owner, position = spread(first, stop)
+    # With each pair of range and row packed into one integer, one `unique` sorts them and drops repeats.
+    base = int(rows.max(initial=0)) + 1
+    pairs = np.unique(owner * base + rows[position])
+    owner, row = np.divmod(pairs, base)
+
+    bounds = np.searchsorted(owner, np.arange(len(first) + 1))
+    texts = pa.array(row).cast(pa.string())
+    lists = pa.ListArray.from_arrays(pa.array(bounds, pa.int32()), texts)
     return pd.Series(pc.binary_join(lists, ", "), dtype="str")

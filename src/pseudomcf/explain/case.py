@@ -1,15 +1,14 @@
 """One subject's share of what the pipeline reads and derives."""
 
 import math
-from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any
 
 import pandas as pd
 
 from pseudomcf.config.study import Scope
-from pseudomcf.derive.standing import standing_of
+from pseudomcf.derive.limits import Limit
+from pseudomcf.derive.result import Derived
 from pseudomcf.explain.model import Entry, number, place
-from pseudomcf.ingest.tables import EndpointData
 from pseudomcf.units import SAME_TIME
 
 Row = dict[Any, Any]
@@ -27,55 +26,30 @@ def same_time(one: float, other: float) -> bool:
     return math.isclose(one, other, rel_tol=SAME_TIME - 1, abs_tol=1e-12)
 
 
-@dataclass
 class Case:
-    scope: Scope
-    subject: Row  # as read, with what came after the cut-off
-    data: EndpointData  # likewise
-    known: EndpointData  # at the cut-off
-    exits: pd.DataFrame  # the subject's one row at the cut-off, as the strategies leave it
-    first_intercurrent: pd.DataFrame
-    derived: dict[str, pd.DataFrame]
-    review: pd.DataFrame
-    _untold: list[Row] = field(init=False)
+    """`derived` and `review` are of all subjects."""
 
-    def __post_init__(self) -> None:
-        self._untold = self.derived["events"].to_dict("records")
+    def __init__(self, name: str, scope: Scope, derived: Derived, review: pd.DataFrame) -> None:
+        self.name = name
+        self.scope = scope
+        self.derived = derived
+        self.standing = derived.standing
+        self.subject: Row = self.standing.subjects.loc[name].to_dict()  # with what came after the cut-off
+        self.ending: Row = derived.ending.loc[name].to_dict()
+        self.events = self.own(derived.events)
+        self.review = self.own(review)
+        self._untold: list[Row] = self.events.to_dict("records")
 
-    @classmethod
-    def of(
-        cls,
-        name: str,
-        scope: Scope,
-        data: EndpointData,
-        tables: dict[str, pd.DataFrame],
-        review: pd.DataFrame,
-    ) -> Self:
-        """`tables` are those of `derive_scope`."""
-
-        def own(table: pd.DataFrame) -> pd.DataFrame:
-            return table[table["subject"] == name].reset_index(drop=True)
-
-        rows = EndpointData._make(map(own, data))
-        standing = standing_of(scope.endpoint, rows, own(tables["subjects"]), scope.analysis.strategies)
-        return cls(
-            scope,
-            standing.subjects.to_dict("records")[0],
-            standing.read,
-            standing.known,
-            standing.stopped,
-            standing.intercurrent,
-            {key: own(table) for key, table in tables.items()},
-            own(review),
-        )
-
-    @property
-    def follow_up(self) -> Row:
-        return self.derived["follow_up"].to_dict("records")[0]
+    def own(self, table: pd.DataFrame, component: str | None = None) -> pd.DataFrame:
+        """The subject's rows, of one component if it is named."""
+        rows = table[table["subject"] == self.name]
+        if component is None:
+            return rows
+        return rows[rows["component"] == component]
 
     @property
     def ends_at_first_event(self) -> bool:
-        return self.scope.endpoint.first_only and not self.derived["events"].empty
+        return bool(self.ending["limit"] == Limit.FIRST_EVENT)
 
     def is_after_cutoff(self, day: float) -> bool:
         return bool(day > self.subject["cutoff_day"])
@@ -104,12 +78,13 @@ class Case:
             return "after the cut-off"
         if entry.day < 0:
             return "before time zero"
+        after_the_end = entry.time > self.ending["time"] * SAME_TIME
         if self.ends_at_first_event:
-            if entry.time > self.follow_up["time"] * SAME_TIME:
+            if after_the_end:
                 return "after the first event, which ended follow-up (`first_only`)"
             if self.has_finding("event_after_first"):
                 return "another at that time is heavier, or comes first in the config (`first_only`)"
-        if entry.time > self.follow_up["time"] * SAME_TIME:
+        if after_the_end:
             return "after the end of follow-up"
         if self.has_finding("merged_same_day"):
             return "merged into another event of that day (`once_per_day`)"

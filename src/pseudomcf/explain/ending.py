@@ -3,10 +3,13 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import assert_never
+
+import pandas as pd
 
 from pseudomcf.config.strategies import TERMINAL, WITHDREW
-from pseudomcf.derive.follow_up import assessed_of
-from pseudomcf.explain.case import Case, entry_of, rows_of, same_time
+from pseudomcf.derive.limits import Limit
+from pseudomcf.explain.case import Case, Row, entry_of, rows_of, same_time
 from pseudomcf.explain.listings import unless_after_cutoff
 from pseudomcf.explain.model import Entry, Track, number, place
 from pseudomcf.units import DAYS_IN
@@ -14,21 +17,97 @@ from pseudomcf.units import DAYS_IN
 
 def follow_up_track(case: Case) -> tuple[Track, Entry]:
     """The track, and its entry for the end itself."""
-    time, unit = case.follow_up["time"], DAYS_IN[case.scope.time_unit]
-    # Shifted times are rounded to six decimals of a day.
-    reasons = (
-        one for one in _possible_ends(case) if same_time(one.time, time) or abs(one.time - time) * unit < 1e-5
-    )
-    unknown = Entry((time - case.scope.origin) * unit, time, "", ["by the rules in the data review below"])
-    found = next(reasons, unknown)
-    how = "ends in a TERMINAL event" if case.follow_up["terminal"] else "is CENSORED"
+    reason = case.ending["reason"]
+    found = _end(case)
+    how = "ends in a TERMINAL event" if case.ending["terminal"] else "is CENSORED"
     notes = [f"Follow-up {how} {found.notes[0]}."]
-    if case.follow_up["reason"] == WITHDREW:
+    if reason == WITHDREW:
         notes.append("The subject withdrew.")
-    elif case.follow_up["reason"] in case.scope.intercurrent:
-        notes.append(f"The reason is the intercurrent event {case.follow_up['reason']}.")
-    end = replace(found, time=time, notes=notes, label="End of follow-up")
-    return Track("Follow-up", sorted([*_landmarks(case), end], key=lambda entry: entry.day)), end
+    elif reason in case.scope.intercurrent:
+        notes.append(f"The reason is the intercurrent event {reason}.")
+    end = replace(found, time=case.ending["time"], notes=notes, label="End of follow-up")
+    entries = sorted([*_landmarks(case), end], key=lambda entry: entry.day)
+    return Track("Follow-up", entries), end
+
+
+def _end(case: Case) -> Entry:
+    """The limit that the derivation names, in words."""
+    rule = case.scope.endpoint.confirmation
+    limit = Limit(case.ending["limit"])
+    match limit:
+        case Limit.TERMINAL_EVENT:
+            return _of_subject(case, "terminal", "at the time in the subjects file")
+        case Limit.END_OF_STUDY:
+            return _of_subject(case, "end", "at the end of study")
+        case Limit.CUTOFF:
+            note = "at the cut-off"
+            if case.scope.endpoint.records:
+                note += ", which later records show the subject to have reached"
+            return _of_subject(case, "cutoff", note)
+        case Limit.INTERCURRENT_EVENT:
+            (row,) = rows_of(case.own(case.standing.intercurrent, case.ending["reason"]))
+            return entry_of(row, "when the intercurrent event takes effect")
+        case Limit.FIRST_EVENT:
+            return _at_first_event(case)
+        case Limit.LAST_RECORD:
+            rows = _anchors(case, case.standing.known.records, "terminal")
+            return entry_of(rows[-1], "at the last record")
+        case Limit.NO_RECORD:
+            return Entry(0.0, 0.0, "", ["at time zero, for want of any record"])
+        case Limit.LAST_ASSESSMENT:
+            rows = _anchors(case, case.standing.known.assessments)
+            return entry_of(rows[0], "at the last assessment")
+        case Limit.NO_ASSESSMENT:
+            return _at_start(case, "at the start, as no assessment in the study follows it")
+        case Limit.HORIZON:
+            note = f"{number(rule.horizon_days)} days before the cut-off, past which nobody is followed"
+            return _moved(_of_subject(case, "cutoff", note), -rule.horizon_days)
+        case Limit.BEFORE_LAST_CONFIRMING:
+            return _before_last_confirming(case, rule.days)
+        case Limit.AFTER_LAST_ASSESSMENT:
+            return _after_last_assessment(case, rule.longest_gap or 0.0)
+        case Limit.NOTHING_CONFIRMABLE:
+            return _at_start(case, "at the start, as no later onset could have been confirmed")
+        case _:
+            assert_never(limit)
+
+
+def _anchors(case: Case, table: pd.DataFrame, *order: str) -> list[Row]:
+    """The subject's rows at the time from which the end was counted. Any of them stands for all."""
+    rows = case.own(table)
+    return rows_of(rows[rows["time"] == case.ending["anchor_time"]], *order)
+
+
+def _at_first_event(case: Case) -> Entry:
+    (event,) = case.events.to_dict("records")
+    day = (event["time"] - case.scope.origin) * DAYS_IN[case.scope.time_unit]
+    source = place(event["file"], map(int, event["rows"].split(", ")))
+    return Entry(day, event["time"], source, ["at the first event (`first_only`)"])
+
+
+def _before_last_confirming(case: Case, days: float) -> Entry:
+    visited = case.derived.visited
+    assert visited is not None
+    row = _anchors(case, case.standing.known.assessments[visited.assessed.may_confirm])[-1]
+    note = f"{number(days)} days before the last assessment that may confirm (day {number(row['day'])})"
+    return _moved(entry_of(row, note), -days)
+
+
+def _after_last_assessment(case: Case, days: float) -> Entry:
+    rows = _anchors(case, case.standing.known.assessments)
+    if not rows:
+        note = f"{number(days)} days after the start, as no assessment in the study follows it"
+        return _moved(_at_start(case, note), days)
+    return _moved(entry_of(rows[0], f"{number(days)} days after the last assessment in the study"), days)
+
+
+def _moved(entry: Entry, days: float) -> Entry:
+    """Only the day moves, since the end takes its time from the derivation."""
+    return replace(entry, day=entry.day + days)
+
+
+def _at_start(case: Case, note: str) -> Entry:
+    return Entry(0.0, case.scope.origin, "", [note])
 
 
 def _of_subject(case: Case, kind: str, note: str) -> Entry:
@@ -39,18 +118,29 @@ def _of_subject(case: Case, kind: str, note: str) -> Entry:
 
 def _landmarks(case: Case) -> Iterator[Entry]:
     settings = case.scope.subjects
-    terminal = settings.terminal.label if settings.terminal else None
-    labels = {"end": f"End of study ({settings.end})", "terminal": terminal or "Terminal event"}
-    for kind, label in ({} if case.scope.endpoint.records else labels).items():
-        entry = unless_after_cutoff(case, _of_subject(case, kind, f"{label}."))
-        counted = case.follow_up["reason"] == TERMINAL and same_time(entry.time, case.follow_up["time"])
-        if kind == "terminal" and entry.mark != "unused" and not counted:
-            entry.mark = "unused"
-            entry.notes.append(f"Not counted: {_why_no_terminal(case)}.")
-        if not math.isnan(entry.day):
-            yield replace(entry, label=label)
+    if not case.scope.endpoint.records:
+        if not math.isnan(case.subject["end_day"]):
+            yield _landmark(case, "end", f"End of study ({settings.end})")
+        if not math.isnan(case.subject["terminal_day"]):
+            yield _terminal_event(case)
     if case.scope.cutoff:
-        yield replace(_of_subject(case, "cutoff", "Cut-off."), label="Cut-off")
+        yield _landmark(case, "cutoff", "Cut-off")
+
+
+def _landmark(case: Case, kind: str, label: str) -> Entry:
+    entry = _of_subject(case, kind, f"{label}.")
+    entry.label = label
+    return unless_after_cutoff(case, entry)
+
+
+def _terminal_event(case: Case) -> Entry:
+    terminal = case.scope.subjects.terminal
+    label = terminal.label if terminal else None
+    entry = _landmark(case, "terminal", label or "Terminal event")
+    counted = case.ending["reason"] == TERMINAL and same_time(entry.time, case.ending["time"])
+    if entry.mark != "unused" and not counted:
+        entry.set_unused(f"Not counted: {_why_no_terminal(case)}.")
+    return entry
 
 
 def _why_no_terminal(case: Case) -> str:
@@ -61,62 +151,3 @@ def _why_no_terminal(case: Case) -> str:
         "terminal_after_horizon": "too near the cut-off, where survivors are no longer followed",
     }
     return next((text for kind, text in causes.items() if case.has_finding(kind)), "follow-up had ended")
-
-
-def _possible_ends(case: Case) -> Iterator[Entry]:
-    """All that can have ended this follow-up. Of those at the derived time, the first is the reason."""
-    endpoint, terminal = case.scope.endpoint, case.follow_up["terminal"]
-    if case.ends_at_first_event:
-        (event,) = case.derived["events"].to_dict("records")
-        day = (event["time"] - case.scope.origin) * DAYS_IN[case.scope.time_unit]
-        source = place(event["file"], map(int, event["rows"].split(", ")))
-        yield Entry(day, event["time"], source, ["at the first event (`first_only`)"])
-    for row in rows_of(case.first_intercurrent):
-        if row["component"] == case.follow_up["reason"]:
-            yield entry_of(row, "when the intercurrent event takes effect")
-    if endpoint.records:
-        for row in reversed(rows_of(case.data.records, "terminal")):
-            if not case.is_after_cutoff(row["day"]):
-                yield entry_of(row, "at the last record")
-        yield _of_subject(
-            case, "cutoff", "at the cut-off, which later records show the subject to have reached"
-        )
-        yield Entry(0.0, 0.0, "", ["at time zero, for want of any record"])
-        return
-    if terminal:
-        yield _of_subject(case, "terminal", "at the time in the subjects file")
-    if endpoint.has_progression:
-        yield from _ends_by_assessment(case)
-    yield _of_subject(case, "end", "at the end of study")
-    yield _of_subject(case, "cutoff", "at the cut-off")
-
-
-def _ends_by_assessment(case: Case) -> Iterator[Entry]:
-    rule, unit = case.scope.endpoint.confirmation, DAYS_IN[case.scope.time_unit]
-    rows = case.known.assessments.assign(may_confirm=assessed_of(case.known, case.exits, rule).may_confirm)
-    later = rows_of(rows[rows["day"] > 0])
-    imputes = rule.impute_withdrawn and case.exits["withdrew"].iloc[0]
-
-    def moved(entry: Entry, days: float) -> Entry:
-        return replace(entry, day=entry.day + days, time=entry.time + days / unit)
-
-    if rule.follow_up == "confirmable":
-        lag = rule.days + (rule.longest_gap or 0)
-        note = f"{number(lag)} days before the cut-off, past which nobody is followed"
-        yield moved(_of_subject(case, "cutoff", note), -lag)
-    if rule.follow_up != "confirmable" or imputes:
-        yield from (entry_of(row, "at the last assessment") for row in later)
-        yield Entry(0.0, case.scope.origin, "", ["at the start, as no assessment in the study follows it"])
-        return
-    for row in [row for row in later if row["may_confirm"]][::-1]:
-        note = (
-            f"{number(rule.days)} days before the last assessment that may confirm (day {number(row['day'])})"
-        )
-        # An earlier assessment is the last one in use only if `after_end` rules out those after it.
-        yield moved(entry_of(row, note), -rule.days)
-        if rule.after_end:
-            break
-    if case.has_finding("late_terminal") and rule.longest_gap is not None:
-        note = f"{number(rule.longest_gap)} days after the last assessment in the study"
-        yield from (moved(entry_of(row, note), rule.longest_gap) for row in later)
-    yield Entry(0.0, case.scope.origin, "", ["at the start, as no later onset could have been confirmed"])

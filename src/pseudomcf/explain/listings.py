@@ -1,30 +1,26 @@
 """The rows that each stand for something that happened: events, records, relapses, intercurrent events."""
 
-from pseudomcf.derive.episodes import merge_episodes
-from pseudomcf.derive.follow_up import component_follow_up, exit_time
-from pseudomcf.explain.case import Case, entry_of, rows_of
+from pseudomcf.config.strategies import heeded, stopping, under
+from pseudomcf.explain.case import Case, Row, entry_of, rows_of
 from pseudomcf.explain.model import Entry, Track, cited, number
-from pseudomcf.units import SAME_TIME
 from pseudomcf.wording import listed
 
 
 def occurrence_track(case: Case, name: str, title: str) -> Track:
     """A row either opens an event, as every row does without `episodes`, or joins the one before it."""
-    endpoint = case.scope.endpoint
-    # That is the end before `first_only`, which comes after episodes.
-    end = component_follow_up(endpoint, case.known, case.exits, case.scope.origin).table["time"]
-    merged, _ = merge_episodes(case.known.occurrences, endpoint, end)
-    opening = rows_of(merged[merged["component"] == name])
-    read, entries = case.data.occurrences, []
+    assert case.derived.episodes is not None
+    opening = rows_of(case.own(case.derived.episodes, name))
+    entries = []
     episode: Entry | None = None
-    for row in rows_of(read[read["component"] == name]):
-        entry, weight = entry_of(row), row["weight"]
+    for row in rows_of(case.own(case.standing.read.occurrences, name)):
+        entry = entry_of(row)
         if row["last_day"] > row["day"]:
             entry.notes.append(f"Lasts to day {number(row['last_day'])}.")
-        if opening and (opening[0]["day"], opening[0]["row"]) == (row["day"], row["row"]):
-            episode, weight = entry, opening.pop(0)["weight"]
-        if episode is None or episode is entry or case.is_after_cutoff(entry.day):
-            case.tell_fate(entry, name, weight)
+        if opening and _key(opening[0]) == _key(row):
+            episode = entry
+            case.tell_fate(entry, name, opening.pop(0)["weight"])
+        elif episode is None or case.is_after_cutoff(entry.day):
+            case.tell_fate(entry, name, row["weight"])
         else:
             entry.mark = "left_out"
             entry.notes.append(f"No event: merged into the episode of {cited(episode)}.")
@@ -32,76 +28,86 @@ def occurrence_track(case: Case, name: str, title: str) -> Track:
     return Track(title, entries)
 
 
+def _key(row: Row) -> tuple[float, int]:
+    """A row of a file with several time columns stands for several things, which their days tell apart."""
+    return row["day"], row["row"]
+
+
 def records_track(case: Case, title: str) -> Track:
     entries = []
-    for row in rows_of(case.data.records):
+    for row in rows_of(case.own(case.standing.read.records)):
         entry = entry_of(row)
         if row["event"]:
             case.tell_fate(entry, case.scope.endpoint_name, row["weight"])
-        if row["terminal"] or not row["event"]:
-            entry.notes.append("A terminal record." if row["terminal"] else "A censoring record.")
+        if row["terminal"]:
+            entry.notes.append("A terminal record.")
+        elif not row["event"]:
+            entry.notes.append("A censoring record.")
         entries.append(entry if row["event"] else unless_after_cutoff(case, entry))
     return Track(title, entries)
 
 
 def relapse_track(case: Case) -> Track:
-    rows = rows_of(case.data.relapses)
-    entries = [unless_after_cutoff(case, entry_of(row, "Relapse.")) for row in rows]
-    if not case.scope.endpoint.confirmation.after_end:
-        left = exit_time(case.exits).iloc[0]
-        for entry in entries:
-            if entry.mark != "unused" and entry.time > left * SAME_TIME:
-                entry.mark = "unused"
-                entry.notes.append("Not used: after the subject left (`after_end`).")
+    scale = next(iter(case.derived.scales.values()))  # all use the same relapses
+    used = {_key(row) for row in rows_of(case.own(scale.relapse_rows))}
+    entries = []
+    for row in rows_of(case.own(case.standing.read.relapses)):
+        entry = unless_after_cutoff(case, entry_of(row, "Relapse."))
+        if entry.mark != "unused" and _key(row) not in used:
+            entry.set_unused("Not used: after the subject left (`after_end`).")
+        entries.append(entry)
     return Track("Relapses", entries)
 
 
 def intercurrent_track(case: Case, name: str, title: str) -> Track:
-    strategies = case.scope.analysis.strategies.get(name, ["treatment_policy"])
-    first = rows_of(case.first_intercurrent[case.first_intercurrent["component"] == name])
-    read, entries = case.data.intercurrent, []
-    for row in rows_of(read[read["component"] == name]):
+    untold = rows_of(case.own(case.standing.intercurrent, name))  # the one row that was used, if any
+    entries = []
+    for row in rows_of(case.own(case.standing.read.intercurrent, name)):
         entry = unless_after_cutoff(case, entry_of(row))
         entries.append(entry)
-        if first and (row["row"], row["effect_day"]) == (first[0]["row"], first[0]["effect_day"]):
-            effect = entry_of(first.pop())
-            if effect.day < row["effect_day"]:
-                entry.notes.append(
-                    f"Takes effect at the subject's end, on day {number(effect.day)}, "
-                    f"and not on day {number(row['effect_day'])} (`past_end`)."
-                )
-            elif effect.day > entry.day:
-                entry.notes.append(f"Takes effect on day {number(effect.day)} (`days_after`).")
-            if effect.day == entry.day:
-                effect = entry
-            else:
-                entries.append(effect)
+        if untold and row["row"] == untold[0]["row"] and row["effect_day"] == untold[0]["effect_day"]:
+            effect = _effect_of(entry, untold.pop())
             _tell_effect(case, effect, name, row["weight"])
+            if effect is not entry:
+                entries.append(effect)
         elif entry.mark != "unused":
-            entry.mark = "unused"
-            early = row["effect_day"] < 0
-            entry.notes.append(f"Not used: {'before time zero' if early else 'only the first counts'}.")
+            cause = "before time zero" if row["effect_day"] < 0 else "only the first counts"
+            entry.set_unused(f"Not used: {cause}.")
     entries.sort(key=lambda entry: entry.day)
+
+    strategies = case.scope.analysis.strategies.get(name, ["treatment_policy"])
     notes = [f"Strategy: {listed(strategies)}."]
     if case.scope.intercurrent[name].row == "last":
         notes.append("Only the subject's last row counts, and is shown (`row: last`).")
     return Track(f"Intercurrent event: {title}", entries, notes)
 
 
+def _effect_of(entry: Entry, used: Row) -> Entry:
+    """The entry for the day when a row takes effect. If that is another day, the row's `entry` says so."""
+    effect = entry_of(used)
+    if effect.day < used["effect_day"]:
+        entry.notes.append(
+            f"Takes effect at the subject's end, on day {number(effect.day)}, "
+            f"and not on day {number(used['effect_day'])} (`past_end`)."
+        )
+    elif effect.day > entry.day:
+        entry.notes.append(f"Takes effect on day {number(effect.day)} (`days_after`).")
+    return entry if effect.day == entry.day else effect
+
+
 def _tell_effect(case: Case, entry: Entry, name: str, weight: float) -> None:
-    strategies = set(case.scope.analysis.strategies.get(name, []))
-    if "composite" in strategies:
+    strategies = case.scope.analysis.strategies
+    if name in under(strategies, "composite"):
         case.tell_fate(entry, name, weight)
-    if case.follow_up["reason"] == name:
+    if case.ending["reason"] == name:
         entry.notes.append("Ends follow-up.")
-    elif strategies & {"hypothetical", "while_on_treatment"}:
+    elif name in stopping(strategies):
         entry.notes.append("Does not end follow-up, which had ended by then.")
-    elif "composite" not in strategies:
+    elif name not in heeded(strategies):
         entry.notes.append("Ignored.")
 
 
 def unless_after_cutoff(case: Case, entry: Entry) -> Entry:
     if case.is_after_cutoff(entry.day):
-        entry.mark = "unused"
-        entry.notes.append("Not used: after the cut-off.")
+        entry.set_unused("Not used: after the cut-off.")
     return entry

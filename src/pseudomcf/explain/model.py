@@ -23,6 +23,10 @@ class Entry:
     value: float = math.nan
     label: str = ""  # its own lane in the plot, in a track of several kinds of thing
 
+    def set_unused(self, note: str) -> None:
+        self.mark = "unused"
+        self.notes.append(note)
+
 
 class Level(NamedTuple):
     """A reference, and the value from which an assessment is worse, while they were in force."""

@@ -4,8 +4,8 @@ import numpy as np
 
 from pseudomcf.config.progression import Relapses
 from pseudomcf.derive.assessments import baseline_days
-from pseudomcf.derive.progression import BASELINE, NONE, Worsenings, needed_change
-from pseudomcf.derive.scales import search_scale
+from pseudomcf.derive.progression import BASELINE, Worsenings, needed_change
+from pseudomcf.derive.ranges import NONE
 from pseudomcf.explain.case import Case, entry_of, rows_of
 from pseudomcf.explain.model import Entry, Level, Track, cited, number, place
 from pseudomcf.numbers import counted
@@ -20,84 +20,110 @@ def scale_track(case: Case, name: str, title: str) -> Track:
 
 
 class _Story:
-    """`visits` has an entry for each day of the search, so that the search's positions point into it."""
+    """`visits` has an entry for each of the subject's days, under its position in the search."""
 
     def __init__(self, case: Case, name: str, title: str) -> None:
-        self.case, self.name = case, name
-        self.component, self.rule = case.scope.endpoint.components[name], case.scope.endpoint.confirmation
-        known = case.known.assessments[case.known.assessments["component"] == name]
-        self.scale = search_scale(self.component, self.rule, known, case.known.relapses, case.exits)
-        days, rows = self.scale.days, self.scale.assessments
-        self.visits: list[Entry] = []
-        for position, value in enumerate(days.value):
-            own = rows.iloc[days.order[days.bounds[position] : days.bounds[position + 1]]]
-            source = place(own["file"].iloc[0], own["row"])
-            notes = [f"Mean of {', '.join(map(number, own['value']))}."] if len(own) > 1 else []
-            self.visits.append(Entry(days.day[position], own["time"].iloc[0], source, notes, value=value))
+        self.case = case
+        self.name = name
+        self.component = case.scope.endpoint.components[name]
+        self.rule = case.scope.endpoint.confirmation
+        self.scale = case.derived.scales[name]
+        self.code = list(self.scale.subjects).index(case.name)
+
+        references, tried = self.scale.search
+        self.references = references.take(references.subject == self.code)
+        self.tried = tried.take(tried.subject == self.code)
+        baselines = self.scale.baselines
+        self.baseline_days = range(baselines.first[self.code], baselines.stop[self.code])
+        first, stop = np.searchsorted(self.scale.days.subject, [self.code, self.code + 1])
+        self.days = range(first, stop)
+        self.visits = {position: self._visit(position) for position in self.days}
+
         remark = f"A worsening is confirmed {self.rule.window_in_words()}."
-        self.track = Track(title, list(self.visits), [remark], is_scale=True)
+        self.track = Track(title, list(self.visits.values()), [remark], is_scale=True)
         self.searched: set[int] = set()
         self.as_reference: list[tuple[Entry, str]] = []  # notes that follow a visit's own verdict
 
+    def _visit(self, position: int) -> Entry:
+        days = self.scale.days
+        rows = self.scale.rows_of(position, position + 1)
+        source = place(rows["file"].iloc[0], rows["row"])
+        entry = Entry(days.day[position], rows["time"].iloc[0], source, value=days.value[position])
+        if len(rows) > 1:
+            entry.notes.append(f"Mean of {', '.join(map(number, rows['value']))}.")
+        return entry
+
     def tell_references(self) -> None:
-        references, tried = self.scale.search
-        if not len(references.due):
+        if not len(self.references.due):
             self.track.remarks.append("There is no baseline value, so there can be no event.")
             return
-        held = tried.onset[tried.holds]
-        for count, (due, taken) in enumerate(zip(references.due, references.taken, strict=True)):
+        # Each reference is in force up to the next onset that holds, or else to the last visit.
+        held = list(self.tried.onset[self.tried.holds])
+        for due, taken in zip(self.references.due, self.references.taken, strict=True):
+            last = held.pop(0) if held else self.days.stop - 1
             entry = self._baseline() if due == BASELINE else self.visits[due]
             if taken != due:
-                day = baseline_days(self.scale.days, 1)[0] if due == BASELINE else entry.day
-                outcome = " No later assessment can take its place." if taken == NONE else ""
-                note = f"Cannot be the reference: {self._in_relapse(day)}.{outcome}"
-                self.as_reference.append((entry, note))
-                if taken == NONE:
-                    continue
-                entry = self.visits[taken]
-            first = int((self.scale.days.day <= 0).sum()) if taken == BASELINE else taken + 1
-            last = held[count] if count < len(held) else len(self.visits) - 1
-            self._tell_reference(entry, range(first, last + 1), tried)
+                self._tell_passed_over(entry, due, taken)
+            if taken == BASELINE:
+                up_to_time_zero = sum(visit.day <= 0 for visit in self.visits.values())
+                self._tell_reference(entry, range(self.days.start + up_to_time_zero, last + 1))
+            elif taken != NONE:
+                self._tell_reference(self.visits[taken], range(taken + 1, last + 1))
+
+    def _tell_passed_over(self, entry: Entry, due: int, taken: int) -> None:
+        day = entry.day
+        if due == BASELINE:
+            day = baseline_days(self.scale.days, len(self.scale.subjects))[self.code]
+        note = f"Cannot be the reference: {self._in_relapse(day)}."
+        if taken == NONE:
+            note += " No later assessment can take its place."
+        self.as_reference.append((entry, note))
 
     def _baseline(self) -> Entry:
-        (value,), (first,), (stop,) = self.scale.baselines
-        if stop - first == 1:
-            self.visits[first].notes.append("Baseline.")
-            return self.visits[int(first)]
+        value = self.scale.baselines.value[self.code]
+        parts = [self.visits[position] for position in self.baseline_days]
+        if len(parts) == 1:
+            parts[0].notes.append("Baseline.")
+            return parts[0]
         if column := self.component.baseline.column:
             entry = Entry(0.0, self.case.scope.origin, f"column {column}", ["Baseline."], value=value)
         else:
-            for visit in self.visits[first:stop]:
+            for visit in parts:
                 visit.notes.append("Part of the baseline.")
-            last, days = self.visits[stop - 1], self.scale.days
-            rows = self.scale.assessments.iloc[days.order[: days.bounds[stop]]]
+            last = parts[-1]
+            rows = self.scale.rows_of(self.baseline_days.start, self.baseline_days.stop)
             source = place(rows["file"].iloc[0], rows["row"])
             entry = Entry(last.day, last.time, source, ["Baseline: the mean of those days."], value=value)
         self.track.entries.append(entry)
         return entry
 
-    def _tell_reference(self, entry: Entry, searched: range, tried: Worsenings) -> None:
+    def _tell_reference(self, entry: Entry, searched: range) -> None:
         rule = self.component.progression
         assert rule is not None
         change = float(needed_change(np.array([entry.value]), rule)[0])
-        sign, side = (1, "more") if rule.worse == "higher" else (-1, "less")
-        threshold = entry.value + sign * change
-        worse = f"{number(threshold)} or {side}" if change else f"anything {rule.worse}"
+        if rule.worse == "higher":
+            threshold = entry.value + change
+            worse = f"{number(threshold)} or more"
+        else:
+            threshold = entry.value - change
+            worse = f"{number(threshold)} or less"
+        if not change:
+            worse = f"anything {rule.worse}"
         self.as_reference.append((entry, f"Becomes the reference: worse is {worse}."))
         for position in searched:
-            verdict = "Worse" if position in tried.onset else "Not worse"
+            verdict = "Worse" if position in self.tried.onset else "Not worse"
             self.visits[position].notes.append(f"{verdict} than the reference {number(entry.value)}.")
         self.searched.update(searched)
         if searched:
-            self.track.levels.append(
-                Level(entry.time, self.visits[searched[-1]].time, entry.value, threshold)
-            )
+            until = self.visits[searched[-1]].time
+            self.track.levels.append(Level(entry.time, until, entry.value, threshold))
 
     def tell_worsenings(self) -> None:
-        tried = self.scale.search.worsenings
-        for one in map(Worsenings._make, zip(*tried, strict=True)):
+        for values in zip(*self.tried, strict=True):
+            one = Worsenings._make(values)
             onset = self.visits[int(one.onset)]
             onset.mark = "worse"
+            self._tell_unfit_to_confirm(one, onset)
             self._tell_confirmation(one, onset)
             if one.is_event:
                 onset.notes += self._kind(one, onset)
@@ -107,18 +133,26 @@ class _Story:
                 onset.mark = "left_out"
                 onset.notes += self._kind(one, onset)
 
-    def _tell_confirmation(self, one: Worsenings, onset: Entry) -> None:
-        confirmation, late, run_stop = int(one.confirmation), int(one.late_confirmation), int(one.run_stop)
-        if (last_early := min(int(one.window_first), run_stop) - 1) > one.onset:
+    def _tell_unfit_to_confirm(self, one: Worsenings, onset: Entry) -> None:
+        """The visits of the run that were passed over: too soon, or in the window but not allowed."""
+        window_first = int(one.window_first)
+        run_stop = int(one.run_stop)
+        last_early = min(window_first, run_stop) - 1
+        if last_early > one.onset:
             early = self.visits[last_early]
             waited = counted(round(early.day - onset.day, 6), "day")
             onset.notes.append(f"Still worse on {cited(early)}, but {waited} on is too soon to confirm.")
-        for position in range(one.window_first, confirmation if confirmation != NONE else run_stop):
+        stop = min(int(one.window_stop), run_stop) if one.confirmation == NONE else int(one.confirmation)
+        for position in range(window_first, stop):
             visit = self.visits[position]
-            if position < one.window_stop:
-                excluded = not self.scale.days.confirms[position]
-                cause = "it does not match `visits`" if excluded else self._in_relapse(visit.day)
-                onset.notes.append(f"The assessment of {cited(visit)} cannot confirm: {cause}.")
+            excluded = not self.scale.days.confirms[position]
+            cause = "it does not match `visits`" if excluded else self._in_relapse(visit.day)
+            onset.notes.append(f"The assessment of {cited(visit)} cannot confirm: {cause}.")
+
+    def _tell_confirmation(self, one: Worsenings, onset: Entry) -> None:
+        confirmation = int(one.confirmation)
+        late = int(one.late_confirmation)
+        run_stop = int(one.run_stop)
         if confirmation != NONE:
             confirming = self.visits[confirmation]
             onset.notes.append(f"Confirmed on {cited(confirming)}.")
@@ -131,7 +165,7 @@ class _Story:
         elif late != NONE:
             waited = number(self.visits[late].day - onset.day)
             onset.notes.append(f"Not confirmed: {cited(self.visits[late])} comes too late, {waited} days on.")
-        elif run_stop < len(self.visits):
+        elif run_stop in self.visits:
             better = self.visits[run_stop]
             onset.notes.append(f"Refuted on {cited(better)}, where {number(better.value)} is not worse.")
         else:
@@ -156,12 +190,16 @@ class _Story:
         ]
 
     def _unclear(self, one: Worsenings, rule: Relapses) -> list[str]:
-        window = range(one.window_first, min(int(one.window_stop), int(one.run_stop)))
-        return [
-            f"The assessment of {cited(visit)} is not clear: {near}."
-            for visit in (self.visits[-1:] if one.imputed else self.visits[window.start : window.stop])
-            if (near := self._relapse(visit.day, *rule.clear_of_confirmation))
-        ]
+        if one.imputed:
+            positions = [self.days[-1]]
+        else:
+            positions = list(range(one.window_first, min(int(one.window_stop), int(one.run_stop))))
+        notes = []
+        for position in positions:
+            visit = self.visits[position]
+            if near := self._relapse(visit.day, *rule.clear_of_confirmation):
+                notes.append(f"The assessment of {cited(visit)} is not clear: {near}.")
+        return notes
 
     def _in_relapse(self, day: float) -> str:
         assert self.rule.relapses is not None
@@ -170,34 +208,43 @@ class _Story:
     def _relapse(self, day: float, before: float, after: float) -> str:
         """How the day lies to a relapse in this period around it; empty if there is none."""
         assert self.scale.relapses is not None
-        (found,) = self.scale.relapses.near(np.zeros(1, dtype=np.intp), np.array([day]), before, after)
+        (found,) = self.scale.relapses.near(np.array([self.code]), np.array([day]), before, after)
         if found == NONE:
             return ""
         relapse = entry_of(self.scale.relapse_rows.iloc[found].to_dict())
         gap = counted(round(abs(day - relapse.day), 6), "day")
-        return f"it is {gap} {'after' if day >= relapse.day else 'before'} the relapse of {cited(relapse)}"
+        side = "after" if day >= relapse.day else "before"
+        return f"it is {gap} {side} the relapse of {cited(relapse)}"
 
     def tell_the_rest(self) -> None:
-        references, tried = self.scale.search
         for entry, note in self.as_reference:
             entry.notes.append(note)
-        ended = tried.is_event.any() and not self.rule.repeat
-        for position, visit in enumerate(self.visits):
-            if not len(references.due) or position in self.searched or position in references.taken:
+        if len(self.references.due):
+            self._tell_untried()
+        self._tell_unused()
+        self.track.entries.sort(key=lambda entry: entry.day)
+
+    def _tell_untried(self) -> None:
+        ended = self.tried.is_event.any() and not self.rule.repeat
+        for position, visit in self.visits.items():
+            if position in self.searched or position in self.references.taken:
                 continue
             if visit.day <= 0:
-                used = self.scale.baselines.first[0] <= position < self.scale.baselines.stop[0]
-                visit.notes += [] if used else ["Not the baseline."]
-            elif ended and position > tried.onset[-1]:
+                if position not in self.baseline_days:
+                    visit.notes.append("Not the baseline.")
+            elif ended and position > self.tried.onset[-1]:
                 visit.notes.append("Not tried as an onset: the component counts once.")
             else:
                 visit.notes.append("Not tried as an onset: the search resumes after the next reference.")
-        read = self.case.data.assessments
-        for row in rows_of(read[(read["component"] == self.name) & ~read["day"].isin(self.scale.days.day)]):
-            cause = (
-                "the cut-off" if self.case.is_after_cutoff(row["day"]) else "the subject left (`after_end`)"
-            )
-            entry = entry_of(row, f"Not used: after {cause}.")
-            entry.mark, entry.value = "unused", row["value"]
+
+    def _tell_unused(self) -> None:
+        read = self.case.own(self.case.standing.read.assessments, self.name)
+        used_days = [visit.day for visit in self.visits.values()]
+        for row in rows_of(read[~read["day"].isin(used_days)]):
+            entry = entry_of(row)
+            entry.value = row["value"]
+            if self.case.is_after_cutoff(entry.day):
+                entry.set_unused("Not used: after the cut-off.")
+            else:
+                entry.set_unused("Not used: after the subject left (`after_end`).")
             self.track.entries.append(entry)
-        self.track.entries.sort(key=lambda entry: entry.day)

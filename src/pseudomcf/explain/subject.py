@@ -10,7 +10,7 @@ import pandas as pd
 from pseudomcf.config.loader import load_config
 from pseudomcf.config.study import Scope, Study
 from pseudomcf.config.text import nearest, tidy
-from pseudomcf.derive.scope import derive_scope
+from pseudomcf.derive.scope import derive_and_review
 from pseudomcf.errors import ConfigError, DataError
 from pseudomcf.explain.case import Case
 from pseudomcf.explain.ending import follow_up_track
@@ -27,6 +27,40 @@ Choice = TypeVar("Choice")
 
 def explain_subject(config: Path, subject: str, analysis: str | None, cut: str | None) -> Explanation:
     """By default in the first analysis. The cut may be left out if there is at most one."""
+    cut, scope = _chosen_scope(config, analysis, cut)
+    subject = tidy(subject)
+    data = ingest_study(scope, config.parent)
+    derived = derive_and_review(scope, data)
+    review = combine([data.subjects.review, data.covariates.review, derived.review])
+    findings = _findings(review[review["subject"] == subject])
+
+    setting = f"analysis {scope.name}"
+    if cut:
+        setting += f", cut {cut}"
+    names = list(data.subjects.table["subject"])
+    if subject not in names:
+        if not findings:
+            raise _unknown_subject(subject, names, scope)
+        summary = "The subject is not in this analysis."
+        heading = f"Subject {subject}, {setting}"
+        return Explanation(heading, scope.marks.banner, scope.time_unit, None, summary, [], None, findings)
+
+    case = Case(subject, scope, derived, review)
+    closing, end = follow_up_track(case)
+    tracks = [*_tracks(case, scope), closing]
+    case.require_all_told()
+    if scope.subjects.arm:
+        kind = "dummy arm" if scope.marks.dummy_arms else "arm"
+        setting = f"{kind} {case.subject['arm']}, {setting}"
+    start: date | None = None if pd.isna(case.subject["start"]) else case.subject["start"].date()
+    heading = f"Subject {subject}, {setting}"
+    return Explanation(
+        heading, scope.marks.banner, scope.time_unit, start, _summary(case), tracks, end, findings
+    )
+
+
+def _chosen_scope(config: Path, analysis: str | None, cut: str | None) -> tuple[str, Scope]:
+    """The cut's name, and the analysis at that cut."""
     cuts = load_config(config, Study).by_cut()
     if cut is not None and "" in cuts:
         raise ConfigError(f"{config} has no cuts, so leave out --cut.")
@@ -34,34 +68,13 @@ def explain_subject(config: Path, subject: str, analysis: str | None, cut: str |
         raise ConfigError(f"{config} has the cuts {listed(cuts)}. Choose one with --cut.")
     cut, study = _chosen(cuts, cut, f"{config} has no cut")
     _, scope = _chosen(study.scopes(), analysis, f"{config} has no analysis")
-    scope, subject = scope.alone(), tidy(subject)
+    return cut, scope.alone()
 
-    data = ingest_study(scope, config.parent)
-    tables, review = derive_scope(scope, data)
-    review = combine([data.subjects.review, data.covariates.review, review])
-    findings = _findings(review[review["subject"] == subject])
-    setting = f"analysis {scope.name}" + (f", cut {cut}" if cut else "")
-    names = list(tables["subjects"]["subject"])
-    if subject not in names:
-        if not findings:
-            hint = f" Did you mean {meant!r}?" if (meant := nearest(subject, names)) else ""
-            raise DataError(
-                f"{scope.subjects.path}, column {scope.subjects.id}: there is no {subject!r}.{hint}"
-            )
-        summary = "The subject is not in this analysis."
-        heading = f"Subject {subject}, {setting}"
-        return Explanation(heading, scope.marks.banner, scope.time_unit, None, summary, [], None, findings)
 
-    case = Case.of(subject, scope, data.endpoints[scope.endpoint_name], tables, review)
-    closing, end = follow_up_track(case)
-    tracks = [*_tracks(case, scope), closing]
-    case.require_all_told()
-    arm = f", {'dummy ' * scope.marks.dummy_arms}arm {case.follow_up['arm']}" if scope.subjects.arm else ""
-    start: date | None = None if pd.isna(case.subject["start"]) else case.subject["start"].date()
-    heading = f"Subject {subject}{arm}, {setting}"
-    return Explanation(
-        heading, scope.marks.banner, scope.time_unit, start, _summary(case), tracks, end, findings
-    )
+def _unknown_subject(subject: str, names: list[str], scope: Scope) -> DataError:
+    meant = nearest(subject, names)
+    hint = f" Did you mean {meant!r}?" if meant else ""
+    return DataError(f"{scope.subjects.path}, column {scope.subjects.id}: there is no {subject!r}.{hint}")
 
 
 def _chosen(choices: Mapping[str, Choice], name: str | None, lacks: str) -> tuple[str, Choice]:
@@ -80,30 +93,35 @@ def _tracks(case: Case, scope: Scope) -> list[Track]:
     for name, component in endpoint.components.items():
         tell = scale_track if component.progression else occurrence_track
         tracks.append(tell(case, name, title(name, component.label)))
-    tracks += [relapse_track(case)] if endpoint.confirmation.relapses else []
-    return tracks + [
-        intercurrent_track(case, name, title(name, own.label)) for name, own in scope.intercurrent.items()
-    ]
+    if endpoint.confirmation.relapses:
+        tracks.append(relapse_track(case))
+    for name, event in scope.intercurrent.items():
+        tracks.append(intercurrent_track(case, name, title(name, event.label)))
+    return tracks
 
 
 def _summary(case: Case) -> str:
-    events, end = case.derived["events"], case.follow_up
-    each = [
-        f"{name} at {moment(time)}" for name, time in zip(events["component"], events["time"], strict=True)
-    ]
+    each = [f"{event['component']} at {moment(event['time'])}" for event in case.events.to_dict("records")]
     had = f"{counted(len(each), 'event')}: {', '.join(each)}" if each else "No event"
-    how = "ends in a terminal event" if end["terminal"] else "is censored"
     if case.ends_at_first_event:
         how = "ends with that event"
-    return f"{had}. Follow-up {how} at {moment(end['time'])}. Times are in {case.scope.time_unit}."
+    elif case.ending["terminal"]:
+        how = "ends in a terminal event"
+    else:
+        how = "is censored"
+    return f"{had}. Follow-up {how} at {moment(case.ending['time'])}. Times are in {case.scope.time_unit}."
 
 
 def _findings(review: pd.DataFrame) -> list[str]:
-    keys, lines = ["severity", "component", "file", "column", "message"], []
+    keys = ["severity", "component", "file", "column", "message"]
+    lines = []
     for _, own in review.fillna(dict.fromkeys(keys, "")).groupby(keys, sort=False):
         severity, component, file, column, message = own[keys].iloc[0]
-        where = ", ".join(
-            filter(None, [component, place(file, own["row"].dropna()), column and f"column {column}"])
-        )
-        lines.append(f"{severity.capitalize()}{f' ({where})' if where else ''}: {message}")
+        places = [component, place(file, own["row"].dropna())]
+        if column:
+            places.append(f"column {column}")
+        lead = severity.capitalize()
+        if where := ", ".join(filter(None, places)):
+            lead += f" ({where})"
+        lines.append(f"{lead}: {message}")
     return lines

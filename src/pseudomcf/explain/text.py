@@ -15,10 +15,17 @@ def explanation_lines(told: Explanation) -> Iterator[str]:
     yield told.heading
     yield told.summary
     for track in told.tracks:
-        yield from ("", track.title, *(f"  {remark}" for remark in track.remarks))
-        yield from _table(track, _columns(told, track)) if track.entries else ["  No rows."]
+        yield ""
+        yield track.title
+        yield from (f"  {remark}" for remark in track.remarks)
+        if track.entries:
+            yield from _table(track, _columns(told, track))
+        else:
+            yield "  No rows."
     if told.review:
-        yield from ("", "Data review", *(f"  {line}" for line in told.review))
+        yield ""
+        yield "Data review"
+        yield from (f"  {line}" for line in told.review)
 
 
 def _columns(told: Explanation, track: Track) -> dict[str, Callable[[Entry], str]]:
@@ -33,13 +40,20 @@ def _columns(told: Explanation, track: Track) -> dict[str, Callable[[Entry], str
 
 
 def _table(track: Track, columns: dict[str, Callable[[Entry], str]]) -> Iterator[str]:
-    rows = [list(columns), *([cell(entry) for cell in columns.values()] for entry in track.entries)]
-    widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
-    for cells, notes in zip(rows, [[], *(entry.notes for entry in track.entries)], strict=True):
-        lead = "".join(
-            f"  {cell.rjust(width) if title in _NUMERIC else cell.ljust(width)}"
-            for title, cell, width in zip(columns, cells, widths, strict=True)
-        )
-        for note in notes or [""]:
+    titles = list(columns)
+    body = [[cell(entry) for cell in columns.values()] for entry in track.entries]
+    widths = [max(map(len, column)) for column in zip(titles, *body, strict=True)]
+
+    def aligned(cells: list[str]) -> str:
+        line = ""
+        for title, cell, width in zip(titles, cells, widths, strict=True):
+            padded = cell.rjust(width) if title in _NUMERIC else cell.ljust(width)
+            line += f"  {padded}"
+        return line
+
+    yield aligned(titles).rstrip()
+    for cells, entry in zip(body, track.entries, strict=True):
+        lead = aligned(cells)
+        for note in entry.notes or [""]:
             yield f"{lead}  {note}".rstrip()
             lead = " " * len(lead)

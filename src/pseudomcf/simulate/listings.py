@@ -52,12 +52,10 @@ class Listings(NamedTuple):
         for name, own in self.rows.items():
             rows[name] = _typed(own.assign(time=own["day"]), _ROWS[name])
         data = tables.EndpointData(**rows, review=combine([]))
-        given = ("synthetic", endpoint, data, subjects, 0.0)
 
-        follow_up, events, review = derive_endpoint(*given, strategies)
-        bias = review_bias(*given, strategies, Primary("mcf", tau), (follow_up, events))
-        review = combine([review, bias])
-        trial = Trial.from_tables(follow_up, events, ARMS).with_ties("exact")
+        derived = derive_endpoint("synthetic", endpoint, data, subjects, 0.0, strategies)
+        review = combine([derived.review, review_bias(derived, Primary("mcf", tau))])
+        trial = Trial.from_tables(derived.follow_up, derived.events, ARMS).with_ties("exact")
         control, active = (group.estimate(("mcf", tau)) for group in trial.by_arm)
         return Analysed(control, active, set(review.loc[review["severity"] == "warning", "kind"]))
 

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.config.analysis import Analysis
-from pseudomcf.config.endpoints import Endpoint
+from pseudomcf.config.progression import Confirmation
 from pseudomcf.derive.endpoint import derive_from
+from pseudomcf.derive.follow_up import Visited
+from pseudomcf.derive.result import Derived
 from pseudomcf.derive.standing import Standing
 from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.estimate.counting import risk_table
@@ -41,34 +43,35 @@ class Primary(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Derivation:
-    """An endpoint under one choice of the settings, derived when first needed."""
+class Variant:
+    """An endpoint, derived under one choice of the settings."""
 
-    name: str
-    endpoint: Endpoint
-    standing: Standing
-    origin: float
-    at_hand: tuple[pd.DataFrame, pd.DataFrame] | None = None  # its follow-up and events
+    derived: Derived
 
-    def under(self, **settings: object) -> Self:
-        """With other settings of `confirmation`."""
-        rule = self.endpoint.confirmation.model_copy(update=settings)
-        return replace(self, endpoint=self.endpoint.model_copy(update={"confirmation": rule}), at_hand=None)
+    def under(self, standing: Standing | None = None, **settings: object) -> "Variant":
+        """Derived again with other settings of `confirmation`, and perhaps from other exits."""
+        given = self.derived.given
+        endpoint = given.endpoint.model_copy(update={"confirmation": self.rule.model_copy(update=settings)})
+        return Variant(derive_from(given._replace(endpoint=endpoint), standing or self.derived.standing))
 
-    def starting_from(self, standing: Standing) -> Self:
-        return replace(self, standing=standing, at_hand=None)
+    @property
+    def rule(self) -> Confirmation:
+        return self.derived.given.endpoint.confirmation
+
+    @property
+    def visited(self) -> Visited:
+        """Of an endpoint with a progression."""
+        assert self.derived.visited is not None
+        return self.derived.visited
 
     @property
     def arm(self) -> pd.Series:
-        return self.standing.subjects["arm"]
-
-    @cached_property
-    def tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        return self.at_hand or derive_from(self.name, self.endpoint, self.standing, self.origin)[:2]
+        return self.derived.standing.subjects["arm"]
 
     @cached_property
     def cohort(self) -> Cohort:
-        follow_up, events = self.tables
+        follow_up = self.derived.follow_up
+        events = self.derived.events
         return Cohort.from_arrays(
             follow_up["time"].to_numpy(float),
             follow_up["terminal"].to_numpy(bool),
@@ -79,8 +82,9 @@ class Derivation:
 
     def reach(self) -> float:
         """The last time to which every arm has a survivor followed."""
-        times = pd.Series(self.cohort.exit_time).mask(self.cohort.terminal)
-        return float(times.groupby(self.arm.to_numpy()).max().fillna(np.inf).min())
+        censoring_times = pd.Series(self.cohort.exit_time).mask(self.cohort.terminal)
+        last_of_arm = censoring_times.groupby(self.arm.to_numpy()).max()
+        return float(last_of_arm.fillna(np.inf).min())
 
 
 class Comparison(NamedTuple):
@@ -92,11 +96,11 @@ class Comparison(NamedTuple):
     lowered: str = ""  # the advice, if the other setting does not reach the tau that was asked for
 
     @classmethod
-    def of(cls, now: Derivation, other: Derivation, primary: Primary) -> Self:
+    def of(cls, now: Variant, other: Variant, primary: Primary) -> Self:
         return cls(by_arm(now.cohort, now.arm, primary), by_arm(other.cohort, other.arm, primary), primary)
 
     @classmethod
-    def within_reach(cls, now: Derivation, other: Derivation, primary: Primary) -> Self:
+    def within_reach(cls, now: Variant, other: Variant, primary: Primary) -> Self:
         reach = other.reach()
         if primary.tau <= reach * SAME_TIME:
             return cls.of(now, other, primary)
@@ -106,11 +110,13 @@ class Comparison(NamedTuple):
 
     @property
     def moves(self) -> bool:
-        return bool((abs(self.other - self.now)["estimate"] > _MATTERS * self.now["estimate"]).any())
+        change = abs(self.other["estimate"] - self.now["estimate"])
+        return bool((change > _MATTERS * self.now["estimate"]).any())
 
     @property
     def risk_moves(self) -> bool:
-        return bool((abs(self.other - self.now)["risk"] > _MATTERS).any())
+        change = abs(self.other["risk"] - self.now["risk"])
+        return bool((change > _MATTERS).any())
 
     @property
     def estimates(self) -> str:

@@ -8,15 +8,13 @@ import pandas as pd
 from scipy import special
 
 from pseudomcf.arrays import Floats
-from pseudomcf.config.progression import Confirmation
-from pseudomcf.config.strategies import under
-from pseudomcf.derive.bias.comparison import Comparison, Derivation, Primary, by_arm
-from pseudomcf.derive.exits import Assessed, Clock, Exits, visit_follow_up
-from pseudomcf.derive.follow_up import assessed_of, clock_of, exits_of
-from pseudomcf.derive.progression import DAY_ROUNDING, first_of_each
-from pseudomcf.derive.standing import standing_of
+from pseudomcf.config.strategies import heeded, under
+from pseudomcf.derive.bias.comparison import Comparison, Primary, Variant, by_arm
+from pseudomcf.derive.endpoint import derive_endpoint
+from pseudomcf.derive.exits import Assessed, Exits, days_unseen
+from pseudomcf.derive.ranges import first_of_each
+from pseudomcf.derive.times import DAY_ROUNDING
 from pseudomcf.estimate.cohort import Cohort
-from pseudomcf.ingest.tables import EndpointData
 from pseudomcf.review import finding, findings
 from pseudomcf.units import SAME_TIME
 from pseudomcf.wording import listed
@@ -30,17 +28,16 @@ class LateDeaths(NamedTuple):
     unexplained: bool  # whether they are too many or too late to be put down to missed visits
 
 
-def review_past_end(
-    trial: Derivation, data: EndpointData, subjects: pd.DataFrame, primary: Primary
-) -> list[pd.DataFrame]:
-    """`data` and `subjects` are as ingest gives them."""
-    rows, strategies = data.intercurrent, trial.standing.strategies
-    acting = [name for name, chosen in strategies.items() if "treatment_policy" not in chosen]
-    unset = rows["past_end"].isna() & rows["component"].isin(acting) & (rows["effect_day"] > rows["day"])
+def review_past_end(trial: Variant, primary: Primary) -> list[pd.DataFrame]:
+    given = trial.derived.given
+    rows = given.data.intercurrent
+    acts_later = rows["component"].isin(heeded(given.strategies)) & (rows["effect_day"] > rows["day"])
+    unset = acts_later & rows["past_end"].isna()
     if not unset.any():
         return []
-    at_end = data._replace(intercurrent=rows.assign(past_end=rows["past_end"].mask(unset, "at_end")))
-    other = trial.starting_from(standing_of(trial.endpoint, at_end, subjects, strategies))
+    at_end = rows.assign(past_end=rows["past_end"].mask(unset, "at_end"))
+    other_given = given._replace(data=given.data._replace(intercurrent=at_end))
+    other = Variant(derive_endpoint(*other_given))
     both = Comparison.of(trial, other, primary)
     if not both.moves:
         return []
@@ -53,43 +50,41 @@ def review_past_end(
     return [finding("past_end_unset", "warning", message)]
 
 
-def review_confirmation(trial: Derivation, primary: Primary) -> list[pd.DataFrame]:
-    rule, standing, reviews = trial.endpoint.confirmation, trial.standing, []
-    if rule.follow_up is None:
+def review_confirmation(trial: Variant, primary: Primary) -> list[pd.DataFrame]:
+    reviews = []
+    if trial.rule.follow_up is None:
         reviews += _review_lag(trial, primary)
-    exits = exits_of(standing.stopped)
-    has_deaths = standing.subjects["terminal_time"].notna().any()
-    if not (has_deaths or under(standing.strategies, "while_on_treatment")):
+    has_deaths = trial.derived.standing.subjects["terminal_time"].notna().any()
+    if not (has_deaths or under(trial.derived.given.strategies, "while_on_treatment")):
         return reviews
-    assessed = assessed_of(standing.known, standing.stopped, rule)
-    if rule.terminal_within is None:
-        reviews += _review_late_deaths(trial, assessed, exits, primary)
-    if rule.follow_up == "confirmable":
-        clock = clock_of(standing.known, standing.stopped, trial.origin)
-        reviews += _review_last_deaths(trial, assessed, exits, clock, primary)
+    if trial.rule.terminal_within is None:
+        reviews += _review_late_deaths(trial, primary)
+    if trial.rule.confirmable:
+        reviews += _review_last_deaths(trial, primary)
     return reviews
 
 
-def _review_lag(trial: Derivation, primary: Primary) -> list[pd.DataFrame]:
+def _review_lag(trial: Variant, primary: Primary) -> list[pd.DataFrame]:
     other = trial.under(follow_up="confirmable")
     both = Comparison.within_reach(trial, other, primary)
-    if not (both.moves or (both.lowered and primary.tau <= trial.reach() * SAME_TIME)):
+    loses_tau = both.lowered and primary.tau <= trial.reach() * SAME_TIME
+    if not (both.moves or loses_tau):
         return []
     message = (
         "Subjects count as at risk up to their last assessment, though an onset takes "
-        f"{trial.endpoint.confirmation.days:g} days to confirm. {both.estimates} if follow-up ends while an "
+        f"{trial.rule.days:g} days to confirm. {both.estimates} if follow-up ends while an "
         f"onset could still be confirmed. Add `follow_up: confirmable` under `confirmation`{both.lowered}. "
         "`follow_up: last_assessment` keeps the present rule."
     )
     return [finding("follow_up_unset", "warning", message)]
 
 
-def _review_late_deaths(
-    trial: Derivation, assessed: Assessed, exits: Exits, primary: Primary
-) -> list[pd.DataFrame]:
-    late = late_deaths(assessed, exits)
-    has_horizon = trial.endpoint.confirmation.follow_up == "confirmable" and (exits.cutoff_time >= 0).any()
-    if late is None or not (has_horizon or (late.unseen > late.gap).any()):
+def _review_late_deaths(trial: Variant, primary: Primary) -> list[pd.DataFrame]:
+    late = late_deaths(trial.visited.assessed, trial.visited.exits)
+    if late is None:
+        return []
+    has_horizon = not np.isnan(trial.visited.found.horizon).all()
+    if not (has_horizon or (late.unseen > late.gap).any()):
         return []
     other = trial.under(terminal_within=float(late.gap))
     both = Comparison.within_reach(trial, other, primary)
@@ -104,44 +99,57 @@ def _review_late_deaths(
         f"`confirmation`, or your own longest planned gap between visits, in days{both.lowered}. "
         "`terminal_within: unlimited` counts them all."
     )
-    return [
-        findings("terminal_within_unset", "warning", message, trial.standing.subjects[lost].reset_index())
-    ]
+    subjects = trial.derived.standing.subjects[lost].reset_index()
+    return [findings("terminal_within_unset", "warning", message, subjects)]
 
 
-def _review_last_deaths(
-    trial: Derivation, assessed: Assessed, exits: Exits, clock: Clock, primary: Primary
-) -> list[pd.DataFrame]:
+def _review_last_deaths(trial: Variant, primary: Primary) -> list[pd.DataFrame]:
     """The horizon guards a cut-off only. At any other common end, the dead stay at risk alone."""
-    found = visit_follow_up(assessed, exits, trial.endpoint.confirmation, clock)
-    left = ~found.terminal & ~(exits.end_time >= exits.cutoff_time)
-    seen = np.where(left, np.fmin(np.fmax(found.last_assessment, found.time), found.horizon), found.time)
-    none = np.empty(0, dtype=np.intp), np.empty(0), np.empty(0)
-    now, other = (
-        by_arm(Cohort.from_arrays(time, found.terminal, *none), trial.arm, primary)
-        for time in (found.time, seen)
-    )
-    both = Comparison(now, other, primary)
+    found = trial.visited.found
+    exits = trial.visited.exits
+
+    def arms_followed_to(time: Floats) -> pd.DataFrame:
+        no_owners = np.empty(0, dtype=np.intp)
+        without_events = Cohort.from_arrays(time, found.terminal, no_owners, np.empty(0), np.empty(0))
+        return by_arm(without_events, trial.arm, primary)
+
+    reached_cutoff = exits.end_time >= exits.cutoff_time
+    left = ~found.terminal & ~reached_cutoff
+    last_seen = np.fmin(np.fmax(found.last_assessment, found.time), found.horizon)
+    followed_longer = np.where(left, last_seen, found.time)
+    both = Comparison(arms_followed_to(found.time), arms_followed_to(followed_longer), primary)
+    if not both.risk_moves:
+        return []
     message = (
         f"`follow_up: confirmable` censors subjects early, while terminal events count on. {both.risks} "
         "with the censored followed to their last assessment. If the trial closed on one day for all, "
         "set `cutoff` to that day; otherwise lower tau."
     )
-    return [finding("terminal_past_survivors", "warning", message)] if both.risk_moves else []
+    return [finding("terminal_past_survivors", "warning", message)]
 
 
 def late_deaths(assessed: Assessed, exits: Exits) -> LateDeaths | None:
     """How the terminal events lie to the visit schedule; None if the assessments show no schedule."""
-    order = np.lexsort((assessed.day, assessed.subject))
-    day = np.maximum(assessed.day[order], 0)
-    gaps = np.where(first_of_each(assessed.subject[order]), day, np.diff(day, prepend=0))
-    gaps = gaps[gaps > 0]
+    gaps = _gaps_between(assessed)
     if not len(gaps):
         return None
     gap = math.ceil(np.quantile(gaps, 0.95, method="higher") - DAY_ROUNDING)
-    unseen = visit_follow_up(assessed, exits, Confirmation(), Clock()).unseen
+    unseen = days_unseen(assessed, exits)
+
     # Among those who still attend, a death is as likely to be so late as any day between two visits is.
-    latest, long = np.sort(unseen[unseen > gap])[::-1], gaps[gaps > gap]
-    share = np.array([np.maximum(long - days, 0).sum() for days in latest]) / gaps.sum()
-    chance = special.bdtrc(np.arange(len(latest)), int(exits.died.sum()), share)
-    return LateDeaths(gap, unseen, bool((chance < _BY_CHANCE).any()))
+    # The share of days that lie over d after a visit is p(d) = sum(max(gap - d, 0)) / sum(gap). Of n deaths,
+    # the k-th latest is then as late as its d with the chance P(Binomial(n, p(d)) >= k).
+    latest_first = np.sort(unseen[unseen > gap])[::-1]
+    long_gaps = gaps[gaps > gap]
+    days_as_late = np.array([np.maximum(long_gaps - days, 0).sum() for days in latest_first])
+    later_deaths = np.arange(len(latest_first))  # k - 1, as bdtrc gives the chance of more than that
+    chance = special.bdtrc(later_deaths, int(exits.died.sum()), days_as_late / gaps.sum())
+    return LateDeaths(gap, unseen, unexplained=bool((chance < _BY_CHANCE).any()))
+
+
+def _gaps_between(assessed: Assessed) -> Floats:
+    """The days to each visit from the subject's previous one, or from the start."""
+    order = np.lexsort((assessed.day, assessed.subject))
+    day = np.maximum(assessed.day[order], 0)
+    gaps = np.where(first_of_each(assessed.subject[order]), day, np.diff(day, prepend=0))
+    return gaps[gaps > 0]

@@ -5,8 +5,8 @@ import pandas as pd
 from scipy import special
 
 from pseudomcf.config.strategies import under
-from pseudomcf.derive.bias.comparison import Comparison, Derivation, Primary, by_arm, each_arm
-from pseudomcf.derive.follow_up import clock_of, is_after
+from pseudomcf.derive.bias.comparison import Comparison, Primary, Variant, by_arm, each_arm
+from pseudomcf.derive.times import is_after
 from pseudomcf.review import finding, findings
 from pseudomcf.units import DAYS_IN
 
@@ -14,17 +14,18 @@ _FEW_UNCONFIRMED = 3
 _BY_CHANCE = 0.01
 
 
-def review_unconfirmed_stops(trial: Derivation, primary: Primary) -> list[pd.DataFrame]:
+def review_unconfirmed_stops(trial: Variant, primary: Primary) -> list[pd.DataFrame]:
     """Count the worsenings that the end of visits left open, as `impute_withdrawn` does for withdrawers."""
-    standing, rule = trial.standing, trial.endpoint.confirmation
-    stops = under(standing.strategies, "while_on_treatment")
+    standing = trial.derived.standing
+    rule = trial.rule
+    stops = under(trial.derived.given.strategies, "while_on_treatment")
     stopped = standing.stopped["stopped_by"].isin(stops) & trial.cohort.terminal
     if not stopped.any():
         return []
     withdrawers = standing.stopped["withdrew"] & rule.impute_withdrawn
     imputing = standing._replace(stopped=standing.stopped.assign(withdrew=stopped | withdrawers))
-    other = trial.starting_from(imputing).under(impute_withdrawn=True)
-    events = other.tables[1]
+    other = trial.under(imputing, impute_withdrawn=True)
+    events = other.derived.events
     early = events["imputed"] & (events["time"] <= primary.tau)
     unconfirmed = events[early & ~events["subject"].map(withdrawers).astype(bool)]
     both = Comparison.of(trial, other, primary)
@@ -41,9 +42,9 @@ def review_unconfirmed_stops(trial: Derivation, primary: Primary) -> list[pd.Dat
     return [findings("unconfirmed_at_stop", "warning", message, unconfirmed)]
 
 
-def review_pira(trial: Derivation, primary: Primary) -> list[pd.DataFrame]:
+def review_pira(trial: Variant, primary: Primary) -> list[pd.DataFrame]:
     """A relapse hides the progression near it, so an arm with fewer relapses has more PIRA."""
-    relapses = trial.endpoint.confirmation.relapses
+    relapses = trial.rule.relapses
     if relapses is None or relapses.keep != "independent":
         return []
     exposure = _relapses_in_follow_up(trial)
@@ -65,14 +66,13 @@ def review_pira(trial: Derivation, primary: Primary) -> list[pd.DataFrame]:
     return [finding("pira_relapse_rates", "warning", message)]
 
 
-def _relapses_in_follow_up(trial: Derivation) -> pd.DataFrame:
+def _relapses_in_follow_up(trial: Variant) -> pd.DataFrame:
     """Each subject's `count` of relapses, and `years` of follow-up."""
-    standing = trial.standing
-    end, relapses = trial.tables[0].set_index("subject")["time"], standing.known.relapses
+    end = trial.derived.ending["time"]
+    relapses = trial.derived.standing.known.relapses
     during = relapses[(relapses["day"] >= 0) & ~is_after(relapses, end)].drop_duplicates(["subject", "day"])
     count = during["subject"].value_counts().reindex(end.index, fill_value=0)
-    unit = clock_of(standing.known, standing.stopped, trial.origin).unit
-    return pd.DataFrame({"count": count, "years": end * unit / DAYS_IN["years"]})
+    return pd.DataFrame({"count": count, "years": end * trial.visited.clock.unit / DAYS_IN["years"]})
 
 
 def rates_differ(count: pd.Series, time: pd.Series, arm: pd.Series) -> bool:
@@ -88,14 +88,18 @@ def rates_differ(count: pd.Series, time: pd.Series, arm: pd.Series) -> bool:
     centred = member - np.average(member, axis=0, weights=time)
     residual = (count - time * count.sum() / time.sum()).to_numpy()
     scores = centred * residual[:, None]
-    tests = member.shape[1] if member.shape[1] > 2 else 1
+    arms = member.shape[1]
+    tests = arms if arms > 2 else 1  # two arms give the same test twice
     critical = -special.ndtri(_BY_CHANCE / tests / 2)
-    return bool((abs(scores.sum(axis=0)) > critical * np.linalg.norm(scores, axis=0)).any())
+    score = scores.sum(axis=0)
+    se = np.linalg.norm(scores, axis=0)
+    return bool((abs(score) > critical * se).any())
 
 
 def _effects(arms: pd.DataFrame, primary: Primary) -> str:
     """Each arm against the reference, with Wald's interval. That of a ratio comes from its logarithm."""
-    estimate, se = arms["estimate"], arms["se"]
+    estimate = arms["estimate"]
+    se = arms["se"]
     if primary.link == "log":
         estimate = estimate.where(estimate > 0)
         se = se / estimate
