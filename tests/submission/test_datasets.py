@@ -16,7 +16,7 @@ from support.trials import random_trial
 from pseudomcf.store.files import folder_checksums
 
 NAMES = ("adfu", "adevent", "adpseudo")
-DOCS = Path(__file__).parents[3] / "docs" / "submission.md"
+DOCS = Path(__file__).parents[2] / "docs" / "submission.md"
 
 
 def write(folder, records, subjects, analysis, evidence=(), **settings):

@@ -15,7 +15,7 @@ from support.trials import random_trial
 from pseudomcf.steps.submission import datasets
 from pseudomcf.steps.task import Task
 
-DOCS = Path(__file__).parents[3] / "docs" / "submission.md"
+DOCS = Path(__file__).parents[2] / "docs" / "submission.md"
 SUBJECTS = {"path": "/data/trial.csv", "id": "subject", "arm": "arm", "reference": "control"}
 SCALE = {"relapse": {"path": "visits.csv", "time": "ADT", "value": "AVAL", "progression": "edss"}}
 EVIDENCE = {
