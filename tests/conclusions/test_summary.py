@@ -15,6 +15,10 @@ from support.conclusions import (
 )
 from support.trials import records_of
 
+from pseudomcf import AnalysisError
+from pseudomcf.infer.decisions.summary import summary_table
+from pseudomcf.review import not_estimated
+
 
 @pytest.mark.parametrize("name", EXPECTED)
 def test_a_row_is_the_chosen_regression_at_the_first_tau(name):
@@ -35,6 +39,15 @@ def test_a_row_says_what_it_estimates():
         ["bounded", "sensitivity", 120, "mcf", 3, "ratio"],
         ["women", "sensitivity", 59, "aumcf", 2, "difference"],
     ]
+
+
+def test_an_analysis_without_an_estimate_keeps_a_hypothesis_for_each_compared_arm():
+    results = plan_report().analyses["flare"]
+    failure = not_estimated(AnalysisError("Too few."))
+    tables = {"follow_up": results.tables["follow_up"], "regress_review": failure}
+    rows = summary_table([(results.study, tables)], results.study.testing)
+    assert list(rows.arm) == COMPARED
+    assert list(rows.decision) == ["not estimated"] * 2
 
 
 def test_only_an_analysis_with_its_own_margin_is_held_against_one():

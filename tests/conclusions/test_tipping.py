@@ -3,9 +3,12 @@
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 from support.conclusions import Report
+from support.studies import RECORDS as SOURCE
+from support.trials import records_of
 from support.withdrawers import added, counts, expected_after, with_withdrawers
 
 RECORDS, SUBJECTS = with_withdrawers(size=120)
@@ -64,6 +67,14 @@ def test_significance_is_lost_where_a_limit_meets_no_effect():
     assert found.cells("tipping_points")[2][-1] == "0.1000"
 
 
+def test_a_harm_is_lost_where_the_references_withdrawers_do_badly_enough():
+    found = report("active")
+    point = points(found).loc["reference"]
+    difference = MEAN["control"] - MEAN["active"] - (point.tipping_point - 1) * WITHDRAWERS["active"]
+    assert difference - CRITICAL * point.se == pytest.approx(0, abs=1e-9)
+    assert found.cells("tipping_points")[3][0] == "Tipping point, varying active alone"
+
+
 def test_each_delta_of_the_grid_moves_its_own_arm():
     rows = report("control").cells("dropout")
     assert [row[:2] for row in rows] == [["1", "1"], ["1", "2"], ["2", "1"], ["2", "2"]]
@@ -71,3 +82,33 @@ def test_each_delta_of_the_grid_moves_its_own_arm():
         active = MEAN["active"] + (int(own) - 1) * WITHDRAWERS["active"]
         control = MEAN["control"] + (int(reference) - 1) * WITHDRAWERS["control"]
         assert cell.startswith(f"{active - control:.2f} (")
+
+
+def test_the_map_puts_a_benefit_on_the_side_that_favours_the_arm():
+    assert MEAN["active"] < MEAN["control"]
+    surface, bar = report("control").drawing("dropout").axes
+    filled = surface.collections[0]
+    assert filled.zmin < np.log10(0.1)
+    assert filled.zmax <= 0
+    assert bar.get_ylabel().startswith("favours this arm  ←")
+
+
+def test_an_arms_own_risk_bounds_its_tipping_point():
+    """Of each arm's 100, 20 withdraw before any event. Of the rest, 40% of controls and 10% of the active
+    have one. So delta can reach 2.5 in the control arm, and 10 in the active one.
+    """
+    subjects = pd.DataFrame({"subject": range(200), "arm": ["control"] * 100 + ["active"] * 100})
+    leaves = subjects.subject % 100 < 20
+    events = [(subject, 1.5, 1) for subject in [*range(20, 52), *range(120, 128)]]
+    exits = [(subject, 1 if leaves[subject] else 3, 0) for subject in subjects.subject]
+    source = {"path": "subjects.csv", "id": "subject", "arm": "arm", "reference": "control"}
+    found = Report(
+        (records_of(*events, *exits), subjects.assign(withdrew=np.where(leaves, "Y", "N"))),
+        subjects=source | {"withdrew": {"where": {"withdrew": "Y"}}},
+        endpoints={"flare": {"records": SOURCE, "first_only": True}},
+        analysis={"tau": 2, "estimand": "mcf", "dropout": {"deltas": [1], "replicates": 100}},
+    )
+    point = points(found).loc["arm"]
+    assert 2.5 < point.tipping_point < 10
+    difference = 0.1 * (0.8 + 0.2 * point.tipping_point) - 0.4
+    assert difference + stats.t.ppf(0.975, 198) * point.se == pytest.approx(0, abs=1e-9)
