@@ -8,8 +8,9 @@ import pandas as pd
 
 import pseudomcf
 from targets.estimators import run_r
-from targets.timing import Row, at_most, best, faster, skipped
+from targets.timing import Row, at_most, best, best_in_turn, faster, skipped
 
+REFERENCE = "Control"
 COVARIATES = [f"x{k}" for k in range(1, 7)]
 # Most of R's time goes on LWYY's robust errors, so it is also timed without that model. Ours always has it,
 # and Ghosh-Lin's too.
@@ -28,24 +29,38 @@ def _trial(size: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     return records, subjects.assign(**dict(zip(COVARIATES, [subjects["Z"], *noise], strict=True)))
 
 
+def _analyse(records: pd.DataFrame, subjects: pd.DataFrame) -> pd.DataFrame:
+    tables = pseudomcf.conventional_analyses(records, subjects, reference=REFERENCE, covariates=COVARIATES)
+    return tables["conventional"]
+
+
+def _growth() -> Row:
+    """A subject-by-time matrix would take 100 times as long."""
+    large, small = best_in_turn(partial(_analyse, *_trial(100_000)), partial(_analyse, *_trial(10_000)), 4)
+    work = "`conventional_analyses`, 100,000 subjects, 6 covariates"
+    return at_most(work, large, "10,000 subjects", small, 15)
+
+
 def against_r() -> Iterator[Row]:
-    work, reference = "`conventional_analyses`, 10,000 subjects, 6 covariates", "Control"
+    yield _growth()
+    work = "`conventional_analyses`, 10,000 subjects, 6 covariates"
     records, subjects = _trial(10_000)
-    analyse = partial(pseudomcf.conventional_analyses, reference=reference, covariates=COVARIATES)
-    ours, large = partial(analyse, records, subjects), partial(analyse, *_trial(100_000))
-    # A subject-by-time matrix would take 100 times as long.
-    yield at_most(work.replace("10,", "100,"), best(large, 2), "10,000 subjects", best(ours), 20)
-    table, for_r = (
-        ours()["conventional"],
-        records.merge(subjects.assign(arm=1 * (subjects["arm"] != reference))),
-    )
+    ours = partial(_analyse, records, subjects)
+    table = ours()
+    treated = (subjects["arm"] != REFERENCE).astype(int)
+    for_r = records.merge(subjects.assign(arm=treated))
     for peer, methods in PEERS.items():
-        if (found := run_r("MASS", for_r, *methods)) is None:
+        found = run_r("MASS", for_r, *methods)
+        if found is None:
             yield skipped(work, "R's MASS is not installed")
             return
-        seconds, values = found
+        seconds, their_values = found
         models = table[table["method"].isin(methods)]
-        gap = np.abs(np.column_stack([np.log(models["estimate"]), models["log_se"]]).ravel() - values).max()
+        our_values = np.column_stack([np.log(models["estimate"]), models["log_se"]]).ravel()
+        gap = np.abs(our_values - their_values).max()
         agreement = f"log ratios and errors differ by {gap:.0e}"
         row = faster(work, best(ours, 10), peer, seconds, 5, agreement, gap < 1e-6)
-        yield row if "lwyy" in methods else row._replace(target="–", met=None)  # R has then done less
+        if "lwyy" in methods:
+            yield row
+        else:
+            yield row._replace(target="–", met=None)  # R has then done less

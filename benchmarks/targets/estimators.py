@@ -1,4 +1,4 @@
-"""Pseudo-values at a million subjects, and against R's survival and mets."""
+"""Pseudo-values at a trial's size and at a million subjects, and against R's survival and mets."""
 
 import resource
 import shutil
@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 import pseudomcf
-from targets.timing import Row, at_most, best, faster, skipped
+from targets.timing import Row, at_most, best, best_in_turn, faster, skipped
 
 TAU = 3
 NOT_INSTALLED = 3  # the exit status of peers.R
@@ -41,12 +41,25 @@ def _layout(ids: str, shuffled: bool) -> tuple[list[Row], float]:
         rows.append(
             at_most(f"`pseudo_values`, 1,000,000 subjects, {method}, {layout}", ours, "`argsort`", sort, 5)
         )
-    return rows, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-        1 if sys.platform == "darwin" else 1024
+    return rows, _peak_bytes()
+
+
+def _peak_bytes() -> int:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak if sys.platform == "darwin" else 1024 * peak  # Linux counts KiB
+
+
+def _small_trial() -> Row:
+    """Here the time goes on the fixed cost of each call to NumPy and pandas, which a simulation repeats."""
+    records = records_of(732)
+    ours, last_rows = best_in_turn(
+        partial(pseudomcf.pseudo_values, records, TAU), lambda: records.groupby("subject")["time"].max(), 500
     )
+    return at_most("`pseudo_values`, 732 subjects", ours, "`groupby`", last_rows, 3)
 
 
 def at_scale() -> Iterator[Row]:
+    yield _small_trial()
     peaks = []
     for ids, shuffled in [*product(["integer", "text"], [False, True]), ("ragged text", True)]:
         # A fresh process for each, so that the peak is that layout's own.
@@ -59,18 +72,34 @@ def at_scale() -> Iterator[Row]:
 
 
 def against_r() -> Iterator[Row]:
-    for package, death in {"survival": 0.0, "mets": 0.25}.items():
-        work = f"10,000 subjects {'with' if death else 'without'} deaths"
-        records = records_of(10_000, death)
-        if (found := run_r(package, records)) is None:
-            yield skipped(work, f"R's {package} is not installed")
-            continue
-        seconds, values = found
-        ours = partial(pseudomcf.pseudo_values, records, TAU, "mcf")
-        gap = np.abs((ours().mean() if death else ours().to_numpy()) - values).max()
-        peer = "mets `recurrentMarginal`" if death else "R `survfit` and `pseudo`"
-        agreement = f"{'estimates' if death else 'pseudo-values'} differ by {gap:.0e}"
-        yield faster(f"`pseudo_values`, {work}", best(ours, 20), peer, seconds, 20, agreement, gap < 1e-8)
+    yield _against_survival()
+    yield _against_mets()
+
+
+def _against_survival() -> Row:
+    work = "`pseudo_values`, 10,000 subjects without deaths"
+    records = records_of(10_000, death=0.0)
+    found = run_r("survival", records)
+    if found is None:
+        return skipped(work, "R's survival is not installed")
+    seconds, their_values = found
+    ours = partial(pseudomcf.pseudo_values, records, TAU, "mcf")
+    gap = np.abs(ours().to_numpy() - their_values).max()
+    agreement = f"pseudo-values differ by {gap:.0e}"
+    return faster(work, best(ours, 20), "R `survfit` and `pseudo`", seconds, 20, agreement, gap < 1e-8)
+
+
+def _against_mets() -> Row:
+    work = "`pseudo_values`, 10,000 subjects with deaths"
+    records = records_of(10_000)
+    found = run_r("mets", records)
+    if found is None:
+        return skipped(work, "R's mets is not installed")
+    seconds, their_estimate = found
+    ours = partial(pseudomcf.pseudo_values, records, TAU, "mcf")
+    gap = np.abs(ours().mean() - their_estimate).max()
+    agreement = f"estimates differ by {gap:.0e}"
+    return faster(work, best(ours, 20), "mets `recurrentMarginal`", seconds, 20, agreement, gap < 1e-8)
 
 
 def run_r(package: str, records: pd.DataFrame, *models: str) -> tuple[float, np.ndarray] | None:
@@ -78,7 +107,8 @@ def run_r(package: str, records: pd.DataFrame, *models: str) -> tuple[float, np.
         return None
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "records.csv")
-        records.assign(start=records.groupby("subject")["time"].shift(fill_value=0)).to_csv(path, index=False)
+        start = records.groupby("subject")["time"].shift(fill_value=0)
+        records.assign(start=start).to_csv(path, index=False)
         command = ["Rscript", Path(__file__).with_name("peers.R"), package, path, str(TAU), *models]
         done = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=False)
     if done.returncode == NOT_INSTALLED:

@@ -24,6 +24,14 @@ def best(work: Callable[[], object], runs: int = 5, clock: Callable[[], float] =
     return min(times)
 
 
+def best_in_turn(
+    work: Callable[[], object], yardstick: Callable[[], object], runs: int
+) -> tuple[float, float]:
+    """They take turns, so that a busy spell of the machine does not fall on one of them alone."""
+    turns = [(best(work, 1), best(yardstick, 1)) for _ in range(runs)]
+    return min(ours for ours, _ in turns), min(theirs for _, theirs in turns)
+
+
 def shown(seconds: float) -> str:
     return f"{seconds:.3g} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
 
