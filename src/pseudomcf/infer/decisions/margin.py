@@ -5,6 +5,7 @@ import pandas as pd
 from scipy import special
 
 from pseudomcf.arrays import Floats
+from pseudomcf.infer.decisions.effect import reported_effect
 from pseudomcf.infer.intervals import effect_columns
 from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator
 from pseudomcf.infer.model.regression import Link
@@ -27,19 +28,15 @@ def margin_p_value(coefficient: Floats, se: Floats, df: float, margin: float, li
 def non_inferiority_table(
     estimator: PseudoValueEstimator, target: Target, model: Model, margin: float
 ) -> pd.DataFrame:
-    """The reported regression's effect of each arm, against the margin."""
+    """The reported effect of each arm, against the margin."""
     trial = estimator.trial
     require_contrast(trial, "margin")
-    name, design = model.reported(trial)
-    fitted = model.fit(estimator.at(target), design, name, target)
-    arm_terms = slice(1, len(trial.arms))  # they follow the intercept
-    effect = fitted.estimate[arm_terms]
-    se = fitted.se(model.se)[arm_terms]
+    effect = reported_effect(estimator, target, model)
 
     estimand, tau = target
     labels = {"estimand": estimand, "tau": tau, "arm": trial.arms[1:], "margin": margin}
-    intervals = effect_columns(effect, se, model.link == "log", model.confidence, fitted.df)
-    p_value = margin_p_value(effect, se, fitted.df, margin, model.link)
+    intervals = effect_columns(effect.value, effect.se, effect.link == "log", model.confidence, effect.df)
+    p_value = margin_p_value(effect.value, effect.se, effect.df, margin, effect.link)
     # At half the level, the test succeeds just where the interval's upper limit lies below the margin.
     one_sided_level = (1 - model.confidence) / 2
     return pd.DataFrame(labels | intervals).assign(p_value=p_value, non_inferior=p_value < one_sided_level)
