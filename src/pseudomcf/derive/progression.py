@@ -15,7 +15,7 @@ Each pass through these steps serves every subject who is still searching. Posit
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,8 +60,8 @@ class References(NamedTuple):
     due: Indices
     taken: Indices
 
-    def take(self, chosen: Flags) -> Self:
-        return self._make(column[chosen] for column in self)
+    def take(self, chosen: Flags) -> "References":
+        return References._make(column[chosen] for column in self)
 
 
 class Worsenings(NamedTuple):
@@ -86,8 +86,8 @@ class Worsenings(NamedTuple):
         holds: Flags = (self.confirmation != NONE) | self.imputed
         return holds
 
-    def take(self, chosen: Flags | Indices) -> Self:
-        return self._make(column[chosen] for column in self)
+    def take(self, chosen: Flags | Indices) -> "Worsenings":
+        return Worsenings._make(column[chosen] for column in self)
 
 
 class Search(NamedTuple):

@@ -39,9 +39,9 @@ def standing_of(
 ) -> Standing:
     """`data` and `subjects` are as ingest gives them."""
     data, subjects = settle_dates(data, subjects.set_index("subject"), strategies)
+    reviews: list[pd.DataFrame] = []
     if endpoint.records:
         own = _record_exits(data.records, subjects)
-        reviews = []
     else:
         own, reviews = subjects_at_cutoff(subjects)
     known = {}
