@@ -62,7 +62,7 @@ def test_a_trial_that_names_no_withdrawer_is_refused():
 
 def test_a_comparison_of_results_names_both_deltas():
     row = {"arm": "active", "assumption": "delta", "delta": 2.0, "reference_delta": 0.5}
-    cut = SimpleNamespace(config={"subjects": {"reference": "control"}})
+    cut = SimpleNamespace(reference="control")
     label = further_estimate(cut, "dropout", row, 1.0)["label"]
     assert label == "Arm active vs control: delta, δ = 2, reference δ = 0.5"
 
