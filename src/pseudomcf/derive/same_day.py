@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from pseudomcf.arrays import Indices
 from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.derive.tables import list_rows
 from pseudomcf.review import findings
@@ -43,8 +42,8 @@ def _with_merged_rows(kept: pd.DataFrame, extra: pd.DataFrame) -> pd.DataFrame:
 
     texts = pd.concat([placed.iloc[grown], joining]).set_index("place")["rows"]
     rows = texts.str.split(", ").explode().astype("int64").sort_index()
-    row_numbers: Indices = rows.to_numpy()
-    bounds: Indices = np.append(rows.index.searchsorted(grown), len(rows)).astype(np.intp)
+    row_numbers = rows.to_numpy().astype(np.intp)
+    bounds = np.append(rows.index.searchsorted(grown), len(rows))
     listed = kept["rows"].copy()
     listed.iloc[grown] = list_rows(row_numbers, bounds[:-1], bounds[1:]).to_numpy()
     return kept.assign(rows=listed)
