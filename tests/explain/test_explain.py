@@ -294,3 +294,10 @@ def test_first_only_tells_which_event_ended_follow_up(explain):
     assert "No event: another at that time is heavier, or comes first in the config (`first_only`)." in told
     assert "No event: after the first event, which ended follow-up (`first_only`)." in told
     assert "flares.csv row 3 Follow-up ends in a TERMINAL event at the first event (`first_only`)." in told
+
+
+def test_an_unused_assessment_is_not_given_as_the_cause_of_the_end(explain):
+    """C left on day 200. Their assessment of day 400 lies `days` after their end, day 0, only by chance."""
+    rule = {"days": 400, "follow_up": "confirmable", "after_end": False}
+    told = explain({"components": {"edss": EDSS}, "confirmation": rule}, "C")
+    assert "Follow-up is CENSORED at the start, as no later onset could have been confirmed." in told
