@@ -38,6 +38,16 @@ def planned(names, output=None):
     return files
 
 
+def at_looks(reader, name, output=None):
+    """As `planned`, but at each look up to the cut of the rule `reader`'s job."""
+
+    def files(wildcards):
+        of_rule = planned(name, output)
+        return [path for cut in RUN.looks(reader, wildcards.cut) for path in of_rule({"cut": cut})]
+
+    return files
+
+
 def data_files(name):
     """The trial's own files that the job reads. Their checksums count, and not their times."""
     return lambda wildcards: [ancient(path) for path in RUN.data_files(name, dict(wildcards.items()))]

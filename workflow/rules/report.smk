@@ -22,9 +22,11 @@ rule summarise:
     input:
         follow_up=planned("derive", "follow_up"),
         tables=planned(ANALYSES),
+        looks=at_looks("summarise", "look"),
         settings=WORK / "{cut}/summarise.json",
     output:
         summary=WORK / "{cut}/summary.parquet",
+        look_tests=WORK / "{cut}/look_tests.parquet",
     log:
         WORK / "{cut}/summarise.log",
     conda:
@@ -85,6 +87,7 @@ rule report:
     """The HTML report, and its tables as CSV and RTF."""
     input:
         summary=WORK / "{cut}/summary.parquet",
+        look_tests=at_looks("report", "summarise", "look_tests"),
         review_counts=WORK / "{cut}/review_counts.parquet",
         tables=planned(ANALYSES),
         dropped=planned("ingest_subjects", "dropped"),
@@ -110,10 +113,11 @@ rule report:
 
 
 rule overview:
-    """With several data cuts, each analysis's effect across them."""
+    """With several data cuts, each analysis's effect across them, and the tests of all looks."""
     input:
         tables=planned(ANALYSES),
         cautions=planned("check_follow_up"),
+        look_tests=planned("summarise", "look_tests"),
         settings=WORK / "overview.json",
     output:
         files=directory(WORK / "overview.files"),

@@ -35,6 +35,7 @@ class Context(NamedTuple):
     estimands: tuple[Estimand, ...]
     brief: bool = False  # a named analysis, which does without the diagnostics
     first_only: bool = False  # as the endpoint has it
+    over_looks: bool = False  # `testing` lists the analysis, and has `spending`
 
 
 def settings_of(name: str, analysis: Analysis, context: Context) -> BaseSettings:
@@ -45,7 +46,12 @@ def settings_of(name: str, analysis: Analysis, context: Context) -> BaseSettings
 
 def wanted_by(scope: Scope) -> dict[str, BaseSettings]:
     """The settings of each analysis that the config asks for, in the order of running."""
-    context = Context(ESTIMANDS, brief=scope.named is not None, first_only=scope.endpoint.first_only)
+    context = Context(
+        ESTIMANDS,
+        brief=scope.named is not None,
+        first_only=scope.endpoint.first_only,
+        over_looks=scope.is_tested_over_looks,
+    )
     found = {name: settings_of(name, scope.analysis, context) for name in MODULES}
     return {name: settings for name, settings in found.items() if settings.wanted}
 

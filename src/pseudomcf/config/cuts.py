@@ -1,18 +1,50 @@
 """Settings of a data cut."""
 
+import itertools
+from collections.abc import Mapping
 from typing import Any
 
 from pydantic import Field
 
+from pseudomcf.config.analysis import Taus
 from pseudomcf.config.base import ConfigSection
+from pseudomcf.config.looks import Fraction, require_looks
 from pseudomcf.config.sources import Cutoff
 
 
 class Cut(ConfigSection):
-    """The study with another cut-off date, or with some of its files replaced."""
+    """The study with another cut-off date, or with some of its files replaced. A fraction makes it a look."""
 
     cutoff: Cutoff = None
     files: dict[str, str] = Field(default_factory=dict)
+    fraction: Fraction | None = None
+    tau: Taus | None = None
+
+
+def looks_among(cuts: Mapping[str, Cut]) -> dict[str, Cut]:
+    return {name: cut for name, cut in cuts.items() if cut.fraction is not None}
+
+
+def looks_up_to(cuts: Mapping[str, Cut], last: str) -> dict[str, Cut]:
+    """The looks that the decision at `last` rests on: none if that cut is no look."""
+    looks = looks_among(cuts)
+    if last not in looks:
+        return {}
+    count = list(looks).index(last) + 1
+    return dict(itertools.islice(looks.items(), count))
+
+
+def in_order(cuts: dict[str, Cut]) -> dict[str, Cut]:
+    """Refuses looks whose fractions do not rise, or whose dates fall."""
+    require_looks([cut.fraction for cut in cuts.values() if cut.fraction is not None])
+    dates = {name: cut.cutoff for name, cut in looks_among(cuts).items() if cut.cutoff}
+    for earlier, later in itertools.pairwise(dates):
+        if dates[later] < dates[earlier]:
+            raise ValueError(
+                f"the look {later} follows {earlier}, but its cut-off, {dates[later]}, is before "
+                f"{dates[earlier]}; list the looks in their order"
+            )
+    return cuts
 
 
 def with_files(value: Any, files: dict[str, str]) -> Any:

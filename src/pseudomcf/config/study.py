@@ -2,16 +2,17 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import AfterValidator, Field, ValidationInfo, field_serializer, field_validator, model_validator
 
 from pseudomcf.config.analysis import Analysis
 from pseudomcf.config.base import Column, Label, Where
 from pseudomcf.config.blinding import columns_read, not_making, real_columns, require_unread
-from pseudomcf.config.cuts import Cut, with_files
+from pseudomcf.config.cuts import Cut, in_order, looks_among, with_files
 from pseudomcf.config.editions import REQUIRED, Edition, default, with_defaults
 from pseudomcf.config.endpoints import Endpoint, require_new_components
 from pseudomcf.config.folders import folder_names
 from pseudomcf.config.limits import MOST_ANALYSES, MOST_CUTS, MOST_ENDPOINTS, at_most
+from pseudomcf.config.looks import Spending
 from pseudomcf.config.named import NamedAnalysis, require_analysable, with_inherited
 from pseudomcf.config.outputs import Outputs
 from pseudomcf.config.sources import Intake, Reading
@@ -29,7 +30,12 @@ Endpoints = Annotated[
     AfterValidator(folder_names),
 ]
 NamedAnalyses = Annotated[dict[Column, NamedAnalysis], at_most(MOST_ANALYSES, "analyses", _SPLIT)]
-Cuts = Annotated[dict[Column, Cut], at_most(MOST_CUTS, "cuts", _SPLIT), AfterValidator(folder_names)]
+Cuts = Annotated[
+    dict[Column, Cut],
+    at_most(MOST_CUTS, "cuts", _SPLIT),
+    AfterValidator(folder_names),
+    AfterValidator(in_order),
+]
 
 
 class Study(Reading):
@@ -101,6 +107,27 @@ class Study(Reading):
             for name, entry in given.items()
         }
 
+    @field_validator("analyses", mode="wrap")
+    @classmethod
+    def _inherited_tau_is_unset(cls, given: Any, validate: Any) -> Any:
+        analyses = validate(given)
+        if not analyses:
+            return analyses
+        for entry, written in zip(analyses.values(), given.values(), strict=False):
+            if isinstance(written, dict) and "tau" not in written:
+                entry.model_fields_set.discard("tau")
+        return analyses
+
+    @field_serializer("analyses", mode="wrap")
+    def _inherited_tau_follows_the_cuts(self, analyses: dict[str, NamedAnalysis], dump: Any) -> Any:
+        """Where cuts have their own tau, a dump leaves an inherited one out, to be inherited at each cut."""
+        dumped = dump(analyses)
+        if any(cut.tau for cut in self.cuts.values()):
+            for name, entry in dumped.items():
+                if "tau" not in analyses[name].model_fields_set:
+                    entry.pop("tau", None)
+        return dumped
+
     @field_validator("analyses")
     @classmethod
     def _analyses_agree(cls, analyses: dict[str, NamedAnalysis], info: ValidationInfo) -> Any:
@@ -150,6 +177,22 @@ class Study(Reading):
         return self
 
     @model_validator(mode="after")
+    def _looks_go_with_spending(self) -> Self:
+        looks = looks_among(self.cuts)
+        if looks and not self.spending:
+            raise ValueError(
+                f"cut {next(iter(looks))} has a `fraction`, which is a share of the level only under "
+                "`testing.spending`; set that, such as to obrien_fleming, or remove the fraction"
+            )
+        is_at_one_cut = "cuts" in self.model_fields_set and not self.cuts  # as `by_cut` leaves it
+        if self.spending and not looks and not is_at_one_cut:
+            raise ValueError(
+                "`testing.spending` spends the level over looks, and there are none; give each of the `cuts` "
+                "that is one its planned `fraction` of the final information"
+            )
+        return self
+
+    @model_validator(mode="after")
     def _terminal_within_is_given(self) -> Self:
         if default("terminal_within", self.edition) is not REQUIRED:
             return self
@@ -188,6 +231,10 @@ class Study(Reading):
     @property
     def marks(self) -> Marks:
         return Marks(self.synthetic, self.dummy_arms is not None)
+
+    @property
+    def spending(self) -> Spending | None:
+        return self.testing.spending if self.testing else None
 
     @property
     def origin(self) -> float:
@@ -240,8 +287,11 @@ class Study(Reading):
         return {name: blind._at(cut) for name, cut in self.cuts.items()}
 
     def _at(self, cut: Cut) -> "Study":
-        settings = with_files(self, cut.files).model_dump()
-        return Study.model_validate(settings | {"cuts": {}, "cutoff": cut.cutoff or self.cutoff})
+        settings = self.model_dump() | {"cuts": {}, "cutoff": cut.cutoff or self.cutoff}
+        if cut.tau:
+            settings["analysis"]["tau"] = cut.tau
+        study = with_files(Study.model_validate(settings), cut.files)
+        return Study.model_validate(study.model_dump())
 
 
 def _edition(info: ValidationInfo) -> int:
@@ -266,6 +316,10 @@ class Scope(Study):
     @property
     def named(self) -> NamedAnalysis | None:
         return self.analyses.get(self.name)
+
+    @property
+    def is_tested_over_looks(self) -> bool:
+        return self.testing is not None and self.spending is not None and self.name in self.testing.analyses
 
     @property
     def components(self) -> list[str]:

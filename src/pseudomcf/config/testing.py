@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field, ValidationInfo
 
 from pseudomcf.config.base import Columns, ConfigSection
+from pseudomcf.config.looks import Spending
 
 
 def _worse_than_no_effect(margin: float, info: ValidationInfo) -> float:
@@ -23,6 +24,7 @@ Margin = Annotated[float, AfterValidator(_worse_than_no_effect)]
 class Testing(ConfigSection):
     method: Literal["fixed_sequence", "holm"]
     analyses: Annotated[Columns, Field(min_length=1)]
+    spending: Spending | None = None
 
 
 def require_testable(testing: Testing | None, confidence: Mapping[str, float]) -> None:

@@ -21,6 +21,7 @@ class Job:
     files: Mapping[str, str] = field(default_factory=dict)  # checksums of the data files that it reads
     tables: Sequence[str] = ()  # those that users or other analyses may ask for
     seeds: Mapping[str, int] = field(default_factory=dict)  # for the manifest, by what they draw
+    looks: Sequence[str] = ()  # the cuts whose tests it reads, up to its own
     further: bool = False  # its rule is made from the registry of analyses
     optional: bool = False  # the run goes on if the data do not support it
     shared: bool = False  # its settings and files alone decide its output, so equal jobs run once

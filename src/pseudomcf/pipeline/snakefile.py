@@ -45,6 +45,11 @@ class Run:
             by_rule.setdefault(job["rule"], []).append(job)
         return by_rule
 
+    def looks(self, rule: str, cut: str) -> list[str]:
+        """The looks that the rule's job at this cut reads."""
+        job = self.outline["jobs"].get(f"{cut}/{rule}")
+        return job["looks"] if job else []
+
     def data_files(self, rule: str, wildcards: Wildcards) -> list[str]:
         """Those that Snakemake can name. It need not know of any: the job's settings hold their checksums."""
         job = self.outline["jobs"].get("/".join([*wildcards.values(), rule]))

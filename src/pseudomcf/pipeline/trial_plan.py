@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from pseudomcf.config.cuts import looks_up_to
 from pseudomcf.config.loader import load_config
 from pseudomcf.config.study import Scope, Study
 from pseudomcf.errors import ConfigError, DataError
@@ -34,10 +35,11 @@ def plan_trial(config: Path, output: Path | None = None) -> Plan:
 
     def jobs() -> Iterator[Job]:
         for cut, own in cuts.items():
-            for job in _cut_jobs(own, cut, inputs):
+            for job in _cut_jobs(own, cut, inputs, _among_cuts(study, cut)):
                 yield _in_cut(job, cut)
         if study.cuts:
-            yield Job("overview", {}, "compare the cuts", {"study": _shown(study)})
+            tables = ["sequential"] if study.spending else []
+            yield Job("overview", {}, "compare the cuts", {"study": _shown(study)}, tables=tables)
 
     results = (output or base / study.output).absolute()
     earlier_config(results, "endpoints", "run")  # refuses another command's results
@@ -70,16 +72,28 @@ def _shown(study: Study) -> dict[str, Any]:
     return study.model_dump(mode="json", exclude={"output", "outputs"})
 
 
-def _cut_jobs(study: Study, cut: str, checksums: Mapping[str, str]) -> Iterator[Job]:
+def _among_cuts(study: Study, cut: str) -> dict[str, Any]:
+    """What a cut's decisions need to know of the other cuts. It names no later one, so adding one is free."""
+    looks = {name: look.model_dump(mode="json") for name, look in looks_up_to(study.cuts, cut).items()}
+    is_tested_again = study.testing is not None and not study.spending and len(study.cuts) > 1
+    return {"looks": looks, "is_tested_again": is_tested_again}
+
+
+def _cut_jobs(
+    study: Study, cut: str, checksums: Mapping[str, str], among_cuts: dict[str, Any]
+) -> Iterator[Job]:
     shown = {"study": _shown(study), "cut": cut}
     for name, scope in study.scopes().items():
         yield from _data_jobs(scope, checksums)
         yield from _analysis_jobs(scope, shown | {"analysis": name})
     yield Job("review", {}, "gather the data review", shown, tables=["data_review"])
-    yield Job("summarise", {}, "summarise the analyses", shown, tables=["summary"])
+    looks = among_cuts["looks"]
+    settings = shown | {"looks": looks}
+    yield Job("summarise", {}, "summarise the analyses", settings, tables=["summary"], looks=list(looks))
     inputs = {path: checksums[path] for path in study.paths()}
     whole = _shown(study) | study.model_dump(mode="json", include={"outputs"})
-    yield Job("report", {}, "write the report", shown | {"study": whole, "inputs": inputs})
+    settings = shown | among_cuts | {"study": whole, "inputs": inputs}
+    yield Job("report", {}, "write the report", settings, looks=list(looks))
 
 
 def _data_jobs(scope: Scope, checksums: Mapping[str, str]) -> Iterator[Job]:

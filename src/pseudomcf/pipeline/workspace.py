@@ -200,6 +200,7 @@ def _outline_of(equal: list[Job], base: Path) -> dict[str, Any]:
         "serves": [one.wildcards for one in equal],
         "places": [one.place for one in equal],
         "tables": [*job.tables],
+        "looks": [*job.looks],
         "further": job.further,
         "files": files,
     }

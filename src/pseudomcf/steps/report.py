@@ -1,9 +1,14 @@
 """From result tables to what is read: the review, the summary, figures and reports."""
 
+from collections.abc import Iterable
 from functools import partial
 
+import pandas as pd
+
+from pseudomcf.config.cuts import looks_among
 from pseudomcf.config.study import Study
 from pseudomcf.folders import Folder
+from pseudomcf.infer.decisions.looks import Look, latest_look, sequential_table, with_decisions
 from pseudomcf.infer.decisions.summary import summary_table
 from pseudomcf.ingest.subjects.label_slips import review_labels
 from pseudomcf.pipeline.trial_plan import ONLY_CUT
@@ -41,7 +46,18 @@ def review(task: Task) -> None:
 def summarise(task: Task) -> None:
     study, cut = _study(task)
     analyses = [(one.study, one.tables) for one in _results(task, study, cut).values()]
-    task.write({"summary": summary_table(analyses, study.testing)})
+    if not task.settings["looks"]:
+        task.write({"summary": summary_table(analyses, study.testing)})
+        return
+    tested = [scope for scope, _ in analyses if scope.is_tested_over_looks]
+    looks = [
+        Look(name, look["fraction"], {scope.name: task.tables(name, scope.name) for scope in tested})
+        for name, look in task.settings["looks"].items()
+    ]
+    tests = latest_look(tested, looks)
+    summary = summary_table(analyses, study.testing, tests)
+    task.write({"summary": summary})
+    task.write({"look_tests": with_decisions(tests, summary)}, public=False)
 
 
 def figures(task: Task) -> None:
@@ -78,9 +94,15 @@ def overview(task: Task) -> None:
     study = Study.model_validate(task.settings["study"])
     by_cut = {cut: _results(task, own, cut) for cut, own in study.by_cut().items()}
     by_analysis = {name: {cut: by_cut[cut][name] for cut in by_cut} for name in study.scopes()}
+    if study.spending:
+        task.write({"sequential": sequential_table(_look_tests(task, looks_among(study.cuts)))})
     document = cuts_document(study, by_analysis)
     images = write_figures(task, find(document.sections, Figure), study.study, study.marks.banner)
     write_document(task, document, images)
+
+
+def _look_tests(task: Task, looks: Iterable[str]) -> pd.DataFrame:
+    return pd.concat([task.tables(cut)["look_tests"] for cut in looks], ignore_index=True)
 
 
 def _png(task: Task, cut: str, figure: Figure) -> bytes:

@@ -50,7 +50,7 @@ class StoredCut:
         """With the settings and the reference arm of a named analysis."""
         if name not in self.named:
             return self
-        entry = self.named[name]
+        entry = {"tau": self.analysis.tau} | self.named[name]  # an inherited tau may follow the cut's
         subjects = dict(self.config["subjects"])
         if entry["reference"]:
             subjects["reference"] = entry["reference"]
@@ -163,6 +163,8 @@ def _at(config: Mapping[str, Any], cut: Mapping[str, Any]) -> dict[str, Any]:
         return value
 
     settings = {key: swapped(key, value) for key, value in config.items() if key not in ("cuts", "output")}
+    if cut.get("tau"):
+        settings["analysis"] = settings["analysis"] | {"tau": cut["tau"]}
     return settings | {"cutoff": cut.get("cutoff") or config.get("cutoff")}
 
 

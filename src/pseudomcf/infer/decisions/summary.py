@@ -39,16 +39,21 @@ _COLUMNS = {
 
 
 def summary_table(
-    analyses: Sequence[tuple[Scope, StoredTables]], testing: Testing | None = None
+    analyses: Sequence[tuple[Scope, StoredTables]],
+    testing: Testing | None = None,
+    at_look: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """A row for each arm but the reference. A single arm has its own estimate, on the scale "estimate"."""
+    """A row for each arm but the reference. A single arm has its own estimate, on the scale "estimate".
+
+    Under `spending`, only a look decides, by its tests in `at_look`.
+    """
     rows = [row for scope, tables in analyses for row in _rows(scope, tables)]
     summary = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
-    if testing is None:
+    if testing is None or (testing.spending and at_look is None):
         return summary
     tested = [scope for scope, _ in analyses if scope.name in testing.analyses]
     level = 1 - tested[0].analysis.confidence  # the config holds them all to one
-    decided = decisions(summary, testing, level)
+    decided = decisions(summary, testing, level, at_look)
     return summary.drop(columns=list(COLUMNS)).join(decided).astype(_COLUMNS)
 
 
