@@ -105,6 +105,15 @@ def test_the_pdf_embeds_truetype_at_nine_points_or_more(plot):
     assert min(map(float, re.findall(rb"([\d.]+)\s+Tf", page))) >= 9
 
 
+def test_only_unusual_characters_need_the_whole_font():
+    usual = draw_figure(Figure("f", "", forest("Arm")))
+    unusual = draw_figure(Figure("f", "", forest("Плацебо é")))
+    assert b"+DejaVuSans" not in usual.pdf
+    assert b"+DejaVuSans" in unusual.pdf
+    assert not unusual.lacks_glyphs
+    assert b"font-family: 'DejaVu Sans', Verdana, sans-serif" in usual.svg
+
+
 def test_a_font_with_postscript_outlines_is_not_passed_off_as_truetype(tmp_path, monkeypatch):
     names = [".notdef", "high"]
     font = FontBuilder(1000, isTTF=False)

@@ -12,6 +12,7 @@ from matplotlib.font_manager import FontProperties, findfont, fontManager
 
 from pseudomcf.report.canvas import STYLE, Canvas
 from pseudomcf.report.model import Figure
+from pseudomcf.report.short_font import SHORT_FONT, WHOLE_FONT, register_short_font
 
 _FALLBACK_FONTS = [
     *("Noto Sans CJK JP", "Noto Sans CJK SC", "Noto Sans Devanagari", "Noto Sans Thai", "WenQuanYi Zen Hei"),
@@ -60,7 +61,9 @@ def _draw(figure: Figure, heading: str, banner: str, fallbacks: list[str]) -> Dr
         else:
             warnings.warn(warning.message, stacklevel=2)
     # The page's browser sets the text, so it may fall back on its own fonts.
-    svg = svg.replace(b"font-family: 'DejaVu Sans'", b"font-family: 'DejaVu Sans', Verdana, sans-serif")
+    svg = svg.replace(
+        f"'{SHORT_FONT}', '{WHOLE_FONT}'".encode(), f"'{WHOLE_FONT}', Verdana, sans-serif".encode()
+    )
     return Drawn(svg, pdf, png, lacks_glyphs)
 
 
@@ -77,8 +80,9 @@ def _lay_out(figure: Figure, heading: str, banner: str) -> Drawing:
 
 
 def _settings(fallbacks: list[str]) -> Any:
+    register_short_font()
     defaults = {name: mpl.rcParamsDefault[name] for name in mpl.rcParamsDefault if name != "backend"}
-    settings = {**defaults, **STYLE, "font.family": ["DejaVu Sans", *fallbacks]}
+    settings = {**defaults, **STYLE, "font.family": [SHORT_FONT, WHOLE_FONT, *fallbacks]}
     if not all(map(_is_truetype, fallbacks)):
         settings["pdf.fonttype"] = 3
     return settings
