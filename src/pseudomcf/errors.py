@@ -5,6 +5,11 @@ from collections.abc import Iterable
 MOST_SHOWN = 50
 
 
+def with_remedy(fact: str, remedy: str) -> str:
+    """The whole message, as the analyst reads it."""
+    return f"{fact} {remedy}" if remedy else fact
+
+
 class PseudomcfError(ValueError):
     """Base of every error that the user can mend. It is a ValueError.
 
@@ -42,6 +47,13 @@ class DataError(PseudomcfError):
 
 class AnalysisError(PseudomcfError):
     """The data are valid but do not support the analysis: tau is too late, say, or terms are collinear."""
+
+    def __init__(self, problems: str | Iterable[str], remedy: str = "") -> None:
+        # Reports print the fact alone, so settings are named only in the remedy.
+        facts = [problems] if isinstance(problems, str) else list(dict.fromkeys(problems))
+        self.fact = " ".join(facts)
+        self.remedy = remedy
+        super().__init__(with_remedy(self.fact, remedy) if remedy else facts)
 
 
 class RunError(PseudomcfError):

@@ -5,6 +5,8 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from pseudomcf.errors import AnalysisError, with_remedy
+
 Severity = Literal["warning", "note"]
 
 NOT_ESTIMATED = "not_estimated"
@@ -21,28 +23,38 @@ REVIEW_COLUMNS = {
     "row": "Int64",
     "column": "str",
     "value": "str",
+    "fact": "str",
 }
 _NOTHING = pd.DataFrame(columns=list(REVIEW_COLUMNS)).astype(REVIEW_COLUMNS)
 
 
-def findings(kind: str, severity: Severity, message: str, items: pd.DataFrame, **shared: str) -> pd.DataFrame:
+def findings(
+    kind: str, severity: Severity, fact: str, items: pd.DataFrame, *, remedy: str = "", **shared: str
+) -> pd.DataFrame:
     """Make a review row of each row of `items`, keeping the review columns that it has.
 
-    The report prints `message` with a count, so it must name no subject and quote no subject's value.
+    `fact` is for a clinician: it names no setting, and the report's body prints it alone. `remedy` is for the
+    analyst, in the config's words. They are printed with a count, so must tell nothing of one subject.
     """
     if not len(items):
         return _NOTHING.copy(deep=False)  # most checks find nothing, and there are hundreds
     given: dict[Any, Any] = {name: items[name].array for name in REVIEW_COLUMNS if name in items}
-    given |= {"kind": kind, "severity": severity, "message": message, **shared}
+    given |= {
+        "kind": kind,
+        "severity": severity,
+        "message": with_remedy(fact, remedy),
+        "fact": fact,
+        **shared,
+    }
     rows = pd.RangeIndex(len(items))
     return pd.DataFrame(
         {name: pd.Series(given.get(name), rows, dtype) for name, dtype in REVIEW_COLUMNS.items()}
     )
 
 
-def finding(kind: str, severity: Severity, message: str, **shared: str) -> pd.DataFrame:
+def finding(kind: str, severity: Severity, fact: str, *, remedy: str = "", **shared: str) -> pd.DataFrame:
     """Make one review row about a whole file or analysis."""
-    return findings(kind, severity, message, pd.DataFrame(index=[0]), **shared)
+    return findings(kind, severity, fact, pd.DataFrame(index=[0]), remedy=remedy, **shared)
 
 
 def combine(reviews: Iterable[pd.DataFrame]) -> pd.DataFrame:
@@ -53,7 +65,7 @@ def combine(reviews: Iterable[pd.DataFrame]) -> pd.DataFrame:
 
 def count_findings(review: pd.DataFrame) -> pd.DataFrame:
     """Aggregate a review to `rows` and `subjects` per finding, warnings first."""
-    keys = ["severity", "endpoint", "component", "file", "column", "kind", "message"]
+    keys = ["severity", "endpoint", "component", "file", "column", "kind", "message", "fact"]
     counts = (
         review.fillna(dict.fromkeys(keys, ""))
         .groupby(keys)
@@ -85,12 +97,13 @@ def _describe(found: Mapping[Any, Any]) -> str:
     return line
 
 
-def not_estimated(error: Exception) -> pd.DataFrame:
+def not_estimated(error: AnalysisError) -> pd.DataFrame:
     """The warning that takes the place of an error in any analysis but the primary one.
 
     Its further column `reason` is for the summary, and does not go into the data review.
     """
-    return finding(NOT_ESTIMATED, "warning", f"Not estimated. {error}").assign(reason=str(error))
+    warning = finding(NOT_ESTIMATED, "warning", f"Not estimated. {error.fact}", remedy=error.remedy)
+    return warning.assign(reason=error.fact)
 
 
 def gather(

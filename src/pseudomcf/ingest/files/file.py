@@ -104,8 +104,9 @@ class File:
             hint += " A source without `path` reads the subjects file."
         return hint
 
-    def remark(self, kind: str, severity: Severity, message: str, **place: str) -> None:
-        self.log.reviews.append(finding(kind, severity, message, file=str(self.options.path), **place))
+    def remark(self, kind: str, severity: Severity, fact: str, *, remedy: str = "", **place: str) -> None:
+        path = str(self.options.path)
+        self.log.reviews.append(finding(kind, severity, fact, remedy=remedy, file=path, **place))
 
     def remark_on_format(self) -> None:
         """Tell what the file's reader skipped or guessed."""
@@ -117,11 +118,22 @@ class File:
         ids = self.values(self.intake.subjects.id)
         return ids.labels_of(ids.raw.codes[positions])
 
-    def review(self, positions: Indices, kind: str, severity: Severity, message: str, **columns: Any) -> None:
+    def review(
+        self,
+        positions: Indices,
+        kind: str,
+        severity: Severity,
+        fact: str,
+        *,
+        remedy: str = "",
+        **columns: Any,
+    ) -> None:
         """A finding for each of these rows, where `remark` gives one for the whole file or column."""
         if not len(positions):
             return
         numbers = self.table.rows[positions]
         rows = np.where(numbers == NO_ROW, np.nan, numbers)
         items = pd.DataFrame({"subject": self.subjects(positions), "row": rows, **columns})
-        self.log.reviews.append(findings(kind, severity, message, items, file=str(self.options.path)))
+        self.log.reviews.append(
+            findings(kind, severity, fact, items, remedy=remedy, file=str(self.options.path))
+        )
