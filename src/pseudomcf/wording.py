@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import PurePath
+from typing import NamedTuple
 
 METHODS = {
     "nonparametric": "Nonparametric",
@@ -18,6 +19,24 @@ ESTIMAND_NAMES = {"mcf": "mean cumulative function", "aumcf": "area under the me
 # What they are under `first_only`.
 _FIRST_EVENT_NAMES = {"mcf": "risk of a first event", "aumcf": "restricted mean time lost"}
 _FIRST_EVENT_ABBREVIATIONS = {"mcf": "risk", "aumcf": "RMTL"}
+
+
+class RateModelWords(NamedTuple):
+    title: str
+    estimand: str  # in result tables
+    quantity: str
+
+    @property
+    def ratio(self) -> str:
+        return f"{self.estimand} ratio"
+
+
+RATE_MODEL_WORDS = {
+    "cox": RateModelWords("Cox", "hazard", "hazard of a first event"),
+    "lwyy": RateModelWords("Lin-Wei-Yang-Ying", "rate", "rate of events"),
+    "negative_binomial": RateModelWords("negative binomial", "rate", "rate of events"),
+    "ghosh_lin": RateModelWords("Ghosh-Lin", "mean", "mean number of events"),
+}
 
 
 def estimand_name(estimand: str, first_only: bool) -> str:

@@ -56,9 +56,20 @@ def test_first_events_of_a_single_arm():
     assert tables["conventional"].empty
 
 
-def test_an_arm_without_events_has_a_test_but_no_ratios():
-    with pytest.warns(UserWarning, match="Arm low has no events"):
-        found = effects(without_events(RECORDS, SUBJECTS[SUBJECTS.arm == "low"]))
+def test_an_arm_without_events_leaves_the_others_the_ratios_that_they_have_without_it():
+    low = SUBJECTS.arm == "low"
+    options = {"covariates": ["age"], "within": "arm"}
+    with pytest.warns(UserWarning, match="Arm low has no events, so no .* is given for it"):
+        found = effects(without_events(RECORDS, SUBJECTS[low]), **options)
+    assert set(found.loc["low"].index.get_level_values("method")) == {"log_rank"}
+    alone = effects(RECORDS[~RECORDS.subject.isin(SUBJECTS.subject[low])], SUBJECTS[~low], **options)
+    assert len(alone) == 9
+    pd.testing.assert_frame_equal(found.loc["high"], alone.loc["high"], rtol=1e-6)
+
+
+def test_a_reference_without_events_leaves_only_the_tests():
+    with pytest.warns(UserWarning, match="Arm control has no events, so no .* is given for any arm"):
+        found = effects(without_events(RECORDS, SUBJECTS[SUBJECTS.arm == "control"]))
     assert set(found.index.get_level_values("method")) == {"log_rank"}
 
 

@@ -51,9 +51,13 @@ class _Counts:
         return float(own - (self.counts + 1 / self.dispersion) @ np.log1p(self.dispersion * self.mean))
 
     @property
+    def residual(self) -> Floats:
+        """Times a subject's row of the matrix, it is their part of the score."""
+        return (self.counts - self.mean) / (1 + self.dispersion * self.mean)
+
+    @property
     def score(self) -> Floats:
-        residual = (self.counts - self.mean) / (1 + self.dispersion * self.mean)
-        return np.asarray(residual @ self.matrix)
+        return np.asarray(self.residual @ self.matrix)
 
     @property
     def information(self) -> Floats:
@@ -114,7 +118,16 @@ def negative_binomial(cohort: Cohort, matrix: Floats, strata: Floats) -> Rates:
     covariance = inverse(model.expected_information, counts.sum())
     terms = len(spread)
     se = np.sqrt(np.diag(covariance))[:terms]
-    return Rates(model.coefficients[:terms] / spread, se / spread, se > LARGEST_SE, model.dispersion)
+    # The dispersion's own error does not enter: the expected information between it and b is 0.
+    parts = np.zeros((terms, cohort.size))
+    parts[:, followed] = covariance[:terms] @ design.T * model.residual
+    return Rates(
+        coefficients=model.coefficients[:terms] / spread,
+        se=se / spread,
+        parts=parts / spread[:, None],
+        unbounded=se > LARGEST_SE,
+        dispersion=model.dispersion,
+    )
 
 
 def _with_dispersion(poisson: _Counts) -> _Counts:

@@ -30,14 +30,11 @@ def proportional_rates(
     scaled, spread = scaled_columns(matrix)
     model = fit_cox(sets, scaled, np.ones(cohort.size), finite=False)
     model_se = np.sqrt(np.diag(model.covariance))
-    if robust:
-        influence = model.influence()
-        if isinstance(sets, GhoshLinSets):
-            influence += sets.through_censoring(model)
-        se = np.linalg.norm(influence, axis=1)
-    else:
-        se = model_se
-    return Rates(model.coefficients / spread, se / spread, model_se > LARGEST_SE)
+    parts = model.influence()
+    if isinstance(sets, GhoshLinSets):
+        parts += sets.through_censoring(model)
+    se = np.linalg.norm(parts, axis=1) if robust else model_se
+    return Rates(model.coefficients / spread, se / spread, parts / spread[:, None], model_se > LARGEST_SE)
 
 
 def _risk_sets(cohort: Cohort, stratum: Indices, curve: Indices | None) -> RiskSets:

@@ -15,6 +15,7 @@ class Rates(NamedTuple):
 
     coefficients: Floats
     se: Floats
+    parts: Floats  # (columns, subjects): of the error, so that their squares sum to the robust variance
     unbounded: Flags  # the coefficients that are infinite or undetermined; the others are at their limits
     dispersion: float = np.nan
 

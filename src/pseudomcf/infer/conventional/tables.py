@@ -2,54 +2,25 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pseudomcf.arrays import Flags, Floats, Indices
+from pseudomcf.arrays import Flags, Indices
+from pseudomcf.config.methods import RATE_MODELS, RateModel
 from pseudomcf.errors import AnalysisError
-from pseudomcf.estimate.cohort import Cohort
-from pseudomcf.infer.conventional.negative_binomial import negative_binomial
-from pseudomcf.infer.conventional.proportional import proportional_rates
-from pseudomcf.infer.conventional.rates import Rates
-from pseudomcf.infer.design import Design, without_redundant
+from pseudomcf.infer.conventional.follow_up import FollowUp
+from pseudomcf.infer.conventional.ratios import arms_without_events, fit_ratios, model_title, review_follow_up
 from pseudomcf.infer.further.survival import kaplan_meier_table
-from pseudomcf.infer.intervals import ratio_row
 from pseudomcf.infer.log_rank import log_rank
 from pseudomcf.infer.model.regressions import Model
-from pseudomcf.infer.model.strata import strata_design
 from pseudomcf.infer.trial import Trial
+from pseudomcf.labels import ARM
 from pseudomcf.review import combine, finding
 
 _NUMBERS = ["estimate", "se", "lower", "upper", "p_value", "log_se", "dispersion", "chi_square"]
 _COLUMNS = {"arm": "str", "method": "str", "model": "str"} | dict.fromkeys(_NUMBERS, "float64")
-_TITLES = {
-    "cox": "Cox",
-    "lwyy": "Lin-Wei-Yang-Ying",
-    "negative_binomial": "negative binomial",
-    "ghosh_lin": "Ghosh-Lin",
-}
-
-
-@dataclass(frozen=True)
-class _FollowUp:
-    """What the models are fitted to."""
-
-    all_events: Cohort
-    first_events: Cohort
-    stratum: Indices
-    strata: Design  # their indicators, for the one model without a baseline rate
-    censoring_curve: Indices
-
-    def fit(self, method: str, matrix: Floats) -> Rates:
-        if method == "cox":
-            return proportional_rates(self.first_events, matrix, self.stratum, robust=False)
-        if method == "negative_binomial":
-            return negative_binomial(self.all_events, matrix, self.strata.matrix)
-        curve = self.censoring_curve if method == "ghosh_lin" else None
-        return proportional_rates(self.all_events, matrix, self.stratum, robust=True, curve=curve)
 
 
 @dataclass(frozen=True)
@@ -71,23 +42,13 @@ def conventional_tables(
     Every event of positive weight counts once. `censoring_by_arm` is for the weights of Ghosh-Lin's model.
     Under `first_only` the later events are gone, and so are the models of all events.
     """
-    counted = _counted(trial.cohort)
-    follow_up = _FollowUp(
-        all_events=counted,
-        first_events=_to_first_event(counted),
-        stratum=trial.codes(model.strata),
-        strata=strata_design(trial, model.strata),
-        censoring_curve=trial.arm if censoring_by_arm else np.zeros_like(trial.arm),
-    )
+    follow_up = FollowUp(trial, model.strata, [ARM] if censoring_by_arm else [])
     results = _Results()
     if len(trial.arms) > 1:
         _add_log_rank_tests(results, trial, follow_up)
-        methods = ["cox"] if first_only else list(_TITLES)
+        methods: list[RateModel] = ["cox"] if first_only else list(RATE_MODELS)
         _add_ratios(results, trial, follow_up, model, methods)
-        unfollowed = np.count_nonzero(trial.cohort.exit_time == 0)
-        if unfollowed and "negative_binomial" in methods:
-            message = f"Subjects without follow-up ({unfollowed}) are not in the negative binomial model."
-            results.reviews.append(finding("conventional_no_follow_up", "note", message))
+        results.reviews.append(review_follow_up(follow_up, methods))
     rows = sorted(results.rows, key=lambda row: trial.arms.index(row["arm"]))
     to_first_event = replace(trial, cohort=follow_up.first_events)
     tables = {
@@ -98,20 +59,7 @@ def conventional_tables(
     return tables, combine(results.reviews)
 
 
-def _counted(cohort: Cohort) -> Cohort:
-    """With a weight of 1 for each event whose weight is positive, and without the others."""
-    kept = cohort.event_weight > 0
-    subject = cohort.event_subject[kept]
-    time = cohort.event_time[kept]
-    return Cohort.from_arrays(cohort.exit_time, cohort.terminal, subject, time, np.ones(len(time)))
-
-
-def _to_first_event(cohort: Cohort) -> Cohort:
-    """In these models a terminal event of the trial censors. So `terminal` comes to mean a first event."""
-    return replace(cohort, terminal=np.zeros_like(cohort.terminal)).to_first_event()
-
-
-def _first_events_table(trial: Trial, follow_up: _FollowUp) -> pd.DataFrame:
+def _first_events_table(trial: Trial, follow_up: FollowUp) -> pd.DataFrame:
     def by_arm(subjects: Indices | Flags) -> Indices:
         return np.bincount(trial.arm[subjects], minlength=len(trial.arms))
 
@@ -131,7 +79,7 @@ def _first_events_table(trial: Trial, follow_up: _FollowUp) -> pd.DataFrame:
     )
 
 
-def _add_log_rank_tests(results: _Results, trial: Trial, follow_up: _FollowUp) -> None:
+def _add_log_rank_tests(results: _Results, trial: Trial, follow_up: FollowUp) -> None:
     """Of the time to first event, in each arm against the reference."""
     time = follow_up.first_events.exit_time
     had_event = follow_up.first_events.terminal
@@ -151,62 +99,26 @@ def _add_log_rank_tests(results: _Results, trial: Trial, follow_up: _FollowUp) -
 
 
 def _add_ratios(
-    results: _Results, trial: Trial, follow_up: _FollowUp, model: Model, methods: Iterable[str]
+    results: _Results, trial: Trial, follow_up: FollowUp, model: Model, methods: Iterable[RateModel]
 ) -> None:
-    had_event = follow_up.first_events.terminal
-    for code, arm in enumerate(trial.arms):
-        if not had_event[trial.arm == code].any():
-            results.leave_out(f"Arm {arm} has no events, so no hazard ratio or rate ratio is given.")
-            return
-    compared = trial.arms[1:]
-    designs = {name: _effects(design, follow_up.strata) for name, design in model.designs(trial).items()}
+    reference, *compared = trial.arms
+    eventless = arms_without_events(follow_up)
+    for arm in eventless:
+        whose = "any arm" if arm == reference else "it"
+        results.leave_out(f"Arm {arm} has no events, so no hazard ratio or rate ratio is given for {whose}.")
+    if reference in eventless or eventless == compared:
+        return
+    designs = model.designs(trial)
     for method in methods:
         for name, design in designs.items():
-            title = f"{name} {_TITLES[method]} model"
+            title = model_title(method, name)
             try:
-                _require_compared(design, compared)
-                rates = follow_up.fit(method, design.matrix)
-                _require_bounded(rates, design, compared)
+                ratios = fit_ratios(follow_up, method, name, design)
             except AnalysisError as error:
                 results.leave_out(f"The {title} has no finite result and is left out: {error}")
                 continue
-            if rates.unbounded.any():
-                results.reviews.append(_note_unbounded(title, rates, design))
-            for column, arm in enumerate(compared):
-                labels = {"arm": arm, "method": method, "model": name, "dispersion": rates.dispersion}
-                ratio = ratio_row(rates.coefficients[column], rates.se[column], model.confidence)
-                results.rows.append(labels | ratio)
-
-
-def _effects(design: Design, strata: Design) -> Design:
-    """The arms and then the covariates, without the intercept or those that the strata determine."""
-    kept = without_redundant(strata + design.without_first(1))
-    return kept.without_first(len(strata.terms))
-
-
-def _require_compared(design: Design, compared: list[str]) -> None:
-    arm_terms = [term for term in design.terms if term.kind == "arm"]
-    if len(arm_terms) < len(compared):
-        raise AnalysisError("the strata determine the arm, so none of them compares the arms.")
-
-
-def _require_bounded(rates: Rates, design: Design, compared: list[str]) -> None:
-    """The arms' ratios must be; a covariate's need not."""
-    arms = list(compress(compared, rates.unbounded))
-    if not arms:
-        return
-    cause = f"the data do not bound the ratio of arm {arms[0]}"
-    unbounded_terms = list(compress(design.names, rates.unbounded))
-    covariates = unbounded_terms[len(arms) :]
-    if covariates:
-        raise AnalysisError(f"{cause}, nor the effect of {', '.join(covariates)}. List fewer `covariates`.")
-    raise AnalysisError(f"{cause}. One arm has no event that the model can compare with the other arm.")
-
-
-def _note_unbounded(title: str, rates: Rates, design: Design) -> pd.DataFrame:
-    terms = ", ".join(compress(design.names, rates.unbounded))
-    message = (
-        f"In the {title}, {terms} has no finite, unique coefficient, as when a level has no events. "
-        "The arms' ratios are finite, and are given."
-    )
-    return finding("conventional_infinite_coefficient", "note", message)
+            results.reviews.append(ratios.notes())
+            results.rows.extend(row for row in ratios.rows(model.confidence) if np.isfinite(row["estimate"]))
+            for arm, problem in ratios.problems.items():
+                if arm not in eventless:
+                    results.leave_out(f"The {title} leaves out one ratio: {problem}")

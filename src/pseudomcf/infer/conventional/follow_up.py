@@ -1,0 +1,54 @@
+"""A trial's follow-up as the conventional models see it. Every event of positive weight counts once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from pseudomcf.arrays import Floats, Indices
+from pseudomcf.config.methods import RateModel
+from pseudomcf.estimate.cohort import Cohort
+from pseudomcf.infer.conventional.negative_binomial import negative_binomial
+from pseudomcf.infer.conventional.proportional import proportional_rates
+from pseudomcf.infer.conventional.rates import Rates
+from pseudomcf.infer.design import Design
+from pseudomcf.infer.model.strata import strata_design
+from pseudomcf.infer.trial import Trial
+
+
+@dataclass(frozen=True)
+class FollowUp:
+    trial: Trial
+    strata: Sequence[str]
+    censoring_within: Sequence[str]  # the groups that share a curve of censoring, in Ghosh-Lin's model
+
+    @cached_property
+    def all_events(self) -> Cohort:
+        cohort = self.trial.cohort
+        kept = cohort.event_weight > 0
+        subject = cohort.event_subject[kept]
+        time = cohort.event_time[kept]
+        return Cohort.from_arrays(cohort.exit_time, cohort.terminal, subject, time, np.ones(len(time)))
+
+    @cached_property
+    def first_events(self) -> Cohort:
+        """Here a terminal event of the trial censors. So `terminal` comes to mean a first event."""
+        cohort = self.all_events
+        return replace(cohort, terminal=np.zeros_like(cohort.terminal)).to_first_event()
+
+    @cached_property
+    def stratum(self) -> Indices:
+        return self.trial.codes(self.strata)
+
+    @cached_property
+    def stratum_indicators(self) -> Design:
+        return strata_design(self.trial, self.strata)
+
+    def fit(self, method: RateModel, matrix: Floats) -> Rates:
+        if method == "cox":
+            return proportional_rates(self.first_events, matrix, self.stratum, robust=False)
+        if method == "negative_binomial":  # the one model without a baseline rate
+            return negative_binomial(self.all_events, matrix, self.stratum_indicators.matrix)
+        curve = self.trial.codes(self.censoring_within) if method == "ghosh_lin" else None
+        return proportional_rates(self.all_events, matrix, self.stratum, robust=True, curve=curve)
