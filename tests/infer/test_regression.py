@@ -99,8 +99,17 @@ def test_a_model_that_cannot_be_fitted_names_the_cause(extra, message):
 
 @pytest.mark.parametrize("level", [0.0, -0.2])
 def test_log_link_without_a_solution_says_so(level):
-    with pytest.raises(pseudomcf.AnalysisError, match="did not converge"):
+    with pytest.raises(pseudomcf.AnalysisError, match=r"did not converge in arm\[low\]:"):
         regress(values=VALUES.mask((SUBJECTS.arm == "low").to_numpy(), level), link="log")
+
+
+@pytest.mark.parametrize("variance", ["constant", "mean"])
+def test_log_link_names_only_the_level_without_events(variance):
+    rare = SUBJECTS.index % 10 == 0
+    subjects = SUBJECTS.assign(extra=np.where(rare, "rare", "common"))
+    values = VALUES.mask(rare, 0.0)
+    with pytest.raises(pseudomcf.AnalysisError, match=r"did not converge in extra\[rare\]:"):
+        regress(subjects, values=values, covariates=["age", "extra", "sex"], link="log", variance=variance)
 
 
 def test_an_exact_fit_is_refused():

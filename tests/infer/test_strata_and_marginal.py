@@ -58,12 +58,27 @@ def test_strata_that_cannot_be_estimated_are_named():
         pseudomcf.AnalysisError, match="Arm low needs at least 2 subjects with sex M, and has 0"
     ):
         compare(subjects=subjects, strata="sex")
-    early = RECORDS.groupby("subject").time.max().to_numpy() < 2
-    with pytest.raises(pseudomcf.AnalysisError, match=r"past the last follow-up in arm \w+, early 1"):
-        compare(subjects=SUBJECTS.assign(early=early), strata="early")
     subjects = SUBJECTS.assign(site=SUBJECTS.site.mask(SUBJECTS.index == 4))
     with pytest.raises(pseudomcf.AnalysisError, match=r"site defines groups.*subject S004"):
         compare(subjects=subjects, covariates="site", strata="site", missing="impute")
+
+
+def test_a_stratum_that_ends_before_tau_costs_only_the_stratified_row():
+    subjects = SUBJECTS.assign(early=RECORDS.groupby("subject").time.max().to_numpy() < 2)
+    told = r"no stratified estimate at tau = 3, .*early 1.*`strata`"
+    with pytest.warns(UserWarning, match=told):
+        table = compare(subjects=subjects, strata="early")
+    with pytest.warns(UserWarning, match=told):
+        cells = pseudomcf.arm_estimates(RECORDS, subjects, tau=[3, 0.1], strata="early")
+    with pytest.warns(UserWarning, match=told):
+        resampled = pseudomcf.resample(
+            RECORDS, subjects, tau=3, reference="control", strata="early", permutations=3
+        )
+    pd.testing.assert_frame_equal(table, compare())
+    assert "stratified" not in set(resampled["permutations"].method)
+    assert "All strata" in set(cells[cells.tau == 0.1].stratum)
+    assert "All strata" not in set(cells[cells.tau == 3].stratum)
+    assert (cells[cells.tau == 3].stratum == "early 0").sum() == 6  # three arms, two estimands
 
 
 def test_an_arm_without_events_has_neither_ratio():

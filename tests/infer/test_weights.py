@@ -102,10 +102,12 @@ def test_before_any_censoring_every_weight_is_1():
     assert tables["censoring_weights"].largest_weight.tolist() == [1, 1, 1]
 
 
-def test_a_level_in_which_nobody_is_censored_is_refused():
+@pytest.mark.parametrize(("model", "term"), [("common", r"complete\."), ("by_arm", "complete in arm ")])
+def test_a_level_in_which_nobody_is_censored_is_named(model, term):
     complete = RECORDS.groupby("subject").time.max().to_numpy() >= 3
-    with pytest.raises(pseudomcf.AnalysisError, match="no finite, unique solution in the terms complete"):
-        weigh(subjects=SUBJECTS.assign(complete=complete), censoring_covariates="complete")
+    subjects = SUBJECTS.assign(complete=complete)
+    with pytest.raises(pseudomcf.AnalysisError, match=f"no finite, unique solution for {term}"):
+        weigh(subjects=subjects, censoring_covariates=["age", "complete"], censoring_model=model)
 
 
 def test_by_arm_the_censoring_model_is_that_of_r_in_each_arm():

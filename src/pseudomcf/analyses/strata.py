@@ -1,8 +1,9 @@
 """Each arm's estimate within each stratum, and their weighted average."""
 
 from pseudomcf.analyses.base import Tables, TableSpec, Targets
-from pseudomcf.infer.model.strata import review_strata, strata_table
+from pseudomcf.infer.model.strata import Strata, review_short_strata, review_small_strata, strata_table
 from pseudomcf.infer.trial import Trial
+from pseudomcf.review import combine
 
 TITLE = "estimate the strata of"
 TABLES = {"strata": TableSpec("Estimates in each stratum", ("stratum",), of="arms")}
@@ -18,5 +19,7 @@ class Settings(Targets):
 
 
 def run(trial: Trial, settings: Settings) -> Tables:
-    table = strata_table(trial, settings.strata, settings.targets, settings.confidence)
-    return {"strata": table, "review": review_strata(table)}
+    strata = Strata.of(trial, settings.strata)
+    table = strata_table(trial, strata, settings.targets, settings.confidence)
+    reviews = [review_short_strata(strata, settings.tau), review_small_strata(table)]
+    return {"strata": table, "review": combine(reviews)}

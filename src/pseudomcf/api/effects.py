@@ -88,6 +88,8 @@ def resample(
     if regressions:
         prepared.run("compare")  # refuses what has no fit
     show = every_tenth(partial(print, file=sys.stderr)) if progress else None
+    if prepared.analysis.strata:
+        prepared.run("strata")  # for its warnings
     return prepared.run("resample", regressions=regressions, progress=show)
 
 

@@ -14,9 +14,8 @@ from functools import cached_property, partial
 import numpy as np
 
 from pseudomcf.arrays import Floats, sum_by
-from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.counting import reciprocal
-from pseudomcf.estimate.newton import inverse, maximise, weighted_products
+from pseudomcf.estimate.newton import NoSolutionError, inverse, maximise, weighted_products
 from pseudomcf.estimate.risk_sets import RiskSets
 
 
@@ -124,7 +123,10 @@ def fit_cox(sets: RiskSets, covariates: Floats, multiplicity: Floats, *, finite:
 
 
 def _require_finite(model: Cox, failures: float) -> None:
-    least_information = np.linalg.eigvalsh(model.information)[0]
-    next_step = np.abs(model.covariance @ model.score).max()
-    if least_information < 1e-9 * max(failures, 1) or next_step > 1e-5:
-        raise AnalysisError("The Cox model has no finite, unique solution.")
+    information, directions = np.linalg.eigh(model.information)
+    flat = directions[:, information < 1e-9 * max(failures, 1)]
+    if flat.size:
+        raise NoSolutionError(np.linalg.norm(flat, axis=1) > 1e-3)
+    still_moving = np.abs(model.covariance @ model.score) > 1e-5
+    if still_moving.any():
+        raise NoSolutionError(still_moving)

@@ -1,11 +1,12 @@
 """Newton's method for a concave log-likelihood of linear predictors, whose maximum may lie at infinity."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import compress
 from typing import Protocol, TypeVar
 
 import numpy as np
 
-from pseudomcf.arrays import Floats
+from pseudomcf.arrays import Flags, Floats
 from pseudomcf.errors import AnalysisError
 
 _MOST_ITERATIONS = 100
@@ -29,6 +30,23 @@ class Likelihood(Protocol):
 
 
 Model = TypeVar("Model", bound=Likelihood)
+
+
+class NoSolutionError(AnalysisError):
+    """A fit on bare arrays knows the `columns` at fault, and its caller knows their names."""
+
+    def __init__(self, columns: Flags) -> None:
+        super().__init__("The model has no finite, unique solution.")
+        self.columns = columns
+
+    def terms(self, names: Sequence[str]) -> str:
+        return ", ".join(compress(names, self.columns))
+
+
+def furthest_reaching(coefficients: Floats, matrix: Floats) -> Flags:
+    """The columns that spread the linear predictors most. In a fit that runs off, they are the cause."""
+    reach = np.abs(coefficients) * np.ptp(matrix, axis=0)
+    return np.asarray(reach >= reach.max() / 2)
 
 
 def weighted_products(matrix: Floats, weight: Floats) -> Floats:
@@ -59,10 +77,7 @@ def maximise(at: Callable[[Floats], Model], model: Model, matrix: Floats, events
         promised_gain = step @ score
         if promised_gain < 1e-11 * max(events, 1):
             return model
-    raise AnalysisError(
-        "the likelihood still rises at risk ratios too large to compute. The covariates order the events "
-        "almost perfectly, or one has an extreme value; list fewer, or transform it."
-    )
+    raise NoSolutionError(furthest_reaching(model.coefficients, matrix))
 
 
 def _along(step: Floats, at: Callable[[Floats], Model], model: Model, matrix: Floats) -> Model | None:

@@ -46,6 +46,10 @@ class Group:
     def table(self) -> RiskTable:
         return risk_table(self.cohort)
 
+    def reaches(self, tau: float) -> bool:
+        """Whether its curve is known at tau."""
+        return tau <= largest_tau(self.cohort) * SAME_TIME
+
     def estimate(self, target: Target) -> ArmEstimate:
         """The latest is kept, as the warnings and the pseudo-values ask for the same one."""
         if target not in self._latest:
@@ -165,8 +169,9 @@ def group_pseudo_values(groups: Sequence[Group], target: Target, method: Method)
 
 def require_follow_up(groups: Iterable[Group], tau: float) -> None:
     """Refuse a tau at which the curve of some group is unknown."""
-    limit, name = min((largest_tau(group.cohort), group.name) for group in groups)
-    if tau > limit * SAME_TIME:
+    short = [group for group in groups if not group.reaches(tau)]
+    if short:
+        limit, name = min((largest_tau(group.cohort), group.name) for group in short)
         works = rounded_down(limit, 6)
         raise AnalysisError(
             f"tau = {tau:g} lies past the last follow-up in {name}, which ends in censoring, so the curve is "

@@ -69,12 +69,13 @@ def _effects(
     strata = Strata.of(trial, model.strata) if model.strata else None
     coefficients_at = dict(iter(coefficients.groupby(["estimand", "tau"])))
     for target, outcome in outcomes.items():
+        _, tau = target
         arms = [group.estimate(target) for group in trial.by_arm]
         effects = list(nonparametric_effects(trial, arms, covariates))
         effects += regression_effects(trial, coefficients_at[target], model.link)
         if model.satterthwaite:
             effects += satterthwaite_effects(trial, outcome, target, model)
-        if strata:
+        if strata and not strata.short_of(tau):
             effects += stratified_effects(trial, strata.by_arm(target))
         if model.marginal:
             effects += marginal_effects(trial, arms, outcome, target, model)

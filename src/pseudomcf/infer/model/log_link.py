@@ -6,12 +6,15 @@ With the mean m_i = exp(b'X_i) of the outcome y_i, it solves
     sum of X_i (y_i - m_i) = 0        if it is the mean (Wedderburn 1974, Biometrika 61:439).
 """
 
+from collections.abc import Sequence
+from itertools import compress
 from typing import Literal
 
 import numpy as np
 
 from pseudomcf.arrays import Floats
 from pseudomcf.errors import AnalysisError
+from pseudomcf.estimate.newton import furthest_reaching
 from pseudomcf.labels import how_to_merge
 
 Variance = Literal["constant", "mean"]
@@ -20,11 +23,12 @@ VARIANCES: tuple[Variance, ...] = ("constant", "mean")
 _MOST_ITERATIONS = 200
 
 
-def solve_log_link(outcome: Floats, basis: Floats, variance: Variance) -> Floats:
+def solve_log_link(outcome: Floats, basis: Floats, variance: Variance) -> tuple[Floats, bool]:
     """Newton's method for the mean exp(basis @ coefficients). `basis` is orthonormal and spans the constant.
 
     The root minimizes the sum of squares or, if the variance is the mean, the negative of Poisson's
     quasi-likelihood. That is convex whatever the outcomes' signs, so it has at most one minimum.
+    Returns the coefficients at which the search ended, and whether they are the root.
     """
     if outcome.mean() <= 0:
         raise AnalysisError("The log link needs a positive mean pseudo-value; use `link: identity`.")
@@ -49,13 +53,13 @@ def solve_log_link(outcome: Floats, basis: Floats, variance: Variance) -> Floats
             break
         step = np.linalg.solve(curvature, score)
         if np.abs(basis @ step).max() < 1e-9:
-            return np.asarray(coefficients + step + constant * np.log(size))
+            return np.asarray(coefficients + step + constant * np.log(size)), True
         current = loss(coefficients)
         rounding_error = 1e-12 * (abs(current) + len(outcome))
         while loss(coefficients + step) > current + rounding_error:
             step /= 2
         coefficients = coefficients + step
-    raise unstable("did not converge: the fitted mean of some subjects heads for 0", variance)
+    return coefficients, False
 
 
 def _derivatives(outcome: Floats, mean: Floats, basis: Floats, variance: Variance) -> tuple[Floats, Floats]:
@@ -66,6 +70,11 @@ def _derivatives(outcome: Floats, mean: Floats, basis: Floats, variance: Varianc
     if np.linalg.eigvalsh(curvature)[0] <= 0:  # Newton's step need not descend here; Gauss-Newton's does.
         curvature = (basis.T * mean**2) @ basis
     return basis.T @ (mean * (outcome - mean)), curvature
+
+
+def terms_at_fault(direction: Floats, matrix: Floats, names: Sequence[str]) -> str:
+    """Given the `direction` in which the coefficients run off."""
+    return ", ".join(compress(names, furthest_reaching(direction, matrix)))
 
 
 def unstable(symptom: str, variance: Variance) -> AnalysisError:

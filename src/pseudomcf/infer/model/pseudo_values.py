@@ -12,6 +12,7 @@ from pseudomcf.config.editions import in_force
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.censoring import CensoringTerms, CensoringWeights, censoring_sets
 from pseudomcf.estimate.estimands import time_kernel
+from pseudomcf.estimate.newton import NoSolutionError
 from pseudomcf.estimate.pseudo import Method
 from pseudomcf.infer.design import Design, covariate_design
 from pseudomcf.infer.model.log_link import Variance
@@ -123,13 +124,16 @@ class PseudoValueEstimator:
         terms = CensoringTerms.of(self.censoring_design.matrix, blocks, sets)
         try:
             return CensoringWeights.fit(cohort, sets, terms, self.options.cap)
-        except AnalysisError as error:
+        except NoSolutionError as error:
             several_blocks = blocks.any()
-            where = " within some arm" if several_blocks else ""
+            names = [self.censoring_design.names[column] for column in terms.covariate]
+            if several_blocks:
+                arms = [self.trial.arms[block] for block in terms.block]
+                names = [f"{name} in arm {arm}" for name, arm in zip(names, arms, strict=True)]
             remedy = " Or set `censoring_model: common`." if several_blocks else ""
             raise AnalysisError(
                 f"The Cox model of the {len(sets.failing)} censorings before tau = {tau:g} has no "
-                f"finite, unique solution in the terms {', '.join(self.censoring_design.names)}{where}. "
+                f"finite, unique solution for {error.terms(names)}. "
                 "The usual causes are collinear terms and a level in which nobody is censored: merge "
                 f"levels, or list fewer `censoring_covariates`.{remedy}{how_to_merge()}"
             ) from error

@@ -23,7 +23,7 @@ from pseudomcf.arrays import Floats
 from pseudomcf.config.editions import in_force
 from pseudomcf.errors import AnalysisError
 from pseudomcf.infer.intervals import wald
-from pseudomcf.infer.model.log_link import Variance, solve_log_link, unstable
+from pseudomcf.infer.model.log_link import Variance, solve_log_link, terms_at_fault, unstable
 from pseudomcf.labels import how_to_merge
 
 Link = Literal["identity", "log"]
@@ -114,15 +114,21 @@ def fit(
         sensitivity = np.linalg.solve(r, q.mT)
     else:
         chosen: Variance = in_force("variance", variance)
-        estimate = np.linalg.solve(r, solve_log_link(outcome, q, chosen))
+        on_basis, converged = solve_log_link(outcome, q, chosen)
+        estimate = np.linalg.solve(r, on_basis)
+        if not converged:
+            terms = terms_at_fault(estimate, matrix, names)
+            raise unstable(f"did not converge in {terms}: some subjects' fitted mean heads for 0", chosen)
         fitted = np.exp(matrix @ estimate)
         if chosen == "mean":
             working_variance = fitted
         # V^-1/2 D takes the place of the design, as in weighted least squares.
         q, r = np.linalg.qr(matrix * (fitted / np.sqrt(working_variance))[:, None])
-        if _leverage(q).max() > FULL_LEVERAGE:
-            raise unstable("rests on one subject (leverage 1)", chosen)
         sensitivity = np.linalg.solve(r, q.T) / np.sqrt(working_variance)
+        leverage = _leverage(q)
+        if leverage.max() > FULL_LEVERAGE:
+            terms = terms_at_fault(sensitivity[:, leverage.argmax()], matrix, names)
+            raise unstable(f"rests on one subject (leverage 1) for {terms}", chosen)
     residual = outcome - fitted
     fits_exactly = np.abs(residual).max(axis=-1) <= 1e-11 * np.abs(outcome).max(axis=-1)
     if fits_exactly.any():

@@ -6,7 +6,7 @@ are held fixed, so its variance is the sum of w_s^2 variance_s.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, compress
 from typing import Self
 
 import numpy as np
@@ -20,6 +20,7 @@ from pseudomcf.infer.intervals import wald
 from pseudomcf.infer.trial import Group, Target, Trial, require_follow_up, stack
 from pseudomcf.labels import ARM, how_to_merge
 from pseudomcf.review import combine, finding
+from pseudomcf.wording import listed
 
 ALL_STRATA = "All strata"
 _FEW_SUBJECTS = 5
@@ -41,13 +42,14 @@ class Strata:
         cells = [groups[first : first + count] for first in range(0, len(groups), count)]
         return cls(names, np.bincount(codes) / len(codes), cells)
 
-    def by_cell(self, target: Target) -> list[list[ArmEstimate]]:
-        _, tau = target
-        require_follow_up(chain.from_iterable(self.cells), tau)
-        return [[cell.estimate(target) for cell in arm] for arm in self.cells]
+    def short_of(self, tau: float) -> list[Group]:
+        """The cells whose curves are unknown at tau. With any, there is no stratified estimate."""
+        return [cell for cell in chain.from_iterable(self.cells) if not cell.reaches(tau)]
 
     def by_arm(self, target: Target) -> list[ArmEstimate]:
-        return [self.average(cells) for cells in self.by_cell(target)]
+        _, tau = target
+        require_follow_up(chain.from_iterable(self.cells), tau)
+        return [self.average([cell.estimate(target) for cell in arm]) for arm in self.cells]
 
     def average(self, cells: list[ArmEstimate]) -> ArmEstimate:
         size = sum(len(cell.influence) for cell in cells)
@@ -88,27 +90,46 @@ def require_each_cell(trial: Trial, codes: Indices, names: list[str], least: int
     return sizes
 
 
-def strata_table(
-    trial: Trial, columns: Sequence[str], wanted: Sequence[Target], confidence: float
-) -> pd.DataFrame:
-    """Each arm's estimate in each stratum, then its weighted average."""
-    strata = Strata.of(trial, columns)
+def strata_table(trial: Trial, strata: Strata, wanted: Sequence[Target], confidence: float) -> pd.DataFrame:
+    """Each arm's estimate in each stratum that reaches tau and then, if all do, its weighted average."""
+    require_follow_up(trial.by_arm, max(tau for _, tau in wanted))
 
-    def block(arm: str, cells: list[ArmEstimate]) -> pd.DataFrame:
-        found = [*cells, strata.average(cells)]
-        labels = {"arm": arm, "stratum": [*strata.names, ALL_STRATA], "weight": [*strata.weights, 1.0]}
+    def block(arm: str, cells: list[Group], target: Target) -> pd.DataFrame:
+        _, tau = target
+        reached = [cell.reaches(tau) for cell in cells]
+        found = [cell.estimate(target) for cell in compress(cells, reached)]
+        names = list(compress(strata.names, reached))
+        weights = list(compress(strata.weights, reached))
+        if not strata.short_of(tau):
+            found.append(strata.average(found))
+            names.append(ALL_STRATA)
+            weights.append(1.0)
+        labels = {"arm": arm, "stratum": names, "weight": weights}
         sizes = {"subjects": [len(cell.influence) for cell in found]}
         values = wald([cell.value for cell in found], [cell.se for cell in found], confidence)
         return pd.DataFrame(labels | sizes | values).drop(columns="p_value")
 
     blocks = []
     for target in wanted:
-        for arm, cells in zip(trial.arms, strata.by_cell(target), strict=True):
-            blocks.append((target, block(arm, cells)))
+        for arm, cells in zip(trial.arms, strata.cells, strict=True):
+            blocks.append((target, block(arm, cells, target)))
     return stack(blocks)
 
 
-def review_strata(table: pd.DataFrame) -> pd.DataFrame:
+def review_short_strata(strata: Strata, taus: Sequence[float]) -> pd.DataFrame:
+    """One warning, however many cells and truncation times there are."""
+    lost = [f"{tau:g}" for tau in taus if strata.short_of(tau)]
+    if not lost:
+        return combine([])
+    cells = "; ".join(cell.name for cell in strata.short_of(max(taus)))
+    message = (
+        f"There is no stratified estimate at tau = {listed(lost, 'or')}, as follow-up ends sooner in "
+        f"{cells}. Merge strata, or list fewer `strata`."
+    )
+    return finding("short_stratum", "warning", message)
+
+
+def review_small_strata(table: pd.DataFrame) -> pd.DataFrame:
     small = table.loc[table["subjects"] < _FEW_SUBJECTS, "stratum"].unique()
     message = (
         f"An arm has fewer than {_FEW_SUBJECTS} subjects in the stratum {{}}, so the stratified standard "

@@ -65,8 +65,7 @@ class Replicator:
         self.model = model
         self.regressions = regressions
         self.tau = target[1]
-        if model.strata:
-            Strata.of(trial, model.strata).by_cell(target)  # refuses strata without an estimate
+        self.has_stratified = bool(model.strata) and not Strata.of(trial, model.strata).short_of(self.tau)
         self.kernel = time_kernel(trial.cohort.times, *target)
         self.stratum = stratum_codes(trial, model.strata)[0]
         self.stratum_weights = np.bincount(self.stratum) / len(self.stratum)
@@ -82,7 +81,7 @@ class Replicator:
         means = [point_estimate(table, self.kernel) for table in sample.tables]
         found.empty = min(means) == 0
         found.values |= _contrasts("nonparametric", means)
-        if self.model.strata:
+        if self.has_stratified:
             stratified = [self._stratified(sample, code, found) for code in arms]
             found.values |= _contrasts("stratified", stratified)
         if self.covariates.terms and len(arms) > 1:

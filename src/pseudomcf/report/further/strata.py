@@ -1,5 +1,6 @@
 """The stratified estimates."""
 
+from pseudomcf.infer.model.strata import ALL_STRATA
 from pseudomcf.numbers import fixed
 from pseudomcf.report.further import strata_offers as offers
 from pseudomcf.report.further.shared import TWO_SIDED, both_scales, both_scales_columns, names, not_applied
@@ -8,15 +9,24 @@ from pseudomcf.report.trial.results import Results
 from pseudomcf.report.trial.tables import columns, estimate_cell
 from pseudomcf.wording import capitalised
 
+_SHORT = "There is no stratified estimate: in some stratum, an arm's follow-up ends before this time."
+
+
+def _effect_row(results: Results, arm: str) -> Row:
+    return Row([results.contrast(arm), *both_scales(results, arm, "stratified")])
+
 
 def section(results: Results) -> Section:
     by = names(results, results.analysis.strata)
     notes = ["Not adjusted for any covariate but the strata.", *not_applied(results, weights=True)]
+    is_estimated = bool(results.rows("strata", stratum=ALL_STRATA))
+    if not is_estimated:
+        notes.append(_SHORT)
     effects = Table(
         offers.EFFECTS.name,
         f"Treatment effect stratified by {by}: {results.quantity}",
         both_scales_columns(results),
-        [Row([results.contrast(arm), *both_scales(results, arm, "stratified")]) for arm in results.effects],
+        [_effect_row(results, arm) for arm in results.effects if is_estimated],
         [results.definition, TWO_SIDED, *notes],
     )
     rows = [
@@ -38,11 +48,13 @@ def section(results: Results) -> Section:
         rows,
         [results.definition, "CI: confidence interval.", *notes],
         results.tables["strata"],
-        folded=bool(results.effects),
+        folded=bool(effects.rows),
     )
     text = "The primary result and the curves are not stratified."
     if results.effects:
         text += " The regressions allow for a stratum only if it is among their covariates."
+    if not is_estimated:
+        text += f" {_SHORT}"
     methods = (
         f"Strata are the combinations of {by}. An arm's stratified estimate is the average of its "
         "nonparametric estimates in the strata, weighted by the strata's sizes over all arms. The weights "
