@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from pseudomcf.api.modelling import compare as compare
     from pseudomcf.api.modelling import coefficients as coefficients
     from pseudomcf.api.estimation import pseudo_values as pseudo_values
-    from pseudomcf.api.modelling import regress as regress
+    from pseudomcf.api.regression import regress as regress
+    from pseudomcf.api.regression import influence as influence
     from pseudomcf.api.estimation import mcf_curve as mcf_curve
     from pseudomcf.api.estimation import arm_estimates as arm_estimates
     from pseudomcf.api.effects import resample as resample

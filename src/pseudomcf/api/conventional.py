@@ -4,12 +4,13 @@ from collections.abc import Hashable, Sequence
 
 import pandas as pd
 
+from pseudomcf.api.arrow import Frame
 from pseudomcf.api.options import Missing, Prepared, checked_analysis, trial_for
 
 
 def conventional_analyses(
-    records: pd.DataFrame,
-    subjects: pd.DataFrame | None = None,
+    records: Frame,
+    subjects: Frame | None = None,
     *,
     reference: Hashable | None = None,
     covariates: Sequence[str] = (),

@@ -7,17 +7,18 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from pseudomcf.api.frames import checked_tau, numbers, refuse_rows, require_columns
+from pseudomcf.api.arrow import Frame, as_pandas
+from pseudomcf.api.frames import checked_tau, flags
 from pseudomcf.api.options import Options, Prepared, Scale, prepare
 from pseudomcf.api.subjects import aligned
 from pseudomcf.config.strategies import OTHER, TERMINAL, WITHDREW
-from pseudomcf.errors import DataError
+from pseudomcf.errors import ConfigError, DataError
 from pseudomcf.infer.trial import Trial
 
 
 def dropout_sensitivity(
-    records: pd.DataFrame,
-    subjects: pd.DataFrame,
+    records: Frame,
+    subjects: Frame,
     *,
     tau: float,
     reference: Hashable,
@@ -25,7 +26,8 @@ def dropout_sensitivity(
     withdrew: str = "withdrew",
     scale: Scale = "difference",
     margin: float | None = None,
-    replicates: int = 1000,
+    bootstrap: int | None = None,
+    replicates: int | None = None,
     seed: int = 1,
     **options: Unpack[Options],
 ) -> dict[str, pd.DataFrame]:
@@ -47,8 +49,8 @@ def dropout_sensitivity(
     margin : float, optional
         The largest acceptable difference or ratio. The tipping points are then those of the test of
         non-inferiority, and not of no difference.
-    replicates : int, default 1000
-        Bootstrap samples, at least 100.
+    bootstrap, replicates : int, optional
+        Two names for the number of bootstrap samples: at least 100, and 1000 if unset.
     seed : int, default 1
         Of the bootstrap.
     **options
@@ -77,7 +79,7 @@ def dropout_sensitivity(
     >>> records, subjects = pseudomcf.simulate_trial(300, events=rate, dropout=0.2, duration=4, seed=1)
     >>> subjects["withdrew"] = subjects["subject"].isin(records.query("status == 0 and time < 4")["subject"])
     >>> tables = pseudomcf.dropout_sensitivity(
-    ...     records, subjects, tau=3, reference="Control", deltas=[1, 2], within=["arm"], replicates=200
+    ...     records, subjects, tau=3, reference="Control", deltas=[1, 2], within=["arm"], bootstrap=200
     ... )
     >>> tables["dropout"][["assumption", "delta", "reference_delta", "estimate"]].round(2)
             assumption  delta  reference_delta  estimate
@@ -87,7 +89,13 @@ def dropout_sensitivity(
     3            delta    2.0              2.0     -1.87
     4  reference_based    1.0              1.0     -1.43
     """
-    dropout = {"deltas": np.ravel(deltas).tolist(), "replicates": replicates}
+    if bootstrap is not None and replicates is not None:
+        raise ConfigError("bootstrap and replicates are one number. Give bootstrap alone.")
+    samples = replicates if bootstrap is None else bootstrap
+    dropout = {"deltas": np.ravel(deltas).tolist()}
+    if samples is not None:
+        dropout["replicates"] = samples
+    subjects = as_pandas(subjects, "subjects")
     trial, analysis = prepare(
         records,
         subjects,
@@ -109,10 +117,7 @@ def dropout_sensitivity(
 
 def _reasons(trial: Trial, subjects: pd.DataFrame, column: str) -> pd.Categorical:
     """Why each subject's follow-up ended. One who died did not withdraw, whatever the column says."""
-    require_columns(subjects, "subjects", [column])
-    table = aligned(subjects, trial.subjects)
-    flag = numbers(table, "subjects", column, "True or False")
-    refuse_rows(table, "subjects", column, (flag != 0) & (flag != 1), "must be True or False")
-    if not flag.any():
+    withdrew = flags(aligned(subjects, trial.subjects), "subjects", column)
+    if not withdrew.any():
         raise DataError(f"subjects, column {column!r}: nobody withdrew, so there is nothing to vary.")
-    return pd.Categorical(np.select([trial.cohort.terminal, flag == 1], [TERMINAL, WITHDREW], OTHER))
+    return pd.Categorical(np.select([trial.cohort.terminal, withdrew], [TERMINAL, WITHDREW], OTHER))

@@ -8,6 +8,7 @@ from typing import Unpack
 
 import pandas as pd
 
+from pseudomcf.api.arrow import Frame, as_pandas
 from pseudomcf.api.frames import EVENT, checked_tau, refuse_rows, require_columns
 from pseudomcf.api.options import Options, Prepared, Scale, prepare
 from pseudomcf.errors import ConfigError
@@ -17,8 +18,8 @@ from pseudomcf.labels import sorted_levels
 
 
 def resample(
-    records: pd.DataFrame,
-    subjects: pd.DataFrame | None = None,
+    records: Frame,
+    subjects: Frame | None = None,
     *,
     tau: float,
     reference: Hashable | None = None,
@@ -94,8 +95,8 @@ def resample(
 
 
 def subgroup_effects(
-    records: pd.DataFrame,
-    subjects: pd.DataFrame,
+    records: Frame,
+    subjects: Frame,
     *,
     tau: float | Sequence[float],
     reference: Hashable,
@@ -151,8 +152,8 @@ def subgroup_effects(
 
 
 def effect_curve(
-    records: pd.DataFrame,
-    subjects: pd.DataFrame,
+    records: Frame,
+    subjects: Frame,
     *,
     tau: float | Sequence[float],
     reference: Hashable,
@@ -196,8 +197,8 @@ def effect_curve(
 
 
 def joint_fit(
-    records: pd.DataFrame,
-    subjects: pd.DataFrame | None = None,
+    records: Frame,
+    subjects: Frame | None = None,
     *,
     tau: Sequence[float],
     reference: Hashable | None = None,
@@ -240,8 +241,8 @@ def joint_fit(
 
 
 def component_shares(
-    records: pd.DataFrame,
-    subjects: pd.DataFrame,
+    records: Frame,
+    subjects: Frame,
     *,
     tau: float | Sequence[float],
     reference: Hashable,
@@ -278,6 +279,7 @@ def component_shares(
     2     unadjusted     early     -1.05   0.56
     3     unadjusted      late     -0.83   0.44
     """
+    records = as_pandas(records, "records")
     trial, analysis = prepare(records, subjects, reference, options, tau=tau)
     require_columns(records, "records", ["component"])
     events = records[(records["status"] == EVENT).to_numpy()]

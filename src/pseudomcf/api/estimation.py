@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from pseudomcf.api.arrow import Frame, as_pandas
 from pseudomcf.api.frames import (
     checked_tau,
     cohort_from_records,
@@ -13,8 +14,15 @@ from pseudomcf.api.frames import (
     require_confidence,
 )
 from pseudomcf.api.options import Prepared, checked_analysis, require_choice_or_unset, trial_for, warn_of
-from pseudomcf.api.subjects import aligned, first_arm, trial_from_frames
-from pseudomcf.errors import DataError
+from pseudomcf.api.subjects import (
+    aligned,
+    arm_codes,
+    as_names,
+    baseline_columns,
+    first_arm,
+    trial_from_frames,
+)
+from pseudomcf.errors import ConfigError, DataError
 from pseudomcf.estimate.cohort import Cohort, Ties
 from pseudomcf.estimate.estimands import ESTIMANDS, Estimand
 from pseudomcf.estimate.pseudo import METHODS, Method
@@ -22,15 +30,17 @@ from pseudomcf.infer.model.by_arm import arms_table, curves_table
 from pseudomcf.infer.trial import Group, Trial, group_pseudo_values, require_follow_up, targets
 from pseudomcf.infer.warnings.assumptions import review_counts
 from pseudomcf.infer.warnings.default_bias import review_group_ties
+from pseudomcf.labels import ARM
 
 
 def pseudo_values(
-    records: pd.DataFrame,
+    records: Frame,
     tau: float,
     estimand: Estimand = "aumcf",
     method: Method = "influence",
     *,
-    within: pd.Series | None = None,
+    subjects: Frame | None = None,
+    within: Sequence[str] | pd.Series | None = None,
     ties: Ties | None = None,
     first_only: bool = False,
 ) -> pd.Series:
@@ -44,9 +54,10 @@ def pseudo_values(
         As in `compare`.
     tau : float
         The truncation time.
-    within : Series, optional
-        A group for each subject, indexed by subject. The values are then computed group by group instead of
-        pooled.
+    subjects : DataFrame, optional
+        As in `compare`. Only `within` uses it.
+    within : list of str, optional
+        As in `compare`. A Series of groups, indexed by subject, does too.
 
     Returns
     -------
@@ -70,10 +81,10 @@ def pseudo_values(
     require_choice("method", method, METHODS)
     require_choice_or_unset("ties", ties)
     tau = checked_tau(tau)
-    index, cohort = cohort_from_records(records, first_only)
+    index, cohort = cohort_from_records(as_pandas(records, "records"), first_only)
     if ties:
         cohort = replace(cohort, ties=ties)
-    groups = _groups(index, cohort, within)
+    groups = _groups(index, cohort, _grouping(index, subjects, within))
     require_follow_up(groups, tau)
     target = (estimand, tau)
     warn_of(review_counts(groups, [target]))
@@ -83,20 +94,34 @@ def pseudo_values(
     return pd.Series(values, index, name="pseudo_value", copy=False)
 
 
-def _groups(subjects: pd.Index, cohort: Cohort, within: pd.Series | None) -> list[Group]:
-    if within is None:
+def _grouping(
+    index: pd.Index, subjects: Frame | None, within: Sequence[str] | pd.Series | None
+) -> pd.DataFrame:
+    """The columns whose combinations are the groups, in the order of `index`."""
+    if isinstance(within, pd.Series):
+        if within.isna().any():
+            raise DataError("within must be a Series indexed by subject, with a group for every subject.")
+        given = within.rename_axis("subject").to_frame("group")
+        return aligned(given, index, "within, indexed by subject,")
+    names = [] if within is None else as_names(within)
+    if not names:
+        return pd.DataFrame(index=index)
+    if subjects is None:
+        raise ConfigError("within names columns of subjects, so subjects is needed too.")
+    return baseline_columns(aligned(subjects, index), [], [], names, "refuse")
+
+
+def _groups(index: pd.Index, cohort: Cohort, grouping: pd.DataFrame) -> list[Group]:
+    if grouping.columns.empty:
         return [Group("the records", np.arange(cohort.size), cohort)]
-    if not isinstance(within, pd.Series) or within.isna().any():
-        raise DataError("within must be a Series indexed by subject, with a group for every subject.")
-    given = within.rename_axis("subject").to_frame("group")
-    baseline = aligned(given, subjects, "within, indexed by subject,")
-    one_arm = np.zeros(cohort.size, dtype=np.intp)
-    return Trial(subjects, one_arm, [""], cohort, baseline).groups(["group"])
+    by_arm = grouping.filter([ARM])
+    arm, arms = arm_codes(by_arm, first_arm(by_arm))
+    return Trial(index, arm, arms, cohort, grouping).groups(list(grouping.columns))
 
 
 def mcf_curve(
-    records: pd.DataFrame,
-    subjects: pd.DataFrame | None = None,
+    records: Frame,
+    subjects: Frame | None = None,
     *,
     ties: Ties | None = None,
     first_only: bool = False,
@@ -136,13 +161,15 @@ def mcf_curve(
     """
     require_confidence(confidence)
     require_choice_or_unset("ties", ties)
+    if subjects is not None:
+        subjects = as_pandas(subjects, "subjects")
     trial = trial_from_frames(records, subjects, first_arm(subjects), first_only=first_only)
     return curves_table(trial.with_ties(ties), confidence)
 
 
 def arm_estimates(
-    records: pd.DataFrame,
-    subjects: pd.DataFrame | None = None,
+    records: Frame,
+    subjects: Frame | None = None,
     *,
     tau: float | Sequence[float],
     strata: Sequence[str] = (),
@@ -180,6 +207,8 @@ def arm_estimates(
     3    aumcf  3.0  Control       150      4.21  0.26   3.71   4.71
     """
     analysis = checked_analysis(tau, strata=strata, ties=ties, confidence=confidence)
+    if subjects is not None:
+        subjects = as_pandas(subjects, "subjects")
     trial = trial_for(records, subjects, first_arm(subjects), analysis, first_only)
     require_follow_up(trial.by_arm, max(analysis.tau))
     wanted = targets(analysis.tau)

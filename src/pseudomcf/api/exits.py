@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pseudomcf.api.frames import CENSORED, EVENT, TERMINAL, numbers, refuse_rows, require_columns, warn
+from pseudomcf.api.frames import CENSORED, EVENT, TERMINAL, numbers, refuse_rows, warn
 from pseudomcf.arrays import Flags
 from pseudomcf.config.progression import Confirmation
 from pseudomcf.derive.assessments import Days, Relapses, follows_relapse
@@ -17,17 +17,16 @@ _DAYS = ("end", "terminal", "cutoff")
 
 
 def subject_index(subjects: pd.DataFrame) -> pd.Index:
-    require_columns(subjects, "subjects", ["subject"])
     names = subjects["subject"]
     wrong = (names.isna() | names.duplicated()).to_numpy()
     refuse_rows(subjects, "subjects", "subject", wrong, "must be present and unique")
-    if not any(name in subjects for name in _DAYS):
-        raise DataError(f"subjects has none of the columns {', '.join(_DAYS)}.")
     index: pd.Index = pd.Index(names)
     return index
 
 
 def exits_from(subjects: pd.DataFrame | None, withdrew: Flags) -> Exits:
+    if subjects is not None and not any(name in subjects for name in _DAYS):
+        raise DataError(f"subjects has none of the columns {', '.join(_DAYS)}.")
     table = pd.DataFrame({"withdrew": withdrew})
     for name in _DAYS:
         day = np.full(len(withdrew), np.nan)

@@ -115,8 +115,6 @@ def warn(message: str) -> None:
 
 
 def require_columns(frame: pd.DataFrame, name: str, columns: Sequence[str]) -> None:
-    if not isinstance(frame, pd.DataFrame):
-        raise DataError(f"{name} must be a pandas DataFrame, not {type(frame).__name__}.")
     present = frame.columns.tolist()
     for column in columns:
         if column not in frame:
@@ -133,6 +131,13 @@ def numbers(frame: pd.DataFrame, name: str, column: str, expected: str = "number
     if not pd.api.types.is_numeric_dtype(values):
         raise DataError(f"{name}, column {column!r}: must hold {expected}, not {frame[column].dtype}.")
     return _floats(values)
+
+
+def flags(frame: pd.DataFrame, name: str, column: str) -> Flags:
+    require_columns(frame, name, [column])
+    flag = numbers(frame, name, column, "True or False")
+    refuse_rows(frame, name, column, (flag != 0) & (flag != 1), "must be True or False")
+    return np.equal(flag, 1)
 
 
 def _floats(values: pd.Series) -> Floats:
@@ -168,6 +173,9 @@ def require_flag(name: str, value: Any) -> None:
 
 
 def checked_tau(tau: Any) -> float:
+    """A list of one time is that time, as other functions take a list."""
+    if isinstance(tau, list | tuple) and len(tau) == 1:
+        (tau,) = tau
     if isinstance(tau, bool) or not isinstance(tau, Real) or not 0 < float(tau) < math.inf:
         raise ConfigError(f"tau must be a positive, finite number, not {tau!r}.")
     return float(tau)

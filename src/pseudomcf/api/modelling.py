@@ -1,104 +1,23 @@
-"""Regression on pseudo-values, and the comparison of methods."""
+"""The comparison of methods, and the regressions' coefficients, from records."""
 
 from collections.abc import Hashable, Sequence
 from typing import Unpack
 
-import numpy as np
 import pandas as pd
 
-from pseudomcf.api.frames import require_choice, require_confidence
-from pseudomcf.api.options import Missing, Options, Scale, prepare, require_choice_or_unset, warn_of
-from pseudomcf.api.subjects import aligned, arm_codes, as_names, baseline_columns
-from pseudomcf.arrays import Floats
-from pseudomcf.errors import DataError
+from pseudomcf.api.arrow import Frame
+from pseudomcf.api.options import Missing, Options, Scale, prepare
 from pseudomcf.estimate.cohort import Ties
 from pseudomcf.estimate.estimands import Estimand
 from pseudomcf.estimate.pseudo import Method
-from pseudomcf.infer.design import arm_design, covariate_design
 from pseudomcf.infer.model.log_link import Variance
 from pseudomcf.infer.model.pseudo_values import CensoringModel
-from pseudomcf.infer.model.regression import SE_TYPES, Link, SeType, fit
-from pseudomcf.infer.warnings.default_bias import review_variance
-
-
-def regress(
-    pseudo_values: pd.Series,
-    subjects: pd.DataFrame,
-    *,
-    reference: Hashable | None = None,
-    covariates: Sequence[str] = (),
-    categorical: Sequence[str] = (),
-    standardize: bool = True,
-    missing: Missing = "refuse",
-    link: Link = "identity",
-    variance: Variance | None = None,
-    se: SeType = "hc3",
-    confidence: float = 0.95,
-) -> pd.DataFrame:
-    """Regress pseudo-values on the arm and on covariates.
-
-    Parameters
-    ----------
-    pseudo_values : Series
-        A value for each subject, indexed by subject.
-    subjects : DataFrame
-        As in `compare`. Without the column arm, the model has no term for it.
-    reference, covariates, categorical, missing, variance, se, confidence
-        As in `compare`.
-    standardize : bool, default True
-        Whether numeric covariates of more than two values are centred, and count in standard deviations.
-    link : {"identity", "log"}, default "identity"
-        With "log", the coefficients are log ratios.
-
-    Returns
-    -------
-    DataFrame
-        A row a term. Tests and intervals use t on `df` degrees of freedom.
-        Columns: term, se_type, estimate, se, lower, upper, p_value, df.
-
-    Examples
-    --------
-    >>> import pseudomcf
-    >>> rate = {"rate": 1, "arm_ratio": 0.6, "covariate_ratio": 1.5}
-    >>> records, subjects = pseudomcf.simulate_trial(300, events=rate, death=0.1, duration=4, seed=1)
-    >>> values = pseudomcf.pseudo_values(records, tau=3, within=subjects.set_index("subject")["arm"])
-    >>> fit = pseudomcf.regress(values, subjects, reference="Control", covariates=["Z"])
-    >>> fit[["term", "estimate", "se", "lower", "upper"]].round(2)
-              term  estimate    se  lower  upper
-    0    intercept      4.19  0.25   3.70   4.68
-    1  arm[Active]     -1.84  0.32  -2.47  -1.22
-    2            Z      0.98  0.14   0.70   1.27
-    """
-    require_choice("link", link, ["identity", "log"])
-    require_choice_or_unset("variance", variance)
-    require_choice("se", se, SE_TYPES)
-    require_confidence(confidence)
-    outcome = _checked_values(pseudo_values)
-    table = aligned(subjects, pseudo_values.index)
-    baseline = baseline_columns(table, as_names(covariates), as_names(categorical), [], missing)
-    arm, arms = arm_codes(table, reference)
-    design = arm_design(arm, arms) + covariate_design(baseline, standardize)
-    fitted = fit(outcome, design.matrix, design.names, link, variance)
-    if link == "log" and variance is None:
-        warn_of(review_variance({"": outcome}, design))
-    return fitted.table(confidence, [se])
-
-
-def _checked_values(pseudo_values: pd.Series) -> Floats:
-    if not isinstance(pseudo_values, pd.Series) or pseudo_values.index.has_duplicates:
-        raise DataError("pseudo_values must be a Series with one value a subject, indexed by subject.")
-    values = pd.to_numeric(pseudo_values, errors="coerce").to_numpy(float, na_value=np.nan)
-    without_value = pseudo_values.index[~np.isfinite(values)]
-    if len(without_value):
-        raise DataError(f"pseudo_values: subject {without_value[0]} has no finite value.")
-    if not values.any():
-        raise DataError("Every pseudo-value is 0: there are no events before tau.")
-    return values
+from pseudomcf.infer.model.regression import SeType
 
 
 def compare(
-    records: pd.DataFrame,
-    subjects: pd.DataFrame,
+    records: Frame,
+    subjects: Frame,
     *,
     tau: float | Sequence[float],
     reference: Hashable,
@@ -224,8 +143,8 @@ def compare(
 
 
 def coefficients(
-    records: pd.DataFrame,
-    subjects: pd.DataFrame,
+    records: Frame,
+    subjects: Frame,
     *,
     tau: float | Sequence[float],
     reference: Hashable | None = None,

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from pseudomcf.analyses.base import Tables
 from pseudomcf.analyses.registry import Context, Outcome, run_in_order, settings_of, with_prerequisites
+from pseudomcf.api.arrow import Frame
 from pseudomcf.api.frames import checked_taus, require_choice, require_confidence, warn
 from pseudomcf.api.subjects import as_names, require_missing_rule, trial_from_frames
 from pseudomcf.config.analysis import Analysis
@@ -18,13 +19,14 @@ from pseudomcf.estimate.estimands import ESTIMANDS, Estimand
 from pseudomcf.estimate.pseudo import METHODS, Method
 from pseudomcf.infer.model.log_link import VARIANCES, Variance
 from pseudomcf.infer.model.pseudo_values import CENSORING_MODELS, CensoringModel
-from pseudomcf.infer.model.regression import SE_TYPES, SeType
+from pseudomcf.infer.model.regression import SE_TYPES, Link, SeType
 from pseudomcf.infer.trial import Trial
 from pseudomcf.review import describe_warnings
 
 Scale = Literal["difference", "ratio"]
 Missing = Literal["refuse", "impute"]
 
+_LINKS: dict[Scale, Link] = {"difference": "identity", "ratio": "log"}
 _CHOICES = {"estimand": ESTIMANDS, "method": METHODS, "se": SE_TYPES}
 _UNSET_CHOICES = {"variance": VARIANCES, "censoring_model": CENSORING_MODELS, "ties": TIES}
 _NAMES = ("covariates", "categorical", "within", "censoring_covariates", "strata", "subgroups")
@@ -67,8 +69,8 @@ class Prepared(NamedTuple):
 
 
 def prepare(
-    records: pd.DataFrame,
-    subjects: pd.DataFrame | None,
+    records: Frame,
+    subjects: Frame | None,
     reference: Hashable | None,
     options: Mapping[str, Any],
     **settings: Any,
@@ -89,7 +91,7 @@ def prepare(
 
 def checked_analysis(tau: Any, scale: Scale = "difference", **settings: Any) -> Analysis:
     """Arguments pass through the config's model, so that both refuse the same combinations."""
-    require_choice("scale", scale, ["difference", "ratio"])
+    require_choice("scale", scale, list(_LINKS))
     for name in _CHOICES.keys() & settings.keys():
         require_choice(name, settings[name], _CHOICES[name])
     for name in _UNSET_CHOICES:
@@ -103,7 +105,7 @@ def checked_analysis(tau: Any, scale: Scale = "difference", **settings: Any) -> 
     settings |= {name: as_names(settings[name]) for name in _NAMES if name in settings}
     if "method" in settings:
         settings["pseudo_values"] = settings.pop("method")
-    settings["link"] = "log" if scale == "ratio" else "identity"
+    settings["link"] = _LINKS[scale]
     settings["tau"] = checked_taus(tau)
     try:
         return Analysis(**settings)
@@ -132,14 +134,26 @@ def _complaints(error: ValidationError) -> Iterator[tuple[list[str], str]]:
             yield keys, found["msg"]
 
 
+def link_of(scale: Scale | None, link: Link | None = None) -> Link:
+    """The link that `scale` stands for. `regress` was released with `link`, which says the same."""
+    if link is not None:
+        require_choice("link", link, list(_LINKS.values()))
+    if scale is None:
+        return link or "identity"
+    require_choice("scale", scale, list(_LINKS))
+    if link not in (None, _LINKS[scale]):
+        raise ConfigError(f"scale={scale!r} and link={link!r} contradict each other. Give scale alone.")
+    return _LINKS[scale]
+
+
 def require_choice_or_unset(name: str, value: Any) -> None:
     if value is not None:
         require_choice(name, value, _UNSET_CHOICES[name])
 
 
 def trial_for(
-    records: pd.DataFrame,
-    subjects: pd.DataFrame | None,
+    records: Frame,
+    subjects: Frame | None,
     reference: Hashable | None,
     analysis: Analysis,
     first_only: bool,

@@ -6,8 +6,10 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from pseudomcf.api.arrow import Frame
 from pseudomcf.api.exits import as_records, exits_from, subject_index, to_first_event
 from pseudomcf.api.frames import (
+    flags,
     numbers,
     refuse_rows,
     require_choice,
@@ -16,6 +18,7 @@ from pseudomcf.api.frames import (
     warn,
 )
 from pseudomcf.api.options import as_config_error
+from pseudomcf.api.subjects import with_subject_column
 from pseudomcf.arrays import Flags, Floats
 from pseudomcf.config.progression import Confirmation, FollowUpRule, Keep, Progression, Rebaseline
 from pseudomcf.config.progression import Relapses as RelapseSettings
@@ -25,7 +28,7 @@ from pseudomcf.errors import ConfigError, DataError
 
 
 def confirmed_progression(
-    visits: pd.DataFrame,
+    visits: Frame,
     progression: str | Mapping[str, Any] = "edss",
     *,
     days: float = 84,
@@ -33,8 +36,9 @@ def confirmed_progression(
     repeat: bool = False,
     rebaseline: Rebaseline = "onset",
     baseline: Literal["last", "mean"] = "last",
-    impute_withdrawn: Collection[Any] = (),
-    relapses: pd.DataFrame | None = None,
+    impute_withdrawn: bool | Collection[Any] = (),
+    withdrew: str = "withdrew",
+    relapses: Frame | None = None,
     relapse_days: float = 30,
     not_reference: bool = False,
     keep: Keep = "all",
@@ -43,7 +47,7 @@ def confirmed_progression(
     clear_of_confirmation: tuple[float, float] = (90, 30),
     follow_up: FollowUpRule | None = None,
     terminal_within: float | Literal["unlimited"] | None = None,
-    subjects: pd.DataFrame | None = None,
+    subjects: Frame | None = None,
     first_only: bool = False,
 ) -> pd.DataFrame:
     """Find the confirmed progression events on one scale.
@@ -68,8 +72,10 @@ def confirmed_progression(
     baseline : {"last", "mean"}, default "last"
         Which of the values on or before day 0 is the first reference. A subject without any has no events,
         with a warning.
-    impute_withdrawn : collection, optional
-        The subjects who withdrew, whose last unconfirmed onset counts.
+    impute_withdrawn : bool or collection, optional
+        Whether the last unconfirmed onset of those who withdrew counts. It may list those subjects instead.
+    withdrew : str, default "withdrew"
+        With `impute_withdrawn=True`, the column of `subjects` that says, as True or False, who withdrew.
     relapses : DataFrame, optional
         The columns subject and day.
     relapse_days : float, default 30
@@ -90,7 +96,8 @@ def confirmed_progression(
         With `follow_up`, the longest planned gap between visits. A terminal event later than this after the
         last assessment is not counted.
     subjects : DataFrame, optional
-        With `follow_up`, the column subject and any of end, terminal and cutoff, empty where there is none.
+        As in `compare`. `follow_up` reads any of its columns end, terminal and cutoff, empty where there is
+        none.
     first_only : bool, default False
         With `follow_up`, whether a subject's first event ends it, with a closing row of status 2.
 
@@ -114,9 +121,10 @@ def confirmed_progression(
     """
     require_choice("baseline", baseline, ["last", "mean"])
     require_flag("first_only", first_only)
-    if isinstance(impute_withdrawn, bool | str):
-        raise ConfigError("impute_withdrawn must list the subjects who withdrew.")
-    if follow_up is None and (subjects is not None or terminal_within is not None or first_only):
+    if isinstance(impute_withdrawn, str) or (impute_withdrawn is True and subjects is None):
+        raise ConfigError("impute_withdrawn must list the subjects who withdrew, or be True with subjects.")
+    shapes_follow_up = subjects is not None and impute_withdrawn is not True
+    if follow_up is None and (shapes_follow_up or terminal_within is not None or first_only):
         raise ConfigError(
             "subjects, terminal_within and first_only shape follow-up, so follow_up is needed too."
         )
@@ -142,13 +150,15 @@ def confirmed_progression(
                 clear_of_confirmation=clear_of_confirmation,
             ),
         )
-    names, rows = _assessment_rows(visits, rule, subjects)
+    if subjects is not None:
+        subjects = with_subject_column(subjects, "subjects")
+    names, rows = _assessment_rows(with_subject_column(visits, "visits"), rule, subjects)
     windows = None if relapses is None else _relapse_windows(relapses, names, relapse_days)
-    withdrew = _withdrew(impute_withdrawn, names)
+    withdrawn = _withdrawn(impute_withdrawn, names, subjects, withdrew)
     exits = None
     if follow_up is not None:
-        exits = exits_from(subjects, withdrew)
-        withdrew = exits.withdrew
+        exits = exits_from(subjects, withdrawn)
+        withdrawn = exits.withdrew
         rows = _assessments_to_cutoff(rows, exits)
         if windows is not None:
             windows = _relapses_to_cutoff(windows, exits, relapse_days)
@@ -156,7 +166,7 @@ def confirmed_progression(
     merged = Days.merge(rows)
     baselines = find_baselines(merged, len(names), baseline)
     _warn_of_no_baseline(names, baselines.value)
-    found = find_progressions(merged, baselines, withdrew, windows, rule, confirmation).events
+    found = find_progressions(merged, baselines, withdrawn, windows, rule, confirmation).events
     table = pd.DataFrame(
         {
             "subject": found.subject,
@@ -208,7 +218,8 @@ def _assessment_rows(
     return pd.Index(names), AssessmentRows(subject[present], day[present], value[present], confirms[present])
 
 
-def _relapse_windows(relapses: pd.DataFrame, names: pd.Index, relapse_days: float) -> Relapses:
+def _relapse_windows(given: Frame, names: pd.Index, relapse_days: float) -> Relapses:
+    relapses = with_subject_column(given, "relapses")
     require_columns(relapses, "relapses", ["subject", "day"])
     subject = names.get_indexer(pd.Index(relapses["subject"]))
     day = numbers(relapses, "relapses", "day")
@@ -217,7 +228,14 @@ def _relapse_windows(relapses: pd.DataFrame, names: pd.Index, relapse_days: floa
     return Relapses(subject, day, relapse_days)
 
 
-def _withdrew(impute_withdrawn: Collection[Any], names: pd.Index) -> Flags:
+def _withdrawn(
+    impute_withdrawn: bool | Collection[Any], names: pd.Index, subjects: pd.DataFrame | None, column: str
+) -> Flags:
+    """Whose last onset counts. If there is `subjects`, `names` are in its order."""
+    if isinstance(impute_withdrawn, bool):
+        if impute_withdrawn and subjects is not None:
+            return flags(subjects, "subjects", column)
+        return np.zeros(len(names), dtype=bool)
     for subject in impute_withdrawn:
         if subject not in names:
             raise DataError(f"impute_withdrawn lists {subject!r}, who is not a subject of visits.")

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 import pandas as pd
 
+from pseudomcf.api.arrow import Frame, as_pandas
 from pseudomcf.api.frames import cohort_from_records, refuse_rows, require_choice, require_columns, warn
 from pseudomcf.arrays import Indices
 from pseudomcf.config.sources import ONLY_ARM
@@ -15,8 +16,8 @@ from pseudomcf.labels import ARM, sorted_levels
 
 
 def trial_from_frames(
-    records: pd.DataFrame,
-    subjects: pd.DataFrame | None,
+    records: Frame,
+    subjects: Frame | None,
     reference: Hashable | None,
     *,
     modelled: Sequence[str] = (),
@@ -26,6 +27,7 @@ def trial_from_frames(
     first_only: bool = False,
 ) -> Trial:
     """A trial from `records` and the `arm` and baseline columns of `subjects`; one arm if there is none."""
+    records = as_pandas(records, "records")
     index, cohort = cohort_from_records(records, first_only)
     if subjects is None and ARM in records:
         warn("The arms were pooled: they are read from `subjects`, not from the column arm of `records`.")
@@ -36,11 +38,9 @@ def trial_from_frames(
     return Trial(index, arm, arms, cohort, baseline)
 
 
-def aligned(subjects: pd.DataFrame, index: pd.Index, name: str = "subjects") -> pd.DataFrame:
+def aligned(subjects: Frame, index: pd.Index, name: str = "subjects") -> pd.DataFrame:
     """`subjects`, with a column or index `subject`, in the order of `index`; both must match."""
-    required = [] if subjects.index.name == "subject" else ["subject"]
-    require_columns(subjects, "subjects", required)
-    table = subjects.set_index("subject") if "subject" in subjects else subjects
+    table = with_subject_column(subjects, "subjects").set_index("subject")
     listed = table.index
     if listed.has_duplicates:
         repeated = listed[listed.duplicated()]
@@ -60,13 +60,22 @@ def aligned(subjects: pd.DataFrame, index: pd.Index, name: str = "subjects") -> 
     return table.loc[index]
 
 
+def with_subject_column(frame: Frame, name: str) -> pd.DataFrame:
+    """A frame may have its subjects as a column or as its index."""
+    table = as_pandas(frame, name)
+    if "subject" not in table and table.index.name == "subject":
+        table = table.reset_index()
+    require_columns(table, name, ["subject"])
+    return table
+
+
 def _holds_numbers(index: pd.Index) -> bool:
     return index.dtype.kind in "iuf"
 
 
 def first_arm(subjects: pd.DataFrame | None) -> str | None:
     """Where no arm is contrasted with another, the first in sorted order serves as the reference."""
-    if not isinstance(subjects, pd.DataFrame) or ARM not in subjects:
+    if subjects is None or ARM not in subjects:
         return None
     arms = sorted_levels(as_labels(subjects[ARM]).dropna())
     return arms[0] if arms else None

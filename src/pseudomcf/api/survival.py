@@ -4,6 +4,7 @@ from collections.abc import Hashable, Sequence
 
 import pandas as pd
 
+from pseudomcf.api.arrow import Frame
 from pseudomcf.api.options import checked_analysis, trial_for, warn_of
 from pseudomcf.estimate.cohort import Ties
 from pseudomcf.infer.further.survival import survival_tables
@@ -13,8 +14,8 @@ from pseudomcf.infer.warnings.default_bias import review_group_ties
 
 
 def survival_summary(
-    records: pd.DataFrame,
-    subjects: pd.DataFrame | None = None,
+    records: Frame,
+    subjects: Frame | None = None,
     *,
     tau: float | Sequence[float],
     reference: Hashable | None = None,

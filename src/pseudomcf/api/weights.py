@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from pseudomcf.api.arrow import Frame, as_pandas
 from pseudomcf.api.options import Missing, prepare
 from pseudomcf.api.subjects import first_arm
 from pseudomcf.errors import ConfigError
@@ -12,8 +13,8 @@ from pseudomcf.infer.model.pseudo_values import CensoringModel
 
 
 def censoring_weights(
-    records: pd.DataFrame,
-    subjects: pd.DataFrame,
+    records: Frame,
+    subjects: Frame,
     *,
     tau: float | Sequence[float],
     censoring_covariates: Sequence[str],
@@ -78,6 +79,7 @@ def censoring_weights(
         "first_only": first_only,
         "confidence": confidence,
     }
+    subjects = as_pandas(subjects, "subjects")
     prepared = prepare(records, subjects, first_arm(subjects), options, tau=tau)
     if not prepared.analysis.censoring_covariates:
         raise ConfigError("censoring_covariates must name at least one column of subjects.")

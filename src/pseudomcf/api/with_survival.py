@@ -5,14 +5,15 @@ from typing import Unpack
 
 import pandas as pd
 
+from pseudomcf.api.arrow import Frame
 from pseudomcf.api.frames import warn
 from pseudomcf.api.options import Options, Scale, prepare
 from pseudomcf.errors import AnalysisError, ConfigError
 
 
 def with_survival(
-    records: pd.DataFrame,
-    subjects: pd.DataFrame,
+    records: Frame,
+    subjects: Frame,
     *,
     tau: float | Sequence[float],
     reference: Hashable,
