@@ -117,7 +117,7 @@ rule overview:
     input:
         tables=planned(ANALYSES),
         cautions=planned("check_follow_up"),
-        look_tests=planned("summarise", "look_tests"),
+        summaries=planned("summarise"),
         settings=WORK / "overview.json",
     output:
         files=directory(WORK / "overview.files"),

@@ -237,6 +237,11 @@ class Study(Reading):
         return self.testing.spending if self.testing else None
 
     @property
+    def is_tested_again(self) -> bool:
+        """Several cuts are each tested at the full level."""
+        return self.testing is not None and not self.spending and len(self.cuts) > 1
+
+    @property
     def origin(self) -> float:
         """The time of the start day."""
         return self.first_day / DAYS_IN[self.time_unit]

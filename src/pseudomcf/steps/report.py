@@ -5,7 +5,7 @@ from functools import partial
 
 import pandas as pd
 
-from pseudomcf.config.cuts import looks_among
+from pseudomcf.config.cuts import Cut, looks_among
 from pseudomcf.config.study import Study
 from pseudomcf.folders import Folder
 from pseudomcf.infer.decisions.looks import Look, latest_look, sequential_table, with_decisions
@@ -14,8 +14,10 @@ from pseudomcf.ingest.subjects.label_slips import review_labels
 from pseudomcf.pipeline.trial_plan import ONLY_CUT
 from pseudomcf.report.model import Figure, find
 from pseudomcf.report.outputs import output_sheets
+from pseudomcf.report.trial.among_cuts import AmongCuts
 from pseudomcf.report.trial.contents import analysis_sections, figure_heading, study_document
 from pseudomcf.report.trial.cuts import cuts_document
+from pseudomcf.report.trial.look_decisions import decision_sentences
 from pseudomcf.report.trial.primary import sentences
 from pseudomcf.report.trial.results import Results
 from pseudomcf.review import count_findings, describe_warnings, gather
@@ -45,7 +47,7 @@ def review(task: Task) -> None:
 
 def summarise(task: Task) -> None:
     study, cut = _study(task)
-    analyses = [(one.study, one.tables) for one in _results(task, study, cut).values()]
+    analyses = [(one.study, one.tables) for one in _results(task, study, cut, AmongCuts()).values()]
     if not task.settings["looks"]:
         task.write({"summary": summary_table(analyses, study.testing)})
         return
@@ -71,7 +73,9 @@ def figures(task: Task) -> None:
 
 def report(task: Task) -> None:
     study, cut = _study(task)
-    analyses = _results(task, study, cut)
+    looks = {name: Cut.model_validate(look) for name, look in task.settings["looks"].items()}
+    among_cuts = AmongCuts(looks, _look_tests(task, looks), task.settings["is_tested_again"])
+    analyses = _results(task, study, cut, among_cuts)
     own = task.tables(cut or ONLY_CUT)
     primary = next(iter(analyses.values()))
     document = study_document(analyses, cut, own["summary"], own["review_counts"], task.settings["inputs"])
@@ -85,24 +89,32 @@ def report(task: Task) -> None:
     sheets = output_sheets(study, document, analyses, partial(_png, task, cut))
     write_outputs(task, document, list(sheets))
     tags = ", ".join(filter(None, [cut, *study.marks.tags]))
-    lead = f"Result ({tags})" if tags else "Result"
+    place = f" ({tags})" if tags else ""
     for sentence in sentences(primary):
-        task.tell(f"{lead}. {sentence}")
+        task.tell(f"Result{place}. {sentence}")
+    if study.spending:
+        for sentence in decision_sentences(own["summary"], analyses):
+            task.tell(f"Decision{place}. {sentence}")
 
 
 def overview(task: Task) -> None:
     study = Study.model_validate(task.settings["study"])
-    by_cut = {cut: _results(task, own, cut) for cut, own in study.by_cut().items()}
+    looks = looks_among(study.cuts)
+    tests = _look_tests(task, looks)
+    among_cuts = AmongCuts(looks, tests, study.is_tested_again)
+    by_cut = {cut: _results(task, own, cut, among_cuts) for cut, own in study.by_cut().items()}
     by_analysis = {name: {cut: by_cut[cut][name] for cut in by_cut} for name in study.scopes()}
-    if study.spending:
-        task.write({"sequential": sequential_table(_look_tests(task, looks_among(study.cuts)))})
-    document = cuts_document(study, by_analysis)
+    latest = list(looks or study.cuts)[-1]
+    document = cuts_document(study, by_analysis, task.tables(latest)["summary"])
+    if looks:
+        task.write({"sequential": sequential_table(tests)})
     images = write_figures(task, find(document.sections, Figure), study.study, study.marks.banner)
     write_document(task, document, images)
 
 
 def _look_tests(task: Task, looks: Iterable[str]) -> pd.DataFrame:
-    return pd.concat([task.tables(cut)["look_tests"] for cut in looks], ignore_index=True)
+    tests = [task.tables(cut)["look_tests"] for cut in looks]
+    return pd.concat(tests, ignore_index=True) if tests else pd.DataFrame()
 
 
 def _png(task: Task, cut: str, figure: Figure) -> bytes:
@@ -118,8 +130,11 @@ def _study(task: Task) -> tuple[Study, str]:
     return Study.model_validate(task.settings["study"]), task.settings["cut"]
 
 
-def _results(task: Task, study: Study, cut: str) -> dict[str, Results]:
-    return {name: Results(one, task.tables(cut or ONLY_CUT, name)) for name, one in study.scopes().items()}
+def _results(task: Task, study: Study, cut: str, among_cuts: AmongCuts) -> dict[str, Results]:
+    return {
+        name: Results(scope, task.tables(cut or ONLY_CUT, name), among_cuts=among_cuts)
+        for name, scope in study.scopes().items()
+    }
 
 
 def own_results(task: Task) -> Results:

@@ -10,6 +10,7 @@ from scipy import special
 from pseudomcf.arrays import Floats
 from pseudomcf.config.study import Scope
 from pseudomcf.infer.decisions.effect import ReportedEffect
+from pseudomcf.infer.decisions.reported import reported_result
 from pseudomcf.infer.decisions.sequential import follow_hypothesis
 from pseudomcf.infer.trial import Trial
 
@@ -80,7 +81,7 @@ def _rows(scope: Scope, looks: Sequence[Look]) -> Iterator[dict[str, Any]]:
     labels = {"analysis": scope.name, "cut": latest.cut, "fraction": latest.fraction}
     for arm, own in effects.groupby("arm", sort=False):
         test = _test(scope, looks, own, parts[parts["arm"] == arm])
-        yield labels | {"arm": arm, "tau": scope.analysis.tau[0]} | test
+        yield labels | {"arm": arm, "tau": reported_result(scope.analysis).tau} | test
 
 
 def _test(

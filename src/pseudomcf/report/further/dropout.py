@@ -54,6 +54,8 @@ def _level(results: Results) -> float:
 
 def _claim(results: Results) -> str:
     level = f"{plain(100 * _level(results))}% level"
+    if results.study.spending:
+        level = f"nominal {level}, without allowing for the looks"
     if margin := results.analysis.margin:
         return f"non-inferiority at the margin of {plain(margin)} (one-sided {level})"
     return f"significance at the two-sided {level}"

@@ -28,6 +28,7 @@ from pseudomcf.report.trial import (
     review,
     summary,
 )
+from pseudomcf.report.trial.look_decisions import decision_section
 from pseudomcf.report.trial.outline import Outline
 from pseudomcf.report.trial.results import Results
 
@@ -92,6 +93,8 @@ def study_document(
     first, *others = analyses.values()
     outline = Outline()
     body = [outline.place(first, section) for section in _opening(first, analyses, across, findings)]
+    if first.study.spending:
+        body.insert(0, decision_section(across, analyses))
     if characteristics := baseline.section(first):
         body.append(characteristics)
     details = Section(first.heading, _built(first, _DETAILS))

@@ -4,20 +4,27 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
+from pseudomcf.config.cuts import looks_among
 from pseudomcf.config.study import Study
 from pseudomcf.infer.decisions.summary import problem
 from pseudomcf.report.model import Block, Column, Document, Figure, Link, Paragraph, Row, Section, Table
 from pseudomcf.report.plots.forest import Estimate, Forest
 from pseudomcf.report.trial import primary
 from pseudomcf.report.trial.contents import footer
+from pseudomcf.report.trial.look_decisions import decision_section
+from pseudomcf.report.trial.looks import looks_figure, looks_table
 from pseudomcf.report.trial.regression import effect_scale
 from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.report.trial.tables import columns, effect_cells, estimate_cell, gathered
 from pseudomcf.wording import capitalised, se_name
 
+_TAU_DIFFERS = "The truncation time differs between the cuts, and so does the estimand."
 
-def cuts_document(study: Study, analyses: Mapping[str, Mapping[str, Results]]) -> Document:
-    """`analyses` holds each analysis's results by cut."""
+
+def cuts_document(
+    study: Study, analyses: Mapping[str, Mapping[str, Results]], summary: pd.DataFrame
+) -> Document:
+    """`analyses` holds each analysis's results by cut. `summary` is that of any latest look."""
     primary_by_cut = next(iter(analyses.values()))
     last = list(primary_by_cut)[-1]
     results = primary_by_cut[last]
@@ -27,6 +34,10 @@ def cuts_document(study: Study, analyses: Mapping[str, Mapping[str, Results]]) -
         *(Link(f"Full report: {cut}", f"{cut}/report.html") for cut in primary_by_cut),
     ]
     sections = [Section("Primary result at the last listed cut", opening)]
+    if looks := list(looks_among(study.cuts)):
+        at_look = {name: by_cut[looks[-1]] for name, by_cut in analyses.items()}
+        sections.insert(0, decision_section(summary, at_look))
+        sections.append(Section("The looks", [looks_figure(at_look), looks_table(at_look)]))
     sections += [_analysis(by_cut) for by_cut in analyses.values()]
     facts = [("Population", study.population)]
     return Document(
@@ -56,14 +67,21 @@ def _analysis(by_cut: Mapping[str, Results]) -> Section:
         source = "Estimates are nonparametric, and not adjusted for covariates."
     notes = [
         source,
-        "Cuts share subjects, and intervals are not adjusted for looking at the data repeatedly.",
+        "Cuts share subjects, and these intervals are not adjusted for looking at the data repeatedly.",
     ]
+    if _has_several_taus(estimates):
+        problems.append(Paragraph(_TAU_DIFFERS, style="aside"))
+        notes.append(_TAU_DIFFERS)
     return Section(last.heading, [*problems, _figure(latest, estimates), _table(latest, estimates, notes)])
+
+
+def _has_several_taus(estimates: list[Record]) -> bool:
+    return len({row["quantity"] for row in estimates}) > 1
 
 
 def _estimates(cut: str, results: Results) -> Iterator[Record]:
     """Each arm's effect at one cut, or the estimate of a single arm."""
-    place = {"cut": cut, "cutoff": str(results.study.cutoff or "")}
+    place = {"cut": cut, "cutoff": str(results.study.cutoff or ""), "quantity": results.quantity}
     exposure = {row["arm"]: row for row in results.rows("exposure")}
     reference = exposure[results.reference]
     estimates = list(results.effects.values()) or results.rows(results.arms_table)
@@ -84,27 +102,31 @@ def _measure(results: Results) -> tuple[str, int]:
     return f"{capitalised(results.abbreviation)} ({results.ci})", results.decimals
 
 
-def _subject(results: Results) -> str:
-    subject = f"treatment effect on the {results.quantity}" if results.effects else results.quantity
+def _subject(results: Results, estimates: list[Record]) -> str:
+    quantity = results.abbreviation if _has_several_taus(estimates) else results.quantity
+    subject = f"treatment effect on the {quantity}" if results.effects else quantity
     return f"{capitalised(subject)} at each data cut"
 
 
 def _figure(results: Results, estimates: list[Record]) -> Figure:
     title, decimals = _measure(results)
-    rows = [
-        Estimate.of(
-            f"{row['cut']} ({row['cutoff']})" if row["cutoff"] else row["cut"],
-            row,
-            decimals=decimals,
-            group=row["group"],
-            strong=True,  # each is its cut's reported result
-        )
-        for row in estimates
-    ]
+    rows = []
+    for row in estimates:
+        label = f"{row['cut']} ({row['cutoff']})" if row["cutoff"] else row["cut"]
+        if _has_several_taus(estimates):
+            label += f", {row['quantity']}"
+        # Each is its cut's reported result.
+        rows.append(Estimate.of(label, row, decimals=decimals, group=row["group"], strong=True))
     compared = bool(results.effects)
-    scale = effect_scale(results) if compared else results.scale
-    plot = Forest(rows, scale, title, ratio=compared and results.is_ratio, null_line=compared)
-    caption = f"{_subject(results)}, with {results.level} confidence intervals."
+    is_ratio = compared and results.is_ratio
+    if not _has_several_taus(estimates):
+        scale = effect_scale(results) if compared else results.scale
+    elif is_ratio:
+        scale = "Ratio (log scale)"
+    else:
+        scale = capitalised(results.unit)
+    plot = Forest(rows, scale, title, ratio=is_ratio, null_line=compared)
+    caption = f"{_subject(results, estimates)}, with {results.level} confidence intervals."
     return Figure(f"{results.name}_across_cuts", caption, plot, results.title)
 
 
@@ -117,7 +139,8 @@ def _table(results: Results, estimates: list[Record], notes: list[str]) -> Table
         counts = f"N and events are for the arm, then the reference. {counts}"
     rows = []
     for row in estimates:
-        cells = [row["cut"], row["cutoff"] or "none"]
+        cut = f"{row['cut']}: {row['quantity']}" if _has_several_taus(estimates) else row["cut"]
+        cells = [cut, row["cutoff"] or "none"]
         if results.effects:
             cells.append(f"{row['subjects']} / {row['reference_subjects']}")
             cells.append(f"{row['events']} / {row['reference_events']}")
@@ -127,11 +150,11 @@ def _table(results: Results, estimates: list[Record], notes: list[str]) -> Table
         rows.append(Row(cells, row["group"]))
     return Table(
         f"{results.name}_across_cuts",
-        _subject(results),
+        _subject(results, estimates),
         header,
         rows,
         [results.definition, counts, *notes],
-        pd.DataFrame(estimates).drop(columns="group"),
+        pd.DataFrame(estimates).drop(columns=["group", "quantity"]),
         subtitle=results.heading,
         facts=[("Population", results.study.population)],
     )

@@ -52,7 +52,11 @@ def _effect_sentence(results: Results, arm: str, effect: Record) -> str:
     bounds = _bounds(results, effect, results.effect_decimals)
     evidence = f"{results.effect_name.lower()} {value}, {bounds}; {p_phrase(effect['p_value'])}"
     text = f"{subject} {finding} ({evidence}), {adjustment}{_weighting(results)}."
-    return f"{text} {margin_sentence(results, arm)}" if "non_inferiority" in results.tables else text
+    if "non_inferiority" in results.tables:
+        text += f" {margin_sentence(results, arm)}"
+    if results.study.spending:
+        text += " The interval and p-value are nominal: they do not allow for the looks."
+    return text
 
 
 def _weighting(results: Results) -> str:

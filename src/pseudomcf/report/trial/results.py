@@ -1,7 +1,7 @@
 """One analysis's result tables, with the settings and words needed to present them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +14,7 @@ from pseudomcf.config.study import Scope
 from pseudomcf.infer.decisions.reported import Reported, reported_result
 from pseudomcf.infer.decisions.summary import is_estimated
 from pseudomcf.numbers import counted, decimals_for, plain
+from pseudomcf.report.trial.among_cuts import AmongCuts
 from pseudomcf.report.trial.terminal import DEATH, own_terminal
 from pseudomcf.wording import ESTIMAND_NAMES, capitalised, estimand_abbreviation, estimand_name, listed
 
@@ -29,6 +30,7 @@ class Results:
     study: Scope
     tables: Mapping[str, pd.DataFrame]
     target: tuple[str, float] | None = None
+    among_cuts: AmongCuts = field(default_factory=AmongCuts)
 
     def at(self, tau: float, estimand: str = "") -> "Results":
         return replace(self, target=(estimand or self.estimand, tau))

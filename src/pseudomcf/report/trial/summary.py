@@ -11,6 +11,7 @@ from pseudomcf.numbers import ABSENT, p_phrase, p_value, plain
 from pseudomcf.report.model import Block, Column, Figure, Row, Table
 from pseudomcf.report.plots.forest import Estimate, Forest
 from pseudomcf.report.trial import summary_offers as offers
+from pseudomcf.report.trial.look_decisions import NO_LOOK
 from pseudomcf.report.trial.named import differing_settings, the_settings
 from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.report.trial.tables import estimate_cell, gathered
@@ -61,7 +62,7 @@ def blocks(summary: pd.DataFrame, analyses: Mapping[str, Results]) -> list[Block
 
 def _table(summary: pd.DataFrame, lines: list[_Line]) -> Table:
     primary = lines[0].results
-    testing = primary.study.testing
+    testing = primary.study.testing if summary["decision"].notna().any() else None
     usual = _attributes(lines[0])
     by_arms = sum(line.results is primary for line in lines) > 1
     if by_arms:  # the arms head groups of rows
@@ -76,7 +77,7 @@ def _table(summary: pd.DataFrame, lines: list[_Line]) -> Table:
             cells.append(difference)
         cells += _result_cells(line)
         if testing:
-            cells += _decision_cells(line.row, testing)
+            cells += _decision_cells(line, testing)
         rows.append(Row(cells, _group(line, by_arms), strong=line.is_primary))
 
     columns = [Column("Analysis", numeric=False)]
@@ -88,7 +89,7 @@ def _table(summary: pd.DataFrame, lines: list[_Line]) -> Table:
 
     shared = "; ".join(value for key, value in usual.items() if key != "interval")
     of_rows = dict.fromkeys(note for line in lines for note in _notes(line))
-    notes = [f"Unless a row says otherwise: {shared}.", *of_rows, _multiplicity(testing)]
+    notes = [f"Unless a row says otherwise: {shared}.", *of_rows, _multiplicity(primary)]
     facts = [("Population", "as listed")]
     return Table(offers.TABLE.name, offers.TABLE.title, columns, rows, notes, summary, facts=facts)
 
@@ -134,12 +135,15 @@ def _result_cells(line: _Line) -> list[str]:
     return [subjects, estimate_cell(line.row, line.decimals), p_value(line.row["p_value"])]
 
 
-def _decision_cells(row: Record, testing: Testing) -> list[str]:
+def _decision_cells(line: _Line, testing: Testing) -> list[str]:
+    results, row = line
     if pd.isna(row["decision"]):
         return ["", ""]
     decision = row["decision"].capitalize()
     if testing.method == "fixed_sequence":
         decision = f"{row['test_order']}. {decision}"
+    if results.among_cuts.is_tested_again:
+        decision += " (looks not allowed for)"
     return [p_value(row["adjusted_p_value"]), decision]
 
 
@@ -156,14 +160,24 @@ def _notes(line: _Line) -> Iterator[str]:
         )
 
 
-def _multiplicity(testing: Testing | None) -> str:
+def _multiplicity(primary: Results) -> str:
+    testing = primary.study.testing
+    unadjusted = "P-values are two-sided, and none is adjusted for multiplicity."
     if not testing:
-        return "P-values are two-sided, and none is adjusted for multiplicity."
+        return unadjusted
+    if testing.spending and not primary.among_cuts.looks:
+        return f"{unadjusted} {NO_LOOK}"
     method = "Holm's method" if testing.method == "holm" else "a fixed sequence, in the order numbered"
-    return (
+    note = (
         "P-values are two-sided. Only the adjusted ones, and the decisions, allow for multiplicity, by "
-        f"{method}. With a margin they are of non-inferiority; otherwise of no effect."
+        f"{method}"
     )
+    if testing.spending:
+        return f"{note}, and for the looks so far. They test for benefit, or against any margin."
+    note += ". With a margin they are of non-inferiority; otherwise of no effect."
+    if primary.among_cuts.is_tested_again:
+        note += " Each data cut is tested at the full level, so over all cuts the level is exceeded."
+    return note
 
 
 @dataclass(frozen=True)
