@@ -1,14 +1,10 @@
 rule estimate:
-    """Each arm's curve, MCF and AUMCF, and its counts."""
+    """Each arm's MCF and AUMCF."""
     input:
         **TRIAL,
         settings=WORK / "{cut}/{analysis}/estimate.json",
     output:
         arms=WORK / "{cut}/{analysis}/arms.parquet",
-        curves=WORK / "{cut}/{analysis}/curves.parquet",
-        exposure=WORK / "{cut}/{analysis}/exposure.parquet",
-        event_counts=WORK / "{cut}/{analysis}/event_counts.parquet",
-        baseline=WORK / "{cut}/{analysis}/baseline.parquet",
         review=WORK / "{cut}/{analysis}/estimate_review.parquet",
     log:
         WORK / "{cut}/{analysis}/estimate.log",

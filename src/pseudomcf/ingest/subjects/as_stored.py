@@ -34,16 +34,32 @@ def companions(intake: Intake) -> list[str]:
 
 
 def stored_tables(population: Population, names: Iterable[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The values, in the order of the subjects, and the `label` of each `column`. Names are folded."""
+    """The values, in the order of the subjects, and each `column`'s `label` and `order`. Names are folded."""
     values = {}
-    labels = {}
+    descriptions = {}
     for name in names:
         cells = _subject_cells(population, name)
         if cells is not None:
             values[fold(name)] = _values(cells, as_text=name.upper() in IDENTIFIERS)
-            labels[fold(name)] = _label(cells, name)
-    described = pd.DataFrame(labels.items(), columns=["column", "label"], dtype="str")
-    return pd.DataFrame(values), described
+            descriptions[fold(name)] = (fold(name), _label(cells, name), _order(population, name, cells))
+    described = pd.DataFrame(descriptions.values(), columns=["column", "label", "order"])
+    return pd.DataFrame(values), described.astype({"column": "str", "label": "str"})
+
+
+def _order(population: Population, name: str, cells: Cells) -> list[str]:
+    """The levels by ADaM's numeric companion, as AGEGR1's by AGEGR1N. Empty unless the two are one to one."""
+    companion = numeric_version(name)
+    file = population.rows.file
+    if file.intake.subjects.ordered_levels(name) or not file.has(companion):
+        return []
+    codes = _subject_cells(population, companion)
+    if codes is None:
+        return []
+    numbers = np.where(codes.missing, np.nan, codes.unchecked_numbers)
+    pairs = pd.DataFrame({"level": cells.labels(), "number": numbers})[~cells.missing].drop_duplicates()
+    if pairs["number"].isna().any() or not (pairs["level"].is_unique and pairs["number"].is_unique):
+        return []
+    return list(pairs.sort_values("number")["level"])
 
 
 def _subject_cells(population: Population, name: str) -> Cells | None:

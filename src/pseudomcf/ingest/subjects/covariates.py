@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from pseudomcf.config.cdisc import numeric_version
 from pseudomcf.config.sources import BaselineColumns, Intake
 from pseudomcf.errors import DataError
 from pseudomcf.ingest.files.cells import Cells
@@ -34,8 +35,9 @@ def read_covariates(
 
     Levels that the config puts in order make an ordered categorical.
     """
-    names = [*columns.modelled, *columns.grouping, *companions(intake)]
-    files = Files(intake, base, names)
+    analysed_names = [*columns.modelled, *columns.grouping]
+    names = [*analysed_names, *companions(intake)]
+    files = Files(intake, base, [*names, *map(numeric_version, analysed_names)])
     with files.log.collecting():
         table = covariates_table(files, columns, subjects)
     files.log.raise_problems()
