@@ -43,7 +43,7 @@ def test_the_catalogue_lists_what_the_report_holds(analysis, arms):
         for block in find(document.sections, kind)
     }
     listed = {key for key, entry in catalogue(study).items() if not entry.lacks}
-    assert held | {("Table", "data_review")} == listed
+    assert held | {("Table", "data_review"), ("Listing", "relapse/events")} == listed
 
 
 def test_survival_is_refused_where_no_row_can_be_a_terminal_event():

@@ -91,6 +91,8 @@ rule report:
         review_counts=WORK / "{cut}/review_counts.parquet",
         tables=planned(ANALYSES),
         dropped=planned("ingest_subjects", "dropped"),
+        follow_up=planned("derive", "follow_up"),
+        events=planned("derive", "events"),
         intercurrent_events=planned("derive", "intercurrent_events"),
         cautions=planned("check_follow_up"),
         figures=planned("figures"),

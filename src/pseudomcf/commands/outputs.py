@@ -21,4 +21,4 @@ def outputs(config: Path) -> None:
     for key, entry in entries.items():
         numbers = [number for number, one in study.outputs.items() if (kind_of(number), one.name) == key]
         chosen = f"  [{', '.join(numbers)}]" if numbers else ""
-        click.echo(f"{entry.kind:6}  {entry.name:{width}}  {entry.title}{chosen}")
+        click.echo(f"{entry.kind:7}  {entry.name:{width}}  {entry.title}{chosen}")

@@ -1,4 +1,4 @@
-"""The sponsor's list of tables and figures."""
+"""The sponsor's list of tables, figures and listings."""
 
 import re
 from typing import Annotated, Any
@@ -33,10 +33,10 @@ def file_stem(number: str) -> str:
 def _numbered(outputs: dict[str, Output]) -> dict[str, Output]:
     seen: dict[str, str] = {}
     for number in outputs:
-        if not re.fullmatch(r"(Table|Figure) \w([\w.-]{0,38}\w)?", number):
+        if not re.fullmatch(r"(Table|Figure|Listing) \w([\w.-]{0,38}\w)?", number):
             raise ValueError(
-                f"{number!r} must be Table or Figure and then a number, such as `Table 14.2.1`. It names a "
-                "file, so the number may hold up to 40 letters, digits, and inner points or hyphens"
+                f"{number!r} must be Table, Figure or Listing and then a number, such as `Table 14.2.1`. It "
+                "names a file, so the number may hold up to 40 letters, digits, and inner points or hyphens"
             )
         other = seen.setdefault(file_stem(number), number)
         if other != number:

@@ -20,7 +20,7 @@ class Need(NamedTuple):
 
 @dataclass(frozen=True)
 class Offer:
-    kind: Literal["Table", "Figure"]
+    kind: Literal["Table", "Figure", "Listing"]
     name: str
     title: str
     needs: Sequence[Need] = ()

@@ -1,4 +1,4 @@
-"""The sponsor's outputs: a report's tables and figures under the config's numbers, titles and footnotes."""
+"""The sponsor's outputs: tables, figures and listings under the config's numbers, titles and footnotes."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
@@ -8,7 +8,8 @@ from pseudomcf.config.study import Study
 from pseudomcf.report.catalogue import Entry, catalogue
 from pseudomcf.report.model import Document, Figure, Table, find, in_folder
 from pseudomcf.report.rtf import Sheet
-from pseudomcf.report.trial import summary_offers
+from pseudomcf.report.trial import listing_offers, summary_offers
+from pseudomcf.report.trial.listing import events_listing
 from pseudomcf.report.trial.results import Results
 from pseudomcf.review import NOT_ESTIMATED, combine
 
@@ -26,6 +27,9 @@ def output_sheets(
             sheet = Sheet.of_table(number, tables[key])
             if output.title:  # the table's own may be all that gives its estimand and tau
                 sheet = replace(sheet, notes=[f"{tables[key].title}.", *sheet.notes])
+        elif kind_of(number) == listing_offers.EVENTS.kind:
+            folder, _, _ = output.name.rpartition("/")
+            sheet = _listing(number, analyses[folder])
         else:
             sheet = _without_body(number, entries[key], analyses)
         if key in figures:
@@ -33,6 +37,14 @@ def output_sheets(
             source = in_folder(figure.folder, f"figures/{figure.name}.pdf")
             sheet = replace(sheet, body=png(figure), notes=[figure.caption], source=source)
         yield replace(sheet, title=output.title or sheet.title, notes=[*sheet.notes, *output.footnotes])
+
+
+def _listing(number: str, results: Results) -> Sheet:
+    table = events_listing(results)
+    sheet = replace(Sheet.of_table(number, table), source=in_folder(results.name, "events.parquet"))
+    if not table.rows:
+        return replace(sheet, body="No subject has an event.", notes=())
+    return sheet
 
 
 def _without_body(number: str, entry: Entry, analyses: Mapping[str, Results]) -> Sheet:

@@ -66,21 +66,21 @@ def section(results: Results) -> Section:
         at_risk = numbers_at_risk(steps, ticks)
         value = fixed(arm["estimate"], area.decimals)
         curves.append(Curve(results.arm_label(arm["arm"]), time, mcf, (lower, upper), at_risk, value))
+    has_areas = results.estimand == "aumcf"
     plot = Curves(
         curves,
         ticks,
         time_scale,
         f"{capitalised(height.abbreviation)} ({height.unit})",
         tau_marks(results),
-        shade_to=results.tau,
+        shade_to=results.tau if has_areas else None,
         shade_title=f"Area under the curve to {results.time} ({area.unit})",
     )
     name = capitalised(height.full_name)
     shown = f"{name} by arm" if len(curves) > 1 else name
-    caption = (
-        f"{shown}, with pointwise {results.level} confidence bands. The shaded areas below it are the "
-        f"unadjusted {area.quantity}."
-    )
+    caption = f"{shown}, with pointwise {results.level} confidence bands."
+    if has_areas:
+        caption += f" The shaded areas below it are the unadjusted {area.quantity}."
     if results.analysis.censoring_covariates:
         caption += " The curves are not weighted for censoring."
     return Section(name, [Figure(offers.MCF.name, caption, plot)], methods_text(results))
