@@ -5,6 +5,7 @@ import inspect
 import runpy
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
@@ -73,6 +74,9 @@ def test_an_example_runs_and_returns_the_columns_that_the_docstring_lists(name, 
     monkeypatch.setitem(vars(pseudomcf), name, recorded)
     run_example(name, function)
     [result] = results
+    if isinstance(result, np.ndarray):
+        assert returns[0][0] == "ndarray"
+        return
     if isinstance(result, pd.Series):
         assert f"Named {result.name}," in returns[0][2]
         return
