@@ -14,6 +14,8 @@ from pseudomcf.resources import bundled as _bundled
 # time they are read from this file and made on first use, so that the command line starts without pandas.
 if TYPE_CHECKING:
     # isort: off
+    from pseudomcf.api.running import run as run
+    from pseudomcf.api.running import read_results as read_results
     from pseudomcf.api.loading import load_trial as load_trial
     from pseudomcf.api.progression import confirmed_progression as confirmed_progression
     from pseudomcf.api.simulation import simulate_trial as simulate_trial
@@ -34,10 +36,13 @@ if TYPE_CHECKING:
     from pseudomcf.api.survival import survival_summary as survival_summary
     from pseudomcf.api.with_survival import with_survival as with_survival
     from pseudomcf.api.conventional import conventional_analyses as conventional_analyses
+    from pseudomcf.api.plots import plot_mcf as plot_mcf
+    from pseudomcf.api.plots import plot_effects as plot_effects
     from pseudomcf.errors import PseudomcfError as PseudomcfError
     from pseudomcf.errors import ConfigError as ConfigError
     from pseudomcf.errors import DataError as DataError
     from pseudomcf.errors import AnalysisError as AnalysisError
+    from pseudomcf.errors import RunError as RunError
     # isort: on
 
 SNAKEFILE = str(_bundled("Snakefile"))

@@ -24,7 +24,11 @@ _SECONDS_TO_CANCEL = 30
 
 
 def launch(
-    plan: Plan, cores: int | None = None, snakemake_args: Sequence[str] = (), verbose: bool = False
+    plan: Plan,
+    cores: int | None = None,
+    snakemake_args: Sequence[str] = (),
+    verbose: bool = False,
+    progress: bool = True,
 ) -> None:
     """Bring `plan.results` up to date, then print the jobs' messages and the report's path."""
     workspace = Workspace.of(plan.results)
@@ -39,7 +43,7 @@ def launch(
             else:
                 # The workers load their libraries while the jobs are planned and Snakemake starts.
                 with workers(cores, lock):
-                    _run(plan, workspace, lock, command.arguments, verbose)
+                    _run(plan, workspace, lock, command.arguments, verbose, progress)
             _conclude(plan, workspace)
     except BrokenPipeError:
         raise
@@ -53,10 +57,12 @@ def _inspect(plan: Plan, workspace: Workspace, arguments: list[str]) -> None:
             raise RunError("Snakemake failed.")
 
 
-def _run(plan: Plan, workspace: Workspace, lock: IO[str], arguments: list[str], verbose: bool) -> None:
+def _run(
+    plan: Plan, workspace: Workspace, lock: IO[str], arguments: list[str], verbose: bool, progress: bool
+) -> None:
     outline = workspace.prepare(plan)
     titles = {name: job["title"] for name, job in outline["jobs"].items()}
-    status = _schedule(titles, workspace, lock, arguments, verbose)
+    status = _schedule(titles, workspace, lock, arguments, verbose, progress)
     if status != 0:
         raise RunError(causes_of_failure(titles, workspace))
     if workspace.stamp.exists():
@@ -82,13 +88,15 @@ def _conclude(plan: Plan, workspace: Workspace) -> None:
 
 
 def _schedule(
-    titles: Titles, workspace: Workspace, lock: IO[str], arguments: list[str], verbose: bool
+    titles: Titles, workspace: Workspace, lock: IO[str], arguments: list[str], verbose: bool, progress: bool
 ) -> int:
     with (
         workspace.snakemake_log.open("w") as log,
         _snakemake(workspace, arguments, None if verbose else log, [lock.fileno()]) as process,
     ):
-        return process.wait() if verbose else follow(titles, workspace, process)
+        if progress and not verbose:
+            return follow(titles, workspace, process)
+        return process.wait()
 
 
 @contextlib.contextmanager

@@ -101,24 +101,58 @@ class StoredCut:
         return self.root / name if name in self.manifest["outputs"] else None
 
 
-def read_cuts(folder: Path) -> dict[str, StoredCut]:
-    """The cuts under `folder`, once their tables are found to match the manifest."""
+@dataclass(frozen=True)
+class StoredFolder:
+    """The results of any command. Those of `power` and `simulate` have no cuts."""
+
+    root: Path
+    manifest: Mapping[str, Any]
+    cuts: Mapping[str, StoredCut]
+    only: str = ""  # the cut, if this is the folder of one
+
+    def at(self, cut: str) -> "StoredFolder":
+        return replace(self, cuts={cut: self.cuts[cut]}, only=cut)
+
+    def listed(self, place: str, suffix: str) -> list[str]:
+        """The files of one kind at any depth below `place`, as paths from there without their suffix."""
+        paths = map(PurePosixPath, self.manifest["outputs"])
+        found = [path for path in paths if path.suffix == suffix and path.is_relative_to(place)]
+        return [path.relative_to(place).with_suffix("").as_posix() for path in found]
+
+    def file(self, *parts: str) -> Path:
+        """Checked at each use, as another run may have replaced it since the manifest was read."""
+        name = PurePosixPath(*parts).as_posix()
+        if changed_files(self.root, {name: self.manifest["outputs"][name]}):
+            raise DataError(
+                f"{self.root / name} is no longer as these results had it. If there was another run, read "
+                "the results again; otherwise `pseudomcf run` restores it."
+            )
+        return self.root / name
+
+
+def read_folder(folder: Path) -> StoredFolder:
+    """Once its tables are found to match the manifest."""
     root, only = _locate(folder)
     manifest = read_manifest(root / MANIFEST)
+    _require_intact(folder, root, only, manifest["outputs"])
     config = manifest["config"]
     if not config.get("endpoints") or "subjects" not in config:
-        raise DataError(f"{folder} does not hold the analysis of a trial, so there is nothing to compare.")
-    _require_intact(folder, root, only, manifest["outputs"])
+        return StoredFolder(root, manifest, {})
 
     folder_title = file_name(str(folder)) if folder.name else folder.resolve().name
-    cuts = config.get("cuts") or {"": {}}
-    if only:
-        return {only: StoredCut(only, folder_title, root, manifest, _at(config, cuts[only]))}
     stored = {}
-    for name, cut in cuts.items():
-        title = f"{folder_title}/{name}" if name else folder_title
+    for name, cut in (config.get("cuts") or {"": {}}).items():
+        title = f"{folder_title}/{name}" if name and not only else folder_title
         stored[name] = StoredCut(name, title, root, manifest, _at(config, cut))
-    return stored
+    whole = StoredFolder(root, manifest, stored)
+    return whole.at(only) if only else whole
+
+
+def read_cuts(folder: Path) -> dict[str, StoredCut]:
+    cuts = read_folder(folder).cuts
+    if not cuts:
+        raise DataError(f"{folder} does not hold the analysis of a trial, so there is nothing to compare.")
+    return dict(cuts)
 
 
 def _require_intact(folder: Path, root: Path, cut: str, outputs: Mapping[str, str]) -> None:

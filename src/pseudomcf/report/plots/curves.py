@@ -49,26 +49,34 @@ class Curves:
         label_widths = [canvas.measure(line) + 0.4 for label in labels for line in label]
         left = max([0.75, *label_widths])
         width = canvas.width - left - _RIGHT
-        times = [*(curve.time[-1] for curve in self.curves), *(time for time, _ in self.marks), *self.ticks]
-        end = max(times) * 1.01
+        end = self._end
         canvas.legend([curve.label for curve in self.curves], left)
         self._name_marks(canvas, left, width / end)
         axes = canvas.axes(left, width, self.height)
-        for index, curve in enumerate(self.curves):
-            self._plot(axes, canvas, index, curve)
-        for time, _ in self.marks:
-            axes.axvline(time, color=canvas.soft, linewidth=0.7, linestyle=(0, (2, 2)))
-        axes.set(xticks=self.ticks, xticklabels=[f"{tick:.10g}" for tick in self.ticks])
-        axes.set(xlim=(0, end), ylim=(0, self.ceiling))
+        self.plot(canvas, axes)
         axes.set_ylabel("\n".join(canvas.wrap(self.scale, self.height)))
-        axes.locator_params(axis="y", nbins=6)
-        axes.grid(axis="y")
         canvas.top += self.height
         canvas.label_below(self.time_scale, left, width)
         if labels:
             self._at_risk(canvas, labels, [left + tick * width / end for tick in self.ticks])
         if self.shade_to is not None:
             self._areas(canvas, self.shade_to)
+
+    @property
+    def _end(self) -> float:
+        times = [*(curve.time[-1] for curve in self.curves), *(time for time, _ in self.marks), *self.ticks]
+        return float(max(times)) * 1.01
+
+    def plot(self, canvas: "Canvas", axes: "Axes") -> None:
+        """What lies within the axes, in the colours of `canvas`."""
+        for index, curve in enumerate(self.curves):
+            self._plot_curve(axes, canvas, index, curve)
+        for time, _ in self.marks:
+            axes.axvline(time, color=canvas.soft, linewidth=0.7, linestyle=(0, (2, 2)))
+        axes.set(xticks=self.ticks, xticklabels=[f"{tick:.10g}" for tick in self.ticks])
+        axes.set(xlim=(0, self._end), ylim=(0, self.ceiling))
+        axes.locator_params(axis="y", nbins=6)
+        axes.grid(axis="y")
 
     def _name_marks(self, canvas: "Canvas", left: float, inches_per_unit: float) -> None:
         """Earlier marks come first: a name that would touch one of theirs is left out."""
@@ -82,14 +90,14 @@ class Curves:
         if taken:
             canvas.top += canvas.line + 0.03
 
-    def _plot(self, axes: "Axes", canvas: "Canvas", index: int, curve: Curve) -> None:
+    def _plot_curve(self, axes: "Axes", canvas: "Canvas", index: int, curve: Curve) -> None:
         style = canvas.series(index)
         time, value, *band = visible_steps(curve.time, curve.value, *(curve.band or ()))
         if band:
             axes.fill_between(
                 time, band[0], band[1], step="post", color=style["color"], alpha=0.15, linewidth=0
             )
-        axes.step(time, value, where="post", clip_on=False, zorder=3, **style)
+        axes.step(time, value, where="post", clip_on=False, zorder=3, label=curve.label, **style)
 
     def _at_risk(self, canvas: "Canvas", labels: list[list[str]], positions: list[float]) -> None:
         canvas.paragraph("Number at risk", bold=True)

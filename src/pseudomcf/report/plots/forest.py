@@ -80,7 +80,7 @@ class Forest:
         centres, bottom = self._write_rows(canvas, labels, indent, values_end)
         axes = canvas.axes(left, width, bottom - canvas.top)
         axes.set_ylim(bottom, canvas.top)  # so that a height in the plot is that on the page
-        self._plot(canvas, axes, centres, width)
+        self.plot(canvas, axes, centres, width)
         canvas.top = bottom
         canvas.label_below(self.scale, left, width)
         if self.favours:
@@ -112,7 +112,8 @@ class Forest:
             y += height
         return centres, y + 0.05
 
-    def _plot(self, canvas: "Canvas", axes: "Axes", centres: list[float], width: float) -> None:
+    def plot(self, canvas: "Canvas", axes: "Axes", centres: Sequence[float], width: float) -> None:
+        """What lies within axes `width` inches wide, in the colours of `canvas`."""
         axes.set_yticks([])
         axes.spines["left"].set_visible(False)
         if self.ratio:
