@@ -64,7 +64,7 @@ def page() -> str:
         "## Errors\n\n| Error | Means |\n|---|---|",
         *(f"| `{name}` | {_summary(name)} |" for name in ERRORS),
     ]
-    return "\n".join(lines).replace("As in `compare`", "As in [`compare`](#compare)") + "\n"
+    return re.sub(r"As (in|from) `(\w+)`", r"As \1 [`\2`](#\2)", "\n".join(lines)) + "\n"
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """The public docstrings are whole, their examples run, and python.md is made from them."""
 
-import doctest
 import inspect
 import runpy
 from pathlib import Path
@@ -9,6 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
+from matplotlib import pyplot
+from support.examples import AFTER_A_RUN, run_example
 
 import pseudomcf
 from pseudomcf.api.options import Options
@@ -52,15 +53,7 @@ def test_the_shared_options_are_those_that_compare_says():
     }
 
 
-def run_example(name, documented):
-    [example] = doctest.DocTestFinder().find(documented, name, module=False, globs={})
-    report = []
-    done = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(example, out=report.append)
-    assert done.attempted
-    assert not done.failed, "".join(report)
-
-
-@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize("name", [name for name in FUNCTIONS if name not in AFTER_A_RUN])
 def test_an_example_runs_and_returns_the_columns_that_the_docstring_lists(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     if name == "load_trial":
@@ -74,6 +67,10 @@ def test_an_example_runs_and_returns_the_columns_that_the_docstring_lists(name, 
     monkeypatch.setitem(vars(pseudomcf), name, recorded)
     run_example(name, function)
     [result] = results
+    if isinstance(result, pyplot.Axes):
+        pyplot.close(result.figure)
+        assert returns[0][0] == "Axes"
+        return
     if isinstance(result, np.ndarray):
         assert returns[0][0] == "ndarray"
         return

@@ -13,8 +13,11 @@ from pathlib import Path
 import pytest
 import yaml
 from click.testing import CliRunner
+from matplotlib import pyplot
+from support.examples import AFTER_A_RUN, run_example
 from support.studies import execute
 
+import pseudomcf
 from pseudomcf.cli import main
 
 GUIDES = sorted((Path(__file__).parents[2] / "docs" / "guides").glob("*.md"))
@@ -73,6 +76,10 @@ def test_a_guide_gives_what_it_shows(guide, tmp_path, monkeypatch):
     assert blocks
     for language, block in blocks:
         steps[language](block)
+    if guide.stem == "notebook":
+        pyplot.close("all")
+        for name in AFTER_A_RUN:
+            run_example(name, getattr(pseudomcf, name))
 
 
 @each_guide

@@ -24,7 +24,7 @@ _STYLES = {
 
 
 def as_text(opening: Sequence[Statement], summary: pd.DataFrame, report: Path) -> str:
-    blocks = [textwrap.fill(statement.text, _WIDTH) for statement in opening]
+    blocks = [textwrap.fill(statement.text, _WIDTH, break_on_hyphens=False) for statement in opening]
     if not summary.empty:
         blocks.append(_rounded(summary).to_string(index=False))
     return "\n\n".join([*blocks, f"Report: {report}"])

@@ -9,6 +9,7 @@ from typing import TypeVar
 import pandas as pd
 
 from pseudomcf.api.display import as_html, as_text
+from pseudomcf.config.study import Marks
 from pseudomcf.errors import DataError
 from pseudomcf.folders import Folder
 from pseudomcf.store.opening import Statement, opening
@@ -95,10 +96,10 @@ class Results(Named[Named[pd.DataFrame]]):
         return Named("figures", readers)
 
     def __repr__(self) -> str:
-        return as_text(self._opening, self.summary, self.report)
+        return as_text(self._opening, self._labelled_summary(), self.report)
 
     def _repr_html_(self) -> str:
-        return as_html(self._opening, self.summary, self.report)
+        return as_html(self._opening, self._labelled_summary(), self.report)
 
     @property
     def _is_stacked(self) -> bool:
@@ -141,6 +142,11 @@ class Results(Named[Named[pd.DataFrame]]):
             return self.tables.get("sample_size", pd.DataFrame())
         return self._joined({name: stored_summary(cut) for name, cut in self._stored.cuts.items()})
 
+    def _labelled_summary(self) -> pd.DataFrame:
+        """With the arms named as the report's sentences name them."""
+        labels = self._stored.manifest["config"].get("labels")
+        return self.summary.replace({"arm": labels}) if labels else self.summary
+
     def _sequential(self) -> pd.DataFrame | None:
         if "sequential" not in self._stored.listed("", ".parquet"):
             return None
@@ -154,7 +160,8 @@ class Results(Named[Named[pd.DataFrame]]):
         try:
             report = self._stored.file(self._stored.only, _REPORT)
         except DataError:
-            return [
-                Statement("warning", "The report is missing or was changed, so its opening is not shown.")
-            ]
+            config = self._stored.manifest["config"]
+            marks = Marks(bool(config.get("synthetic")), bool(config.get("dummy_arms")))
+            absent = Statement("warning", "The report is missing or was changed, so it is not quoted.")
+            return [Statement("synthetic", marks.banner), absent] if marks.banner else [absent]
         return opening(report.read_text(encoding="utf-8"))
