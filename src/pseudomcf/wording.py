@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from pathlib import PurePath
 from typing import NamedTuple
 
+from pseudomcf.numbers import counted
+
 METHODS = {
     "nonparametric": "Nonparametric",
     "augmentation": "Augmentation",
@@ -45,6 +47,13 @@ def estimand_name(estimand: str, first_only: bool) -> str:
 
 def estimand_abbreviation(estimand: str, first_only: bool) -> str:
     return _FIRST_EVENT_ABBREVIATIONS[estimand] if first_only else estimand.upper()
+
+
+def horizon(tau: float, time_unit: str) -> str:
+    """Such as `3 years`. Only the Python functions know no unit, and their caller wrote `tau`."""
+    if not time_unit:
+        return f"tau = {tau:g}"
+    return counted(tau, time_unit.removesuffix("s"))
 
 
 def method_name(method: str) -> str:

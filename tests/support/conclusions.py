@@ -188,6 +188,6 @@ def _tables(scope, folder, trial):
     key = (trial[0].to_csv(), scope.subjects.model_dump_json(), scope.analysis.model_dump_json())
     if key not in _ANALYSED:
         tables, _ = derive_scope(scope, ingest_study(scope.alone(), folder))
-        outcome = run_in_order(Trial.of_analysis(tables, scope.components), wanted_by(scope))
+        outcome = run_in_order(Trial.of_analysis(tables, scope.components, scope.time_unit), wanted_by(scope))
         _ANALYSED[key] = tables | outcome.tables
     return _ANALYSED[key]

@@ -42,7 +42,7 @@ def analyse(study, records, subjects):
         "follow_up": exits.assign(arm=arm).reset_index(),
         "events": pd.DataFrame({"weight": 1.0, "component": scope.name, **records[records.status == 1]}),
     }
-    trial = Trial.of_analysis(tables, scope.components)
+    trial = Trial.of_analysis(tables, scope.components, scope.time_unit)
     outcome = run_in_order(trial, wanted_by(scope))
     reviews = {f"{name}_review": review for name, review in outcome.reviews.items()}
     return tables | outcome.tables | reviews

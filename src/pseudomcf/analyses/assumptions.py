@@ -32,7 +32,7 @@ def run(trial: Trial, settings: Settings) -> Tables:
     if settings.ties is None:
         reviews.append(review_ties(estimator, reported, settings.model))
     if settings.censoring_covariates:
-        reviews.append(review_weights(weights_table(estimator, settings.tau)))
+        reviews.append(review_weights(weights_table(estimator, settings.tau), trial.time_unit))
     return {
         "censoring_curves": censoring_curves(trial),
         "censoring_test": censoring_test(trial, estimator.groups, max(settings.tau)),

@@ -16,6 +16,7 @@ from pseudomcf.infer.resampling.replicates import Replicator
 from pseudomcf.infer.resampling.tables import NOTABLE, Progress, every_tenth
 from pseudomcf.infer.trial import Trial, require_contrast, stack
 from pseudomcf.review import combine, finding
+from pseudomcf.wording import horizon
 
 TITLE = "vary the assumptions about the withdrawers of"
 TABLES = {
@@ -62,23 +63,24 @@ def check(trial: Trial, settings: Settings) -> None:
     require_contrast(trial, "dropout")
     if not is_withdrawer(trial, settings.tau[0]).any():
         raise AnalysisError(
-            f"`dropout` varies what withdrawers go on to, and nobody censored before tau = "
-            f"{settings.tau[0]:g} is one. Say who withdrew (`subjects.withdrew`), or give an intercurrent "
-            "event the `hypothetical` strategy; if nobody did withdraw, remove the setting."
+            f"Nobody censored before {horizon(settings.tau[0], trial.time_unit)} is known to have withdrawn, "
+            "so there are no assumptions about withdrawers to vary.",
+            "Say who withdrew (`subjects.withdrew`), or give an intercurrent event the `hypothetical` "
+            "strategy; if nobody did withdraw, remove `dropout`.",
         )
 
 
 def _warnings(trial: Trial, tau: float, found: Sensitivities, replicates: int) -> Iterator[pd.DataFrame]:
-    drawn = f"of the {replicates} bootstrap replicates of `dropout`"
+    drawn = f"of the {replicates} bootstrap replicates of the analysis of withdrawals"
     if found.failed:
         message = f"In {found.failed} {drawn}, the model has no estimate; they are left out."
         yield finding("dropout_failed_replicates", "warning", message)
     if found.short > NOTABLE * replicates:
-        message = f"In {found.short} {drawn}, an arm's follow-up ends before tau; its curve is kept level."
+        message = f"In {found.short} {drawn}, an arm's follow-up ends too early; its curve is kept level."
         yield finding("dropout_short_replicates", "warning", message)
     if outlast_reference(trial, tau):
         message = (
             "Some subjects withdrew when the reference arm had no survivor left, so the reference-based "
-            "analysis gives them no further events. Lower tau."
+            "analysis gives them no further events."
         )
-        yield finding("dropout_no_reference", "warning", message)
+        yield finding("dropout_no_reference", "warning", message, remedy="Lower tau.")

@@ -18,7 +18,7 @@ from pseudomcf.infer.contrasts import ArmEstimate
 from pseudomcf.infer.design import as_labels
 from pseudomcf.labels import ARM
 from pseudomcf.units import SAME_TIME, rounded_down
-from pseudomcf.wording import estimand_abbreviation
+from pseudomcf.wording import estimand_abbreviation, horizon
 
 Target = tuple[Estimand, float]
 
@@ -27,10 +27,11 @@ def targets(taus: Iterable[float], estimands: Iterable[Estimand] = ESTIMANDS) ->
     return [(estimand, float(tau)) for estimand in estimands for tau in taus]
 
 
-def target_name(target: Target, first_only: bool) -> str:
-    """For a message, such as `AUMCF at 3`."""
+def target_name(target: Target, first_only: bool, time_unit: str) -> str:
+    """For a message, such as `AUMCF at 3 years`."""
     estimand, tau = target
-    return f"{estimand_abbreviation(estimand, first_only)} at {tau:g}"
+    time = horizon(tau, time_unit) if time_unit else f"{tau:g}"
+    return f"{estimand_abbreviation(estimand, first_only)} at {time}"
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Group:
     name: str
     members: Indices
     cohort: Cohort
+    time_unit: str = ""  # for messages, if known
     _latest: dict[Target, ArmEstimate] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
@@ -78,16 +80,19 @@ class Trial:
     component: pd.Categorical = field(default_factory=lambda: pd.Categorical([]))  # of each event, if known
     # Why each subject's follow-up ended, if known: the column of that name in `follow_up`.
     reason: pd.Categorical = field(default_factory=lambda: pd.Categorical([]))
+    time_unit: str = ""  # for messages, if known
 
     @classmethod
-    def of_analysis(cls, tables: Mapping[str, pd.DataFrame], components: Sequence[str]) -> Self:
+    def of_analysis(
+        cls, tables: Mapping[str, pd.DataFrame], components: Sequence[str], time_unit: str = ""
+    ) -> Self:
         """From an analysis's tables subjects, covariates, follow_up and events."""
         arms = list(tables["subjects"]["arm"].cat.categories)
         events = tables["events"]
         baseline = tables["covariates"].set_index("subject")
         trial = cls.from_tables(tables["follow_up"], events, arms, baseline)
         component: Any = pd.Categorical(events["component"], dtype=pd.CategoricalDtype(list(components)))
-        return replace(trial, component=component)
+        return replace(trial, component=component, time_unit=time_unit)
 
     @classmethod
     def from_tables(
@@ -124,11 +129,14 @@ class Trial:
     def groups(self, columns: Sequence[str]) -> list[Group]:
         """Split by baseline columns and `arm`; no columns give the whole trial. Arms keep their order."""
         if not columns:
-            return [Group("the trial", np.arange(self.cohort.size), self.cohort)]
+            return [Group("the trial", np.arange(self.cohort.size), self.cohort, self.time_unit)]
         parts = list(self.cohort.split(self.codes(columns)))
         one_of_each = np.array([members[0] for members, _ in parts])
         names = self.describe(columns, one_of_each)
-        return [Group(name, members, cohort) for name, (members, cohort) in zip(names, parts, strict=True)]
+        return [
+            Group(name, members, cohort, self.time_unit)
+            for name, (members, cohort) in zip(names, parts, strict=True)
+        ]
 
     def codes(self, columns: Sequence[str]) -> Indices:
         """The position of each subject's group in `groups(columns)`."""
@@ -137,8 +145,9 @@ class Trial:
             own = self.arm if name == ARM else pd.factorize(self.baseline[name], sort=True)[0]
             if (own < 0).any():
                 raise AnalysisError(
-                    f"{name} defines groups, so it cannot be imputed, and subject "
-                    f"{self.subjects[own < 0][0]} has no value in it. Fill it in, or leave such subjects out."
+                    f"{name} defines groups, so it cannot be imputed, and some subjects have no value in it.",
+                    f"The first is subject {self.subjects[own < 0][0]}. "
+                    "Fill it in, or leave such subjects out.",
                 )
             # The column becomes the last digit of a number, and those that occur are numbered in order.
             combinations = codes * (own.max() + 1) + own
@@ -171,27 +180,36 @@ def require_follow_up(groups: Iterable[Group], tau: float) -> None:
     """Refuse a tau at which the curve of some group is unknown."""
     short = [group for group in groups if not group.reaches(tau)]
     if short:
-        limit, name = min((largest_tau(group.cohort), group.name) for group in short)
-        works = rounded_down(limit, 6)
+        shortest = min(short, key=lambda group: (largest_tau(group.cohort), group.name))
+        limit = largest_tau(shortest.cohort)
         raise AnalysisError(
-            f"tau = {tau:g} lies past the last follow-up in {name}, which ends in censoring, so the curve is "
-            f"unknown there. The largest tau that works is {works:g}."
+            f"{horizon(tau, shortest.time_unit)} lies past the last follow-up in {shortest.name}, which ends "
+            "in censoring, so the curve is unknown there.",
+            f"The largest tau that works is {rounded_down(limit, 6):g}.",
         )
 
 
 def require_contrast(trial: Trial, setting: str) -> None:
     if len(trial.arms) < 2:
-        raise AnalysisError(f"`{setting}` compares arms, and this analysis has only one; remove the setting.")
+        raise AnalysisError(
+            "The analysis has only one arm.", f"`{setting}` compares arms; remove the setting."
+        )
 
 
-def require_events(cohort: Cohort, wanted: Iterable[Target]) -> None:
+def require_events(trial: Trial, wanted: Iterable[Target]) -> None:
+    cohort = trial.cohort
     counts = cohort.event_weight > 0
     if not counts.any():
-        raise AnalysisError("There are no events. Check the endpoint's status codes or `where` conditions.")
+        raise AnalysisError(
+            "There are no events.", "Check the endpoint's status codes or `where` conditions."
+        )
     first = cohort.event_time[counts].min(keepdims=True)
     for estimand, tau in wanted:
         if time_kernel(first, estimand, tau)[0] == 0:
-            raise AnalysisError(f"There are no events before tau = {tau:g}; the first is at {first[0]:g}.")
+            raise AnalysisError(
+                f"There are no events before {horizon(tau, trial.time_unit)}.",
+                f"The first is at {first[0]:g}: choose a larger tau.",
+            )
 
 
 def stack(blocks: Iterable[tuple[Target, pd.DataFrame]]) -> pd.DataFrame:

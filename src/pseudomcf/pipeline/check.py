@@ -64,7 +64,8 @@ def _check_cut(study: Study, base: Path, place: str, checked: Checked) -> None:
             tables, derivation_review = derive_scope(scope, data)
             reviews[name].append(derivation_review)
             checked.summary.append(f"{place}{name}: {_description(scope, data, tables)}")
-            _check_analyses(scope, Trial.of_analysis(tables, scope.components), reviews[name])
+            trial = Trial.of_analysis(tables, scope.components, scope.time_unit)
+            _check_analyses(scope, trial, reviews[name])
     of_study = [everyone.subjects.review, everyone.covariates.review, review_labels(study, arms_of_each)]
     review = gather(of_study, reviews, study.analyses)
     checked.warnings += [place + line for line in describe_warnings(review)]
@@ -90,7 +91,7 @@ def _errors_behind_tau(trial: Trial, analysis: Analysis) -> Iterator[AnalysisErr
     except AnalysisError as error:
         yield error
     try:
-        require_events(trial.cohort, targets(analysis.tau))
+        require_events(trial, targets(analysis.tau))
     except AnalysisError as error:
         yield error
 

@@ -152,7 +152,11 @@ def _analysis_jobs(scope: Scope, shown: dict[str, Any]) -> Iterator[Job]:
     prefix = "" if is_primary else f"{name}."
     for rule, own in wanted.items():
         module = MODULES[rule]
-        settings = {"components": scope.components, "analysis": own.model_dump(mode="json")}
+        settings = {
+            "components": scope.components,
+            "time_unit": scope.time_unit,
+            "analysis": own.model_dump(mode="json"),
+        }
         seeds = {prefix + use: seed for use, seed in own.seeds.items()}
         planned = job(rule, module.TITLE, settings)
         yield replace(planned, tables=[*module.TABLES], seeds=seeds, further=rule not in CORE)

@@ -7,7 +7,7 @@ from pseudomcf.steps.task import Task
 
 def run(task: Task) -> None:
     given = task.tables()
-    trial = Trial.of_analysis(given, task.settings["components"])
+    trial = Trial.of_analysis(given, task.settings["components"], task.settings["time_unit"])
     settings = MODULES[task.rule].Settings.model_validate(task.settings["analysis"])
     for name, table in run_analysis(task.rule, trial, settings, given).items():
         if name == "review":

@@ -30,8 +30,8 @@ class _Results:
     rows: list[dict[str, Any]] = field(default_factory=list)
     reviews: list[pd.DataFrame] = field(default_factory=list)
 
-    def leave_out(self, message: str) -> None:
-        self.reviews.append(finding("conventional_not_estimable", "warning", message))
+    def leave_out(self, fact: str, remedy: str = "") -> None:
+        self.reviews.append(finding("conventional_not_estimable", "warning", fact, remedy=remedy))
 
 
 def conventional_tables(
@@ -115,7 +115,9 @@ def _add_ratios(
             try:
                 ratios = fit_ratios(follow_up, method, name, design)
             except AnalysisError as error:
-                results.leave_out(f"The {title} has no finite result and is left out: {error}")
+                results.leave_out(
+                    f"The {title} has no finite result and is left out: {error.fact}", error.remedy
+                )
                 continue
             results.reviews.append(ratios.notes())
             results.rows.extend(row for row in ratios.rows(model.confidence) if np.isfinite(row["estimate"]))

@@ -133,8 +133,9 @@ def sensitivities(
     failed = replicates - len(draws)
     if failed > replicates / 2:
         raise AnalysisError(
-            f"The model has no estimate in {failed} of the {replicates} bootstrap replicates of `dropout`, "
-            "so its standard errors are unknown. List fewer covariates, or use `link: identity`."
+            f"The model has no estimate in {failed} of the {replicates} bootstrap replicates of the "
+            "analysis of withdrawals, so its standard errors are unknown.",
+            "List fewer covariates, or use `link: identity`.",
         )
 
     largest_deltas = _largest_deltas(replicator, withdrawals)

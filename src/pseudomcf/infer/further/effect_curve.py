@@ -67,7 +67,7 @@ class _Curves(NamedTuple):
     times: list[float]
     effects: Floats  # (arms - 1, times)
     contributions: Floats  # (arms - 1, times, n)
-    failures: list[str]  # why each other time of the grid has no fit
+    failures: list[AnalysisError]  # why each other time of the grid has no fit
 
 
 def _fit_grid(
@@ -88,7 +88,7 @@ def _fit_grid(
         except AnalysisError as error:
             if tau in taus:
                 raise
-            failures.append(str(error))
+            failures.append(error)
             continue
         times.append(tau)
         effects.append(fitted.estimate[treated])
@@ -97,11 +97,12 @@ def _fit_grid(
     return _Curves(times, np.array(effects).T, np.stack(contributions, axis=1), failures)
 
 
-def _review_gaps(failures: Sequence[str]) -> pd.DataFrame:
+def _review_gaps(failures: Sequence[AnalysisError]) -> pd.DataFrame:
     if not failures:
         return combine([])
-    message = f"The effect curve lacks {len(failures)} of its times. The first: {failures[0]}"
-    return combine([finding("effect_curve_gaps", "warning", message)])
+    first = failures[0]
+    fact = f"The effect curve lacks {len(failures)} of its times. The first: {first.fact}"
+    return finding("effect_curve_gaps", "warning", fact, remedy=first.remedy)
 
 
 def _grid(trial: Trial, taus: Sequence[float]) -> list[float]:
@@ -125,8 +126,9 @@ def _time_of_enough_events(trial: Trial, largest_tau: float) -> float:
         own = np.sort(first_event[(trial.arm == code) & (first_event < largest_tau)])
         if len(own) < LEAST_WITH_EVENTS:
             raise AnalysisError(
-                f"`effect_curve` needs {LEAST_WITH_EVENTS} subjects with events before the largest tau in "
-                f"each arm, and arm {arm} has {len(own)}."
+                f"The effect over time needs {LEAST_WITH_EVENTS} subjects with events in each arm, and arm "
+                f"{arm} has {len(own)} in the time analysed.",
+                "Choose a larger tau, or remove `effect_curve`.",
             )
         start = max(start, own[LEAST_WITH_EVENTS - 1])
     return start

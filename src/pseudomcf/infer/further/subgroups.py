@@ -37,6 +37,7 @@ from pseudomcf.infer.model.strata import require_each_cell
 from pseudomcf.infer.trial import Target, Trial, require_contrast, stack
 from pseudomcf.labels import how_to_merge
 from pseudomcf.review import combine, finding
+from pseudomcf.wording import horizon
 
 _MOST_LEVELS = 50
 _FEW_WITH_EVENTS = 5
@@ -56,8 +57,9 @@ class _Variable:
         codes, levels = level_codes(name, as_labels(trial.baseline[name]))
         if not 2 <= len(levels) <= _MOST_LEVELS:
             raise AnalysisError(
-                f"`subgroups` lists {name}, which needs 2 to {_MOST_LEVELS} levels and has {len(levels)}. "
-                f"To bin a measurement, put `NEW: {{bin: {name}, breaks: [...]}}` under `subjects.derived`."
+                f"For subgroups, {name} needs 2 to {_MOST_LEVELS} levels and has {len(levels)}.",
+                f"Remove it from `subgroups`. To bin a measurement, put `NEW: {{bin: {name}, "
+                "breaks: [...]}` under `subjects.derived`.",
             )
         advice = f"Merge that level with another, or remove {name} from `subgroups`.{how_to_merge(name)}"
         subgroups = [f"{name} {level}" for level in levels]
@@ -131,9 +133,9 @@ def _require_events(trial: Trial, variable: _Variable, with_events: Indices, tar
     if not with_events.all():
         arm, level = np.argwhere(with_events == 0)[0]
         raise AnalysisError(
-            f"Arm {trial.arms[arm]} has no events before tau = {target[1]:g} in the subgroup {variable.name} "
-            f"{variable.levels[level]}, so it has no ratio there. Merge levels, or use `link: identity`."
-            + how_to_merge(variable.name)
+            f"Arm {trial.arms[arm]} has no events before {horizon(target[1], trial.time_unit)} in the "
+            f"subgroup {variable.name} {variable.levels[level]}, so it has no ratio there.",
+            "Merge levels, or use `link: identity`." + how_to_merge(variable.name),
         )
 
 

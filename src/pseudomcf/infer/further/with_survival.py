@@ -25,6 +25,7 @@ from pseudomcf.infer.model.regression import Fit, fit
 from pseudomcf.infer.model.regressions import Model
 from pseudomcf.infer.trial import Target, Trial
 from pseudomcf.review import combine, finding
+from pseudomcf.wording import horizon
 
 FEWEST_TERMINAL = 5  # in each arm
 
@@ -34,6 +35,7 @@ _LARGEST_LOG_HAZARD = 50.0  # keeps exp finite
 _CONVERGED = 1e-8
 _DIVERGED = 1e6
 
+_LEFT_OUT = "with_survival_left_out"
 _IN_WORDS = {
     "survival": "risk of a terminal event",
     "cumulative_hazard": "risk of a terminal event",
@@ -64,7 +66,7 @@ def with_survival_tables(
 
     effects: list[dict[str, Any]] = []
     tests: list[dict[str, Any]] = []
-    notes: list[str] = []
+    notes: list[pd.DataFrame] = []
     for tau in taus:
         fits, left_out = _fits(estimator, deaths, (estimand, tau), model)
         notes += left_out
@@ -75,7 +77,7 @@ def with_survival_tables(
         for row in _tests(trial, fits, estimand, model):
             tests.append({"estimand": estimand, "tau": tau} | row)
 
-    review = combine(finding("with_survival_left_out", "note", note) for note in notes)
+    review = combine(notes)
     if not effects:
         return {}, review
     tables = {
@@ -87,21 +89,22 @@ def with_survival_tables(
 
 def _terminal_as_events(trial: Trial) -> Trial:
     cohort = terminal_as_events(trial.cohort, np.flatnonzero(trial.cohort.terminal))
-    return Trial(trial.subjects, trial.arm, trial.arms, cohort, trial.baseline)
+    return Trial(trial.subjects, trial.arm, trial.arms, cohort, trial.baseline, time_unit=trial.time_unit)
 
 
 def _fits(
     events: PseudoValueEstimator, deaths: PseudoValueEstimator, target: Target, model: Model
-) -> tuple[dict[str, Fit], list[str]]:
+) -> tuple[dict[str, Fit], list[pd.DataFrame]]:
     """The fit of each quantity, the events' first, and a note on each that has none."""
     estimand, tau = target
     name, design = model.reported(events.trial)
-    left_out = f"is left out at tau = {tau:g}"
+    left_out = f"is left out at {horizon(tau, events.trial.time_unit)}"
     try:
         _require_terminal_events(deaths.trial, tau)
         fits: dict[str, Fit] = {estimand: model.fit(events.at(target), design, name, target)}
     except AnalysisError as error:
-        return {}, [f"The joint regression of events and terminal events {left_out}. {error}"]
+        fact = f"The joint regression of events and terminal events {left_out}. {error.fact}"
+        return {}, [finding(_LEFT_OUT, "note", fact, remedy=error.remedy)]
 
     # Under the log link, survival is fitted as log(-log S), so its effect is a ratio of cumulative hazards.
     survival_quantity = "cumulative_hazard" if model.link == "log" else "survival"
@@ -114,7 +117,8 @@ def _fits(
         try:
             fits[quantity] = _terminal_fit(quantity, outcome, design, model)
         except AnalysisError:
-            notes.append(f"The regression of the {_IN_WORDS[quantity]} has no stable fit, and {left_out}.")
+            fact = f"The regression of the {_IN_WORDS[quantity]} has no stable fit, and {left_out}."
+            notes.append(finding(_LEFT_OUT, "note", fact))
     return fits, notes
 
 

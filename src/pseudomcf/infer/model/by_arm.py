@@ -70,5 +70,5 @@ def stored_pseudo_values(estimator: PseudoValueEstimator, table: pd.DataFrame) -
             # The errors of weighted pseudo-values need the censoring model, which is quick to fit again.
             found[target] = estimator.at(target)._replace(values=values)
         else:
-            found[target] = PseudoValues(values, first_only=estimator.trial.cohort.first_only)
+            found[target] = estimator.named(values)
     return found

@@ -31,7 +31,7 @@ def solve_log_link(outcome: Floats, basis: Floats, variance: Variance) -> tuple[
     Returns the coefficients at which the search ended, and whether they are the root.
     """
     if outcome.mean() <= 0:
-        raise AnalysisError("The log link needs a positive mean pseudo-value; use `link: identity`.")
+        raise AnalysisError("The log link needs a positive mean pseudo-value.", "Use `link: identity`.")
     # With outcomes of mean 1 the search can start at 0, and its tolerances need no unit.
     size = outcome.mean()
     outcome = outcome / size
@@ -79,11 +79,11 @@ def terms_at_fault(direction: Floats, matrix: Floats, names: Sequence[str]) -> s
 
 def unstable(symptom: str, variance: Variance) -> AnalysisError:
     """The refusal of a fit, with its remedies."""
-    sentences = [f"The log-link fit {symptom}."]
+    remedies = []
     if variance == "constant":
-        sentences.append("With few events a constant working variance often fails so: set `variance: mean`.")
-    sentences.append(
+        remedies.append("With few events a constant working variance often fails so: set `variance: mean`.")
+    remedies.append(
         "If an arm or a level has no events before tau, merge such levels, list fewer covariates, or use "
         "`link: identity`."
     )
-    return AnalysisError(" ".join(sentences) + how_to_merge())
+    return AnalysisError(f"The log-link fit {symptom}.", " ".join(remedies) + how_to_merge())

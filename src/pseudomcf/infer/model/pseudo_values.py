@@ -27,6 +27,7 @@ from pseudomcf.infer.trial import (
     target_name,
 )
 from pseudomcf.labels import ARM, how_to_merge
+from pseudomcf.wording import horizon
 
 CensoringModel = Literal["common", "by_arm"]
 CENSORING_MODELS: tuple[CensoringModel, ...] = ("common", "by_arm")
@@ -69,6 +70,7 @@ class PseudoValues(NamedTuple):
     values: Floats
     through_weights: Callable[[Floats], Floats] | None = None
     first_only: bool = False
+    time_unit: str = ""
 
     def fit(
         self, design: Design, link: Link, name: str, target: Target, variance: Variance | None = None
@@ -77,8 +79,8 @@ class PseudoValues(NamedTuple):
         try:
             plain = fit(self.values, design.matrix, design.names, link, variance)
         except AnalysisError as error:
-            place = f"In the {name} model of the {target_name(target, self.first_only)}"
-            raise AnalysisError(f"{place}: {error}") from error
+            place = f"In the {name} model of the {target_name(target, self.first_only, self.time_unit)}"
+            raise AnalysisError(f"{place}: {error.fact}", error.remedy) from error
         if self.through_weights is None:
             return plain
         return replace(plain, through_weights=self.through_weights(plain.sensitivity))
@@ -110,7 +112,7 @@ class PseudoValueEstimator:
     def require(self, wanted: list[Target]) -> None:
         """Refuse targets that the data do not reach."""
         require_follow_up([*self.trial.by_arm, *self.groups], max(tau for _, tau in wanted))
-        require_events(self.trial.cohort, wanted)
+        require_events(self.trial, wanted)
 
     def weights(self, tau: float) -> CensoringWeights:
         if tau not in self._weights:
@@ -130,21 +132,28 @@ class PseudoValueEstimator:
             if several_blocks:
                 arms = [self.trial.arms[block] for block in terms.block]
                 names = [f"{name} in arm {arm}" for name, arm in zip(names, arms, strict=True)]
-            remedy = " Or set `censoring_model: common`." if several_blocks else ""
+            or_common = " Or set `censoring_model: common`." if several_blocks else ""
             raise AnalysisError(
-                f"The Cox model of the {len(sets.failing)} censorings before tau = {tau:g} has no "
-                f"finite, unique solution for {error.terms(names)}. "
+                f"The Cox model of the {len(sets.failing)} censorings before "
+                f"{horizon(tau, self.trial.time_unit)} has no finite, unique solution for "
+                f"{error.terms(names)}.",
                 "The usual causes are collinear terms and a level in which nobody is censored: merge "
-                f"levels, or list fewer `censoring_covariates`.{remedy}{how_to_merge()}"
+                f"levels, or list fewer `censoring_covariates`.{or_common}{how_to_merge()}",
             ) from error
 
     def at(self, target: Target) -> PseudoValues:
         cohort = self.trial.cohort
         if not self.options.censoring_covariates:
             values = group_pseudo_values(self.groups, target, self.options.method)
-            return PseudoValues(values, first_only=cohort.first_only)
+            return self.named(values)
         estimand, tau = target
         weights = self.weights(tau)
         kernel = time_kernel(cohort.times, estimand, tau)
         through_weights = partial(weights.influence, kernel)
-        return PseudoValues(weights.pseudo_values(kernel), through_weights, cohort.first_only)
+        return self.named(weights.pseudo_values(kernel), through_weights)
+
+    def named(
+        self, values: Floats, through_weights: Callable[[Floats], Floats] | None = None
+    ) -> PseudoValues:
+        """With what a failed fit needs to say what they are."""
+        return PseudoValues(values, through_weights, self.trial.cohort.first_only, self.trial.time_unit)

@@ -150,7 +150,7 @@ def require_estimable(matrix: Floats, names: Sequence[str]) -> tuple[Floats, Flo
     subjects, terms = matrix.shape[-2:]
     if subjects <= terms:
         raise AnalysisError(
-            f"The model has {terms} terms but only {subjects} subjects; use fewer covariates."
+            f"The model has {terms} terms but only {subjects} subjects.", "Use fewer covariates."
         )
     q, r = np.linalg.qr(matrix)
     _refuse_collinear(r, names)
@@ -177,7 +177,7 @@ def _refuse_collinear(r: Floats, names: Sequence[str]) -> None:
     others = ", ".join(compress(names, part > 1e-6 * length[column]))
     cause = f"is collinear with {others}" if others else "is 0 for every subject"
     raise AnalysisError(
-        f"Term {names[column]} {cause}, so its effect cannot be told apart; remove a covariate."
+        f"Term {names[column]} {cause}, so its effect cannot be told apart.", "Remove a covariate."
     )
 
 
@@ -190,7 +190,7 @@ def _refuse_full_leverage(q: Floats, r: Floats, matrix: Floats, names: Sequence[
     part = np.abs(moved_by_subject) * np.linalg.norm(matrix[*trial, ...], axis=0)
     terms = ", ".join(compress(names, part > 1e-6 * part.max()))
     raise AnalysisError(
-        f"One subject alone determines {terms} (leverage 1), so robust standard errors do not exist. "
+        f"One subject alone determines {terms} (leverage 1), so robust standard errors do not exist.",
         "The usual cause is an arm or a level with one subject: merge the level, or remove the covariate."
-        + how_to_merge()
+        + how_to_merge(),
     )

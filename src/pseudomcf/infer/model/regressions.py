@@ -15,6 +15,7 @@ from pseudomcf.infer.model.pseudo_values import PseudoValues
 from pseudomcf.infer.model.regression import Fit, Link, SeType
 from pseudomcf.infer.model.standardization import standardized_means
 from pseudomcf.infer.trial import Target, Trial, stack, target_name
+from pseudomcf.wording import horizon
 
 
 @dataclass(frozen=True)
@@ -87,12 +88,13 @@ def _require_logarithms(trial: Trial, outcome: PseudoValues, target: Target) -> 
     for name, arm, total in zip(trial.arms, trial.by_arm, totals, strict=True):
         if arm.estimate(target).value == 0:
             raise AnalysisError(
-                f"Arm {name} has no events before tau = {tau:g}, so its logarithm does not exist; "
-                "use `link: identity`."
+                f"Arm {name} has no events before {horizon(tau, trial.time_unit)}, so no ratio exists.",
+                "For a difference, use `link: identity`.",
             )
         if total <= 0:
             raise AnalysisError(
                 f"Arm {name} has so few events that its pooled pseudo-values of the "
-                f"{target_name(target, outcome.first_only)} have no positive mean, and so no logarithm; "
-                "set `within: [arm]`."
+                f"{target_name(target, outcome.first_only, trial.time_unit)} have no positive mean, "
+                "and so no logarithm.",
+                "Set `within: [arm]`.",
             )

@@ -85,7 +85,8 @@ def require_each_cell(trial: Trial, codes: Indices, names: list[str], least: int
         arm, group = np.argwhere(sizes < least)[0]
         raise AnalysisError(
             f"Arm {trial.arms[arm]} needs at least {least} subjects with {names[group]}, and has "
-            f"{sizes[arm, group]}. {advice}"
+            f"{sizes[arm, group]}.",
+            advice,
         )
     return sizes
 

@@ -10,7 +10,8 @@ from pseudomcf.estimate.censoring import censored_before
 from pseudomcf.infer.intervals import wald
 from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator
 from pseudomcf.infer.trial import Target, stack, targets
-from pseudomcf.review import combine, finding
+from pseudomcf.review import combine, findings
+from pseudomcf.wording import horizon, listed
 
 ALL_ARMS = "All arms"
 LARGE_WEIGHT = 20.0
@@ -92,21 +93,36 @@ def _arms_table(estimator: PseudoValueEstimator, wanted: Sequence[Target], confi
     return stack((target, block(target)) for target in wanted)
 
 
-def review_weights(table: pd.DataFrame) -> pd.DataFrame:
-    """Warnings from the table censoring_weights."""
+def review_weights(table: pd.DataFrame, time_unit: str) -> pd.DataFrame:
+    """Warnings from the table censoring_weights: a row for each arm and tau, with one message for a tau."""
     reviews = []
-    for row in table.to_dict("records"):
-        place = f"In arm {row['arm']} at tau = {row['tau']:g}"
-        if row["largest_weight"] > LARGE_WEIGHT:
-            message = (
-                f"{place}, a censoring weight exceeds {LARGE_WEIGHT:g}, so a few subjects may decide the "
-                "result. See how it changes with `max_censoring_weight` or a smaller tau."
-            )
-            reviews.append(finding("large_censoring_weight", "warning", message))
-        if abs(row["balance"] - 1) > _BALANCE_TOLERANCE:
-            message = (
-                f"{place}, the weights of the uncensored add up to {row['balance']:.0%} of the arm's size. "
-                "The censoring model fits badly, or the weights are truncated too far."
-            )
-            reviews.append(finding("unbalanced_censoring_weights", "warning", message))
+    for tau in table["tau"].unique():
+        arms = table[table["tau"] == tau]
+        when = f"At {horizon(tau, time_unit)}"
+        reviews += [_large_weights(arms, when), _unbalanced_weights(arms, when)]
     return combine(reviews)
+
+
+def _large_weights(arms: pd.DataFrame, when: str) -> pd.DataFrame:
+    large = arms[arms["largest_weight"] > LARGE_WEIGHT]
+    if large.empty:
+        return combine([])
+    fact = (
+        f"{when}, a censoring weight exceeds {LARGE_WEIGHT:g} in {listed('arm ' + large['arm'])}, so a few "
+        "subjects may decide the result."
+    )
+    remedy = "See how it changes with `max_censoring_weight` or a smaller tau."
+    return findings("large_censoring_weight", "warning", fact, large, remedy=remedy)
+
+
+def _unbalanced_weights(arms: pd.DataFrame, when: str) -> pd.DataFrame:
+    off = arms[(arms["balance"] - 1).abs() > _BALANCE_TOLERANCE]
+    if off.empty:
+        return combine([])
+    shares = [f"{row['balance']:.0%} of the size of arm {row['arm']}" for row in off.to_dict("records")]
+    fact = (
+        f"{when}, the weights of the uncensored add up to {listed(shares)}. The censoring model fits badly, "
+        "or the weights are truncated too far."
+    )
+    remedy = "Check `censoring_covariates` and `max_censoring_weight`."
+    return findings("unbalanced_censoring_weights", "warning", fact, off, remedy=remedy)

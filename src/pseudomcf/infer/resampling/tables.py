@@ -155,8 +155,8 @@ def review_resampling(table: pd.DataFrame) -> pd.DataFrame:
         name = "bootstrap"
         fate_of_failed = "are left out"
     causes = {
-        "short": "follow-up ends before tau in an arm or group, whose curve is carried forward level",
-        "empty": "an arm has no events before tau, so its ratio is 0 or infinite",
+        "short": "follow-up ends too early in an arm or group, whose curve is carried forward level",
+        "empty": "an arm has no events in the time analysed, so its ratio is 0 or infinite",
         "failed": f"some method has no estimate; for that method they {fate_of_failed}",
     }
     allowed_share = {"short": NOTABLE, "empty": NOTABLE, "failed": 0.0}

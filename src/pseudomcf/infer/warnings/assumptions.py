@@ -17,9 +17,9 @@ from pseudomcf.infer.warnings.dependent_censoring import Dependence, dependences
 from pseudomcf.infer.warnings.diagnostics import POOLING_ALPHA, censoring_test
 from pseudomcf.infer.warnings.shifts import Shift, refitted_shifts
 from pseudomcf.labels import ARM, how_to_merge
-from pseudomcf.review import combine, finding
+from pseudomcf.review import combine, finding, findings
 from pseudomcf.units import SAME_TIME, rounded_down
-from pseudomcf.wording import listed
+from pseudomcf.wording import capitalised, horizon, listed
 
 FEW_AT_RISK = 10
 FEW_WITH_EVENTS = 5
@@ -39,11 +39,10 @@ def review_assumptions(
     tau = max(tau for _, tau in wanted)
     reviews = _too_few(trial.by_arm, wanted)
     if censoring_test(trial, estimator.groups, tau)["unsafe"].any():
-        reviews.append(finding("censoring_differs", "warning", _pooling(estimator, wanted, model)))
+        reviews.append(_pooling(estimator, wanted, model))
     for found in dependences(estimator, columns, tau):
         if found.p_value < DEPENDENCE_ALPHA:
-            message = _dependence(trial, found, tau)
-            reviews.append(finding("censoring_depends", "warning", message, column=found.column))
+            reviews.append(_dependence(trial, found, tau))
     reviews.append(censoring_after_events.review_arms(estimator, tau))
     return combine(reviews)
 
@@ -54,7 +53,7 @@ def review_counts(groups: Sequence[Group], wanted: Sequence[Target]) -> pd.DataF
     return combine([*_too_few(groups, wanted), *censoring_after_events.group_warnings(groups, tau)])
 
 
-def _pooling(pooled: PseudoValueEstimator, wanted: Sequence[Target], model: Model) -> str:
+def _pooling(pooled: PseudoValueEstimator, wanted: Sequence[Target], model: Model) -> pd.DataFrame:
     """It quotes the effect that moves most, of those that can be estimated both ways."""
     within_arms = PseudoValueEstimator(pooled.trial, replace(pooled.options, within=(ARM,)))
     shifts: list[Shift] = []
@@ -68,8 +67,8 @@ def _pooling(pooled: PseudoValueEstimator, wanted: Sequence[Target], model: Mode
     if shifts:
         shift = max(shifts)
         sentences.append(f"The {shift.quantity} is {shift.default} with them, and {shift.other} within arms.")
-    sentences.append("Set `within: [arm]` under `analysis`.")
-    return " ".join(sentences)
+    remedy = "Set `within: [arm]` under `analysis`."
+    return finding("censoring_differs", "warning", " ".join(sentences), remedy=remedy)
 
 
 def _too_few(groups: Sequence[Group], wanted: Sequence[Target]) -> list[pd.DataFrame]:
@@ -83,24 +82,26 @@ def _too_few(groups: Sequence[Group], wanted: Sequence[Target]) -> list[pd.DataF
 
 def _few_events(groups: Sequence[Group], wanted: Sequence[Target], tau: float) -> Iterator[pd.DataFrame]:
     """`wanted` are the targets at `tau`."""
-    few = {}
-    for group in groups:
-        count = min(subjects_with_events(group, target) for target in wanted)
-        if count == 0:
-            message = (
-                f"{group.name[0].upper()}{group.name[1:]} has no events before tau = {tau:g}. Its standard "
-                "error is 0, its ratios and the p-value of any term with a standard error of 0 do not exist, "
-                "and other intervals are unreliable. Choose a larger tau, or test with `permutations`."
-            )
-            yield finding("arm_without_events", "warning", message)
-        elif count < FEW_WITH_EVENTS:
-            few[group.name] = count
-    if few:
-        message = (
-            f"Fewer than {FEW_WITH_EVENTS} subjects have an event before tau = {tau:g} in {_listed(few)}, so "
-            "intervals and p-values are unreliable. Choose a larger tau, or test with `permutations`."
+    counts = {group.name: min(subjects_with_events(group, target) for target in wanted) for group in groups}
+    before = f"before {horizon(tau, groups[0].time_unit)}"
+    remedy = "Choose a larger tau, or test with `permutations`."
+    without = [name for name, count in counts.items() if count == 0]
+    if without:
+        have = "has" if len(without) == 1 else "have"
+        fact = (
+            f"{capitalised(_named(without))} {have} no events {before}. The standard error there is 0, its "
+            "ratios and the p-value of any term with a standard error of 0 do not exist, and other intervals "
+            "are unreliable."
         )
-        yield finding("few_events", "warning", message)
+        a_row_each = pd.DataFrame(index=without)
+        yield findings("arm_without_events", "warning", fact, a_row_each, remedy=remedy)
+    few = {name: count for name, count in counts.items() if 0 < count < FEW_WITH_EVENTS}
+    if few:
+        fact = (
+            f"Fewer than {FEW_WITH_EVENTS} subjects have an event {before} in {_with_counts(few)}, so "
+            "intervals and p-values are unreliable."
+        )
+        yield finding("few_events", "warning", fact, remedy=remedy)
 
 
 def _few_at_risk(groups: Sequence[Group], tau: float) -> Iterator[pd.DataFrame]:
@@ -110,11 +111,11 @@ def _few_at_risk(groups: Sequence[Group], tau: float) -> Iterator[pd.DataFrame]:
         if count < FEW_AT_RISK:
             few[group.name] = int(count)
     if few:
-        message = (
-            f"Fewer than {FEW_AT_RISK} subjects are still at risk at tau = {tau:g} in {_listed(few)}, so the "
-            f"estimate there rests on them, and its interval may be too narrow. {_earlier_tau(groups)}"
+        fact = (
+            f"Fewer than {FEW_AT_RISK} subjects are still at risk at {horizon(tau, groups[0].time_unit)} in "
+            f"{_with_counts(few)}, so the estimate there rests on them, and its interval may be too narrow."
         )
-        yield finding("few_at_risk", "warning", message)
+        yield finding("few_at_risk", "warning", fact, remedy=_earlier_tau(groups))
 
 
 def subjects_with_events(group: Group, target: Target) -> int:
@@ -126,8 +127,11 @@ def subjects_with_events(group: Group, target: Target) -> int:
     return int(np.count_nonzero(has_event))
 
 
-def _listed(counts: dict[str, int]) -> str:
-    named = [f"{name} ({count})" for name, count in counts.items()]
+def _with_counts(counts: dict[str, int]) -> str:
+    return _named([f"{name} ({count})" for name, count in counts.items()])
+
+
+def _named(named: Sequence[str]) -> str:
     if len(named) > _MOST_NAMED:
         return listed([named[0], f"{len(named) - 1} other groups"])
     return listed(named)
@@ -140,20 +144,22 @@ def _earlier_tau(groups: Sequence[Group]) -> str:
     return f"Choose a smaller tau: {FEW_AT_RISK} remain up to {rounded_down(last, 3):g}."
 
 
-def _dependence(trial: Trial, found: Dependence, tau: float) -> str:
+def _dependence(trial: Trial, found: Dependence, tau: float) -> pd.DataFrame:
     place = "" if found.arm is None else f" in arm {found.arm}"
-    evidence = (
-        f"Censoring before tau = {tau:g} depends on {found.column} within arms: {found.censored} subjects "
-        f"with {found.level}{place} were censored, where {found.expected:.1f} were expected. If it also "
-        "predicts events or terminal events, the estimates are biased."
+    fact = (
+        f"Censoring before {horizon(tau, trial.time_unit)} depends on {found.column} within arms: "
+        f"{found.censored} subjects with {found.level}{place} were censored, where {found.expected:.1f} were "
+        "expected. If it also predicts events or terminal events, the estimates are biased."
     )
     cohort = trial.cohort
     members = np.flatnonzero(found.most_censored)
     last = members[cohort.exit_time[members].argmax()]
     limit = cohort.exit_time[last]
     if not cohort.terminal[last] and limit * SAME_TIME < tau:
-        return (
-            f"{evidence} Some values of {found.column} have no follow-up past {rounded_down(limit, 3):g}, "
-            "which no weighting can make up for. Choose a tau below that, or leave those subjects out."
+        remedy = (
+            f"Some values of {found.column} have no follow-up past {rounded_down(limit, 3):g}, which no "
+            "weighting can make up for. Choose a tau below that, or leave those subjects out."
         )
-    return f"{evidence} Add {found.column} to `censoring_covariates`, or choose a smaller tau."
+    else:
+        remedy = f"Add {found.column} to `censoring_covariates`, or choose a smaller tau."
+    return finding("censoring_depends", "warning", fact, remedy=remedy, column=found.column)

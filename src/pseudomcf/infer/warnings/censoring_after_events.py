@@ -21,6 +21,7 @@ from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator
 from pseudomcf.infer.trial import Group
 from pseudomcf.labels import ARM
 from pseudomcf.review import combine, finding
+from pseudomcf.wording import horizon
 
 _ALPHA = 0.01  # for all arms together, and half of it for a single one
 _LEAST_EXCESS = 3  # subjects; with fewer, the normal tail is far too thin where events are rare
@@ -103,13 +104,13 @@ def _warnings(groups: Sequence[Group], tests: Sequence[Censorings], tau: float) 
         excess = test.observed - test.expected
         if abs(excess) <= _LEAST_EXCESS or test.p_value >= alpha:
             continue
-        message = (
+        fact = (
             f"In {group.name}, subjects who have had an event are censored "
             f"{'faster' if excess > 0 else 'slower'} than the others: {test.observed:.0f} before "
-            f"tau = {tau:g}, where {test.expected:.1f} were expected. The estimates are biased if an event "
-            f"also changes the chance of another. {_remedy(groups)}"
+            f"{horizon(tau, group.time_unit)}, where {test.expected:.1f} were expected. The estimates are "
+            "biased if an event also changes the chance of another."
         )
-        yield finding("censoring_follows_events", "warning", message)
+        yield finding("censoring_follows_events", "warning", fact, remedy=_remedy(groups))
 
 
 def _remedy(groups: Sequence[Group]) -> str:

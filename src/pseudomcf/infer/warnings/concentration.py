@@ -33,18 +33,18 @@ def review_concentration(estimator: PseudoValueEstimator, target: Target, model:
             return combine([])
     except AnalysisError:
         return combine([])  # the regression says so itself
-    message = (
+    fact = (
         f"{found.share:.0%} of the variance of the result for arm {found.arm} comes from {found.few} of "
         f"{found.subjects} subjects. The estimate is still that of the mean, which such subjects dominate. "
-        "But with counts this skewed, intervals cover less often than stated, and miss mostly on one side. "
-        "Check those subjects' events."
+        "But with counts this skewed, intervals cover less often than stated, and miss mostly on one side."
     )
+    remedy = "Check those subjects' events."
     if len(estimator.trial.arms) > 1:
-        message += (
+        remedy += (
             " The ratio's interval with `link: log` and `satterthwaite: true` covers best. Check the "
             "p-value with `permutations`."
         )
-    return finding("few_carry_variance", "warning", message)
+    return finding("few_carry_variance", "warning", fact, remedy=remedy)
 
 
 def _is_due_to_default(estimator: PseudoValueEstimator, target: Target, model: Model) -> bool:

@@ -29,22 +29,26 @@ _TIES_SHIFT = 0.25
 _TIES_ERROR_SHARE = 0.05  # of the standard error itself
 _NOISE = 1e-10
 
-_MESSAGES = {
+_FACTS = {
     "variance_unset": (
         "The {quantity} is {default} with the default, a constant working variance, and {other} with a "
-        "variance equal to the mean. The default lets the subjects with most events decide the ratio. Add "
-        "`variance: mean` under `analysis`, or `variance: constant` to keep this result."
+        "variance equal to the mean. The default lets the subjects with most events decide the ratio."
     ),
     "censoring_model_unset": (
         "The covariates act on censoring differently in the arms. The {quantity} is {default} with the "
-        "default, common coefficients, and {other} with each arm's own. Add `censoring_model: by_arm` "
-        "under `analysis`, or `censoring_model: common` to keep this result."
+        "default, common coefficients, and {other} with each arm's own."
     ),
     "tied_terminal_events": (
         "Terminal events share a time, which the default influence function does not allow for. The "
-        "{quantity} is {default} with it, and {other} with the exact one. Add `ties: exact` under "
-        "`analysis`, or `ties: continuous` to keep this result."
+        "{quantity} is {default} with it, and {other} with the exact one."
     ),
+}
+_REMEDIES = {
+    "variance_unset": "Add `variance: mean` under `analysis`, or `variance: constant` to keep this result.",
+    "censoring_model_unset": (
+        "Add `censoring_model: by_arm` under `analysis`, or `censoring_model: common` to keep this result."
+    ),
+    "tied_terminal_events": "Add `ties: exact` under `analysis`, or `ties: continuous` to keep this result.",
 }
 
 
@@ -133,7 +137,7 @@ def review_group_ties(groups: Sequence[Group], wanted: Sequence[Target]) -> pd.D
             se = group.estimate(target).se
             if most_that_ties_move_se(group, target) < _TIES_ERROR_SHARE * se:
                 continue  # a chance tie in a large trial is not worth a second estimate
-            quantity = f"{target_name(target, group.cohort.first_only)} in {group.name}"
+            quantity = f"{target_name(target, group.cohort.first_only, group.time_unit)} in {group.name}"
             shifts += _error_shift(se, exact.estimate(target).se, quantity)
     return _warn_of_largest("tied_terminal_events", shifts)
 
@@ -186,4 +190,5 @@ def _beyond(limit: float, shifts: Iterable[Shift]) -> list[Shift]:
 def _warn_of_largest(kind: str, shifts: Sequence[Shift]) -> pd.DataFrame:
     if not shifts:
         return combine([])
-    return finding(kind, "warning", _MESSAGES[kind].format_map(max(shifts)._asdict()))
+    fact = _FACTS[kind].format_map(max(shifts)._asdict())
+    return finding(kind, "warning", fact, remedy=_REMEDIES[kind])

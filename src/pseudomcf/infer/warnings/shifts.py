@@ -49,7 +49,7 @@ def refitted_shifts(
 
 
 def place_of(trial: Trial, target: Target) -> str:
-    return f" in the {target_name(target, trial.cohort.first_only)}"
+    return f" in the {target_name(target, trial.cohort.first_only, trial.time_unit)}"
 
 
 def told_apart(first: float, second: float) -> tuple[str, str]:

@@ -51,7 +51,7 @@ def section(results: Results) -> Section | None:
         blocks.append(_together(results))
         methods += _together_methods(results)
     if "with_survival_review" in results.tables:
-        blocks += [Paragraph(row["message"], style="aside") for row in results.rows("with_survival_review")]
+        blocks += [Paragraph(row["fact"], style="aside") for row in results.rows("with_survival_review")]
     return Section(name, blocks, [Paragraph(methods, f"{name}.")])
 
 
