@@ -54,7 +54,13 @@ def _review_censored_deaths(rows: Rows, owner: Indices, suspect: Flags) -> None:
     for name in _SIGNS:
         if cells := rows.ids.beside(name):
             dead = suspect & _says_dead(cells)
-            cells.review(once_a_subject(dead, owner), "death_not_terminal", "warning", _message(rows, name))
+            fact = (
+                f"Subjects who died, by {name}, have no terminal event and were censored, as if they could "
+                "still have events. That raises the estimates, unless they died after follow-up."
+            )
+            cells.review(
+                once_a_subject(dead, owner), "death_not_terminal", "warning", fact, remedy=_remedy(rows)
+            )
             suspect = suspect & ~np.isin(owner, owner[dead])
 
 
@@ -69,23 +75,16 @@ def _says_dead(cells: Cells) -> Flags:
     return np.array([fold(label) == mark for label in cells.values.labels], dtype=bool)[cells.codes]
 
 
-def _message(rows: Rows, name: str) -> str:
+def _remedy(rows: Rows) -> str:
     terminal = rows.file.intake.subjects.terminal
     if terminal is None:
-        remedy = "Set `subjects.terminal`."
-    elif terminal.where:
-        remedy = "Check `subjects.terminal.where`."
-    else:
-        remedy = f"Fill in {' or '.join(terminal.time)}, or mark their end as a death with `terminal.where`."
-    return (
-        f"Subjects who died, by {name}, have no terminal event and were censored, as if they could still "
-        f"have events. That raises the estimates, unless they died after follow-up. {remedy}"
-    )
+        return "Set `subjects.terminal`."
+    if terminal.where:
+        return "Check `subjects.terminal.where`."
+    return f"Fill in {' or '.join(terminal.time)}, or mark their end as a death with `terminal.where`."
 
 
 def _review_misdated(dates: Cells, misdated: Flags) -> None:
-    message = (
-        f"`subjects.terminal.where` put these deaths at the subject's end, but {dates.name} gives another "
-        f"day. `terminal: {dates.name}` uses that."
-    )
-    dates.review(misdated, "death_misdated", "warning", message)
+    fact = f"These deaths were put at the subject's end, but {dates.name} gives another day."
+    remedy = f"`subjects.terminal.where` did that; `terminal: {dates.name}` uses the other."
+    dates.review(misdated, "death_misdated", "warning", fact, remedy=remedy)

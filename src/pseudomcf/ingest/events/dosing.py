@@ -21,15 +21,18 @@ def last_rows(rows: pd.DataFrame, review: pd.DataFrame) -> tuple[pd.DataFrame, p
     earlier = ranked.duplicated("subject")
     last = ranked[~earlier].sort_index()
     undated = review.loc[review["kind"] == "no_time", "subject"]
-    passed_over = "Rows before a subject's last were not used (`row: last`)."
+    passed_over = "Rows before a subject's last were not used."
     too_early = (
         "These subjects also have a row without a time, and their last row with one was used. If the other "
-        "is a dosing interval that is still open, this is too early: give it an end, past any cut-off."
+        "is a dosing interval that is still open, this is too early."
     )
+    remedy = "Give such an interval an end, past any cut-off."
     return last, combine(
         [
             findings("earlier_intercurrent", "note", passed_over, ranked[earlier].sort_index()),
-            findings("open_interval", "warning", too_early, last[last["subject"].isin(undated)]),
+            findings(
+                "open_interval", "warning", too_early, last[last["subject"].isin(undated)], remedy=remedy
+            ),
         ]
     )
 
@@ -40,9 +43,10 @@ def review_signs_of_intervals(rows: pd.DataFrame, source: Intercurrent, names: S
     every_dose = not source.where and any(cdisc.is_named(name, *cdisc.EXPOSURE) for name in names)
     if not (is_end or every_dose):
         return combine([])
-    message = (
+    fact = (
         "Subjects have several rows, like dosing intervals, and the earliest was taken for the intercurrent "
-        "event. For the end of treatment, set `row: last`; `row: first` confirms the earliest."
+        "event."
     )
+    remedy = "For the end of treatment, set `row: last`; `row: first` confirms the earliest."
     later = rows["time"] > rows.groupby("subject")["time"].transform("min")
-    return findings("later_intervals", "warning", message, rows[later], column=source.time)
+    return findings("later_intervals", "warning", fact, rows[later], column=source.time, remedy=remedy)

@@ -46,17 +46,16 @@ def review_signs_of_gaps(listing: Listing, source: Records, stop: Periods, censo
         listing.rows[without_gaps[0]].remark("start_column", "note", message)
     elif unobserved:
         name = next(iter(unobserved))
-        message = (
-            f"This looks like the start of (start, stop] rows, and shows late entry or gaps: {_BIAS}. "
-            "Name it as `start` to have them listed."
-        )
-        listing.rows[name].review(unobserved[name], "late_entry_or_gap", "warning", message)
+        fact = f"This looks like the start of (start, stop] rows, and shows late entry or gaps: {_BIAS}."
+        remedy = "Name it as `start` to have them listed."
+        listing.rows[name].review(unobserved[name], "late_entry_or_gap", "warning", fact, remedy=remedy)
     else:
-        message = (
+        fact = (
             "Censored rows in mid follow-up were ignored. If a gap in observation follows them, the "
-            "estimates are too low: name the intervals' `start` to have this checked."
+            "estimates are too low."
         )
-        listing.rows.review(censored_early, "censored_early", "warning", message)
+        remedy = "Name the intervals' `start` to have this checked."
+        listing.rows.review(censored_early, "censored_early", "warning", fact, remedy=remedy)
 
 
 def _backwards(start: Periods, stop: Periods) -> Flags:

@@ -152,6 +152,7 @@ def _review_unselected(rows: Rows, source: TimedSource) -> None:
     timed = has_time(rows, source)
     for name, condition in rows.file.intake.subjects.where.items():
         if fold(name) not in named:
-            message = "Rows that `subjects.where` leaves out were used: each source has a `where` of its own."
+            fact = "Rows that the choice of subjects leaves out were used."
+            remedy = "Each source has a `where` of its own: repeat there what `subjects.where` asks."
             left_out = ~uncontradicted(rows, {name: condition})
-            rows[name].review(timed & left_out, "unselected_rows", "warning", message)
+            rows[name].review(timed & left_out, "unselected_rows", "warning", fact, remedy=remedy)

@@ -36,9 +36,10 @@ def occurrences_table(files: Files, name: str, source: Component, roster: Roster
         )
         tables.append(own)
     table = pd.concat(tables, ignore_index=True)
-    message = "A time that a row has in several columns counts for each, unless `once_per_day` is set."
+    fact = "A time that a row has in several columns counts for each, unless events count once a day."
+    remedy = "To count it once, set `once_per_day`."
     twice = table[table.duplicated(["file", "row", "time"])]
-    files.log.reviews.append(findings("repeated_time", "warning", message, twice))
+    files.log.reviews.append(findings("repeated_time", "warning", fact, twice, remedy=remedy))
     return table
 
 
@@ -100,14 +101,13 @@ def _repeats_of_a_subjects_date(listing: Listing, source: TimedSource, name: str
     repeated = pd.DataFrame({"owner": listing.owner, "time": time}).duplicated().to_numpy() & dated
     one_time_each = pd.Index(listing.owner[dated & ~repeated]).is_unique
     if source.path is None and one_time_each:
-        message = (
-            "A time that all of a subject's rows share was counted once. "
-            "If each row is an event, give the component a `path`."
-        )
-        cells.review(repeated, "subject_level_time", "warning", message)
+        fact = "A time that all of a subject's rows share was counted once."
+        remedy = "If each row is an event, give the component a `path`."
+        cells.review(repeated, "subject_level_time", "warning", fact, remedy=remedy)
         return repeated
-    message = (
-        "Rows of the subjects file that repeat a subject's time each count, unless `once_per_day` is set."
+    fact = (
+        "Rows of the subjects file that repeat a subject's time each count, unless events count once a day."
     )
-    cells.review(repeated, "repeated_time", "warning", message)
+    remedy = "To count them once, set `once_per_day`."
+    cells.review(repeated, "repeated_time", "warning", fact, remedy=remedy)
     return np.zeros_like(repeated)

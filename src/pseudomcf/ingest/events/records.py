@@ -66,9 +66,7 @@ def _kinds(rows: Rows, source: Records) -> tuple[Flags, Flags, Flags]:
         terminal = _marked(rows, source.terminal.where, "terminal.where", "terminal events")
     censored = censored & ~event & ~terminal
     if not source.status:
-        rows.review(
-            censored, "unmarked_record", "note", "Records that no `where` marks were taken as censorings."
-        )
+        rows.review(censored, "unmarked_record", "note", "Unmarked records were taken as censorings.")
     return event, terminal, censored
 
 
@@ -81,8 +79,11 @@ def _marked(rows: Rows, where: Where, setting: str, what: str) -> Flags:
         # Beside a Y alone, an empty cell means no. Beside 0 and 1, it means unknown.
         has_other_values = not uncontradicted(rows, {name: condition}).all()
         if has_other_values:
-            message = f"Records without a value here may be {what} or not. Check how `{setting}` takes them."
-            cells.review(cells.missing & uncontradicted(rows, where), "unknown_status", "warning", message)
+            fact = f"Records without a value here may be {what} or not."
+            remedy = f"Check how `{setting}` takes them."
+            cells.review(
+                cells.missing & uncontradicted(rows, where), "unknown_status", "warning", fact, remedy=remedy
+            )
     return marked
 
 
@@ -100,12 +101,12 @@ def _statuses(cells: Cells, source: Records) -> tuple[Flags, Flags, Flags]:
     )
     cells.refuse(censored & (event | terminal), f"it matches two of {known}", "List it once.")
     if source.censored and not censored.any():
-        message = (
-            f"The censoring code {' or '.join(source.censored)} is in none of the records in use. "
+        fact = f"The censoring code {' or '.join(source.censored)} is in none of the records in use."
+        remedy = (
             "If status is coded otherwise, as with 1 for censored and 2 for dead, set `event`, `terminal` "
             "and `censored`."
         )
-        cells.remark("no_censoring_code", "warning", message)
+        cells.remark("no_censoring_code", "warning", fact, remedy=remedy)
     return event, terminal, censored
 
 
@@ -143,19 +144,19 @@ def _review_endings(listing: Listing, is_last: Flags, closes: Flags) -> None:
     file = listing.rows.file
     is_closed = np.isin(owner, owner[is_last & closes])
     unclosed = once_a_subject(is_last & ~is_closed, owner)
-    unused = ""
+    end_unused = ""
     if file.intake.subjects.end:
-        unused = " `subjects.end` does not apply to `records`: for a listing of events, use `components`."
-    message = f"Subjects with no closing record were censored at their last event.{unused}"
+        end_unused = "`subjects.end` does not apply to `records`: for a listing of events, use `components`."
+    fact = "Subjects with no closing record were censored at their last event."
+    remedy = end_unused
     if pd.Index(owner).is_unique:
-        message += (
-            " Each has one record: if the file stops at a first event, the estimate is too high unless "
-            "that event is `terminal` too."
-        )
-    listing.rows.review(unclosed, "no_closing_record", "warning", message)
+        fact += " Each has one record: if the file stops at a first event, the estimate is too high."
+        remedy = f"In that case, make that event `terminal` too. {end_unused}".strip()
+    listing.rows.review(unclosed, "no_closing_record", "warning", fact, remedy=remedy)
 
     subjects = listing.roster.subjects
     record_count = np.bincount(owner, minlength=len(subjects))
     absent = pd.DataFrame({"subject": subjects[record_count == 0]})
-    message = f"Subjects with no record were censored at time zero.{unused}"
-    file.log.reviews.append(findings("no_record", "warning", message, absent, file=str(file.options.path)))
+    fact = "Subjects with no record were censored at time zero."
+    path = str(file.options.path)
+    file.log.reviews.append(findings("no_record", "warning", fact, absent, remedy=end_unused, file=path))

@@ -28,10 +28,9 @@ def read_scores(cells: Cells, name: str, source: Component) -> Floats:
         values = _capped(cells, values, source.ceiling)
     elif scale == "timed":
         usual = _usual_ceiling(name, source)
-        message = (
-            f"Values past the usual ceiling of {usual} s were used as they are. Set `ceiling` and `unable`."
-        )
-        cells.review(values > usual, "past_ceiling", "warning", message)
+        fact = f"Values past the usual ceiling of {usual} s were used as they are."
+        remedy = "Set `ceiling` and `unable`."
+        cells.review(values > usual, "past_ceiling", "warning", fact, remedy=remedy)
 
     stand_in = source.ceiling if source.unable_as == "ceiling" else source.unable_as
     if isinstance(stand_in, float):
@@ -62,8 +61,9 @@ def _capped(cells: Cells, values: Floats, ceiling: float) -> Floats:
     like_a_code = np.isin(values, _USUAL_CODES)
     message = f"Values past the ceiling were set to {ceiling:g}."
     cells.review(past & ~like_a_code, "capped", "note", message)
-    advice = "They look like codes: list them in `unable` or `missing_values`."
-    cells.review(past & like_a_code, "capped_code", "warning", f"{message} {advice}")
+    fact = f"{message} They look like codes."
+    remedy = "List them in `unable` or `missing_values`."
+    cells.review(past & like_a_code, "capped_code", "warning", fact, remedy=remedy)
     return np.minimum(values, ceiling)
 
 

@@ -98,8 +98,9 @@ class Cells:
         if named.any():
             found &= ~named | values.named_by_label(codes)
             by_code = found & values.labelled & ~named
-            message = "The config names some values by their labels, and these by their codes. Check them."
-            self.review(by_code[self.codes], "codes_and_labels", "warning", message)
+            fact = "Some values were named by their labels, and these by their codes."
+            remedy = "Check them in the config."
+            self.review(by_code[self.codes], "codes_and_labels", "warning", fact, remedy=remedy)
         if "" in codes:
             found |= values.missing
         return found[self.codes]
@@ -123,8 +124,9 @@ class Cells:
         if self.values.raw.value_labels:
             labelled = self.values.labelled[self.codes]
             if (present & ~labelled).any():
-                message = "Labelled codes among measurements were taken as numbers. See `missing_values`."
-                self.review(present & labelled, "labelled_measurement", "warning", message)
+                fact = "Labelled codes among measurements were taken as numbers."
+                remedy = "See `missing_values`."
+                self.review(present & labelled, "labelled_measurement", "warning", fact, remedy=remedy)
         return np.where(present & np.isfinite(values), values, np.nan)
 
     def measurements(self, advice: str = "") -> Floats:
@@ -132,11 +134,9 @@ class Cells:
         codes = self.values.raw.value_labels.keys()
         numbered = len(codes) > 1 and codes == {str(i + 1) for i in range(len(codes))}
         if numbered and (self.values.labelled[self.codes] | self.missing).all():
-            message = (
-                "The codes 1, 2, ... of labelled values were taken as numbers. "
-                "If the column is a factor, store the numbers that its labels stand for."
-            )
-            self.remark("labelled_numbers", "warning", message)
+            fact = "The codes 1, 2, ... of labelled values were taken as numbers."
+            remedy = "If the column is a factor, store the numbers that its labels stand for."
+            self.remark("labelled_numbers", "warning", fact, remedy=remedy)
         return self.numbers(advice)
 
     def refuse(self, wrong: Flags, cause: str, mend: str) -> None:
@@ -178,17 +178,21 @@ class Cells:
             mend += " If the text is a real value, list it in `not_missing`."
         self.refuse(wrong, cause, mend)
 
-    def review(self, chosen: Flags, kind: str, severity: Severity, message: str) -> None:
+    def review(self, chosen: Flags, kind: str, severity: Severity, fact: str, *, remedy: str = "") -> None:
         if chosen.any():
             texts: NDArray[Any] = np.array(self.values.raw.texts, dtype=object)[self.codes[chosen]]
-            self.file.review(self.positions[chosen], kind, severity, message, column=self.name, value=texts)
+            positions = self.positions[chosen]
+            self.file.review(positions, kind, severity, fact, remedy=remedy, column=self.name, value=texts)
 
-    def remark(self, kind: str, severity: Severity, message: str) -> None:
-        self.file.remark(kind, severity, message, column=self.name)
+    def remark(self, kind: str, severity: Severity, fact: str, *, remedy: str = "") -> None:
+        self.file.remark(kind, severity, fact, remedy=remedy, column=self.name)
 
     def review_words_for_missing(self) -> None:
-        message = "Text such as NA was taken as a real value. List it in `missing_values` or `not_missing`."
-        self.review(self.values.words_for_missing[self.codes], "word_for_missing", "warning", message)
+        fact = "Text such as NA was taken as a real value."
+        remedy = "List it in `missing_values` or `not_missing`."
+        self.review(
+            self.values.words_for_missing[self.codes], "word_for_missing", "warning", fact, remedy=remedy
+        )
 
     def spelt_apart(self) -> Flags:
         """Cells whose label differs from a commoner one only by a typing slip."""

@@ -78,11 +78,9 @@ class File:
             options = options.model_copy(update={"missing_values": None})
         values = Values(raw, self.table, options)
         if (values.errors & values.missing & ~values.stated_missing).any():
-            message = (
-                "Spreadsheet errors such as #N/A were taken as missing. "
-                "Mend their formulas, or list them in `missing_values`."
-            )
-            self.remark("error_cells", "warning", message, column=name)
+            fact = "Spreadsheet errors such as #N/A were taken as missing."
+            remedy = "Mend their formulas, or list them in `missing_values`."
+            self.remark("error_cells", "warning", fact, column=name, remedy=remedy)
         if raw.relabelled:
             message = "The value labels are numbers or dates, so they were read in place of their codes."
             self.remark("labels_as_values", "note", message, column=name)

@@ -60,8 +60,10 @@ class Rows:
     def ids(self) -> Cells:
         return self[self.file.intake.subjects.id]
 
-    def review(self, chosen: Flags, kind: str, severity: Severity, message: str, **columns: Any) -> None:
-        self.file.review(self.positions[chosen], kind, severity, message, **columns)
+    def review(
+        self, chosen: Flags, kind: str, severity: Severity, fact: str, *, remedy: str = "", **columns: Any
+    ) -> None:
+        self.file.review(self.positions[chosen], kind, severity, fact, remedy=remedy, **columns)
 
     def review_duplicates(self, outcome: str) -> None:
         repeated = pd.Index(self.file.table.fingerprints[self.positions]).duplicated()

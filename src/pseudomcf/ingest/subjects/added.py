@@ -156,8 +156,8 @@ def _first(rows: Rows, name: str, rule: Derivation) -> File:
     value_column, time_column = rule.inputs()
     cells = candidates[value_column]
     times = candidates[time_column]
-    message = f"Values without a time were passed over for `subjects.derived.{name}`."
-    times.review(times.missing & ~cells.missing, "no_time", "warning", message)
+    fact = f"Values without a time were passed over in deriving {name}."
+    times.review(times.missing & ~cells.missing, "no_time", "warning", fact)
 
     # A row may be the first if it can begin before any other of its subject's has surely ended.
     owner = places(candidates.ids, subjects)

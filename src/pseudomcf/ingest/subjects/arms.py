@@ -20,7 +20,7 @@ def read_arms(population: Population) -> "pd.Categorical[Any]":
     file = population.rows.file
     settings = file.intake.subjects
     if file.intake.dummy_arms:
-        file.remark("dummy_arms", "warning", f"{DUMMY_ARMS}. Remove `dummy_arms` to unblind.")
+        file.remark("dummy_arms", "warning", f"{DUMMY_ARMS}.", remedy="Remove `dummy_arms` to unblind.")
         return dummy_arms(population.subjects, file.intake.dummy_arms, settings.reference or "")
     if settings.arm:
         return _from_column(population, settings.arm, settings.reference or "")

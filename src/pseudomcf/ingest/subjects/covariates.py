@@ -111,8 +111,9 @@ def _review_factor(cells: Cells) -> None:
     raw = cells.values.raw
     texts = {raw.texts[code] for code in cells.codes_present}
     if len(texts) > 2 and texts <= {*raw.value_labels, *raw.relabelled.values()}:
-        message = "Labelled values were taken as numbers. If they are categories, list them in `categorical`."
-        cells.remark("labelled_numbers", "warning", message)
+        fact = "Labelled values were taken as numbers."
+        remedy = "If they are categories, list them in `categorical`."
+        cells.remark("labelled_numbers", "warning", fact, remedy=remedy)
 
 
 def _all_numbers(cells: Cells) -> bool:
@@ -135,11 +136,9 @@ def _is_numeric(cells: Cells) -> bool:
         return False
     if all(text.isdecimal() for text in texts):
         if raw.kind == "text" or any(re.match(r"0\d", text) for text in texts):
-            message = (
-                "Digits stored as text or with leading zeros were taken as categories. "
-                "List the column in `categorical` to confirm this, or store it as numbers."
-            )
-            cells.remark("digits_as_text", "warning", message)
+            fact = "Digits stored as text or with leading zeros were taken as categories."
+            remedy = "List the column in `categorical` to confirm this, or store it as numbers."
+            cells.remark("digits_as_text", "warning", fact, remedy=remedy)
             return False
     elif raw.kind == "text":
         cells.remark("text_as_numbers", "note", "Numbers stored as text were taken as numbers.")

@@ -12,14 +12,15 @@ from pseudomcf.review import combine, finding
 
 def review_labels(study: Study, arms: Sequence[Sequence[str]]) -> pd.DataFrame:
     """`arms` holds those of each analysis."""
-    unused = [finding("unused_label", "warning", message) for message in _unused_labels(study, arms)]
-    # Analyses with the same arms give the same message.
-    messages = dict.fromkeys(message for own in arms for message in _shared_labels(study, own))
-    shared = [finding("shared_label", "warning", message) for message in messages]
-    return combine([*unused, *shared])
+    # Analyses with the same arms give the same fact.
+    facts = dict.fromkeys(fact for own in arms for fact in _shared_labels(study, own))
+    shared = [
+        finding("shared_label", "warning", fact, remedy="Give them different `labels`.") for fact in facts
+    ]
+    return combine([*_unused_labels(study, arms), *shared])
 
 
-def _unused_labels(study: Study, arms: Sequence[Sequence[str]]) -> Iterator[str]:
+def _unused_labels(study: Study, arms: Sequence[Sequence[str]]) -> Iterator[pd.DataFrame]:
     columns: list[str] = []
     for scope in study.scopes().values():
         baseline = scope.analysis.baseline_columns()
@@ -31,13 +32,14 @@ def _unused_labels(study: Study, arms: Sequence[Sequence[str]]) -> Iterator[str]
         column, _, _ = key.partition("[")
         if key in named or column in columns:
             continue
-        message = (
-            f"`labels` has {key}, which is no arm, covariate, endpoint or component of any analysis, "
-            "and was ignored."
+        fact = (
+            f"A label was given for {key}, which is no arm, covariate, endpoint or component of any "
+            "analysis, and was ignored."
         )
+        remedy = "Check `labels`."
         if meant := nearest(key, named):
-            message += f" Did you mean {meant}?"
-        yield message
+            remedy += f" Did you mean {meant}?"
+        yield finding("unused_label", "warning", fact, remedy=remedy)
 
 
 def _shared_labels(study: Study, arms: Sequence[str]) -> Iterator[str]:
@@ -48,5 +50,5 @@ def _shared_labels(study: Study, arms: Sequence[str]) -> Iterator[str]:
         if other != arm:
             yield (
                 f"The arms {other} and {arm} are both shown as {label}, but a label does not pool them: "
-                "each has its own results. Give them different `labels`."
+                "each has its own results."
             )

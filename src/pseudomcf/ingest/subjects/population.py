@@ -66,11 +66,12 @@ class Population:
         )
         chosen = heard[among_heard]
         differs = differing(values, values[chosen[self.owner]])
-        message = (
-            "Rows that are empty in the columns of `subjects.where` hold another value than the subject's "
-            "matching row, whose value was used."
+        fact = (
+            "Rows that are empty in the columns that choose the subjects hold another value than the "
+            "subject's matching row, whose value was used."
         )
-        cells.review(overruled & differs, "overruled_value", "warning", message)
+        remedy = "Check them against `subjects.where`."
+        cells.review(overruled & differs, "overruled_value", "warning", fact, remedy=remedy)
         return chosen
 
     def labels(self, name: str, cause: str = "") -> Cells:

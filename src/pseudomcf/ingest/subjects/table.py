@@ -92,7 +92,7 @@ def _population(files: Files) -> tuple[Population, Floats]:
 def _review_selection(everyone: Rows, population: Population) -> None:
     everyone.file.remark_on_format()
     listed = Population.of(everyone)
-    message = "Subjects who do not match `subjects.where` were left out."
+    message = "Subjects outside the study's population were left out."
     listed.first_rows().review(~listed.subjects.isin(population.subjects), "not_selected", "note", message)
     _review_kept_by_empty_cells(everyone, population, everyone.file.intake.subjects.where, "subjects.where")
     population.rows.take(population.matched).review_duplicates("describe one subject")
@@ -105,7 +105,7 @@ def _narrowed(population: Population, where: Where) -> Population:
         return population
     matched = require_match(population.rows, where, "where", " of the analysed subjects")
     chosen = population.has_any(matched)
-    message = "Subjects who do not match the analysis's `where` were left out."
+    message = "Subjects outside this analysis's population were left out."
     population.first_rows().review(~chosen, "not_selected", "note", message)
     kept = population.keep(chosen)
     _review_kept_by_empty_cells(population.rows, kept, where, "where")
@@ -121,11 +121,9 @@ def _review_kept_by_empty_cells(rows: Rows, kept: Population, where: Where, sett
         cells = own.rows[name]
         excluded = cells.is_one_of(condition.excluded)
         kept_by_a_value = own.has_any(~excluded & ~cells.missing)[own.owner]
-        message = (
-            f"Subjects with a value that `not` lists in `{setting}` were kept, as another of their rows "
-            "is empty there. To leave them out, fill in the column or derive it with `first`."
-        )
-        cells.review(excluded & ~kept_by_a_value, "kept_by_empty_cell", "warning", message)
+        fact = "Subjects with a value that excludes them were kept, as another of their rows is empty there."
+        remedy = f"For `not` in `{setting}` to leave them out, fill in the column or derive it with `first`."
+        cells.review(excluded & ~kept_by_a_value, "kept_by_empty_cell", "warning", fact, remedy=remedy)
 
 
 def _started(population: Population, intake: Intake) -> tuple[Population, Floats]:
@@ -162,7 +160,7 @@ def _complete(population: Population, names: Sequence[str]) -> Flags:
     for name in names:
         with population.rows.file.log.collecting():
             lacking = ~population.has_value(name)
-            message = "Subjects without a value were dropped (`missing: drop`)."
+            message = "Subjects without a value were dropped."
             population.first_rows()[name].review(lacking, DROPPED, "warning", message)
             complete &= ~lacking
     return complete

@@ -25,28 +25,25 @@ def review_mixed_rows(rows: Rows) -> None:
     for name in cdisc.PARAMETER_CODES:
         codes = rows.ids.beside(name)
         if codes and not _asked_for(codes) and len(codes.levels()) > 1:
-            message = (
-                f"Rows of several parameters were used together. Name those meant: `where: {{{name}: ...}}`."
-            )
-            codes.remark("several_parameters", "warning", message)
+            fact = "Rows of several parameters were used together."
+            remedy = f"Name those meant: `where: {{{name}: ...}}`."
+            codes.remark("several_parameters", "warning", fact, remedy=remedy)
     derivation = rows.ids.beside(cdisc.DERIVATION)
     if derivation and not _asked_for(derivation):
-        message = (
-            f'Derived rows were used as if observed. `where: {{{derivation.name}: ""}}` leaves them out; '
-            "list there any kinds that are meant."
-        )
-        derivation.review(~derivation.missing, "derived_rows", "warning", message)
+        fact = "Derived rows were used as if observed."
+        remedy = f'`where: {{{derivation.name}: ""}}` leaves them out; list there any kinds that are meant.'
+        derivation.review(~derivation.missing, "derived_rows", "warning", fact, remedy=remedy)
 
 
 def review_mixed_units(values: Cells) -> None:
     """Measurements are compared as they stand, so they need one unit."""
     units = values.take(~values.missing).beside(*cdisc.unit_columns(values.name))
     if units and len(set(map(fold, units.levels()))) > 1:
-        message = (
-            f"{units.name} gives the values of {values.name} several units, and they were used as they "
-            "stand. Convert them to one unit, or choose one with `where`."
+        fact = (
+            f"{units.name} gives the values of {values.name} several units, and they were used as they stand."
         )
-        units.remark("several_units", "warning", message)
+        remedy = "Convert them to one unit, or choose one with `where`."
+        units.remark("several_units", "warning", fact, remedy=remedy)
 
 
 def review_censored_events(times: Cells, remedy: str) -> None:
@@ -55,11 +52,8 @@ def review_censored_events(times: Cells, remedy: str) -> None:
         return
     censor = times.take(~times.missing).beside(cdisc.CENSOR)
     if censor and not _asked_for(censor):
-        message = (
-            f"Rows that {censor.name} marks as censored were taken as events, though only its 0 is one. "
-            f"{remedy}"
-        )
-        censor.review(censor.unchecked_numbers > 0, "censored_as_event", "warning", message)
+        fact = f"Rows that {censor.name} marks as censored were taken as events, though only its 0 is one."
+        censor.review(censor.unchecked_numbers > 0, "censored_as_event", "warning", fact, remedy=remedy)
 
 
 def review_studies(files: Files, rows: Rows) -> None:
@@ -77,11 +71,14 @@ def review_studies(files: Files, rows: Rows) -> None:
         review_recurring_subjects(rows)
     elif listed:
         recurring = set(everyone.ids.take(_in_several_studies(listed)).levels())
-        message = (
-            f"These subjects' identifiers recur across {listed.name} in the subjects file, and this file "
-            "has no such column. All their rows were used: check that they are of the study analysed."
+        fact = (
+            f"These subjects' identifiers recur across {listed.name} in the subjects file, and this file has "
+            "no such column. All their rows were used."
         )
-        rows.review(pd.Index(rows.ids.labels()).isin(recurring), "other_study", "warning", message)
+        remedy = "Check that they are of the study analysed."
+        rows.review(
+            pd.Index(rows.ids.labels()).isin(recurring), "other_study", "warning", fact, remedy=remedy
+        )
 
 
 def _study_names(studies: Cells | None) -> set[str]:
@@ -97,21 +94,19 @@ def _review_foreign_rows(own: Cells, everyone: Rows, listed: Cells) -> None:
     pairs = _pairs(own)
     subject_is_known = pairs.isin(known.levels[0], level=0)
     foreign = ~own.missing & subject_is_known & ~pairs.isin(known)
-    message = (
-        f"Rows whose {own.name} is not their subject's in the subjects file were used. "
-        f"Choose the study with `where: {{{cdisc.STUDY}: ...}}`, or use an `id` that does not recur."
-    )
-    own.review(foreign, "other_study", "warning", message)
+    fact = f"Rows whose {own.name} is not their subject's in the subjects file were used."
+    remedy = f"Choose the study with `where: {{{cdisc.STUDY}: ...}}`, or use an `id` that does not recur."
+    own.review(foreign, "other_study", "warning", fact, remedy=remedy)
 
 
 def review_recurring_subjects(rows: Rows) -> None:
     studies = rows.ids.beside(cdisc.STUDY)
     if studies and len(studies.levels()) > 1:
-        message = (
-            f"Rows with one identifier and several values of {studies.name} were taken as one subject's. "
+        fact = f"Rows with one identifier and several values of {studies.name} were taken as one subject's."
+        remedy = (
             f"Choose the study with `where: {{{studies.name}: ...}}`, or use an `id` that does not recur."
         )
-        studies.review(_in_several_studies(studies), "other_study", "warning", message)
+        studies.review(_in_several_studies(studies), "other_study", "warning", fact, remedy=remedy)
 
 
 def _pairs(studies: Cells) -> pd.MultiIndex:

@@ -49,11 +49,9 @@ def _review_stated_units(cells: Cells, stated: Cells, units: NDArray[np.str_]) -
     unit = input_unit(cells)
     differs = (units != "") & (units != unit)
     others = " and ".join(np.unique(units[differs]))
-    message = (
-        f"{cells.name} was read as {unit}, but {stated.name} says {others}. "
-        "Set `input_time_unit` for this file, whose times must share one unit."
-    )
-    stated.review(differs, "other_unit", "warning", message)
+    fact = f"{cells.name} was read as {unit}, but {stated.name} says {others}."
+    remedy = "Set `input_time_unit` for this file, whose times must share one unit."
+    stated.review(differs, "other_unit", "warning", fact, remedy=remedy)
 
 
 def _review_unit_by_dates(cells: Cells, start: Floats) -> None:
@@ -70,11 +68,9 @@ def _review_unit_by_dates(cells: Cells, start: Floats) -> None:
         return
     ratio = by_numbers[known].sum() / by_dates[known].sum()
     if not 1 / _SAME_UNIT <= ratio <= _SAME_UNIT:
-        message = (
-            f"Read as {unit}, the times are far from those that {dates.name} gives. "
-            f"Set `input_time_unit` for this file, or use {dates.name}."
-        )
-        cells.remark("other_unit", "warning", message)
+        fact = f"Read as {unit}, the times are far from those that {dates.name} gives."
+        remedy = f"Set `input_time_unit` for this file, or use {dates.name}."
+        cells.remark("other_unit", "warning", fact, remedy=remedy)
 
 
 def _review_study_days(cells: Cells, start: Floats) -> None:
@@ -91,17 +87,19 @@ def _review_study_days(cells: Cells, start: Floats) -> None:
     else:
         day = cells.unchecked_numbers * DAYS_IN[input_unit(cells)]
         possible = possible._replace(last=possible.last + 1)  # the config may mean to keep the day's + 1
-    message = (
-        f"These days disagree with {dates.name} and `subjects.start`, so they count from another date, "
-        f"such as the first dose, or were not read as study days. They were used. Use {dates.name} instead."
+    fact = (
+        f"These days disagree with {dates.name} and the start of follow-up, so they count from another date, "
+        "such as the first dose, or were not read as study days. They were used."
     )
-    cells.review(possible.exclude(day), "other_origin", "warning", message)
+    remedy = f"Check `subjects.start`, or use {dates.name} instead."
+    cells.review(possible.exclude(day), "other_origin", "warning", fact, remedy=remedy)
 
 
 def _review_origin(cells: Cells, start: Floats) -> None:
     if origins := cells.beside(cdisc.ORIGIN):
-        message = (
-            f"{cells.name} counts from {origins.name}, which is not `subjects.start` in these rows, but was "
-            f"taken as time since the start. Use {cdisc.DATE} instead, or the same start."
+        fact = (
+            f"{cells.name} counts from {origins.name}, which is not the start of follow-up in these rows, "
+            "but was taken as time since that start."
         )
-        origins.review(possible_days(origins).exclude(start), "other_origin", "warning", message)
+        remedy = f"Use {cdisc.DATE} instead, or the same `subjects.start`."
+        origins.review(possible_days(origins).exclude(start), "other_origin", "warning", fact, remedy=remedy)

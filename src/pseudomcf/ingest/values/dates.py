@@ -117,29 +117,25 @@ def _refuse_unread(cells: Cells, first: Floats, unclear: Flags) -> None:
 
 def _review_order(cells: Cells, dates: Dates, complete: Flags) -> None:
     if dates.borrowed:
-        message = (
-            "The order of day and month was taken from the file's other dates. Confirm it with `date_order`."
-        )
-        cells.remark("date_order", "warning", message)
+        fact = "The order of day and month was taken from the file's other dates."
+        remedy = "Confirm it with `date_order`."
+        cells.remark("date_order", "warning", fact, remedy=remedy)
     ordered = dates.ordered[cells.codes]
     some_need_an_order = (ordered & ~cells.missing).any()
     some_need_none = (~ordered & complete).any()
     if some_need_an_order and some_need_none:
-        message = (
-            "Dates come in several forms. Check that a spreadsheet has not swapped some days and months."
-        )
-        cells.remark("mixed_dates", "warning", message)
+        fact = "Dates come in several forms."
+        remedy = "Check that a spreadsheet has not swapped some days and months."
+        cells.remark("mixed_dates", "warning", fact, remedy=remedy)
 
 
 def _review_midnights(cells: Cells) -> None:
     raw = cells.values.raw
     texts = (raw.texts[code] for code in cells.codes_present)
     if raw.shifted_midnights or written_like_midnights(texts):
-        message = (
-            "The times look like local midnights converted to UTC, whose dates are a day early. "
-            "If they are, export the dates in the local time zone."
-        )
-        cells.remark("utc_midnights", "warning", message)
+        fact = "The times look like local midnights converted to UTC, whose dates are a day early."
+        remedy = "If they are, export the dates in the local time zone."
+        cells.remark("utc_midnights", "warning", fact, remedy=remedy)
 
 
 def _impute(cells: Cells, first: Floats, last: Floats) -> Floats:

@@ -69,9 +69,10 @@ def _holds_years(cells: Cells, start: Floats) -> bool:
         mend = "Complete it, or set `partial_dates`. If it is a time since the start, set `input_time_unit`."
         cells.refuse(~cells.missing, "this may be a partial date", mend)
     elif all_could_be_years and not options.input_time_unit:
-        message = (
-            "Every number could be a year, but was read as a time since the start. Write a year as 2014----, "
-            "with `partial_dates`; confirm a time with this source's `input_time_unit`."
+        fact = "Every number could be a year, but was read as a time since the start."
+        remedy = (
+            "Write a year as 2014----, with `partial_dates`; confirm a time with this source's "
+            "`input_time_unit`."
         )
-        cells.remark("possible_years", "warning", message)
+        cells.remark("possible_years", "warning", fact, remedy=remedy)
     return False

@@ -39,8 +39,9 @@ def matching(rows: Rows, where: Where, setting: str) -> Flags:
     # Bounds come second, so that they read only the rows that the codes have chosen.
     for name, condition in where.items():
         if isinstance(condition, Comparison) and condition.bounds:
-            message = f"Rows without a value meet no comparison, and did not match `{setting}`."
-            rows[name].review(but_for_slips & rows[name].missing, "not_compared", "note", message)
+            fact = "Rows without a value meet no comparison, and were not chosen."
+            remedy = f"See `{setting}`."
+            rows[name].review(but_for_slips & rows[name].missing, "not_compared", "note", fact, remedy=remedy)
             but_for_slips = meets_bounds(rows[name], condition, but_for_slips)
     exact &= but_for_slips
 
@@ -74,8 +75,9 @@ def review_codes(cells: Cells, codes: Sequence[str], slips: Flags, setting: str,
         f"Correct the file or the setting, or list both spellings in `{setting}`.",
     )
     respelt = cells.values.equal_to(codes)[cells.codes] & ~cells.is_one_of(codes)
-    message = f"Rows with the number that `{setting}` asks for in another spelling did not match."
-    cells.review(respelt, "other_spelling", "warning", message)
+    fact = "Rows that have the number asked for in another spelling did not match."
+    remedy = f"List that spelling too in `{setting}`, if it is meant."
+    cells.review(respelt, "other_spelling", "warning", fact, remedy=remedy)
     if expected:
         for code in filter(None, codes):
             _review_unused(cells, code, setting)
@@ -86,11 +88,13 @@ def _review_unused(cells: Cells, code: str, setting: str) -> None:
     if cells.is_one_of([code]).any():
         return
     whole_column = replace(cells, positions=np.arange(len(cells.file.table.rows)))
+    remedy = f"`{setting}` lists it."
     if whole_column.is_one_of([code]).any():
-        message = f"`{setting}` lists {code!r}, which occurs only in rows that are left out."
-        cells.remark("code_left_out", "note", message)
+        fact = f"The value {code!r} was asked for, and occurs only in rows that are left out."
+        cells.remark("code_left_out", "note", fact, remedy=remedy)
     else:
-        cells.remark("unused_code", "warning", f"`{setting}` lists {code!r}, which never occurs.")
+        fact = f"The value {code!r} was asked for, and never occurs."
+        cells.remark("unused_code", "warning", fact, remedy=remedy)
 
 
 def _occurring(rows: Rows, where: Where) -> str:
@@ -120,10 +124,10 @@ def expect_match(rows: Rows, where: Where, setting: str, what: str) -> Flags:
     found = matching(rows, where, setting)
     if not found.any():
         # The values go in a column of their own, because the report prints the message and holds no data.
-        cause = f"`{setting}` matches no row" if where else "The file has no rows"
+        cause = "The conditions match no row" if where else "The file has no rows"
         if not rows.is_whole_file:
             cause += " of those in use"
-        rows.file.remark(
-            "nothing_matched", "warning", f"{cause}, so there are no {what}.", value=_occurring(rows, where)
-        )
+        fact = f"{cause}, so there are no {what}."
+        remedy = f"Check `{setting}`." if where else ""
+        rows.file.remark("nothing_matched", "warning", fact, remedy=remedy, value=_occurring(rows, where))
     return found

@@ -23,8 +23,9 @@ def read_times(cells: Cells, start: Floats, *, starts: bool = False, until: Time
     `starts` says that the times open (start, stop] rows.
     A partial date does not follow the row's own end: `until`, or else that which CDISC's names give.
     """
-    message = "Times listed in `missing_values` were taken as missing."
-    cells.review(cells.values.stated_missing[cells.codes], "coded_time", "warning", message)
+    fact = "Times that hold a code for missing were taken as missing."
+    remedy = "`missing_values` lists the codes."
+    cells.review(cells.values.stated_missing[cells.codes], "coded_time", "warning", fact, remedy=remedy)
     if cells.missing.all():
         return Periods.unknown(len(start))
     _check_not_a_flag(cells, starts)
@@ -77,7 +78,7 @@ def _check_not_a_flag(cells: Cells, starts: bool) -> None:
         raise DataError(f"{cells.file.name}, column {cells.name}: this is a flag, not a time. {advice}")
     # The intervals of (start, stop] rows may well all start at 0.
     if levels <= {"0", "1"} and (~cells.missing).sum() > 1 and not starts:
-        cells.remark("flag_as_time", "warning", f"Every time is 0 or 1, as in a flag. {advice}")
+        cells.remark("flag_as_time", "warning", "Every time is 0 or 1, as in a flag.", remedy=advice)
 
 
 def _from_dates(cells: Cells, start: Floats, until: Times | None) -> Periods:
@@ -142,15 +143,13 @@ def _refused_as_serial_dates(cells: Cells, number: Floats) -> bool:
 
 def _review_elapsed_times(cells: Cells, days: Floats, unit: TimeUnit) -> None:
     if cells.file.options.study_day is None and cdisc.is_study_day(cells.name):
-        message = (
-            f"The column is named like a study day but was read as {unit} since the start. Set `study_day`."
-        )
-        cells.remark("study_day_name", "warning", message)
+        fact = f"The column is named like a study day but was read as {unit} since the start."
+        remedy = "Set `study_day`."
+        cells.remark("study_day_name", "warning", fact, remedy=remedy)
     if (days > 100 * DAYS_IN["years"]).any():
-        message = (
-            f"Read as {unit}, some times are over 100 years. Check `input_time_unit` and `serial_dates`."
-        )
-        cells.remark("implausible_time", "warning", message)
+        fact = f"Read as {unit}, some times are over 100 years."
+        remedy = "Check `input_time_unit` and `serial_dates`."
+        cells.remark("implausible_time", "warning", fact, remedy=remedy)
 
 
 def _days_of_values(cells: Cells, counted: Floats, start: Floats) -> Floats:

@@ -47,16 +47,16 @@ def _levels(cells: Cells, rule: Derivation, setting: str) -> Indices:
         cells.refuse(own & (codes >= 0), f"two levels of `{setting}` list it", "List it once.")
         codes[own] = code
         if len(values) > 1:
-            cells.review(
-                own, "merged_levels", "note", f"`{setting}` merged these values into the level {level}."
-            )
+            fact = f"These values were merged into the level {level}."
+            cells.review(own, "merged_levels", "note", fact, remedy=f"See `{setting}`.")
     slips = misspelt(cells, listed) & (codes < 0)
     review_codes(cells, listed, slips, setting, expected=True)
     unlisted = (codes < 0) & ~cells.missing & ~slips
     if rule.other:
         codes[unlisted] = rule.ordered_levels().index(rule.other)
-        message = f"`{setting}` gave the values that it does not list the level {rule.other}."
-        cells.review(unlisted, "other_level", "note", message)
+        fact = f"Values that no level lists were given the level {rule.other}."
+        remedy = f"See `{setting}`."
+        cells.review(unlisted, "other_level", "note", fact, remedy=remedy)
     else:
         mend = "Add it to one of the `levels`, or name a level for all the rest with `other`."
         cells.refuse(unlisted, f"no level of `{setting}` lists it", mend)
