@@ -84,13 +84,14 @@ def _during_follow_up(
     # Nor is a terminal event that is a component too: it has the warning `terminal_after_end`.
     is_terminal = events["time"] == events["subject"].map(terminal_time)
     suspect = unexplained & ~is_terminal
-    message = "Events were left out because `follow_up` or `terminal_within` ended follow-up before them."
+    fact = "Events were left out because the rules for assessed follow-up had ended it before them."
+    remedy = "Those are `follow_up` and `terminal_within`."
     return kept, [
         *_review_left_out("event_before_start", "before time zero", events, early, suspect=early),
         *_review_left_out(
             "event_after_follow_up", "after the end of follow-up", events, unexplained, suspect
         ),
-        findings("event_after_shortened_follow_up", "note", message, events[by_shortening]),
+        findings("event_after_shortened_follow_up", "note", fact, events[by_shortening], remedy=remedy),
         intercurrent.review_cut_short(events[by_strategy]),
     ]
 
@@ -101,10 +102,11 @@ def _review_left_out(
     """A few events outside follow-up are usual. Many `suspect` ones point to a wrong unit or column."""
     many = suspect.groupby(events["component"]).transform("mean") > USUAL_LOSS
     message = f"Events {when} were left out."
-    advice = f" They are over {USUAL_LOSS:.0%} of this component's: check the time columns and their unit."
+    too_many = f"{message} They are over {USUAL_LOSS:.0%} of this component's."
+    remedy = "Check the time columns and their unit."
     return [
         findings(kind, "note", message, events[lost & ~many]),
-        findings(kind, "warning", message + advice, events[lost & many]),
+        findings(kind, "warning", too_many, events[lost & many], remedy=remedy),
     ]
 
 
@@ -117,7 +119,6 @@ def _review_deaths(events: pd.DataFrame, endpoint: Endpoint, subjects: pd.DataFr
     deaths = [name for name, own in endpoint.components.items() if _DEATH.search(f"{name} {own.time}")]
     survivors = subjects.index[subjects["terminal_time"].isna()]
     unended = events["component"].isin(deaths) & events["subject"].isin(survivors)
-    message = (
-        "This component looks like death, but did not end follow-up. Name it in `subjects.terminal` too."
-    )
-    return findings("death_not_terminal", "warning", message, events[unended])
+    fact = "This component looks like death, but did not end follow-up."
+    remedy = "Name it in `subjects.terminal` too."
+    return findings("death_not_terminal", "warning", fact, events[unended], remedy=remedy)

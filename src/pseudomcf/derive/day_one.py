@@ -8,10 +8,13 @@ from pseudomcf.ingest.tables import EndpointData
 from pseudomcf.review import findings
 from pseudomcf.units import SAME_TIME
 
-_MESSAGE = (
+_FACT = (
     "By their day, these rows lie on one side of the cut-off, an exit or an intercurrent event, and by their "
-    "time on the other, so they may be wrongly lost or counted. A time with a + 1, such as ADaM's AVAL, "
-    "needs `first_day: 1`, and one without it `first_day: 0`. For a rounded time, use its date."
+    "time on the other, so they may be wrongly lost or counted."
+)
+_REMEDY = (
+    "A time with a + 1, such as ADaM's AVAL, needs `first_day: 1`, and one without it `first_day: 0`. "
+    "For a rounded time, use its date."
 )
 
 
@@ -29,7 +32,8 @@ def review_day_one(data: EndpointData, subjects: pd.DataFrame, strategies: Strat
         later_by_day = rows["day"] > day + DAY_ROUNDING
         later_by_time = rows["time"] > time * SAME_TIME
         torn |= later_by_day != later_by_time
-    return findings("day_one", "warning", _MESSAGE, rows[torn].drop_duplicates(["subject", "file", "row"]))
+    listed = rows[torn].drop_duplicates(["subject", "file", "row"])
+    return findings("day_one", "warning", _FACT, listed, remedy=_REMEDY)
 
 
 def _limits(data: EndpointData, subjects: pd.DataFrame, strategies: Strategies) -> list[pd.DataFrame]:

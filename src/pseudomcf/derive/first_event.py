@@ -36,7 +36,7 @@ def end_at_first_event(derived: Derived) -> Derived:
         reason=ending["reason"].mask(had_event & ~ended_then, TERMINAL),
         limit=ending["limit"].mask(had_event, Limit.FIRST_EVENT),
     )
-    message = "Events other than a subject's first were left out (`first_only`)."
+    message = "Events other than a subject's first were left out."
     review = findings("event_after_first", "note", message, events.drop(first.index))
     return replace(derived, ending=ending, events=first, review=combine([derived.review, review]))
 

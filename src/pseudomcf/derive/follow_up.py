@@ -116,8 +116,8 @@ def _unit_of(time: float, days: float) -> float:
 
 def _review_terminal_after_end(exits: Exits, listed: pd.DataFrame) -> pd.DataFrame:
     after_end = ~np.isnan(exits.terminal_time) & ~exits.died
-    message = "Terminal events after `subjects.end` were left out, and those subjects censored."
-    return findings("terminal_after_end", "warning", message, listed[after_end])
+    fact = "Terminal events after the subject's end of follow-up were left out, and those subjects censored."
+    return findings("terminal_after_end", "warning", fact, listed[after_end], remedy="Check `subjects.end`.")
 
 
 def _review(

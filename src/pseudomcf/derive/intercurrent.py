@@ -48,8 +48,9 @@ def earliest(rows: pd.DataFrame, subjects: pd.DataFrame) -> tuple[pd.DataFrame, 
         findings(
             "intercurrent_before_start",
             "warning",
-            f"{before} were used, as `days_after` carries them into follow-up. A `where` can leave them out.",
+            f"{before} were used, as they take effect only in follow-up.",
             rows[early & ~too_early],
+            remedy="`days_after` carries them there. A `where` can leave them out.",
         ),
         findings(
             "further_intercurrent",
@@ -60,7 +61,7 @@ def earliest(rows: pd.DataFrame, subjects: pd.DataFrame) -> tuple[pd.DataFrame, 
         findings(
             "intercurrent_at_end",
             "note",
-            "Intercurrent events took effect at the subject's end, which came within their `days_after`.",
+            "Intercurrent events took effect at the subject's end, which came before they otherwise would have.",
             first[at_end],
         ),
     ]
@@ -156,12 +157,12 @@ def review_treatment_policy(
     unfollowed = rows["time"] * SAME_TIME >= censored_at.loc[rows["subject"]].to_numpy()
     by_event = unfollowed.groupby(rows["component"])
     mostly = (by_event.transform("mean") > 0.5) & (by_event.transform("sum") >= _FEW_UNFOLLOWED)
-    message = (
+    fact = (
         "Most subjects with this intercurrent event were not followed past it, so the estimate is nearer to "
-        "that of the hypothetical strategy than to treatment policy. Give it another of the `strategies`, or "
-        "read the result so."
+        "that of the hypothetical strategy than to treatment policy."
     )
-    return findings("treatment_policy_unfollowed", "warning", message, rows[unfollowed & mostly])
+    remedy = "Give it another of the `strategies`, or read the result so."
+    return findings("treatment_policy_unfollowed", "warning", fact, rows[unfollowed & mostly], remedy=remedy)
 
 
 def composite_events(
@@ -176,15 +177,16 @@ def composite_events(
     lost = late & ~meant
     many = lost.groupby(rows["component"]).transform("mean") > USUAL_LOSS
     message = "Intercurrent events after the end of follow-up were not counted under the composite strategy."
-    advice = (
-        f" They are over {USUAL_LOSS:.0%} of this kind. Check `days_after`; where follow-up ends at an "
-        "assessment, `[composite, while_on_treatment]` carries it on to the event."
+    too_many = f"{message} They are over {USUAL_LOSS:.0%} of this kind."
+    remedy = (
+        "Check `days_after`; where follow-up ends at an assessment, `[composite, while_on_treatment]` "
+        "carries it on to the event."
     )
     return as_events(up_to_exit(rows[~late], follow_up)), [
         review_later_rows(later, "Intercurrent events that take effect"),
         review_cut_short(rows[meant]),
         findings("composite_after_follow_up", "note", message, rows[lost & ~many]),
-        findings("composite_after_follow_up", "warning", message + advice, rows[lost & many]),
+        findings("composite_after_follow_up", "warning", too_many, rows[lost & many], remedy=remedy),
     ]
 
 

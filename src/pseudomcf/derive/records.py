@@ -54,8 +54,6 @@ def _follow_up(records: pd.DataFrame, exits: pd.DataFrame) -> pd.DataFrame:
 def _review_uncoded_deaths(exits: pd.DataFrame, subjects: pd.DataFrame) -> pd.DataFrame:
     died_in_follow_up = subjects["terminal_time"] <= exits["end_time"] * SAME_TIME
     uncoded = died_in_follow_up & exits["terminal_time"].isna()
-    message = (
-        "Subjects with a terminal event in the subjects file were censored, since their records have none: "
-        "`subjects.terminal` does not apply to `records`. Give those rows a `terminal` code."
-    )
-    return findings("uncoded_terminal", "warning", message, subjects[uncoded].reset_index())
+    fact = "Subjects with a terminal event in the subjects file were censored, since their records have none."
+    remedy = "`subjects.terminal` does not apply to `records`. Give those rows a `terminal` code."
+    return findings("uncoded_terminal", "warning", fact, subjects[uncoded].reset_index(), remedy=remedy)

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import jinja2
+from markupsafe import Markup, escape
 
-from pseudomcf.report.model import Document, Figure, Section, Table, find
+from pseudomcf.report.model import KEY, Document, Figure, Section, Table, find
 
 
 def render_html(document: Document, images: Mapping[str, bytes] | None = None) -> str:
@@ -19,6 +20,7 @@ def render_html(document: Document, images: Mapping[str, bytes] | None = None) -
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
+    environment.filters["coded"] = _coded
     numbers = {
         id(block): number
         for kind in (Table, Figure, Section)
@@ -30,3 +32,7 @@ def render_html(document: Document, images: Mapping[str, bytes] | None = None) -
         number=lambda block: numbers[id(block)],
         kind=lambda block: type(block).__name__,
     )
+
+
+def _coded(text: str) -> Markup:
+    return Markup(KEY.sub(r"<code>\1</code>", str(escape(text))))

@@ -1,20 +1,25 @@
-"""What a document is made of. All text is plain: each writer escapes it for its own format."""
+"""What a document is made of. Each writer escapes the text for its own format, and sets `keys` as code."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import TYPE_CHECKING, Literal, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Literal, NamedTuple, Self, TypeVar
 
 import pandas as pd
 
 if TYPE_CHECKING:  # it loads matplotlib
     from pseudomcf.report.canvas import Canvas
 
+# A setting, as messages mark it. A backtick that someone typed for an apostrophe is none.
+KEY = re.compile(r"(?<!\w)`([^`]+)`(?!\w)")
+
 
 class Column(NamedTuple):
     title: str
     numeric: bool = True
     span: str = ""  # a title over this column and its neighbours with the same span
+    for_analyst: bool = False  # left out of the sponsor's numbered outputs
 
 
 class Row(NamedTuple):
@@ -40,6 +45,13 @@ class Table:
 
     def __post_init__(self) -> None:
         assert all(len(row.cells) == len(self.columns) for row in self.rows), f"{self.name} is ragged"
+
+    def with_columns(self, kept: Sequence[int]) -> Self:
+        rows = [row._replace(cells=[row.cells[index] for index in kept]) for row in self.rows]
+        return replace(self, columns=[self.columns[index] for index in kept], rows=rows)
+
+    def for_sponsor(self) -> Self:
+        return self.with_columns([at for at, column in enumerate(self.columns) if not column.for_analyst])
 
     def groups(self) -> list[tuple[str, list[Row]]]:
         return [(group, list(rows)) for group, rows in groupby(self.rows, lambda row: row.group)]

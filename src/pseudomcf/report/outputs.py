@@ -24,7 +24,7 @@ def output_sheets(
     for number, output in study.outputs.items():
         key = (kind_of(number), output.name)
         if key in tables:
-            sheet = Sheet.of_table(number, tables[key])
+            sheet = Sheet.of_table(number, tables[key].for_sponsor())
             if output.title:  # the table's own may be all that gives its estimand and tau
                 sheet = replace(sheet, notes=[f"{tables[key].title}.", *sheet.notes])
         elif kind_of(number) == listing_offers.EVENTS.kind:
@@ -63,7 +63,7 @@ def _without_body(number: str, entry: Entry, analyses: Mapping[str, Results]) ->
 def _absence(kind: str, results: Results | None) -> str:
     tables = results.tables if results else {}
     review = combine(tables[name] for name in tables if name.endswith("_review"))
-    failures = " ".join(dict.fromkeys(review.loc[review["kind"] == NOT_ESTIMATED, "message"]))
+    failures = " ".join(dict.fromkeys(review.loc[review["kind"] == NOT_ESTIMATED, "fact"]))
     if results and not results.estimated:
         return f"There is no such {kind} for these data. {failures}"
     if failures:

@@ -92,7 +92,7 @@ def _frame(sheet: Sheet, document: Document, paper: _Paper) -> _Frame:
     facts = "; ".join(f"{name}: {value}" for name, value in facts_by_name.items())
     titles = [*sheet.title, *filter(None, [sheet.subtitle, facts])]
     above = [line for title in titles for line in lines(title, paper.width)]
-    below = [line for note in sheet.notes for line in lines(note, paper.width)]
+    below = [line for note in dict.fromkeys(sheet.notes) for line in lines(note, paper.width)]
     return _Frame(above, below, room=paper.height - len(above) - len(below) - 3)
 
 

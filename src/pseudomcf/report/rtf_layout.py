@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from pseudomcf.report.model import Row, Table
+from pseudomcf.report.model import KEY, Row, Table
 from pseudomcf.report.wrapping import wrap
 
 INDENT = 2
@@ -21,7 +21,8 @@ def length(text: str) -> int:
 
 
 def lines(text: str, width: int) -> list[str]:
-    return wrap(text, lambda line: length(line) <= width)
+    quoted = KEY.sub(r'"\1"', text)  # all the type is that of code, so quotes must mark a key
+    return wrap(quoted, lambda line: length(line) <= width)
 
 
 def panels(table: Table, width: int) -> Iterator[Table]:
@@ -34,8 +35,7 @@ def panels(table: Table, width: int) -> Iterator[Table]:
             runs.append([0])
         runs[-1].append(index)
     for run in runs:
-        rows = [row._replace(cells=[row.cells[index] for index in run]) for row in table.rows]
-        yield replace(table, columns=[table.columns[index] for index in run], rows=rows)
+        yield table.with_columns(run)
 
 
 def column_widths(table: Table, width: int) -> list[int]:

@@ -22,10 +22,10 @@ class Origin(NamedTuple):
 
 
 _ASSIGNED = {
-    "STUDYID": "The config's `study`.",
+    "STUDYID": "The study's title in the config.",
     "ENDPOINT": "The endpoint's name in the config.",
     "DATACUT": "The cut's name in the config; empty if it has no cuts.",
-    "DCUTDTC": "The config's `cutoff`; empty if it has none.",
+    "DCUTDTC": "The data cut-off; empty if there is none.",
     "POPFL": "Y for every subject, as the data sets hold only those of the analysis.",
     "PARAMCD": "A code for PARAM.",
     "PARAM": "What AVAL holds.",
@@ -91,7 +91,7 @@ def _of_fixed_names(results: Results, treatment: str) -> dict[str, Origin]:
         "USUBJID": _column(study, study.subjects.id),
         treatment: _arm(study),
         f"{treatment}N": Origin("Derived", f"The number of {treatment}: {numbering}."),
-        "TAU": Origin("Assigned", f"Each of the config's `tau`, in {study.time_unit}."),
+        "TAU": Origin("Assigned", f"Each truncation time, in {study.time_unit}."),
         "ANL01FL": Origin("Derived", f"Y for the {results.quantity}, which this analysis reports first."),
     }
     if results.first_only:

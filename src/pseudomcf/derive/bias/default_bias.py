@@ -42,12 +42,13 @@ def review_past_end(trial: Variant, primary: Primary) -> list[pd.DataFrame]:
     if not both.moves:
         return []
     names = listed(f"`intercurrent.{name}`" for name in rows.loc[unset, "component"].unique())
-    message = (
-        "The strategy misses subjects who left the study within the `days_after` of their intercurrent "
-        f"event. They are censored, as under the hypothetical strategy. {both.estimates} if it takes effect "
-        f"when they leave. Add `past_end: at_end` under {names}. `past_end: ignored` keeps the present rule."
+    fact = (
+        "The strategy misses subjects who left the study after their intercurrent event, but before it took "
+        f"effect. They are censored, as under the hypothetical strategy. {both.estimates} if it takes effect "
+        "when they leave."
     )
-    return [finding("past_end_unset", "warning", message)]
+    remedy = f"Add `past_end: at_end` under {names}. `past_end: ignored` keeps the present rule."
+    return [finding("past_end_unset", "warning", fact, remedy=remedy)]
 
 
 def review_confirmation(trial: Variant, primary: Primary) -> list[pd.DataFrame]:
@@ -70,13 +71,16 @@ def _review_lag(trial: Variant, primary: Primary) -> list[pd.DataFrame]:
     loses_tau = both.lowered and primary.tau <= trial.reach() * SAME_TIME
     if not (both.moves or loses_tau):
         return []
-    message = (
+    fact = (
         "Subjects count as at risk up to their last assessment, though an onset takes "
         f"{trial.rule.days:g} days to confirm. {both.estimates} if follow-up ends while an "
-        f"onset could still be confirmed. Add `follow_up: confirmable` under `confirmation`{both.lowered}. "
+        "onset could still be confirmed."
+    )
+    remedy = (
+        f"Add `follow_up: confirmable` under `confirmation`{both.lowered}. "
         "`follow_up: last_assessment` keeps the present rule."
     )
-    return [finding("follow_up_unset", "warning", message)]
+    return [finding("follow_up_unset", "warning", fact, remedy=remedy)]
 
 
 def _review_late_deaths(trial: Variant, primary: Primary) -> list[pd.DataFrame]:
@@ -93,14 +97,16 @@ def _review_late_deaths(trial: Variant, primary: Primary) -> list[pd.DataFrame]:
     in_doubt = both.lowered and (lost & (trial.cohort.exit_time <= primary.tau)).any()
     if not (late.unexplained or both.moves or both.risk_moves or in_doubt):
         return []
-    message = (
+    fact = (
         "Terminal events were counted at times when any other subject would already have been censored. "
-        f"{both.estimates} without them. {both.risks}. Add `terminal_within: {late.gap}` under "
-        f"`confirmation`, or your own longest planned gap between visits, in days{both.lowered}. "
-        "`terminal_within: unlimited` counts them all."
+        f"{both.estimates} without them. {both.risks}."
+    )
+    remedy = (
+        f"Add `terminal_within: {late.gap}` under `confirmation`, or your own longest planned gap between "
+        f"visits, in days{both.lowered}. `terminal_within: unlimited` counts them all."
     )
     subjects = trial.derived.standing.subjects[lost].reset_index()
-    return [findings("terminal_within_unset", "warning", message, subjects)]
+    return [findings("terminal_within_unset", "warning", fact, subjects, remedy=remedy)]
 
 
 def _review_last_deaths(trial: Variant, primary: Primary) -> list[pd.DataFrame]:
@@ -120,12 +126,15 @@ def _review_last_deaths(trial: Variant, primary: Primary) -> list[pd.DataFrame]:
     both = Comparison(arms_followed_to(found.time), arms_followed_to(followed_longer), primary)
     if not both.risk_moves:
         return []
-    message = (
-        f"`follow_up: confirmable` censors subjects early, while terminal events count on. {both.risks} "
-        "with the censored followed to their last assessment. If the trial closed on one day for all, "
-        "set `cutoff` to that day; otherwise lower tau."
+    fact = (
+        "Subjects are censored early, while an onset could still be confirmed, but terminal events count on. "
+        f"{both.risks} with the censored followed to their last assessment."
     )
-    return [finding("terminal_past_survivors", "warning", message)]
+    remedy = (
+        "That comes of `follow_up: confirmable`. If the trial closed on one day for all, set `cutoff` to "
+        "that day; otherwise lower tau."
+    )
+    return [finding("terminal_past_survivors", "warning", fact, remedy=remedy)]
 
 
 def late_deaths(assessed: Assessed, exits: Exits) -> LateDeaths | None:

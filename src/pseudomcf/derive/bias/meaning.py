@@ -31,15 +31,14 @@ def review_unconfirmed_stops(trial: Variant, primary: Primary) -> list[pd.DataFr
     both = Comparison.of(trial, other, primary)
     if len(unconfirmed) < _FEW_UNCONFIRMED or not both.moves:
         return []
-    message = (
+    fact = (
         "Assessments end with treatment, so the last worsenings on treatment cannot be confirmed. The "
         "estimate is of progression both begun and confirmed before the assessments end, which flatters "
         f"the arm that stops more. {both.estimates} if all those worsenings were confirmed; progression "
         "begun on treatment lies between the two. Only assessments after the stop can settle it."
     )
-    if not rule.after_end:
-        message += " `after_end: false` ignores them."
-    return [findings("unconfirmed_at_stop", "warning", message, unconfirmed)]
+    remedy = "" if rule.after_end else "`after_end: false` ignores them."
+    return [findings("unconfirmed_at_stop", "warning", fact, unconfirmed, remedy=remedy)]
 
 
 def review_pira(trial: Variant, primary: Primary) -> list[pd.DataFrame]:
@@ -55,15 +54,16 @@ def review_pira(trial: Variant, primary: Primary) -> list[pd.DataFrame]:
     of_pira = _effects(by_arm(trial.cohort, trial.arm, primary), primary)
     of_all = _effects(by_arm(everything.cohort, trial.arm, primary), primary)
     contrast = "ratio of" if primary.link == "log" else "difference in"
-    message = (
+    fact = (
         f"The arms' relapse rates differ: {each_arm(totals['count'] / totals['years'], 2)} a year. A "
         "progression near a relapse is not PIRA, even if the relapse did no harm, so an arm with fewer "
         "relapses has more PIRA for the same disability. The effect on PIRA mixes the effects on disability "
         f"and on relapses. The nonparametric {contrast} the {primary.name}, "
         f"with its {100 * primary.confidence:g}% interval, is {of_pira} for PIRA, and {of_all} for all "
-        "confirmed progression. Report both: an endpoint with `keep: all` gives the second in full."
+        "confirmed progression."
     )
-    return [finding("pira_relapse_rates", "warning", message)]
+    remedy = "Report both: an endpoint with `keep: all` gives the second in full."
+    return [finding("pira_relapse_rates", "warning", fact, remedy=remedy)]
 
 
 def _relapses_in_follow_up(trial: Variant) -> pd.DataFrame:

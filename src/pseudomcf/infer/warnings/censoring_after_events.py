@@ -99,17 +99,21 @@ def review_arms(estimator: PseudoValueEstimator, tau: float) -> pd.DataFrame:
 
 
 def _warnings(groups: Sequence[Group], tests: Sequence[Censorings], tau: float) -> Iterator[pd.DataFrame]:
+    """A row for each group in which it shows, and one message for them all."""
     alpha = _ALPHA / max(len(groups), 2)
+    sentences: list[str] = []
     for group, test in zip(groups, tests, strict=True):
         excess = test.observed - test.expected
         if abs(excess) <= _LEAST_EXCESS or test.p_value >= alpha:
             continue
-        fact = (
-            f"In {group.name}, subjects who have had an event are censored "
-            f"{'faster' if excess > 0 else 'slower'} than the others: {test.observed:.0f} before "
-            f"{horizon(tau, group.time_unit)}, where {test.expected:.1f} were expected. The estimates are "
-            "biased if an event also changes the chance of another."
+        who = "they" if sentences else "subjects who have had an event"
+        pace = "faster" if excess > 0 else "slower"
+        sentences.append(
+            f"In {group.name}, {who} are censored {pace} than the others: {test.observed:.0f} before "
+            f"{horizon(tau, group.time_unit)}, where {test.expected:.1f} were expected."
         )
+    fact = f"{' '.join(sentences)} The estimates are biased if an event also changes the chance of another."
+    for _ in sentences:
         yield finding("censoring_follows_events", "warning", fact, remedy=_remedy(groups))
 
 

@@ -13,6 +13,7 @@ from pseudomcf.ingest.files.distinct import loosely
 from pseudomcf.ingest.files.log import Log, quoted
 from pseudomcf.ingest.files.rows import Rows
 from pseudomcf.ingest.values.conditions import meets, meets_bounds, meets_codes
+from pseudomcf.wording import listed
 
 
 def require_columns(rows: Rows, names: Iterable[str]) -> None:
@@ -79,22 +80,28 @@ def review_codes(cells: Cells, codes: Sequence[str], slips: Flags, setting: str,
     remedy = f"List that spelling too in `{setting}`, if it is meant."
     cells.review(respelt, "other_spelling", "warning", fact, remedy=remedy)
     if expected:
-        for code in filter(None, codes):
-            _review_unused(cells, code, setting)
+        _review_unused(cells, [code for code in codes if code and not cells.is_one_of([code]).any()], setting)
 
 
-def _review_unused(cells: Cells, code: str, setting: str) -> None:
+def _review_unused(cells: Cells, unused: Sequence[str], setting: str) -> None:
     """A code that only a `where` removed is no slip."""
-    if cells.is_one_of([code]).any():
+    if not unused:
         return
     whole_column = replace(cells, positions=np.arange(len(cells.file.table.rows)))
-    remedy = f"`{setting}` lists it."
-    if whole_column.is_one_of([code]).any():
-        fact = f"The value {code!r} was asked for, and occurs only in rows that are left out."
+    left_out = [code for code in unused if whole_column.is_one_of([code]).any()]
+    absent = [code for code in unused if code not in left_out]
+    remedy = f"See `{setting}`."
+    if left_out:
+        fact = f"The plan lists {_which_occur(left_out, 'only in rows that are left out')}."
         cells.remark("code_left_out", "note", fact, remedy=remedy)
-    else:
-        fact = f"The value {code!r} was asked for, and never occurs."
+    if absent:
+        fact = f"The plan lists {_which_occur(absent, 'in no row')}."
         cells.remark("unused_code", "warning", fact, remedy=remedy)
+
+
+def _which_occur(codes: Sequence[str], where: str) -> str:
+    verb = "occurs" if len(codes) == 1 else "occur"
+    return f"{listed(map(repr, codes))}, which {verb} {where}"
 
 
 def _occurring(rows: Rows, where: Where) -> str:

@@ -117,7 +117,7 @@ def cautions(results: Results) -> list[Paragraph]:
     """The warnings that the estimate itself may be wrong, which must not wait for the data review."""
     names = [name for name in ("check_follow_up_review", "assumptions_review") if name in results.tables]
     review = combine(results.tables[name] for name in names)
-    texts = review.loc[review["severity"] == "warning", "message"].unique()
+    texts = review.loc[review["severity"] == "warning", "fact"].unique()
     return [Paragraph(text, "Caution.", "warning") for text in texts]
 
 
