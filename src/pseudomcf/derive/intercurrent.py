@@ -61,7 +61,7 @@ def earliest(rows: pd.DataFrame, subjects: pd.DataFrame) -> tuple[pd.DataFrame, 
         findings(
             "intercurrent_at_end",
             "note",
-            "Intercurrent events took effect at the subject's end, which came before they otherwise would have.",
+            "Intercurrent events took effect at the subject's end, which came before they were due to.",
             first[at_end],
         ),
     ]

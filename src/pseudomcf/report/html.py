@@ -35,4 +35,5 @@ def render_html(document: Document, images: Mapping[str, bytes] | None = None) -
 
 
 def _coded(text: str) -> Markup:
+    """Escaped, with each key set as code."""
     return Markup(KEY.sub(r"<code>\1</code>", str(escape(text))))
