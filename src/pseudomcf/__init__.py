@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from pseudomcf.api.survival import survival_summary as survival_summary
     from pseudomcf.api.with_survival import with_survival as with_survival
     from pseudomcf.api.conventional import conventional_analyses as conventional_analyses
+    from pseudomcf.api.looks import boundaries as boundaries
     from pseudomcf.api.plots import plot_mcf as plot_mcf
     from pseudomcf.api.plots import plot_effects as plot_effects
     from pseudomcf.errors import PseudomcfError as PseudomcfError

@@ -42,3 +42,4 @@ class Boundaries:
             axes.grid(axis="y")
             canvas.top += _HEIGHT
             canvas.label_below("Planned fraction of the final information", _LEFT, width)
+            canvas.top += 0.1

@@ -12,7 +12,7 @@ from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.wording import listed
 
 NO_LOOK = "This cut has no fraction, so it is no look: it is described, and decides nothing."
-_MOST_DECIMALS = 8
+_LEAST_SHOWN = 1e-8
 
 
 def decision_section(summary: pd.DataFrame, analyses: Mapping[str, Results]) -> Section:
@@ -76,16 +76,16 @@ def _verdict(results: Results, course: list[Record]) -> str:
 
 
 def nominal_texts(test: Record) -> tuple[str, str]:
-    """The one-sided p-value and the boundary, both with the decimals that show three digits of the latter."""
-    level = test["nominal_level"]
-    magnitude = math.floor(math.log10(max(level, 10.0**-_MOST_DECIMALS)))
-    decimals = min(2 - magnitude, _MOST_DECIMALS)
-    least = 10.0**-decimals
+    """The one-sided p-value and the boundary."""
+    return _three_digits(test["nominal_p_value"]), _three_digits(test["nominal_level"])
 
-    def text(value: float) -> str:
-        return f"<{fixed(least, decimals)}" if value < least else fixed(value, decimals)
 
-    return text(test["nominal_p_value"]), text(level)
+def _three_digits(chance: float) -> str:
+    """An early look's boundary is too small for the usual four decimals."""
+    if chance < _LEAST_SHOWN:
+        return f"<{plain(_LEAST_SHOWN)}"
+    magnitude = math.floor(math.log10(chance))
+    return fixed(chance, max(4, 2 - magnitude))
 
 
 def fraction_text(fraction: float) -> str:
