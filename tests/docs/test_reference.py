@@ -20,7 +20,7 @@ from pseudomcf.derive.scope import derive_scope
 from pseudomcf.infer.decisions.summary import summary_table
 from pseudomcf.ingest.all_files import ingest_study
 from pseudomcf.review import gather
-from pseudomcf.simulate.planning import power_at, sample_sizes
+from pseudomcf.simulate.planning import power_at, size_trial
 
 ROOT = Path(__file__).parents[2]
 CONFIG = runpy.run_path(str(ROOT / "docs/write_schema.py"))
@@ -66,11 +66,13 @@ def made():
     scope = next(iter(study.scopes().values())).alone()
     derived, review = derive_scope(scope, ingest_study(scope, ROOT))
     subject_level = {name: derived[name] for name in derived.keys() - {"subjects", "covariates"}}
-    plan = PowerPlan(trial={"events": {"rate": 1, "arm_ratio": 0.3}, "duration": 3}, tau=2, subjects=60)
-    plan = plan.model_copy(update={"replicates": 100})
-    power = power_at(plan, 60)
-    others = {"data_review": gather([], {scope.name: [review]}, {}), "sample_size": sample_sizes(plan, power)}
-    found = [(name, "", table) for name, table in (subject_level | others | {"power": power}).items()]
+    trial = {"events": {"rate": 1, "arm_ratio": 0.3}, "duration": 3}
+    looks = [{"time": 3, "fraction": 1}]
+    plan = PowerPlan(trial=trial, tau=2, subjects=60, replicates=100, looks=looks, spending="pocock")
+    sizing = size_trial(plan, power_at(plan, 60))
+    planned = {"power": sizing.curve, "sample_size": sizing.sizes, "stopping": sizing.stopping}
+    others = {"data_review": gather([], {scope.name: [review]}, {})}
+    found = [(name, "", table) for name, table in (subject_level | others | planned).items()]
 
     switches = SWITCHES_ON | {"marginal": True}
     columns = {"covariates": "age", "strata": "sex", "subgroups": "sex"}

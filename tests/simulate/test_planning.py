@@ -8,8 +8,9 @@ import pseudomcf
 from pseudomcf.cli import main
 from pseudomcf.config.simulation import PowerPlan
 from pseudomcf.report.simulation.planning import conclusions, power_document
+from pseudomcf.simulate.effects import estimate_effects
 from pseudomcf.simulate.generator import draw_trials
-from pseudomcf.simulate.planning import _tests, power_at, sample_sizes, search
+from pseudomcf.simulate.planning import Sizing, _p_value, power_at, search, size_trial
 
 TRIAL = {"events": {"rate": 1, "arm_ratio": 0.7}, "duration": 2}
 
@@ -55,7 +56,7 @@ def test_power_against_a_margin_is_that_of_two_equal_poisson_means(changes, dist
     expected = norm.cdf(distance / np.sqrt(variance / 100) - norm.ppf(0.975))
     assert list(curve["power"]) == pytest.approx([expected] * 2, abs=0.06)
     sizes = pd.DataFrame({"model": ["adjusted"], "difference": 0.0, "ratio": 1.0, "subjects": None})
-    (line,) = conclusions(plan, curve, sizes)
+    (line,) = conclusions(plan, Sizing(curve, sizes))
     assert (
         f"to show non-inferiority at a {'ratio of 1.3' if plan.link == 'log' else 'difference of 0.5'}"
         in line.text
@@ -73,16 +74,17 @@ def test_a_simulated_trial_is_tested_as_a_real_one(variance, ties):
         ties=ties,
     )
     expected = real.set_index("method").p_value[["unadjusted", "adjusted"]]
-    assert list(_tests(plan, trials).iloc[0]) == pytest.approx(list(expected))
+    simulated = [_p_value(plan, effects)[0] for effects in estimate_effects(plan, trials, 2).values()]
+    assert simulated == pytest.approx(list(expected))
 
 
 def test_the_log_link_needs_events_in_both_arms_and_a_true_ratio_below_the_margin():
     plan = plan_with({"events": {"rate": 0.01, "arm_ratio": 2}}, link="log", margin=2, replicates=200)
     curve = power_at(plan, 100)
     assert curve["not_analysable"][0] == pytest.approx(1 - (1 - np.exp(-1)) * (1 - np.exp(-2)), abs=0.09)
-    sizes = sample_sizes(plan, curve)
-    assert ("True ratio", "2") in power_document(plan, curve, sizes).facts
-    assert "not below the margin" in " ".join(one.text for one in conclusions(plan, curve, sizes))
+    sizing = size_trial(plan, curve)
+    assert ("True ratio", "2") in power_document(plan, sizing).facts
+    assert "not below the margin" in " ".join(one.text for one in conclusions(plan, sizing))
 
 
 def test_a_strong_covariate_adds_power():
@@ -94,7 +96,7 @@ def test_trials_without_events_are_failures_and_no_size_is_made_up():
     plan = plan_with({"events": {"rate": 0.005, "arm_ratio": 1}})
     curve = power_at(plan, 100)
     assert curve["not_analysable"][0] == pytest.approx(np.exp(-1), abs=0.07)
-    text = " ".join(one.text for one in conclusions(plan, curve, sample_sizes(plan, curve)))
+    text = " ".join(one.text for one in conclusions(plan, size_trial(plan, curve)))
     assert all(part in text for part in ("no listed size", "type I error", "count as failures"))
 
 

@@ -1,7 +1,7 @@
 """Synthetic two-arm trials, many at once."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -41,6 +41,29 @@ class Trials:
             self.terminal[:, members],
             position_among_kept[self.event_subject[kept_events]],
             self.event_time[kept_events],
+        )
+
+    def with_events(self, kept: Flags) -> "Trials":
+        return replace(self, event_subject=self.event_subject[kept], event_time=self.event_time[kept])
+
+    def cut_at(self, time: float, members: Flags) -> "Trials":
+        """What is known of the `members` (B, n) at a time since the start of accrual.
+
+        Trials without members are left out. The others must have equally many in each arm.
+        """
+        rows = np.flatnonzero(members.any(axis=1))
+        shape = (len(rows), -1)
+        followed = time - self.entry
+        events = members.take(self.event_subject) & (self.event_time <= followed.take(self.event_subject))
+        position_among_members = np.cumsum(members) - 1
+        return Trials(
+            active=self.active[members[rows[0]]],
+            covariate=self.covariate[members].reshape(shape),
+            entry=self.entry[members].reshape(shape),
+            exit_time=np.minimum(self.exit_time, followed)[members].reshape(shape),
+            terminal=(self.terminal & (self.exit_time <= followed))[members].reshape(shape),
+            event_subject=position_among_members[self.event_subject[events]],
+            event_time=self.event_time[events],
         )
 
     def single_cohort(self) -> Cohort:

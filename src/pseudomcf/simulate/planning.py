@@ -1,115 +1,128 @@
 """Power at a sample size, and the smallest size that reaches a target."""
 
 import math
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
 from functools import cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from pseudomcf.arrays import Flags, Floats
+from pseudomcf.arrays import Floats
 from pseudomcf.config.simulation import SMALLEST_ARM, PowerPlan
-from pseudomcf.errors import AnalysisError
-from pseudomcf.estimate.estimands import time_kernel
 from pseudomcf.infer.decisions.margin import margin_p_value
 from pseudomcf.infer.intervals import critical_value, wald
-from pseudomcf.infer.model.regression import fit
-from pseudomcf.simulate.analysis import batch_pseudo_values, design_matrix, proportion
+from pseudomcf.simulate.analysis import groups, proportion
+from pseudomcf.simulate.effects import Effects, estimate_effects
 from pseudomcf.simulate.generator import Trials, batches
+from pseudomcf.simulate.looks import follow_looks
 from pseudomcf.simulate.scenarios import stream
-from pseudomcf.simulate.truth import TERMS, true_effects
+from pseudomcf.simulate.truth import true_effects
 
-MODELS = {"unadjusted": 2, "adjusted": 3}  # how many of TERMS each has
 _MOST_STEPS = 8
+_POWER = ["power", "power_mcse", "not_analysable"]
+_CURVE = ["model", "subjects", "active", "control", "replicates", *_POWER]
+_LOOK = ["look", "time", "fraction", "tau", "enrolled"]
+_STOPPING = ["model", "subjects", *_LOOK, "stopping", "stopping_mcse", *_POWER]
+
+
+class Sizing(NamedTuple):
+    curve: pd.DataFrame  # the whole design's power at each listed size
+    sizes: pd.DataFrame  # the size that each model needs
+    stopping: pd.DataFrame | None = None  # each look, at the sizes listed and found
 
 
 def power_at(plan: PowerPlan, subjects: int) -> pd.DataFrame:
-    """A row for each of MODELS, from the same trials. A trial that cannot be analysed does not reject."""
+    """A row for each model and look, from the same trials. `power` counts the looks so far."""
     rng = stream(plan.seed, "sample size", subjects)
-    p_values = pd.concat(_tests(plan, one) for one in batches(plan.trial, subjects, plan.replicates, rng))
+    decide = _decide_over_looks if plan.looks else _decide_once
+    drawn = batches(plan.trial, subjects, plan.replicates, rng)
+    decided = pd.concat(rows for trials in drawn for rows in decide(plan, trials))
+
     control, active = plan.trial.arm_sizes(subjects)
     sizes = {"subjects": subjects, "active": active, "control": control, "replicates": plan.replicates}
-    rejected = p_values < plan.alpha
-    refused = 1 - p_values.notna().mean()
     return pd.DataFrame(
-        {"model": name, **sizes, **proportion("power", rejected[name]), "not_analysable": refused[name]}
-        for name in MODELS
+        {
+            **key,
+            **sizes,
+            **proportion("stopping", rows["stops"]),
+            **proportion("power", rows["has_stopped"]),
+            "not_analysable": 1 - rows["analysed"].mean(),
+        }
+        for key, rows in groups(decided, ["model", "look"])
     )
 
 
-def _tests(plan: PowerPlan, trials: Trials) -> pd.DataFrame:
-    """Each trial's p-value in each model; missing where a real analysis would be refused."""
-    target = (plan.estimand, plan.tau)
-    values = batch_pseudo_values(trials, [target], within_arm=bool(plan.within), ties=plan.ties)[0]
-    analysable = _reaches(trials, plan.tau) & _varies_within_arms(trials, values)
-    p_values = {name: np.full(len(values), np.nan) for name in MODELS}
-    for name, terms in MODELS.items():
-        matrix = design_matrix(trials, terms)
-        if plan.link == "identity":
-            p_values[name][analysable] = _p_value(plan, values[analysable], matrix[analysable])
-            continue
-        # The log link fits one trial at a time.
-        for trial in np.flatnonzero(analysable & _has_logarithms(plan, trials, values)):
-            with suppress(AnalysisError):
-                p_values[name][trial] = _p_value(plan, values[trial], matrix[trial])
-    return pd.DataFrame(p_values)
+def _decide_once(plan: PowerPlan, trials: Trials) -> Iterator[pd.DataFrame]:
+    """The one analysis counts as look 1. A trial that cannot be analysed does not reject."""
+    for model, effects in estimate_effects(plan, trials, plan.tau).items():
+        p_value = _p_value(plan, effects)
+        rejects = p_value < plan.alpha
+        columns = {"stops": rejects, "has_stopped": rejects, "analysed": ~np.isnan(p_value)}
+        yield pd.DataFrame({"model": model, "look": 1, **columns})
 
 
-def _p_value(plan: PowerPlan, values: Floats, matrix: Floats) -> Floats:
+def _p_value(plan: PowerPlan, effects: Effects) -> Floats:
     """Two-sided, so twice that of a test against a margin."""
-    fitted = fit(values, matrix, TERMS[: matrix.shape[-1]], plan.link, plan.variance)
-    effect = fitted.estimate[..., 1]
-    se = fitted.se(plan.se)[..., 1]
+    df = np.fmax.reduce(effects.df)  # the same in every trial that has an estimate
     if plan.margin is None:
-        return wald(effect, se, 1 - plan.alpha, fitted.df)["p_value"]
-    return 2 * margin_p_value(effect, se, fitted.df, plan.margin, plan.link)
+        return wald(effects.value, effects.se, 1 - plan.alpha, df)["p_value"]
+    return 2 * margin_p_value(effects.value, effects.se, df, plan.margin, plan.link)
 
 
-def _varies_within_arms(trials: Trials, values: Floats) -> Flags:
-    """Whether the pseudo-values do, beyond rounding. Otherwise there is no standard error."""
-    ranges = np.ptp(values[:, trials.active], axis=1) + np.ptp(values[:, ~trials.active], axis=1)
-    return np.asarray(ranges > 1e-9 * np.abs(values).max(axis=1))
+def _decide_over_looks(plan: PowerPlan, trials: Trials) -> Iterator[pd.DataFrame]:
+    for model, courses in follow_looks(plan, trials).items():
+        stops = courses.first_crossings()
+        has_stopped = np.logical_or.accumulate(stops, axis=1)
+        analysed = ~np.isnan(courses.z)
+        for k in range(len(plan.looks)):
+            columns = {"stops": stops[:, k], "has_stopped": has_stopped[:, k], "analysed": analysed[:, k]}
+            yield pd.DataFrame({"model": model, "look": k + 1, **columns})
 
 
-def _has_logarithms(plan: PowerPlan, trials: Trials, values: Floats) -> Flags:
-    """Whether both arms have events before tau, and a positive mean pseudo-value."""
-    kernel = time_kernel(trials.event_time, plan.estimand, plan.tau)
-    events = np.bincount(trials.event_subject, kernel, values.size).reshape(values.shape)
-    positive = np.ones(len(values), dtype=bool)
-    for arm in (trials.active, ~trials.active):
-        positive &= events[:, arm].sum(axis=1) > 0
-        positive &= values[:, arm].sum(axis=1) > 0
-    return positive
-
-
-def _reaches(trials: Trials, tau: float) -> Flags:
-    """Whether the curves of both arms are known at tau, without which a real analysis is refused."""
-    known = np.ones(len(trials.exit_time), dtype=bool)
-    for arm in (trials.active, ~trials.active):
-        exit_time = trials.exit_time[:, arm]
-        last_exit = exit_time.max(axis=1)
-        censored_last = (exit_time == last_exit[:, None]) & ~trials.terminal[:, arm]
-        known &= (last_exit >= tau) | ~censored_last.any(axis=1)
-    return known
-
-
-def sample_sizes(plan: PowerPlan, curve: pd.DataFrame) -> pd.DataFrame:
-    """For each model, the smallest size that reaches the target power; missing if no listed size does."""
+def size_trial(plan: PowerPlan, listed: pd.DataFrame) -> Sizing:
+    """`listed` has the rows of `power_at` for each listed size."""
 
     @cache
     def simulated(subjects: int) -> pd.DataFrame:
-        rows = curve[curve["subjects"] == subjects]
+        rows = listed[listed["subjects"] == subjects]
         if rows.empty:
-            rows = power_at(plan, subjects)
-        return rows.set_index("model")
+            return power_at(plan, subjects)
+        return rows
+
+    curve = _at_last_look(listed)
+    sizes = _sample_sizes(plan, curve, lambda subjects: _at_last_look(simulated(subjects)).set_index("model"))
+    if not plan.looks:
+        return Sizing(curve, sizes)
+    shown = sorted({*curve["subjects"], *sizes["subjects"].dropna()})
+    by_look = pd.concat(simulated(int(subjects)) for subjects in shown)
+    return Sizing(curve, sizes, _stopping_table(plan, by_look))
+
+
+def _at_last_look(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[rows["look"] == rows["look"].max()][_CURVE].reset_index(drop=True)
+
+
+def _stopping_table(plan: PowerPlan, by_look: pd.DataFrame) -> pd.DataFrame:
+    looks = pd.DataFrame(
+        {"look": number, "time": look.time, "fraction": look.fraction, "tau": plan.tau_at(look)}
+        for number, look in enumerate(plan.looks, start=1)
+    )
+    table = by_look.merge(looks, on="look", how="left")
+    table["enrolled"] = table["subjects"] * table["time"].map(plan.trial.share_entered)
+    return table[_STOPPING]
+
+
+def _sample_sizes(
+    plan: PowerPlan, curve: pd.DataFrame, simulated: Callable[[int], pd.DataFrame]
+) -> pd.DataFrame:
+    """For each model, the smallest size that reaches the target power; missing if no listed size does."""
 
     def power_of(model: str, subjects: int) -> float:
         return float(simulated(subjects)["power"][model])
 
-    effects = true_effects(plan.trial, plan.estimand, plan.tau)
+    effects = true_effects(plan.trial, plan.estimand, plan.final_tau)
     rows = []
     for name, listed in curve.groupby("model", sort=False):
         row: dict[Any, Any] = {"model": name, "target_power": plan.target_power, **effects}
@@ -117,7 +130,7 @@ def sample_sizes(plan: PowerPlan, curve: pd.DataFrame) -> pd.DataFrame:
             subjects, error = search(plan, listed, partial(power_of, str(name)))
             row |= {"subjects_mcse": error, **simulated(subjects).T[name].to_dict()}
         rows.append(row)
-    columns = ["subjects", "subjects_mcse", "active", "control", "power", "power_mcse", "not_analysable"]
+    columns = ["subjects", "subjects_mcse", "active", "control", *_POWER]
     table = pd.DataFrame(rows).reindex(columns=["model", "target_power", *effects, *columns])
     return table.astype(dict.fromkeys(["subjects", "active", "control"], "Int64"))
 

@@ -10,6 +10,7 @@ from scipy import special
 from pseudomcf.arrays import Floats
 from pseudomcf.config.study import Scope
 from pseudomcf.infer.decisions.effect import ReportedEffect
+from pseudomcf.infer.decisions.margin import null_bound
 from pseudomcf.infer.decisions.reported import reported_result
 from pseudomcf.infer.decisions.sequential import follow_hypothesis
 from pseudomcf.infer.trial import Trial
@@ -102,7 +103,7 @@ def _test(
         parts=by_subject.to_numpy(float),
         alpha=(1 - scope.analysis.confidence) / 2,
         spending=scope.spending,
-        bound=_bound(scope.analysis.margin, is_ratio),
+        bound=null_bound(scope.analysis.margin, is_ratio),
     )
 
     def as_reported(on_link_scale: Floats) -> float:
@@ -119,10 +120,3 @@ def _test(
         "nominal_level": special.ndtr(-course.boundary[-1]),
         "sequential_p_value": course.p_value[-1],
     }
-
-
-def _bound(margin: float | None, is_ratio: bool) -> float:
-    """The effect of the null hypothesis, on the scale of the link."""
-    if margin is None:
-        return 0.0
-    return float(np.log(margin)) if is_ratio else margin

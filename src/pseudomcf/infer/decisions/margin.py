@@ -13,13 +13,20 @@ from pseudomcf.infer.model.regressions import Model
 from pseudomcf.infer.trial import Target, require_contrast
 
 
+def null_bound(margin: float | None, is_ratio: bool) -> float:
+    """The effect of the null hypothesis, on the scale of the link."""
+    if margin is None:
+        return 0.0
+    return float(np.log(margin)) if is_ratio else margin
+
+
 def margin_p_value(coefficient: Floats, se: Floats, df: float, margin: float, link: Link) -> Floats:
     """One-sided, of the hypothesis that the effect is `margin` or more. An error of 0 gives none.
 
     p = P(T < (coefficient - bound) / se), where T has Student's distribution and the bound is the margin on
     the scale of the link (Blackwelder, 1982).
     """
-    bound = np.log(margin) if link == "log" else margin
+    bound = null_bound(margin, link == "log")
     usable_se = np.where(se > 0, se, np.nan)
     statistic = (coefficient - bound) / usable_se
     return np.asarray(special.stdtr(df, statistic))

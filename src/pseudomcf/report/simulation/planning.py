@@ -5,15 +5,20 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from pseudomcf.config.looks import Spending
 from pseudomcf.config.simulation import PowerPlan
 from pseudomcf.marks import SYNTHETIC
 from pseudomcf.numbers import fixed, plain
 from pseudomcf.report.model import Block, Column, Document, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.simulation.blocks import INTERVALS
+from pseudomcf.report.simulation.looks import stopping_sentence, stopping_table
 from pseudomcf.report.simulation.words import SE_NAMES, title
+from pseudomcf.simulate.planning import Sizing
 
 if TYPE_CHECKING:
     from pseudomcf.report.canvas import Canvas
+
+_NEGLIGIBLE = 0.01  # a share of trials that cannot be analysed
 
 
 @dataclass(frozen=True)
@@ -47,17 +52,24 @@ def _scale(plan: PowerPlan) -> str:
 
 
 def _test(plan: PowerPlan) -> str:
-    if plan.margin is None:
-        return f"two-sided, level {plain(plan.alpha)}"
-    return f"non-inferiority, margin {plain(plan.margin)}, one-sided, level {plain(plan.alpha / 2)}"
+    one_sided = f"one-sided, level {plain(plan.alpha / 2)}"
+    if plan.margin is not None:
+        return f"non-inferiority, margin {plain(plan.margin)}, {one_sided}"
+    if plan.looks:
+        return f"benefit, {one_sided}"
+    return f"two-sided, level {plain(plan.alpha)}"
 
 
-def conclusions(plan: PowerPlan, curve: pd.DataFrame, sizes: pd.DataFrame) -> list[Paragraph]:
+def _spending(spending: Spending) -> str:
+    return spending if isinstance(spending, str) else f"gamma {plain(spending.gamma)}"
+
+
+def conclusions(plan: PowerPlan, sizing: Sizing) -> list[Paragraph]:
     target = f"{plain(100 * plan.target_power)}% power"
     if plan.margin is not None:
         target += f" to show non-inferiority at a {_scale(plan)} of {plain(plan.margin)}"
     lines = []
-    for row in sizes.to_dict("records"):
+    for row in sizing.sizes.to_dict("records"):
         if pd.isna(row["subjects"]):
             text = f"no listed size reaches {target}. Add larger sizes to `subjects`."
         else:
@@ -65,12 +77,15 @@ def conclusions(plan: PowerPlan, curve: pd.DataFrame, sizes: pd.DataFrame) -> li
                 f"{row['subjects']} subjects ({row['active']} active, {row['control']} control) reach "
                 f"{target}; Monte Carlo standard error {fixed(row['subjects_mcse'], 0)} subjects."
             )
+            if sizing.stopping is not None:
+                text += f" {stopping_sentence(sizing.stopping, row['model'], row['subjects'])}"
         lines.append(Paragraph(f"{row['model'].capitalize()}: {text}", style="headline"))
-    return lines + [Paragraph(f"Warning: {text}", style="warning") for text in _warnings(plan, curve, sizes)]
+    return lines + [Paragraph(f"Warning: {text}", style="warning") for text in _warnings(plan, sizing)]
 
 
-def _warnings(plan: PowerPlan, curve: pd.DataFrame, sizes: pd.DataFrame) -> list[str]:
+def _warnings(plan: PowerPlan, sizing: Sizing) -> list[str]:
     found = []
+    sizes = sizing.sizes
     difference = sizes["difference"].iloc[0]
     if plan.margin is not None:
         if sizes[_scale(plan)].iloc[0] >= plan.margin * (1 - 1e-9):
@@ -82,12 +97,11 @@ def _warnings(plan: PowerPlan, curve: pd.DataFrame, sizes: pd.DataFrame) -> list
     elif difference > 0:
         found.append("the active arm has more events than the control arm under these settings.")
 
-    share = curve["not_analysable"].max()
-    if share > 0.01:
-        cause = "no events" if plan.link == "identity" else "too few events for the log link"
+    found += _not_analysable(plan, sizing)
+    if plan.looks and plan.looks[-1].fraction < 1:
         found.append(
-            f"up to {fixed(100 * share, 0)}% of trials have {cause} or an arm not followed up to tau. "
-            "They count as failures."
+            f"the last look has the fraction {plain(plan.looks[-1].fraction)}, which leaves part of the "
+            "level unspent. Set it to 1."
         )
 
     dropout = plan.trial.dropout
@@ -101,14 +115,35 @@ def _warnings(plan: PowerPlan, curve: pd.DataFrame, sizes: pd.DataFrame) -> list
     return found
 
 
-def power_document(plan: PowerPlan, curve: pd.DataFrame, sizes: pd.DataFrame) -> Document:
+def _not_analysable(plan: PowerPlan, sizing: Sizing) -> list[str]:
+    lack = "no events" if plan.link == "identity" else "too few events for the log link"
+
+    def fact(share: float) -> str:
+        return f"up to {fixed(100 * share, 0)}% of trials have {lack} or an arm not followed up to tau"
+
+    if sizing.stopping is None:
+        share = sizing.curve["not_analysable"].max()
+        return [f"{fact(share)}. They count as failures."] if share > _NEGLIGIBLE else []
+    by_look = sizing.stopping.groupby("look")["not_analysable"].max()
+    return [
+        f"at look {look}, {fact(share)}, or too few subjects. They cannot stop there. Give that look a "
+        "lower tau or a later time."
+        for look, share in by_look[by_look > _NEGLIGIBLE].items()
+    ]
+
+
+def power_document(plan: PowerPlan, sizing: Sizing) -> Document:
+    curve, sizes, stopping = sizing
     caption = f"Power against sample size. Upright lines mark the sizes that reach the target. {INTERVALS}"
     blocks: list[Block] = [
-        *conclusions(plan, curve, sizes),
+        *conclusions(plan, sizing),
         Figure("power", caption, PowerCurve(curve, sizes)),
+        _power_table(curve),
     ]
+    if stopping is not None:
+        blocks.append(stopping_table(plan, stopping, _scale(plan)))
     facts = [
-        ("Estimand", f"{plan.estimand.upper()} at {plain(plan.tau)}"),
+        ("Estimand", f"{plan.estimand.upper()} at {plain(plan.final_tau)}"),
         (f"True {_scale(plan)}", f"{sizes[_scale(plan)].iloc[0]:.4g}"),
         ("Test", f"{_test(plan)}, {SE_NAMES[plan.se]}"),
         ("Link", f"log, working variance {plan.variance}" if plan.link == "log" else "identity"),
@@ -117,8 +152,10 @@ def power_document(plan: PowerPlan, curve: pd.DataFrame, sizes: pd.DataFrame) ->
         ("Trials a size", f"{plan.replicates:,}"),
         ("Seed", str(plan.seed)),
     ]
+    if plan.spending is not None:
+        facts += [("Looks", str(len(plan.looks))), ("Spending", _spending(plan.spending))]
     sections = [
-        Section("Result", [*blocks, _power_table(curve)]),
+        Section("Result", blocks),
         Section("Assumptions", [_assumptions(plan)]),
     ]
     return Document("Sample size", sections, facts=facts, banner=SYNTHETIC)

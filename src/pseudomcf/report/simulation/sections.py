@@ -12,6 +12,7 @@ from pseudomcf.report.simulation.blocks import (
     performance_table,
 )
 from pseudomcf.report.simulation.checks import checks_table
+from pseudomcf.report.simulation.looks import error_rate_blocks
 from pseudomcf.report.simulation.panels import Panels
 from pseudomcf.report.simulation.published import beside_published
 from pseudomcf.report.simulation.words import SE_NAMES
@@ -192,4 +193,5 @@ _BLOCKS: dict[str, Callable[[StudyTables], list[Block]]] = {
     "null": _null,
     "power": _power,
     "design": _design,
+    "looks": error_rate_blocks,
 }
