@@ -1,15 +1,19 @@
 """What the analyses' modules are made of."""
 
 from dataclasses import replace
+from math import inf
 from typing import Literal, NamedTuple
 
 import pandas as pd
 
-from pseudomcf.config.analysis import Taus
+from pseudomcf.config.analysis import RateModel, Taus
 from pseudomcf.config.base import ConfigSection
 from pseudomcf.estimate.cohort import Ties
 from pseudomcf.estimate.estimands import Estimand
 from pseudomcf.estimate.pseudo import Method
+from pseudomcf.infer.conventional.follow_up import FollowUp
+from pseudomcf.infer.conventional.reported import reported_ratios
+from pseudomcf.infer.decisions.effect import ReportedEffect, reported_effect
 from pseudomcf.infer.model.log_link import Variance
 from pseudomcf.infer.model.pseudo_values import CensoringModel, PseudoValueEstimator, PseudoValueOptions
 from pseudomcf.infer.model.regression import Link, SeType
@@ -125,3 +129,33 @@ class EveryMethod(Regression):
     @property
     def model(self) -> Model:
         return replace(super().model, strata=self.strata, marginal=self.marginal)
+
+
+class RateModelSettings(BaseSettings):
+    """Of an analysis that fits the model that `method` names."""
+
+    rate_model: RateModel | None
+    covariates: tuple[str, ...]
+    standardize: bool
+    strata: tuple[str, ...]
+    within: tuple[str, ...]
+    confidence: float
+
+    @property
+    def model(self) -> Model:
+        return Model(covariates=self.covariates, standardize=self.standardize, confidence=self.confidence)
+
+    def follow_up(self, trial: Trial) -> FollowUp:
+        return FollowUp(trial, self.strata, self.within)
+
+
+class ReportedSettings(Regression, RateModelSettings):
+    """Of an analysis that tests the reported effect, whichever model gives it."""
+
+    estimand: Estimand
+
+    def effect(self, trial: Trial) -> ReportedEffect:
+        if self.rate_model is None:
+            return reported_effect(self.estimator(trial), (self.estimand, self.tau[0]), self.model)
+        ratios = reported_ratios(self.follow_up(trial), self.rate_model, self.model)
+        return ReportedEffect(ratios.value, ratios.se, df=inf, link="log", parts=ratios.parts)

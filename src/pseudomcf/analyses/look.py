@@ -1,8 +1,6 @@
 """The reported effect and each subject's part in its error, which the test over looks reads."""
 
-from pseudomcf.analyses.base import Regression, Tables, TableSpec
-from pseudomcf.estimate.estimands import Estimand
-from pseudomcf.infer.decisions.effect import reported_effect
+from pseudomcf.analyses.base import ReportedSettings, Tables, TableSpec
 from pseudomcf.infer.decisions.looks import look_tables
 from pseudomcf.infer.trial import Trial
 
@@ -13,9 +11,8 @@ TABLES = {
 }
 
 
-class Settings(Regression):
+class Settings(ReportedSettings):
     over_looks: bool
-    estimand: Estimand
 
     @property
     def wanted(self) -> bool:
@@ -25,5 +22,4 @@ class Settings(Regression):
 def run(trial: Trial, settings: Settings) -> Tables:
     if len(trial.arms) < 2:  # an early cut may hold a single arm
         return {}
-    target = (settings.estimand, settings.tau[0])
-    return look_tables(trial, reported_effect(settings.estimator(trial), target, settings.model))
+    return look_tables(trial, settings.effect(trial))

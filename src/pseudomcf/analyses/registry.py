@@ -19,6 +19,8 @@ from pseudomcf.infer.trial import Trial
 
 # In the order in which they build on each other. Each has a rule of its own; the others share a pattern.
 CORE = ("estimate", "pseudo_values", "regress", "compare", "assumptions")
+# All that an analysis with a `method` can need: it has no pseudo-values, and no tau.
+_WITH_A_RATE_MODEL = ("describe", "rate_model", "margin", "look")
 
 _FOUND = {module.name for module in pkgutil.iter_modules([Path(__file__).parent.as_posix()])}
 _FURTHER = sorted(_FOUND - {*CORE, "base", "registry"})
@@ -40,7 +42,7 @@ class Context(NamedTuple):
 
 def settings_of(name: str, analysis: Analysis, context: Context) -> BaseSettings:
     model: type[BaseSettings] = MODULES[name].Settings
-    given = analysis.model_dump() | context._asdict()
+    given = {**dict(analysis), "rate_model": analysis.rate_model, **context._asdict()}
     return model.model_validate({key: given[key] for key in model.model_fields})
 
 
@@ -52,7 +54,8 @@ def wanted_by(scope: Scope) -> dict[str, BaseSettings]:
         first_only=scope.endpoint.first_only,
         over_looks=scope.is_tested_over_looks,
     )
-    found = {name: settings_of(name, scope.analysis, context) for name in MODULES}
+    names = _WITH_A_RATE_MODEL if scope.analysis.rate_model else MODULES
+    found = {name: settings_of(name, scope.analysis, context) for name in names}
     return {name: settings for name, settings in found.items() if settings.wanted}
 
 

@@ -30,6 +30,7 @@ Taus = Annotated[
     AfterValidator(distinct),
 ]
 Replicates = Annotated[int, BeforeValidator(_not_a_switch), Field(ge=0, le=1_000_000)]
+RateModel = Literal["cox", "lwyy", "negative_binomial", "ghosh_lin"]
 
 
 class ModelSettings(ConfigSection):
@@ -75,6 +76,11 @@ class Analysis(ModelSettings):
     dropout: OptionalDropout = None
     bootstrap: Replicates = 0
     permutations: Replicates = 0
+
+    @property
+    def rate_model(self) -> RateModel | None:
+        """The model that is reported in the regression's place. Only a named analysis can have one."""
+        return None
 
     @model_validator(mode="after")
     def _settings_agree(self) -> Self:

@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, Literal, get_args
 
-from pseudomcf.config.analysis import Analysis
+from pseudomcf.config.analysis import Analysis, RateModel
 
-RateModel = Literal["cox", "lwyy", "negative_binomial", "ghosh_lin"]
 Method = Literal["regression", RateModel]
 RATE_MODELS: tuple[RateModel, ...] = get_args(RateModel)
 

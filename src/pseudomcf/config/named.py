@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from typing import Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, model_serializer, model_validator
 
-from pseudomcf.config.analysis import Analysis, ModelSettings
+from pseudomcf.config.analysis import Analysis, ModelSettings, RateModel
 from pseudomcf.config.base import Column, Label, Where, as_list
+from pseudomcf.config.editions import with_defaults
 from pseudomcf.config.endpoints import Endpoint, Role
+from pseudomcf.config.methods import RATE_MODELS, Method, require_used, unused_by
 from pseudomcf.config.sources import Subjects
 
 INHERITED = tuple(ModelSettings.model_fields)
@@ -21,7 +23,32 @@ class NamedAnalysis(Analysis):
     where: Where = Field(default_factory=dict)
     arm: Column | None = None
     reference: Label | None = None
+    method: Method = "regression"
     survival: bool = False
+
+    @property
+    def rate_model(self) -> RateModel | None:
+        return None if self.method == "regression" else self.method
+
+    @model_serializer(mode="wrap")
+    def _without_unused(self, dump: Any) -> Any:
+        """A stored config claims no setting that its model ignores, and so can be read again."""
+        unused = unused_by(self.rate_model) if self.rate_model else []
+        return {key: value for key, value in dump(self).items() if key not in unused}
+
+    @model_validator(mode="after")
+    def _margin_is_a_ratio(self) -> Self:
+        if self.rate_model and self.margin is not None and self.margin <= 1:
+            raise ValueError(
+                f"with `method: {self.method}`, `margin` is the largest acceptable ratio, so above 1, "
+                "such as 1.25"
+            )
+        return self
+
+    def in_edition(self, edition: int, *, has_arms: bool) -> Self:
+        if self.rate_model:
+            return with_defaults(self, edition, but=unused_by(self.rate_model))
+        return super().in_edition(edition, has_arms=has_arms)
 
     @model_validator(mode="after")
     def _where_has_values(self) -> Self:
@@ -51,16 +78,30 @@ def require_analysable(
         raise ValueError(f"{name} analyses {entry.endpoint!r}; the endpoints are {', '.join(endpoints)}")
     if subjects.arm is None and (entry.arm is None) != (entry.reference is None):
         raise ValueError(f"{name} needs both `arm` and `reference`, as `subjects` has neither")
+    if entry.rate_model and not (subjects.arm or entry.arm):
+        raise ValueError(f"{name} has `method: {entry.method}`, which compares arms, so it needs an `arm`")
+    (endpoint,) = entry.analysed(endpoints).values()
+    if endpoint.first_only and entry.rate_model not in (None, "cox"):
+        raise ValueError(
+            f"{name} has `method: {entry.method}`, a model of all events, but its endpoint has `first_only`; "
+            "use `cox`, or an endpoint that keeps the later events"
+        )
 
 
-def with_inherited(entry: Mapping[str, Any], analysis: Analysis) -> dict[str, Any]:
+def with_inherited(name: str, entry: Mapping[str, Any], analysis: Analysis) -> dict[str, Any]:
     """An inherited setting lapses if the entry removes what it applied to."""
     inherited = analysis.model_dump(include=set(INHERITED), exclude_unset=True)
+    method = entry.get("method")
+    if method in RATE_MODELS:
+        require_used(name, method, entry)
+        # The warnings about the derivation still quote each arm's estimate at tau.
+        lapsed = set(unused_by(method)) - {"tau", "estimand"}
+        inherited = {key: value for key, value in inherited.items() if key not in lapsed}
     settings = inherited | dict(entry)
     if not settings.get("censoring_covariates"):
         inherited |= {"censoring_model": None, "max_censoring_weight": None}
     modelled = []
     for key in ("covariates", "censoring_covariates", "subgroups"):
         modelled += as_list(settings.get(key) or [])
-    inherited["categorical"] = [name for name in analysis.categorical if name in modelled]
+    inherited["categorical"] = [column for column in analysis.categorical if column in modelled]
     return inherited | dict(entry)

@@ -103,7 +103,7 @@ class Study(Reading):
         if not isinstance(given, dict):
             return given
         return {
-            name: with_inherited(entry, info.data["analysis"]) if isinstance(entry, dict) else entry
+            name: with_inherited(name, entry, info.data["analysis"]) if isinstance(entry, dict) else entry
             for name, entry in given.items()
         }
 

@@ -89,13 +89,15 @@ def _estimates(cut: StoredCut, analysis: str, factor: float) -> Iterator[dict[An
                 "table": table,
                 "is_regression": _is_regression(table, row),
                 "tau": float(f"{tau:.10g}"),  # so that it pairs after a change of unit
-                "primary": reported.arms.include(table, row) or reported.effects.include(table, row),
+                "primary": reported.include(table, row),
             }
 
 
 def _is_compared(cut: StoredCut, table: str, row: dict[Any, Any]) -> bool:
     if table == "coefficients":
         return bool(row["se_type"] == cut.analysis.se)
+    if table == "model_ratios":
+        return not math.isnan(row["estimate"])
     if table == "joint_fit":
         return _is_arm_term(row["term"])
     return True

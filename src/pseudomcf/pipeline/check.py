@@ -73,7 +73,7 @@ def _check_cut(study: Study, base: Path, place: str, checked: Checked) -> None:
 
 def _check_analyses(scope: Scope, trial: Trial, reviews: list[pd.DataFrame]) -> None:
     """Adds to `reviews`. As in a run, only the primary analysis's errors are problems; the others' warn."""
-    errors = list(_errors_behind_tau(trial, scope.analysis))
+    errors = [] if scope.analysis.rate_model else list(_errors_behind_tau(trial, scope.analysis))
     outcome = rehearse(trial, wanted_by(scope))
     errors += outcome.errors
     reviews.extend(outcome.reviews.values())

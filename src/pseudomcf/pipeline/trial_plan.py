@@ -125,7 +125,7 @@ def _data_jobs(scope: Scope, checksums: Mapping[str, str]) -> Iterator[Job]:
     yield replace(job("derive", f"derive the events of {name}", derivation, paths), tables=tables)
 
     if scope.endpoint.has_progression or strategies:
-        primary = scope.analysis.model_dump(include={"estimand", "link", "confidence"})
+        primary = {key: getattr(scope.analysis, key) for key in ("estimand", "link", "confidence")}
         primary["tau"] = scope.analysis.tau[0]
         settings = derivation | {"primary": primary}
         check = job("check_follow_up", f"check the follow-up of {name}", settings, paths)

@@ -47,7 +47,8 @@ def _fitted_design(results: Results) -> Design:
     analysis = results.analysis
     design = arm_design(trial.arm, trial.arms)
     design += covariate_design(trial.baseline[analysis.covariates], analysis.standardize)
-    assert design.names == list(results.tables["terms"]["term"]), "the design is not the fitted model's"
+    terms = results.tables[results.reported.terms_table]
+    assert design.names == list(terms["term"]), "the design is not the fitted model's"
     return design
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from pseudomcf.config.analysis import Analysis
+from pseudomcf.config.named import NamedAnalysis
 from pseudomcf.errors import DataError
 from pseudomcf.store.manifest import MANIFEST, changed_files, read_manifest
 from pseudomcf.wording import file_name
@@ -63,10 +63,10 @@ class StoredCut:
         return bool(self.config["endpoints"][endpoint].get("first_only"))
 
     @cached_property
-    def analysis(self) -> Analysis:
+    def analysis(self) -> NamedAnalysis:
         """Not validated, as today's model might refuse it. A key that was not stored has its default."""
         stored: dict[str, Any] = {"tau": [math.nan], **self.config.get("analysis", {})}
-        return Analysis.model_construct(**stored)
+        return NamedAnalysis.model_construct(**stored)
 
     @property
     def inputs(self) -> dict[str, str]:

@@ -52,6 +52,8 @@ def analysis_datasets(results: Results, cut: str, design: Design) -> list[Datase
 
     adfu = dataset("ADFU", "Follow-up and Covariates", "follow_up", _follow_up(results, subjects, design))
     adevent = dataset("ADEVENT", "Events", "events", _events(results), "ASEQ")
+    if results.rate_model:
+        return with_one_length([adfu, adevent])
     adpseudo = dataset("ADPSEUDO", "Pseudo-values", "pseudo_values", _pseudo_values(results), "PARAMCD")
     return with_one_length([adfu, adevent, adpseudo])
 

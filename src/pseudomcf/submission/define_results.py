@@ -1,4 +1,4 @@
-"""Analysis Results Metadata: the data and methods behind the regressions and the arms' estimates."""
+"""Analysis Results Metadata: the data and methods behind each model and the arms' estimates."""
 
 import json
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 
 from pseudomcf.config.named import INHERITED
 from pseudomcf.report.model import Paragraph
-from pseudomcf.report.trial import curves, regression
+from pseudomcf.report.trial import curves, rate_model, regression
 from pseudomcf.report.trial.results import Results
 from pseudomcf.submission.elements import add, comment, describe, leaf
 from pseudomcf.submission.model import VERSION, Dataset
@@ -26,8 +26,29 @@ def add_results(metadata: Element, results: Results, datasets: Sequence[Dataset]
     displays = add(metadata, "arm:AnalysisResultDisplays")
     comment(metadata, _JOIN, "Join the data sets by USUBJID, keeping every subject of ADFU.")
     named = {dataset.name: dataset for dataset in datasets}
-    _regressions(metadata, displays, results, named)
-    _arms(metadata, displays, results, named)
+    if results.rate_model:
+        _rate_model(metadata, displays, results, named)
+    else:
+        _regressions(metadata, displays, results, named)
+        _arms(metadata, displays, results, named)
+
+
+def _rate_model(metadata: Element, displays: Element, results: Results, named: dict[str, Dataset]) -> None:
+    display = _display(metadata, displays, results.effect_table, f"{results.title}: {results.measure_name}")
+    title = f"The {results.effect_measure}, {results.adjustment}"
+    result = _result(display, "AR.MODEL", title, _purpose(results, reported=True))
+    groups = [*results.analysis.strata, *results.analysis.within]
+    modelled = [
+        variable.name
+        for variable in named["ADFU"].variables
+        if variable.role == "design" or (variable.role == "covariate" and variable.source in groups)
+    ]
+    used = add(result, "arm:AnalysisDatasets", def_CommentOID=_JOIN)
+    _use(used, named["ADFU"], ["AVAL", "CNSR", *modelled])
+    _use(used, named["ADEVENT"], ["AVAL"])
+    methods = lines([*estimand_attributes(results), *rate_model.methods_text(results)])
+    describe(add(result, "arm:Documentation"), methods)
+    _settings(result, results)
 
 
 def _regressions(metadata: Element, displays: Element, results: Results, named: dict[str, Dataset]) -> None:
@@ -111,7 +132,13 @@ def _use(used: Element, dataset: Dataset, names: Sequence[str], clause: str = ""
 
 def _settings(result: Element, results: Results) -> None:
     """Only those of the model: a named analysis's `where` can list subjects."""
-    settings = results.analysis.model_dump(mode="json", include=set(INHERITED))
-    entries = [f"  {key}: {json.dumps(value, ensure_ascii=False)}" for key, value in settings.items()]
+    keys = set(INHERITED)
+    headings = ["analysis:"]
+    if results.rate_model:
+        keys |= {"method", "strata"}
+        headings = ["analyses:", f"  {results.name}:"]
+    indent = "  " * len(headings)
+    settings = results.analysis.model_dump(mode="json", include=keys)
+    entries = [f"{indent}{key}: {json.dumps(value, ensure_ascii=False)}" for key, value in settings.items()]
     code = add(result, "arm:ProgrammingCode", Context=f"pseudomcf {VERSION}")
-    add(code, "arm:Code").text = "\n".join(["analysis:", *entries])
+    add(code, "arm:Code").text = "\n".join([*headings, *entries])

@@ -65,7 +65,7 @@ def origins(results: Results, datasets: Sequence[Dataset]) -> dict[tuple[str, st
     adfu = datasets[0]
     fixed = _of_fixed_names(results, adfu.treatment)
     values = _of_aval(results)
-    terms = {term["term"]: term for term in results.rows("terms")}
+    terms = {term["term"]: term for term in results.rows(results.reported.terms_table)}
     found = {}
     for dataset in datasets:
         for variable in dataset.variables:

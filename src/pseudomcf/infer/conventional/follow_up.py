@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from pseudomcf.arrays import Floats, Indices
-from pseudomcf.config.methods import RateModel
+from pseudomcf.config.analysis import RateModel
 from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.infer.conventional.negative_binomial import negative_binomial
 from pseudomcf.infer.conventional.proportional import proportional_rates

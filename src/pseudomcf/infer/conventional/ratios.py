@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.arrays import Floats
-from pseudomcf.config.methods import RateModel
+from pseudomcf.config.analysis import RateModel
 from pseudomcf.errors import AnalysisError
 from pseudomcf.infer.conventional.follow_up import FollowUp
 from pseudomcf.infer.design import Design, without_redundant
@@ -32,7 +32,7 @@ class Ratios:
     se: Floats  # (arms,)
     parts: Floats  # (arms, subjects)
     dispersion: float
-    problems: dict[str, str]  # by arm
+    problems: dict[str, AnalysisError]  # by arm
     unbounded_covariates: list[str]
 
     def rows(self, confidence: float) -> list[dict[str, Any]]:
@@ -78,11 +78,11 @@ def fit_ratios(follow_up: FollowUp, method: RateModel, model: str, design: Desig
     problems = {}
     for arm, is_unbounded in zip(arms, rates.unbounded[of_arms], strict=True):
         if arm in eventless:
-            problems[arm] = f"arm {arm} has no events."
+            problems[arm] = AnalysisError(f"arm {arm} has no events.")
         elif is_unbounded:
             problems[arm] = _why_unbounded(arm, covariates)
     if len(problems) == len(arms):
-        raise AnalysisError(problems[arms[0]])
+        raise problems[arms[0]]
 
     has_ratio = np.array([arm not in problems for arm in arms])
     return Ratios(
@@ -116,8 +116,10 @@ def _effects(design: Design, strata: Design, arms: list[str]) -> Design:
     return kept
 
 
-def _why_unbounded(arm: str, covariates: list[str]) -> str:
+def _why_unbounded(arm: str, covariates: list[str]) -> AnalysisError:
     cause = f"the data do not bound the ratio of arm {arm}"
     if covariates:
-        return f"{cause}, nor the effect of {', '.join(covariates)}. List fewer `covariates`."
-    return f"{cause}. One arm has no event that the model can compare with the other arm."
+        return AnalysisError(
+            f"{cause}, nor the effect of {', '.join(covariates)}.", "List fewer `covariates`."
+        )
+    return AnalysisError(f"{cause}. One arm has no event that the model can compare with the other arm.")

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.arrays import Flags, Indices
-from pseudomcf.config.methods import RATE_MODELS, RateModel
+from pseudomcf.config.analysis import RateModel
+from pseudomcf.config.methods import RATE_MODELS
 from pseudomcf.errors import AnalysisError
 from pseudomcf.infer.conventional.follow_up import FollowUp
 from pseudomcf.infer.conventional.ratios import arms_without_events, fit_ratios, model_title, review_follow_up
@@ -123,4 +124,4 @@ def _add_ratios(
             results.rows.extend(row for row in ratios.rows(model.confidence) if np.isfinite(row["estimate"]))
             for arm, problem in ratios.problems.items():
                 if arm not in eventless:
-                    results.leave_out(f"The {title} leaves out one ratio: {problem}")
+                    results.leave_out(f"The {title} leaves out one ratio: {problem.fact}", problem.remedy)

@@ -5,12 +5,9 @@ import pandas as pd
 from scipy import special
 
 from pseudomcf.arrays import Floats
-from pseudomcf.infer.decisions.effect import reported_effect
+from pseudomcf.infer.decisions.effect import ReportedEffect
 from pseudomcf.infer.intervals import effect_columns
-from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator
 from pseudomcf.infer.model.regression import Link
-from pseudomcf.infer.model.regressions import Model
-from pseudomcf.infer.trial import Target, require_contrast
 
 
 def null_bound(margin: float | None, is_ratio: bool) -> float:
@@ -33,17 +30,13 @@ def margin_p_value(coefficient: Floats, se: Floats, df: float, margin: float, li
 
 
 def non_inferiority_table(
-    estimator: PseudoValueEstimator, target: Target, model: Model, margin: float
+    labels: dict[str, object], effect: ReportedEffect, margin: float, confidence: float
 ) -> pd.DataFrame:
-    """The reported effect of each arm, against the margin."""
-    trial = estimator.trial
-    require_contrast(trial, "margin")
-    effect = reported_effect(estimator, target, model)
-
-    estimand, tau = target
-    labels = {"estimand": estimand, "tau": tau, "arm": trial.arms[1:], "margin": margin}
-    intervals = effect_columns(effect.value, effect.se, effect.link == "log", model.confidence, effect.df)
+    """Each arm that has an estimate, against the margin. `labels` are the leading columns."""
+    intervals = effect_columns(effect.value, effect.se, effect.link == "log", confidence, effect.df)
     p_value = margin_p_value(effect.value, effect.se, effect.df, margin, effect.link)
     # At half the level, the test succeeds just where the interval's upper limit lies below the margin.
-    one_sided_level = (1 - model.confidence) / 2
-    return pd.DataFrame(labels | intervals).assign(p_value=p_value, non_inferior=p_value < one_sided_level)
+    one_sided_level = (1 - confidence) / 2
+    table = pd.DataFrame({**labels, "margin": margin, **intervals})
+    table = table.assign(p_value=p_value, non_inferior=p_value < one_sided_level)
+    return table.dropna(subset="estimate", ignore_index=True)

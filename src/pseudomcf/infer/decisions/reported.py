@@ -1,12 +1,14 @@
 """Which of an analysis's many estimates is its result. The summary, the report and `diff` all ask here."""
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import pandas as pd
 
-from pseudomcf.config.analysis import Analysis
+from pseudomcf.config.analysis import Analysis, RateModel
+from pseudomcf.wording import RATE_MODEL_WORDS
 
 
 @dataclass(frozen=True)
@@ -29,35 +31,51 @@ class Selection:
 @dataclass(frozen=True)
 class Reported:
     estimand: str
-    tau: float
+    tau: float  # NaN for the whole follow-up
     method: str
     scale: Literal["difference", "ratio"]
-    effects_table: str
-    arms_table: str
+    effects: Selection  # each other arm against the reference
+    arms: Selection | None  # each arm's own estimate, which is the result of a trial with a single arm
+    terms_table: str
+    needs: tuple[str, ...]  # the tables without which the analysis is not estimated
 
-    @property
-    def effects(self) -> Selection:
-        """Each other arm against the reference."""
-        return Selection(
-            self.effects_table, {"estimand": self.estimand, "tau": self.tau, "method": self.method}
-        )
-
-    @property
-    def arms(self) -> Selection:
-        """Each arm's own estimate, which is the result of a trial with a single arm."""
-        return Selection(self.arms_table, {"estimand": self.estimand, "tau": self.tau})
+    def include(self, table: str, row: Mapping[Any, Any]) -> bool:
+        return any(rows.include(table, row) for rows in (self.effects, self.arms) if rows)
 
 
 def reported_result(analysis: Analysis) -> Reported:
-    """The regression of the chosen estimand at the first tau, on the scale of its link."""
+    if analysis.rate_model:
+        return _of_rate_model(analysis.rate_model)
+    return _of_regression(analysis)
+
+
+def _of_regression(analysis: Analysis) -> Reported:
+    """That of the chosen estimand at the first tau, on the scale of its link."""
     is_ratio = analysis.link == "log"
+    method = reported_regression(analysis.covariates)
+    target = {"estimand": analysis.estimand, "tau": analysis.tau[0]}
     return Reported(
         estimand=analysis.estimand,
         tau=analysis.tau[0],
-        method=reported_regression(analysis.covariates),
+        method=method,
         scale="ratio" if is_ratio else "difference",
-        effects_table="ratios" if is_ratio else "comparison",
-        arms_table="weighted_arms" if analysis.censoring_covariates else "arms",
+        effects=Selection("ratios" if is_ratio else "comparison", target | {"method": method}),
+        arms=Selection("weighted_arms" if analysis.censoring_covariates else "arms", target),
+        terms_table="terms",
+        needs=("arms", "comparison", "censoring_test"),
+    )
+
+
+def _of_rate_model(method: RateModel) -> Reported:
+    return Reported(
+        estimand=RATE_MODEL_WORDS[method].estimand,
+        tau=math.nan,
+        method=method,
+        scale="ratio",
+        effects=Selection("model_ratios", {"method": method}),
+        arms=None,
+        terms_table="model_terms",
+        needs=("model_ratios",),
     )
 
 

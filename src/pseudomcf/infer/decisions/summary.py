@@ -35,6 +35,7 @@ _COLUMNS = {
     "margin": "float64",
     "margin_p_value": "float64",
     **COLUMNS,
+    "method": "str",
 }
 
 
@@ -57,8 +58,8 @@ def summary_table(
     return summary.drop(columns=list(COLUMNS)).join(decided).astype(_COLUMNS)
 
 
-def is_estimated(tables: StoredTables) -> bool:
-    return all(name in tables for name in ("arms", "comparison", "censoring_test"))
+def is_estimated(reported: Reported, tables: StoredTables) -> bool:
+    return all(name in tables for name in reported.needs)
 
 
 def problem(tables: StoredTables) -> str:
@@ -73,7 +74,7 @@ def _rows(scope: Scope, tables: StoredTables) -> list[_Row]:
     follow_up = tables["follow_up"]
     arms = sorted_levels(follow_up["arm"].unique())
     single_arm = len(arms) == 1
-    if not is_estimated(tables):
+    if not is_estimated(reported, tables):
         rows = [{"arm": arm, "problem": problem(tables)} for arm in _arms_shown(scope, arms)]
     elif single_arm:
         rows = _own_estimate(reported, tables)
@@ -88,6 +89,7 @@ def _rows(scope: Scope, tables: StoredTables) -> list[_Row]:
         "estimand": reported.estimand,
         "tau": reported.tau,
         "scale": "estimate" if single_arm else reported.scale,
+        "method": scope.analysis.rate_model or "regression",
         "margin": scope.analysis.margin,
     }
     return [row | labels for row in rows]
@@ -101,6 +103,7 @@ def _arms_shown(scope: Scope, arms: list[str]) -> list[str]:
 
 
 def _own_estimate(reported: Reported, tables: StoredTables) -> list[_Row]:
+    assert reported.arms, "a model that only compares arms is not estimated in a single one"
     return reported.arms.select(tables).to_dict("records")
 
 

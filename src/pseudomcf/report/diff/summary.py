@@ -11,7 +11,7 @@ from pseudomcf.report.trial.results import RATIO_DECIMALS, Record
 from pseudomcf.wording import capitalised
 
 _MOST_LISTED = 5
-_SCALES = {"comparison": " (difference)", "ratios": " (ratio)"}
+_SCALES = {"comparison": " (difference)", "ratios": " (ratio)", "model_ratios": " (ratio)"}
 
 # A topic, and what there is to say of it.
 Fact = tuple[str, str]
@@ -121,7 +121,7 @@ def quantity(row: Record, cut: CutChanges) -> str:
 
 def estimate_decimals(row: Record) -> int:
     """One more than the report prints, as changes between cuts are often small."""
-    is_ratio = row["table"] in ("ratios", "conventional")
+    is_ratio = row["table"] in ("ratios", "conventional", "model_ratios")
     if is_ratio or math.isnan(row["spread"]):
         return RATIO_DECIMALS
     return decimals_for(row["spread"]) + 1

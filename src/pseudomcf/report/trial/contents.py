@@ -24,6 +24,7 @@ from pseudomcf.report.trial import (
     methods,
     named,
     primary,
+    rate_model,
     regression,
     review,
     summary,
@@ -154,8 +155,9 @@ def _named(
     checks = _built(results, [weights])
 
     described = [*shown, *checks]
-    if results.estimated:  # its regression is not shown again, but how it was fitted is
-        described.insert(0, Section("", [], regression.methods_text(results)))
+    if results.estimated:  # its model's terms are not shown, but how it was fitted is
+        model = rate_model if results.rate_model else regression
+        described.insert(0, Section("", [], model.methods_text(results)))
     own_methods = named.own_methods(results, described, told)
 
     blocks = [named.description(results, endpoint), *result, *_without_methods(shown)]

@@ -61,7 +61,9 @@ def _analysis(by_cut: Mapping[str, Results]) -> Section:
     latest = list(shown.values())[-1]
     estimates = [row for cut, results in shown.items() for row in _estimates(cut, results)]
     estimates = gathered(estimates, lambda row: row["group"])
-    if comparing:
+    if last.rate_model:
+        source = f"{capitalised(last.adjustment)}."
+    elif comparing:
         source = f"From the regression {last.adjustment}, with {se_name(last.analysis.se)} standard errors."
     else:
         source = "Estimates are nonparametric, and not adjusted for covariates."

@@ -56,8 +56,9 @@ def _treatments(results: Results) -> str:
 def _variable(results: Results) -> str:
     parts = [results.component_label(name) for name in results.study.components]
     detail = f" ({listed(parts)})" if len(parts) > 1 else ""
-    counted_events = f"first of the {results.events}" if results.first_only else results.events
-    return f"{results.endpoint_title()}: the {counted_events}{detail} up to {results.time}"
+    counts_first = results.first_only or results.rate_model == "cox"
+    counted_events = f"first of the {results.events}" if counts_first else results.events
+    return f"{results.endpoint_title()}: the {counted_events}{detail} {results.span}"
 
 
 def strategies_of(results: Results, name: str) -> list[Strategy]:
@@ -92,6 +93,8 @@ def _handling(results: Results, name: str) -> str:
 
 
 def _summary_measure(results: Results) -> str:
+    if results.rate_model:
+        return capitalised(results.effect_measure)
     contrast = f"{results.effect_name} between arms in the" if results.effects else "The"
     return f"{contrast} {results.quantity}"
 

@@ -111,7 +111,8 @@ def intercurrent_counts(results: Results) -> list[Block]:
                 unrounded.append((name, measure, arm, count, percent))
             rows.append(Row(cells, capitalised(results.intercurrent_label(name))))
     header = columns("n (%)", *map(results.arm_heading, results.arms))
-    notes = [f"Counts are over the whole study, not only the first {results.time}.", UNADJUSTED]
+    not_only = "" if results.rate_model else f", not only the first {results.time}"
+    notes = [f"Counts are over the whole study{not_only}.", UNADJUSTED]
     data = pd.DataFrame(unrounded, columns=["event", "measure", "arm", "count", "percent"])
     return [Table(offers.INTERCURRENT.name, offers.INTERCURRENT.title, header, rows, notes, data)]
 

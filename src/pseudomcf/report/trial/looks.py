@@ -86,10 +86,10 @@ def looks_methods(spending: Spending, tested: Results) -> Paragraph:
         "one-sided p-value. The correlation of two looks was estimated from each subject's part in both "
         "effects' errors, and each boundary found by numerical integration with the earlier ones fixed. A "
         "look that could not be estimated is left out, and its level carries forward. Repeated confidence "
-        "intervals take the t quantile at the boundary's nominal level. The sequential p-value takes the "
-        "p-value's place in the test of several hypotheses, so one that is shown stays shown. There is no "
-        "boundary for harm or futility. Estimates are not corrected for stopping early, and all other "
-        "intervals and p-values are nominal."
+        "intervals take the t (or normal) quantile at the boundary's nominal level. The sequential p-value "
+        "takes the p-value's place in the test of several hypotheses, so one that is shown stays shown. "
+        "There is no boundary for harm or futility. Estimates are not corrected for stopping early, and all "
+        "other intervals and p-values are nominal."
     )
     return Paragraph(text, "Looks.")
 

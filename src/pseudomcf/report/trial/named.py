@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from pseudomcf.config.methods import unused_by
 from pseudomcf.config.named import INHERITED
 from pseudomcf.numbers import plain
 from pseudomcf.report.model import Paragraph, Section, methods_of
@@ -32,6 +33,8 @@ def _differences(results: Results, endpoint: Results) -> Iterator[str]:
         yield f"its arms, which {tense} those of {own.subjects.arm} against {own.subjects.reference}"
     if own.analysis.strategies != usual.analysis.strategies:
         yield "its strategies for intercurrent events"
+    if results.rate_model:
+        yield f"its model, which gives the {results.effect_measure}"
     settings = [
         f"{key} ({_shown(getattr(own.analysis, key))}, instead of {_shown(getattr(usual.analysis, key))})"
         for key in differing_settings(results, endpoint)
@@ -42,7 +45,9 @@ def _differences(results: Results, endpoint: Results) -> Iterator[str]:
 
 
 def differing_settings(results: Results, other: Results) -> list[str]:
-    return [key for key in INHERITED if getattr(results.analysis, key) != getattr(other.analysis, key)]
+    unused = unused_by(results.rate_model) if results.rate_model else []
+    used = [key for key in INHERITED if key not in unused]
+    return [key for key in used if getattr(results.analysis, key) != getattr(other.analysis, key)]
 
 
 def the_settings(settings: list[str]) -> str:

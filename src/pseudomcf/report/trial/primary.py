@@ -8,6 +8,7 @@ from pseudomcf.labels import ARM
 from pseudomcf.numbers import fixed, p_phrase
 from pseudomcf.report.model import Block, Column, Paragraph, Row, Table
 from pseudomcf.report.trial import primary_offers as offers
+from pseudomcf.report.trial import rate_model
 from pseudomcf.report.trial.results import UNADJUSTED, Record, Results
 from pseudomcf.report.trial.tables import columns, effect_cells, estimate_cell
 from pseudomcf.report.trial.testing import margin_section, margin_sentence
@@ -37,6 +38,16 @@ def _bounds(results: Results, row: Record, decimals: int) -> str:
 
 
 def _effect_sentence(results: Results, arm: str, effect: Record) -> str:
+    finding = rate_model.finding if results.rate_model else _regression_finding
+    text = finding(results, arm, effect)
+    if "non_inferiority" in results.tables:
+        text += f" {margin_sentence(results, arm)}"
+    if results.study.spending:
+        text += " The interval and p-value are nominal: they do not allow for the looks."
+    return text
+
+
+def _regression_finding(results: Results, arm: str, effect: Record) -> str:
     treated = results.arm_phrase(arm)
     reference = results.arm_phrase(results.reference)
     value = fixed(effect["estimate"], results.effect_decimals)
@@ -51,12 +62,7 @@ def _effect_sentence(results: Results, arm: str, effect: Record) -> str:
     adjustment = results.adjustment if results.analysis.covariates else "unadjusted"
     bounds = _bounds(results, effect, results.effect_decimals)
     evidence = f"{results.effect_name.lower()} {value}, {bounds}; {p_phrase(effect['p_value'])}"
-    text = f"{subject} {finding} ({evidence}), {adjustment}{_weighting(results)}."
-    if "non_inferiority" in results.tables:
-        text += f" {margin_sentence(results, arm)}"
-    if results.study.spending:
-        text += " The interval and p-value are nominal: they do not allow for the looks."
-    return text
+    return f"{subject} {finding} ({evidence}), {adjustment}{_weighting(results)}."
 
 
 def _weighting(results: Results) -> str:
@@ -64,19 +70,23 @@ def _weighting(results: Results) -> str:
 
 
 def blocks(results: Results) -> list[Block]:
+    shown: list[Block] = [Paragraph(sentence, style="headline") for sentence in sentences(results)]
+    shown += cautions(results)
+    if results.rate_model:
+        shown.append(rate_model.table(results))
+    else:
+        shown += _regression_blocks(results)
+    if "non_inferiority" in results.tables:
+        shown.append(margin_section(results))
+    return shown
+
+
+def _regression_blocks(results: Results) -> list[Block]:
     title = capitalised(results.quantity)
     if results.effects:
         title += " by arm, with the treatment effect"
     meaning = _first_event_meaning(results) if results.first_only else _meaning(results)
-    shown: list[Block] = [
-        *(Paragraph(sentence, style="headline") for sentence in sentences(results)),
-        *cautions(results),
-        Paragraph(meaning, style="aside"),
-        replace(estimate_table(results), title=title),
-    ]
-    if "non_inferiority" in results.tables:
-        shown.append(margin_section(results))
-    return shown
+    return [Paragraph(meaning, style="aside"), replace(estimate_table(results), title=title)]
 
 
 def _meaning(results: Results) -> str:
@@ -115,7 +125,11 @@ def _first_event_meaning(results: Results) -> str:
 
 def cautions(results: Results) -> list[Paragraph]:
     """The warnings that the estimate itself may be wrong, which must not wait for the data review."""
-    names = [name for name in ("check_follow_up_review", "assumptions_review") if name in results.tables]
+    names = [
+        name
+        for name in ("check_follow_up_review", "assumptions_review", "rate_model_review")
+        if name in results.tables
+    ]
     review = combine(results.tables[name] for name in names)
     texts = review.loc[review["severity"] == "warning", "fact"].unique()
     return [Paragraph(text, "Caution.", "warning") for text in texts]

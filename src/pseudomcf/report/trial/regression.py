@@ -9,7 +9,7 @@ from pseudomcf.report.plots.forest import Estimate, Forest
 from pseudomcf.report.trial import regression_offers as offers
 from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.report.trial.tables import at_each_tau, cells_with_error, columns
-from pseudomcf.wording import listed, se_name
+from pseudomcf.wording import capitalised, listed, se_name
 
 
 def section(results: Results) -> Section:
@@ -55,6 +55,8 @@ def _term_label(results: Results, term: Record) -> str:
 
 
 def effect_scale(results: Results) -> str:
+    if results.rate_model:
+        return f"{capitalised(results.measure_name)} (log scale)"
     if results.is_ratio:
         return f"Ratio of the {results.quantity} (log scale)"
     return f"Difference in the {results.quantity} ({results.unit})"
@@ -119,7 +121,7 @@ def methods_text(results: Results) -> list[Paragraph]:
     text = [f"The pseudo-values were regressed on {listed(terms)}, by an estimating equation with {fit}."]
     if results.effects:
         text.append(f"The reference is {results.arm_phrase(results.reference)}.")
-    text += _coding(results)
+    text += coding(results)
     text.append(
         f"Standard errors are {se_name(analysis.se)}. The {results.level} confidence intervals and two-sided "
         "p-values use the t distribution on the residual degrees of freedom, and in the regression's own "
@@ -142,7 +144,7 @@ def _fit(results: Results) -> str:
     return "unit working variance and the log link"
 
 
-def _coding(results: Results) -> list[str]:
+def coding(results: Results) -> list[str]:
     any_ordered = any(map(results.study.subjects.ordered_levels, results.analysis.covariates))
     order = "the order of its derivation, or else in sorted order" if any_ordered else "sorted order"
     rules = {
@@ -152,7 +154,9 @@ def _coding(results: Results) -> list[str]:
     }
     text = []
     for kind, rule in rules.items():
-        names = dict.fromkeys(term["covariate"] for term in results.rows("terms", kind=kind))
+        names = dict.fromkeys(
+            term["covariate"] for term in results.rows(results.reported.terms_table, kind=kind)
+        )
         if names:
             text.append(rule.format(listed(map(results.label, names))))
     return text

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pseudomcf.config.analysis import Analysis
+from pseudomcf.config.analysis import Analysis, RateModel
 from pseudomcf.config.strategies import under
 from pseudomcf.config.study import Scope
 from pseudomcf.infer.decisions.reported import Reported, reported_result
@@ -16,7 +16,14 @@ from pseudomcf.infer.decisions.summary import is_estimated
 from pseudomcf.numbers import counted, decimals_for, plain
 from pseudomcf.report.trial.among_cuts import AmongCuts
 from pseudomcf.report.trial.terminal import DEATH, own_terminal
-from pseudomcf.wording import ESTIMAND_NAMES, capitalised, estimand_abbreviation, estimand_name, listed
+from pseudomcf.wording import (
+    ESTIMAND_NAMES,
+    RATE_MODEL_WORDS,
+    capitalised,
+    estimand_abbreviation,
+    estimand_name,
+    listed,
+)
 
 Record = dict[Any, Any]
 RATIO_DECIMALS = 3
@@ -55,7 +62,7 @@ class Results:
     @property
     def estimated(self) -> bool:
         """Else only the settings, the names and `follow_up` can be relied on."""
-        return is_estimated(self.tables)
+        return is_estimated(self.reported, self.tables)
 
     @property
     def population(self) -> str:
@@ -68,6 +75,11 @@ class Results:
     @cached_property
     def reported(self) -> Reported:
         return reported_result(self.analysis)
+
+    @property
+    def rate_model(self) -> RateModel | None:
+        """If it has one, it has no tau, and no estimate of each arm."""
+        return self.analysis.rate_model
 
     @property
     def estimand(self) -> str:
@@ -101,16 +113,34 @@ class Results:
     @property
     def effect_table(self) -> str:
         """The table that holds the regressions' treatment effects."""
-        return self.reported.effects_table
+        return self.reported.effects.table
 
     @property
     def arms_table(self) -> str:
         """The table that holds each arm's reported estimate."""
-        return self.reported.arms_table
+        assert self.reported.arms
+        return self.reported.arms.table
 
     @property
     def effect_name(self) -> str:
+        if self.rate_model:
+            return capitalised(RATE_MODEL_WORDS[self.rate_model].ratio)
         return "Ratio" if self.is_ratio else "Difference"
+
+    @property
+    def measure_name(self) -> str:
+        """Such as `AUMCF at 3 years`, or `Cox hazard ratio`."""
+        if self.rate_model:
+            words = RATE_MODEL_WORDS[self.rate_model]
+            return f"{words.title} {words.ratio}"
+        return self.quantity
+
+    @property
+    def effect_measure(self) -> str:
+        """Such as `difference in the AUMCF at 3 years`."""
+        if self.rate_model:
+            return f"{self.measure_name} {self.span}"
+        return f"ratio of the {self.quantity}" if self.is_ratio else f"difference in the {self.quantity}"
 
     @property
     def no_effect(self) -> int:
@@ -118,8 +148,9 @@ class Results:
 
     @cached_property
     def effects(self) -> dict[str, Record]:
-        """The reported model's contrast of each arm with the reference."""
-        return {row["arm"]: row for row in self.rows(self.effect_table, method=self.model)}
+        """The reported model's contrast of each arm with the reference, if the arm has one."""
+        rows = self.rows(self.effect_table, method=self.model)
+        return {row["arm"]: row for row in rows if pd.isna(row.get("problem"))}
 
     @cached_property
     def decimals(self) -> int:
@@ -139,7 +170,7 @@ class Results:
 
     @property
     def events(self) -> str:
-        return "weighted events" if self.weighted else "events"
+        return "weighted events" if self.weighted and not self.rate_model else "events"
 
     @property
     def first_only(self) -> bool:
@@ -222,8 +253,14 @@ class Results:
         return counted(self.tau, self.one_time_unit)
 
     @property
+    def span(self) -> str:
+        return "over the whole follow-up" if self.rate_model else f"up to {self.time}"
+
+    @property
     def quantity(self) -> str:
         """Such as `AUMCF at 3 years`."""
+        if self.rate_model:
+            return f"{RATE_MODEL_WORDS[self.rate_model].quantity} {self.span}"
         return f"{self.abbreviation} at {self.time}"
 
     @property
@@ -233,6 +270,8 @@ class Results:
 
     @property
     def definition(self) -> str:
+        if self.rate_model:
+            return f"{capitalised(self.measure_name)}: it compares the {self.quantity}."
         if self.is_probability:
             return "Risk: the probability of having had a first event by then."
         return f"{capitalised(self.abbreviation)}: {self.full_name}, in {self.unit}."
@@ -253,7 +292,10 @@ class Results:
     @property
     def adjustment(self) -> str:
         names = [self.label(name) for name in self.analysis.covariates]
-        return f"adjusted for {listed(names)}" if names else "without covariates"
+        text = f"adjusted for {listed(names)}" if names else "without covariates"
+        if self.rate_model and self.analysis.strata:  # the regression has no strata
+            text += f", stratified by {listed(map(self.label, self.analysis.strata))}"
+        return text
 
     @property
     def adjustment_note(self) -> str:

@@ -37,6 +37,11 @@ class _Line(NamedTuple):
         return bool(self.row["role"] == "primary")
 
     @property
+    def estimated(self) -> bool:
+        """One arm may lack its estimate while the analysis has the others'."""
+        return bool(pd.isna(self.row["problem"]))
+
+    @property
     def decimals(self) -> int:
         return self.results.effect_decimals if self.results.effects else self.results.decimals
 
@@ -53,7 +58,7 @@ def blocks(summary: pd.DataFrame, analyses: Mapping[str, Results]) -> list[Block
         return []
     lines = [_Line(analyses[row["analysis"]], row) for row in summary.to_dict("records")]
     lines.sort(key=lambda line: _ROLES.index(line.row["role"]))
-    estimated = [line for line in lines if line.results.estimated]
+    estimated = [line for line in lines if line.estimated]
     shown: list[Block] = [_table(summary, lines), _figure(estimated)]
     if study.testing:
         shown.append(testing_section(study.testing, lines))
@@ -97,12 +102,11 @@ def _table(summary: pd.DataFrame, lines: list[_Line]) -> Table:
 def _attributes(line: _Line) -> dict[str, str]:
     """What a row estimates. The primary analysis's are said once, and another's only where they differ."""
     results, row = line
-    contrast = {"difference": "difference in the ", "ratio": "ratio of the "}.get(row["scale"], "")
     return {
         "endpoint": results.endpoint_title(),
         "population": row["population"],
         "arms": line.compared,
-        "measure": contrast + results.quantity,
+        "measure": results.quantity if row["scale"] == "estimate" else results.effect_measure,
         "adjustment": results.adjustment if row["scale"] != "estimate" else "not adjusted for covariates",
         "interval": results.ci,
     }
@@ -130,7 +134,7 @@ def _group(line: _Line, by_arms: bool) -> str:
 
 def _result_cells(line: _Line) -> list[str]:
     subjects = str(line.row["subjects"])
-    if not line.results.estimated:
+    if not line.estimated:
         return [subjects, "Not estimated", ABSENT]
     return [subjects, estimate_cell(line.row, line.decimals), p_value(line.row["p_value"])]
 
@@ -149,8 +153,10 @@ def _decision_cells(line: _Line, testing: Testing) -> list[str]:
 
 def _notes(line: _Line) -> Iterator[str]:
     results, row = line
-    if results.estimated:
+    if line.estimated:
         yield results.definition
+    elif results.estimated:
+        yield f"{results.title}, {line.compared}, was not estimated. {row['problem']}"
     else:
         yield f"{results.title} was not estimated. {row['problem']}"
     if pd.notna(row["margin_p_value"]):
@@ -227,8 +233,8 @@ def _estimate(line: _Line, primary: Results, by_arms: bool) -> Estimate:
     results, row = line
     same_endpoint = results.study.endpoint_name == primary.name
     label = results.short_title if same_endpoint else results.title
-    if results.quantity != primary.quantity:
-        label += f", {results.quantity}"
+    if results.measure_name != primary.measure_name:
+        label += f", {results.measure_name}"
     if results.ci != primary.ci:
         label += f", {results.ci}"
     group = line.compared if by_arms else ""

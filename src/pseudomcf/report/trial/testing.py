@@ -84,11 +84,13 @@ def margin_section(results: Results) -> Section:
         data,
         folded=True,
     )
+    error = "the regression's standard error and t distribution"
+    if results.rate_model:
+        error = "the model's standard error and the normal distribution"
     methods = (
-        f"For {results.title}, the hypothesis that the {results.effect_name.lower()} in the "
-        f"{results.quantity} is {plain(results.analysis.margin or 0)} or more was tested {level}, "
-        f"with the regression's standard error and t distribution. "
-        "Fewer events are taken to be better."
+        f"For {results.title}, the hypothesis that the {results.effect_measure} "
+        f"is {plain(results.analysis.margin or 0)} or more was tested {level}, "
+        f"with {error}. Fewer events are taken to be better."
     )
     return Section("Non-inferiority", [table], [Paragraph(methods, "Non-inferiority.")])
 
