@@ -68,6 +68,7 @@ TRIAL = dict(
     covariates=planned("ingest_covariates", "covariates"),
     follow_up=planned("derive", "follow_up"),
     events=planned("derive", "events"),
+    not_at_risk=planned("derive", "not_at_risk"),
 )
 FURTHER = RUN.further
 ANALYSES = ["estimate", "pseudo_values", "regress", "compare", "assumptions", *FURTHER]

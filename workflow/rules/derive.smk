@@ -8,6 +8,7 @@ rule derive:
         follow_up=WORK / "{cut}/{analysis}/follow_up.parquet",
         events=WORK / "{cut}/{analysis}/events.parquet",
         intercurrent_events=WORK / "{cut}/{analysis}/intercurrent_events.parquet",
+        not_at_risk=WORK / "{cut}/{analysis}/not_at_risk.parquet",
         review=WORK / "{cut}/{analysis}/derive_review.parquet",
     log:
         WORK / "{cut}/{analysis}/derive.log",

@@ -26,6 +26,9 @@ def conventional_analyses(
     The methods are log_rank and cox for the time to the first event, lwyy and negative_binomial for rates,
     and ghosh_lin for mean counts. Every event of positive weight counts once.
 
+    If `records` has the column at_risk_after, lwyy and negative_binomial leave out the time from just after
+    each row to that value. An episode that began before time zero is a row of status 0 at time 0.
+
     Parameters
     ----------
     records, reference, covariates, categorical, missing, confidence

@@ -14,12 +14,14 @@ from pseudomcf.api.identifiers import number_subjects
 from pseudomcf.arrays import Flags, Floats, Indices
 from pseudomcf.errors import ConfigError, DataError
 from pseudomcf.estimate.cohort import Cohort
+from pseudomcf.estimate.gaps import Gaps
 from pseudomcf.timeline import NO_GAPS, START_NAME, unobserved_before, without_rounding_at_zero
 from pseudomcf.units import SAME_TIME
 
 CENSORED = 0
 EVENT = 1
 TERMINAL = 2
+AT_RISK_AFTER = "at_risk_after"
 
 
 def cohort_from_records(records: pd.DataFrame, first_only: bool = False) -> tuple[pd.Index, Cohort]:
@@ -54,10 +56,24 @@ def cohort_from_records(records: pd.DataFrame, first_only: bool = False) -> tupl
     if not first_only:  # which needs no row after an event
         _warn_if_unclosed(terminal, censored=subject.compress(is_censored))
     _warn_of_gaps(records, subject, time)
+    if "count" in records and not records["count"][is_event].isin([1]).to_numpy().all():
+        warn("records, column 'count': is not read. Give a row for each event, as by `records.index.repeat`.")
     cohort = Cohort.from_arrays(exit_time, terminal, subject[events], time[events], event_weight)
     if first_only:
         cohort = cohort.to_first_event()
     return subjects.rename("subject"), cohort
+
+
+def gaps_from_records(records: pd.DataFrame, subjects: pd.Index, cohort: Cohort) -> Gaps:
+    """A subject is not at risk from just after a row's time, up to and including its at_risk_after."""
+    if AT_RISK_AFTER not in records:
+        return Gaps.none()
+    time = numbers(records, "records", "time")
+    stop = numbers(records, "records", AT_RISK_AFTER)
+    refuse_rows(records, "records", AT_RISK_AFTER, stop * SAME_TIME < time, "must not precede the row's time")
+    began_earlier = (time == 0) & (numbers(records, "records", "status") == CENSORED)
+    start = np.where(began_earlier, -np.inf, time)
+    return Gaps.covering(subjects.get_indexer(pd.Index(records["subject"])), start, stop, cohort.exit_time)
 
 
 def _negative_or_not_finite(values: Floats) -> Flags:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from pseudomcf.api.frames import CENSORED, EVENT, TERMINAL, require_choice, require_flag
+from pseudomcf.api.frames import AT_RISK_AFTER, CENSORED, EVENT, TERMINAL, require_choice, require_flag
 from pseudomcf.api.options import as_config_error, warn_of
 from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.loader import load_config
@@ -57,7 +57,8 @@ def load_trial(
     Returns
     -------
     records : DataFrame
-        Each event and each subject's end of follow-up, in the config's `time_unit`.
+        Each event and each subject's end of follow-up, in the config's `time_unit`. `episodes.at_risk: false`
+        adds the column at_risk_after of `conventional_analyses`.
         Columns: subject, time, status, weight, component.
     subjects : DataFrame
         A row a subject, with the baseline columns that the analysis uses, and `withdrew` if it sets
@@ -103,7 +104,10 @@ def load_trial(
     if scope.analysis.dropout and "withdrew" not in subjects:
         withdrew = ~ends["terminal"] & (ends["reason"] != OTHER)
         subjects["withdrew"] = withdrew.to_numpy()
-    return _records(tables["events"], ends), subjects
+    records = _records(tables["events"], ends)
+    if "not_at_risk" in tables:
+        records = _with_gaps(records, tables["not_at_risk"])
+    return records, subjects
 
 
 def _study_at(path: Path, cut: str | None) -> Study:
@@ -145,3 +149,11 @@ def _records(events: pd.DataFrame, ends: pd.DataFrame) -> pd.DataFrame:
     records = pd.concat([events.assign(status=EVENT), closing])
     records = records[["subject", "time", "status", "weight", "component"]]
     return records.sort_values(["subject", "time"], kind="stable", ignore_index=True)
+
+
+def _with_gaps(records: pd.DataFrame, gaps: pd.DataFrame) -> pd.DataFrame:
+    """A gap goes with the event that opens it. One without, as before time zero, gets a row of status 0."""
+    opening = gaps.rename(columns={"start": "time", "stop": AT_RISK_AFTER})
+    merged = records.merge(opening, "outer", on=["subject", "time"])
+    merged["time"] = merged["time"].clip(lower=0)
+    return merged.fillna({"status": CENSORED, "weight": 0.0}).astype({"status": "int64"})

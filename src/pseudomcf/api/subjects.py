@@ -6,7 +6,14 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.api.arrow import Frame, as_pandas
-from pseudomcf.api.frames import cohort_from_records, refuse_rows, require_choice, require_columns, warn
+from pseudomcf.api.frames import (
+    cohort_from_records,
+    gaps_from_records,
+    refuse_rows,
+    require_choice,
+    require_columns,
+    warn,
+)
 from pseudomcf.arrays import Indices
 from pseudomcf.config.sources import ONLY_ARM
 from pseudomcf.errors import ConfigError, DataError
@@ -35,7 +42,7 @@ def trial_from_frames(
     grouping = [name for name in grouping if name != ARM]
     baseline = baseline_columns(table, modelled, categorical, grouping, missing)
     arm, arms = arm_codes(table, reference)
-    return Trial(index, arm, arms, cohort, baseline)
+    return Trial(index, arm, arms, cohort, baseline, gaps=gaps_from_records(records, index, cohort))
 
 
 def aligned(subjects: Frame, index: pd.Index, name: str = "subjects") -> pd.DataFrame:

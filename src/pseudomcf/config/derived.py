@@ -10,7 +10,13 @@ from pseudomcf.config.base import Column, Columns, ConfigSection, Labels, as_lis
 from pseudomcf.config.text import fold, plain_label
 
 # For each kind of column, the key that it needs and those that it may have.
-_KEYS = {"log": ("log", "plus"), "bin": ("breaks", "labels"), "recode": ("levels", "other"), "first": ("by",)}
+_KEYS = {
+    "log": ("log", "plus"),
+    "bin": ("breaks", "labels"),
+    "recode": ("levels", "other"),
+    "first": ("by",),
+    "difference": ("difference",),
+}
 
 
 def named_as_they_are(given: Any) -> Any:
@@ -31,6 +37,14 @@ class Derivation(ConfigSection):
     other: Column | None = None
     first: Column | None = None
     by: Column | None = None
+    difference: Columns = Field(default_factory=list)
+
+    @field_validator("difference")
+    @classmethod
+    def _two_columns(cls, names: list[str]) -> list[str]:
+        if names and len(names) != 2:
+            raise ValueError("give two columns, as in [A, B] for A less B")
+        return names
 
     @field_validator("breaks")
     @classmethod
@@ -53,7 +67,8 @@ class Derivation(ConfigSection):
         kinds = [key for key in given if key in _KEYS]
         if len(kinds) != 1:
             raise ValueError(
-                "give one of `log`, `bin`, `recode` and `first`; a second step is a further column"
+                "give one of `log`, `bin`, `recode`, `first` and `difference`; "
+                "a second step is a further column"
             )
         (kind,) = kinds
         keys = _KEYS[kind]
@@ -67,7 +82,7 @@ class Derivation(ConfigSection):
 
     def inputs(self) -> list[str]:
         """The column that gives the values, and then any other that is read."""
-        return [*filter(None, [self.log, self.bin, self.recode, self.first, self.by])]
+        return [*filter(None, [self.log, self.bin, self.recode, self.first, self.by]), *self.difference]
 
     def ranges(self) -> list[str]:
         """The bins, in words."""

@@ -18,6 +18,7 @@ class Episodes(ConfigSection):
 
     days: Days
     end: Column | None = None
+    at_risk: bool = True
 
 
 _TIMES = TypeAdapter[list[str]](Annotated[Columns, Field(min_length=1)])
@@ -25,6 +26,7 @@ _TIMES = TypeAdapter[list[str]](Annotated[Columns, Field(min_length=1)])
 
 class Component(EventSource):
     time: Column | Columns  # type: ignore[assignment]
+    count: Column | None = None
     episodes: Episodes | None = None
     label: Label | None = None
     once_per_day: bool = False
@@ -44,8 +46,10 @@ class Component(EventSource):
 
     @model_validator(mode="after")
     def _rows_are_events(self) -> Self:
-        if self.progression and (self.episodes or len(self.times) > 1):
-            raise ValueError("a `progression` has one `time` column, and no `episodes`")
+        if self.progression and (self.episodes or self.count or len(self.times) > 1):
+            raise ValueError("a `progression` has one `time` column, and no `episodes` or `count`")
+        if self.count and len(self.times) > 1:
+            raise ValueError("`count` goes with one `time` column; make a component of each")
         if self.episodes and self.episodes.end and len(self.times) > 1:
             raise ValueError("`episodes.end` cannot end the events of several `time` columns; remove it")
         return self
@@ -73,8 +77,14 @@ class Component(EventSource):
                 raise ValueError("where lower is worse the ceiling is the best value, so set `unable_as`")
         return self
 
+    @property
+    def suspends_risk(self) -> bool:
+        return self.episodes is not None and not self.episodes.at_risk
+
     def columns(self) -> list[str]:
         columns = [*super().columns(), *self.value]
+        if self.count:
+            columns.append(self.count)
         if self.baseline.column:
             columns.append(self.baseline.column)
         if self.episodes and self.episodes.end:
@@ -109,6 +119,10 @@ class Endpoint(ConfigSection):
     @property
     def has_progression(self) -> bool:
         return any(component.progression for component in self.components.values())
+
+    @property
+    def suspends_risk(self) -> bool:
+        return any(component.suspends_risk for component in self.components.values())
 
     def sources(self) -> list[Source]:
         optional = [self.records, *self.components.values(), self.confirmation.relapses]

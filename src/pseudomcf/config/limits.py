@@ -10,6 +10,8 @@ MOST_ENDPOINTS = 100
 MOST_ANALYSES = 500
 MOST_CUTS = 100
 MOST_TAUS = 100
+LARGEST_COUNT = 10_000  # of one row
+MOST_COUNTED = 10_000_000  # of all the rows of a source
 
 
 def at_most(limit: int, what: str, remedy: str) -> AfterValidator:

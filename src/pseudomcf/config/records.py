@@ -24,6 +24,7 @@ Marked = Annotated[list[str] | Flag, BeforeValidator(_codes_or_flag)]
 class Records(EventSource):
     start: Column | None = None
     status: Column | None = None
+    count: Column | None = None
     event: Marked
     terminal: Marked
     censored: Labels
@@ -34,9 +35,10 @@ class Records(EventSource):
         if not isinstance(given, dict):
             return given
         if given.get("status") is None:
-            if not isinstance(given.get("event"), dict | Flag):
-                raise ValueError("the key `status` is needed, or else `event: {where: ...}`")
-            return {"terminal": [], "censored": []} | given
+            only_counts = given.get("count") and not given.get("event")
+            if not (only_counts or isinstance(given.get("event"), dict | Flag)):
+                raise ValueError("the key `status` is needed, or else `event: {where: ...}` or `count`")
+            return {"event": [], "terminal": [], "censored": []} | given
         codes = {
             kind: [plain_label(str(code)) for code in as_list(given.get(kind, []))]
             for kind in ("event", "terminal", "censored")
@@ -57,7 +59,7 @@ class Records(EventSource):
 
     @model_validator(mode="after")
     def _codes_distinct(self) -> Self:
-        if not self.event:
+        if self.status and not self.event:
             raise ValueError("`event` needs at least one code")
         if self.status and isinstance(self.event, Flag):
             raise ValueError("`event: {where: ...}` takes the place of `status`; remove one of them")
@@ -85,4 +87,4 @@ class Records(EventSource):
         return [self.status, *flagging] if self.status else flagging
 
     def columns(self) -> list[str]:
-        return [*super().columns(), *self.status_columns(), *filter(None, [self.start])]
+        return [*super().columns(), *self.status_columns(), *filter(None, [self.start, self.count])]

@@ -6,10 +6,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from pseudomcf.arrays import Flags, Floats, Indices, sum_by
+from pseudomcf.arrays import Flags, Floats, Indices, sort_keys, sum_by
 from pseudomcf.config.progression import Confirmation, Progression
 from pseudomcf.derive.progression import Search, Visits, search
-from pseudomcf.derive.ranges import NONE, first_of_each, sort_keys, value_at
+from pseudomcf.derive.ranges import NONE, first_of_each, value_at
 from pseudomcf.derive.times import DAY_ROUNDING
 
 

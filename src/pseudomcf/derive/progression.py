@@ -20,9 +20,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pseudomcf.arrays import Flags, Floats, Indices
+from pseudomcf.arrays import Flags, Floats, Indices, sort_keys
 from pseudomcf.config.progression import Confirmation, Progression
-from pseudomcf.derive.ranges import NONE, first_flagged, sort_keys, spread, up_to_first
+from pseudomcf.derive.ranges import NONE, first_flagged, spread, up_to_first
 from pseudomcf.derive.times import DAY_ROUNDING
 
 # 5.5 to 6.6 is exactly 20%, and must stay so in binary. No scale is measured this finely.

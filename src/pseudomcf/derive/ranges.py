@@ -4,18 +4,10 @@ A *position* is an index into such arrays. A *range* is the positions from `firs
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pseudomcf.arrays import Flags, Floats, Indices
 
 NONE = -1  # in place of a position
-
-
-def sort_keys(subject: Indices, day: Floats | float) -> NDArray[np.complex128]:
-    """NumPy orders complex numbers by the real part and then the imaginary: here by subject and then day."""
-    keys = subject.astype(np.complex128)
-    keys.imag = day
-    return keys
 
 
 def first_of_each(sorted_codes: Indices) -> Flags:

@@ -12,7 +12,9 @@ from pseudomcf.config.strategies import Strategies, under
 from pseudomcf.derive.follow_up import Visited
 from pseudomcf.derive.scales import Scale
 from pseudomcf.derive.standing import Standing
-from pseudomcf.derive.tables import FOLLOW_UP, INTERCURRENT_EVENTS
+from pseudomcf.derive.tables import FOLLOW_UP, INTERCURRENT_EVENTS, NOT_AT_RISK
+from pseudomcf.derive.times import subject_codes
+from pseudomcf.estimate.gaps import Gaps
 from pseudomcf.ingest.tables import EndpointData
 
 
@@ -44,6 +46,23 @@ class Derived:
     def follow_up(self) -> pd.DataFrame:
         table = self.ending.assign(arm=self.standing.subjects["arm"]).reset_index()
         return table[list(FOLLOW_UP)].astype(FOLLOW_UP)
+
+    @cached_property
+    def gaps(self) -> Gaps:
+        """Under `episodes.at_risk: false`. The intervals of an episode's rows meet, and so make one gap."""
+        rows = self.standing.known.occurrences
+        return Gaps.covering(
+            subject_codes(rows, self.ending),
+            rows["time"].to_numpy(),
+            rows["at_risk_after"].to_numpy(),
+            self.ending["time"].to_numpy(),
+        )
+
+    @property
+    def not_at_risk(self) -> pd.DataFrame:
+        gaps = self.gaps
+        columns = {"subject": self.ending.index[gaps.subject], "start": gaps.start, "stop": gaps.stop}
+        return pd.DataFrame(columns).astype(NOT_AT_RISK)
 
     @property
     def intercurrent_events(self) -> pd.DataFrame:

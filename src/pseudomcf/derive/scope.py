@@ -29,7 +29,7 @@ def derive_and_review(scope: Scope, data: StudyData) -> Derived:
 
 
 def derive_scope(scope: Scope, data: StudyData) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
-    """The tables subjects, covariates, follow_up, events and any intercurrent_events, and the review."""
+    """The tables subjects, covariates, follow_up, events and those that settings add, and the review."""
     derived = derive_and_review(scope, data)
     tables = {
         "subjects": data.subjects.table,
@@ -39,4 +39,6 @@ def derive_scope(scope: Scope, data: StudyData) -> tuple[dict[str, pd.DataFrame]
     }
     if scope.intercurrent:
         tables["intercurrent_events"] = derived.intercurrent_events
+    if scope.endpoint.suspends_risk:
+        tables["not_at_risk"] = derived.not_at_risk
     return tables, derived.review

@@ -42,6 +42,9 @@ INTERCURRENT_EVENTS = {
     "row": "int64",
 }
 
+# The intervals (start, stop] of follow-up that `episodes.at_risk: false` takes out of the time at risk.
+NOT_AT_RISK = {"subject": "str", "start": "float64", "stop": "float64"}
+
 USUAL_LOSS = 0.2  # the share of a component's events outside follow-up that needs no warning
 
 

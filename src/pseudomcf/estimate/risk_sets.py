@@ -52,6 +52,36 @@ class RiskSets:
         return over_slots(values, self.first, self.end)
 
 
+@dataclass(frozen=True)
+class RiskSetsWithGaps(RiskSets):
+    """Subject `absent[g]` is not at risk in the slots leaves[g]:returns[g].
+
+    A sum over those slots is that up to the return, less that up to the leaving.
+    """
+
+    absent: Indices  # (G,)
+    leaves: Indices  # (G,)
+    returns: Indices  # (G,)
+
+    @classmethod
+    def of(cls, sets: RiskSets, absent: Indices, leaves: Indices, returns: Indices) -> Self:
+        """Here `leaves` and `returns` are times: the first of each gap, and the first after it."""
+        first_slots = sets.before(absent, leaves)
+        slots_after = sets.before(absent, returns)
+        return cls(**vars(sets), absent=absent, leaves=first_slots, returns=slots_after)
+
+    def at_risk(self, values: Floats) -> Floats:
+        own = values[self.absent]
+        first = self.first[self.absent]
+        in_a_gap = self.by_slot(own, first, self.returns) - self.by_slot(own, first, self.leaves)
+        return super().at_risk(values) - in_a_gap
+
+    def while_at_risk(self, values: Floats) -> Floats:
+        first = self.first[self.absent]
+        in_each_gap = over_slots(values, first, self.returns) - over_slots(values, first, self.leaves)
+        return super().while_at_risk(values) - sum_by(self.absent, in_each_gap, len(self.first))
+
+
 def over_slots(values: Floats, first: Indices, end: Indices) -> Floats:
     """The sums of `values` (K, ...) over each range first:end. A range starts its group."""
     of_empty_range = np.zeros((1, *values.shape[1:]))

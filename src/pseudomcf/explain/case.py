@@ -18,6 +18,13 @@ def rows_of(table: pd.DataFrame, *order: str) -> list[Row]:
     return table.sort_values([*order, "day", "row"], kind="stable").to_dict("records")
 
 
+def counted_rows(table: pd.DataFrame) -> list[Row]:
+    """Ingest repeats a row for each of its events. Here it stands once, with their `count`."""
+    same_row = ["row", "day"]
+    counted = table.assign(count=table.groupby(same_row)["row"].transform("size"))
+    return rows_of(counted.drop_duplicates(same_row))
+
+
 def entry_of(row: Row, *notes: str) -> Entry:
     return Entry(row["day"], row["time"], place(row["file"], [row["row"]]), list(notes))
 
@@ -57,21 +64,30 @@ class Case:
     def has_finding(self, kind: str) -> bool:
         return bool((self.review["kind"] == kind).any())
 
-    def tell_fate(self, entry: Entry, component: str, weight: float) -> None:
-        """Say whether the derived events have this candidate, and if not, which step left it out.
+    def tell_fate(self, entry: Entry, component: str, weight: float, count: int = 1) -> None:
+        """Say whether the derived events have this row's `count` candidates, and if not, why not.
 
         Candidates must come in the order of their rows, since the first of equal ones is the one kept.
         """
-        for event in self._untold:
-            ours = (event["component"], event["weight"]) == (component, weight)
-            if ours and same_time(event["time"], entry.time):
-                self._untold.remove(event)
-                weighted = f", with weight {number(weight)}" if weight != 1 else ""
-                entry.mark = "event"
-                entry.notes.append(f"Counts as an EVENT{weighted}.")
-                return
-        entry.mark = "left_out"
-        entry.notes.append(f"No event: {self._why_left_out(entry)}.")
+        alike = [
+            event
+            for event in self._untold
+            if (event["component"], event["weight"]) == (component, weight)
+            and same_time(event["time"], entry.time)
+        ]
+        kept = alike[:count]
+        if not kept:
+            entry.mark = "left_out"
+            entry.notes.append(f"No event: {self._why_left_out(entry)}.")
+            return
+        for event in kept:
+            self._untold.remove(event)
+        events = "an EVENT" if len(kept) == 1 else f"{len(kept)} EVENTS"
+        weighted = f", with weight {number(weight)}" if weight != 1 else ""
+        entry.mark = "event"
+        entry.notes.append(f"Counts as {events}{weighted}.")
+        if len(kept) < count:
+            entry.notes.append(f"The rest of its {count} are left out: {self._why_left_out(entry)}.")
 
     def _why_left_out(self, entry: Entry) -> str:
         if self.is_after_cutoff(entry.day):

@@ -1,31 +1,44 @@
 """The rows that each stand for something that happened: events, records, relapses, intercurrent events."""
 
 from pseudomcf.config.strategies import heeded, stopping, under
-from pseudomcf.explain.case import Case, Row, entry_of, rows_of
-from pseudomcf.explain.model import Entry, Track, cited, number
+from pseudomcf.explain.case import Case, Row, counted_rows, entry_of, rows_of
+from pseudomcf.explain.model import Entry, Track, cited, moment, number
 from pseudomcf.wording import listed
 
 
 def occurrence_track(case: Case, name: str, title: str) -> Track:
     """A row either opens an event, as every row does without `episodes`, or joins the one before it."""
     assert case.derived.episodes is not None
-    opening = rows_of(case.own(case.derived.episodes, name))
+    opening = counted_rows(case.own(case.derived.episodes, name))
     entries = []
     episode: Entry | None = None
-    for row in rows_of(case.own(case.standing.read.occurrences, name)):
+    for row in counted_rows(case.own(case.standing.read.occurrences, name)):
         entry = entry_of(row)
         if row["last_day"] > row["day"]:
             entry.notes.append(f"Lasts to day {number(row['last_day'])}.")
         if opening and _key(opening[0]) == _key(row):
             episode = entry
-            case.tell_fate(entry, name, opening.pop(0)["weight"])
+            opened = opening.pop(0)
+            case.tell_fate(entry, name, opened["weight"], opened["count"])
+            if opened["count"] < row["count"]:
+                entry.notes.append(f"Its {row['count']} events are one episode.")
         elif episode is None or case.is_after_cutoff(entry.day):
             case.tell_fate(entry, name, row["weight"])
         else:
             entry.mark = "left_out"
             entry.notes.append(f"No event: merged into the episode of {cited(episode)}.")
         entries.append(entry)
-    return Track(title, entries)
+    return Track(title, entries, _not_at_risk(case, name))
+
+
+def _not_at_risk(case: Case, name: str) -> list[str]:
+    if not case.scope.endpoint.components[name].suspends_risk:
+        return []
+    gaps = case.own(case.derived.not_at_risk).to_dict("records")
+    if not gaps:
+        return []
+    spans = [f"from time {moment(max(gap['start'], 0))} to {moment(gap['stop'])}" for gap in gaps]
+    return [f"For rates, the subject is not at risk {listed(spans)} (`episodes.at_risk`)."]
 
 
 def _key(row: Row) -> tuple[float, int]:
@@ -34,15 +47,17 @@ def _key(row: Row) -> tuple[float, int]:
 
 
 def records_track(case: Case, title: str) -> Track:
+    records = case.scope.endpoint.records
+    without_event = "A record without events." if records and records.count else "A censoring record."
     entries = []
-    for row in rows_of(case.own(case.standing.read.records)):
+    for row in counted_rows(case.own(case.standing.read.records)):
         entry = entry_of(row)
         if row["event"]:
-            case.tell_fate(entry, case.scope.endpoint_name, row["weight"])
+            case.tell_fate(entry, case.scope.endpoint_name, row["weight"], row["count"])
         if row["terminal"]:
             entry.notes.append("A terminal record.")
         elif not row["event"]:
-            entry.notes.append("A censoring record.")
+            entry.notes.append(without_event)
         entries.append(entry if row["event"] else unless_after_cutoff(case, entry))
     return Track(title, entries)
 

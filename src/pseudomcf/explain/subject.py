@@ -1,5 +1,6 @@
 """From a config and a subject's identifier to their explanation."""
 
+from collections import Counter
 from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
@@ -101,8 +102,10 @@ def _tracks(case: Case, scope: Scope) -> list[Track]:
 
 
 def _summary(case: Case) -> str:
-    each = [f"{event['component']} at {moment(event['time'])}" for event in case.events.to_dict("records")]
-    had = f"{counted(len(each), 'event')}: {', '.join(each)}" if each else "No event"
+    events = case.events.to_dict("records")
+    alike = Counter(f"{event['component']} at {moment(event['time'])}" for event in events)
+    each = [event if count == 1 else f"{event} ({count} times)" for event, count in alike.items()]
+    had = f"{counted(len(events), 'event')}: {', '.join(each)}" if events else "No event"
     if case.ends_at_first_event:
         how = "ends with that event"
     elif case.ending["terminal"]:

@@ -70,8 +70,13 @@ def _level_counts(name: str, values: pd.Series, chosen: Flags) -> list[dict[str,
 def exposure_table(trial: Trial) -> pd.DataFrame:
     """Subjects, events and follow-up in each arm, over the whole of follow-up.
 
-    The rates are crude: the events, or their weights, over the time followed.
+    The rates are crude: the events, or their weights, over the time at risk.
     """
+    arms = len(trial.arms)
+    at_risk = trial.gaps.at_risk_only(trial.cohort)
+    arm_of_event = trial.arm[at_risk.event_subject]
+    own_time = trial.gaps.time_at_risk(trial.cohort)
+    time_at_risk = pd.Series([own_time[group.members].sum() for group in trial.by_arm])
     cohorts = [group.cohort for group in trial.by_arm]
     table = pd.DataFrame(
         {
@@ -90,8 +95,9 @@ def exposure_table(trial: Trial) -> pd.DataFrame:
     )
     return table.assign(
         percent_with_events=100 * table["subjects_with_events"] / table["subjects"],
-        event_rate=table["events"] / table["total_follow_up"],
-        weight_rate=table["weight"] / table["total_follow_up"],
+        event_rate=sum_by(arm_of_event, None, arms) / time_at_risk,
+        weight_rate=sum_by(arm_of_event, at_risk.event_weight, arms) / time_at_risk,
+        time_at_risk=time_at_risk,
     )
 
 

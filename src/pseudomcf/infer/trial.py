@@ -13,6 +13,7 @@ from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.cohort import Cohort, Ties
 from pseudomcf.estimate.counting import RiskTable, risk_table
 from pseudomcf.estimate.estimands import ESTIMANDS, Estimand, largest_tau, point_estimate, time_kernel
+from pseudomcf.estimate.gaps import Gaps
 from pseudomcf.estimate.pseudo import Method, influence, jackknife
 from pseudomcf.infer.contrasts import ArmEstimate
 from pseudomcf.infer.design import as_labels
@@ -81,18 +82,24 @@ class Trial:
     # Why each subject's follow-up ended, if known: the column of that name in `follow_up`.
     reason: pd.Categorical = field(default_factory=lambda: pd.Categorical([]))
     time_unit: str = ""  # for messages, if known
+    gaps: Gaps = field(default_factory=Gaps.none)
 
     @classmethod
     def of_analysis(
         cls, tables: Mapping[str, pd.DataFrame], components: Sequence[str], time_unit: str = ""
     ) -> Self:
-        """From an analysis's tables subjects, covariates, follow_up and events."""
+        """From an analysis's tables subjects, covariates, follow_up, events and any not_at_risk."""
         arms = list(tables["subjects"]["arm"].cat.categories)
         events = tables["events"]
         baseline = tables["covariates"].set_index("subject")
         trial = cls.from_tables(tables["follow_up"], events, arms, baseline)
         component: Any = pd.Categorical(events["component"], dtype=pd.CategoricalDtype(list(components)))
-        return replace(trial, component=component, time_unit=time_unit)
+        gaps = Gaps.none()
+        if "not_at_risk" in tables:
+            rows = tables["not_at_risk"]
+            subject = trial.subjects.get_indexer(pd.Index(rows["subject"]))
+            gaps = Gaps(subject, rows["start"].to_numpy(), rows["stop"].to_numpy())
+        return replace(trial, component=component, time_unit=time_unit, gaps=gaps)
 
     @classmethod
     def from_tables(

@@ -40,14 +40,16 @@ SUBJECTS = {
 _PERIOD = {"earliest_time": "float64", "latest_day": "float64", "latest_time": "float64"}
 _ROW = {"subject": "str", "day": "float64", "time": "float64", "file": "str", "row": "int64"} | _PERIOD
 
-# Rows of a `records` endpoint. A row with neither flag is a censoring.
+# Rows of a `records` endpoint. A row with neither flag is a censoring. Here and among the occurrences, a row
+# with a `count` stands once for each of its events.
 RECORDS = _ROW | {"event": "bool", "terminal": "bool", "weight": "float64"}
 
 _COMPONENT_ROW = _ROW | {"component": "str", "weight": "float64"}
 
 # Rows with a time, of components without a progression rule. `is_exit` says that the time was read from a
 # column of `subjects.terminal` or `subjects.end`. `last_day` is that of `episodes.end`, or else `day`.
-OCCURRENCES = _COMPONENT_ROW | {"is_exit": "bool", "last_day": "float64"}
+# `at_risk_after` is the time up to which the row suspends the subject's risk, or NaN.
+OCCURRENCES = _COMPONENT_ROW | {"is_exit": "bool", "last_day": "float64", "at_risk_after": "float64"}
 
 # Values of progression components, one row a value. `confirms` says that the row matches
 # `confirmation.visits`. `baseline` is the subject's value in `baseline.column`, else NaN.

@@ -122,6 +122,8 @@ def _data_jobs(scope: Scope, checksums: Mapping[str, str]) -> Iterator[Job]:
     tables = ["follow_up", "events"]
     if scope.intercurrent:
         tables.append("intercurrent_events")
+    if scope.endpoint.suspends_risk:
+        tables.append("not_at_risk")
     yield replace(job("derive", f"derive the events of {name}", derivation, paths), tables=tables)
 
     if scope.endpoint.has_progression or strategies:

@@ -14,6 +14,8 @@ def derive(task: Task) -> None:
     task.write({"follow_up": derived.follow_up, "events": derived.events})
     if task.settings["intercurrent"]:
         task.write({"intercurrent_events": derived.intercurrent_events})
+    if derived.given.endpoint.suspends_risk:
+        task.write({"not_at_risk": derived.not_at_risk})
     task.review(derived.review)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from pseudomcf.infer.design import Design
+from pseudomcf.infer.trial import Trial
 from pseudomcf.report.trial.results import Results
 from pseudomcf.submission.model import Dataset, Variable, plain_values, with_one_length
 from pseudomcf.submission.names import ARM_TERM, COVARIATE_TERM
@@ -16,6 +17,7 @@ _LABELS = {
     "PARAM": "Parameter",
     "AVAL": "Analysis Value",
     "CNSR": "Censor",
+    "ATRISK": "Time at Risk",
     "ASEQ": "Analysis Sequence Number",
     "EVNTDESC": "Event or Censoring Description",
     "AWEIGHT": "Event Weight",
@@ -85,6 +87,9 @@ def _follow_up(results: Results, subjects: SubjectLevel, design: Design) -> list
         AVAL=rows["time"],
         CNSR=1 - rows["terminal"].astype("int64"),
     )
+    if results.study.endpoint.suspends_risk:
+        trial = Trial.of_analysis(results.tables, results.study.components)
+        variables += _standard(rows, ATRISK=trial.gaps.time_at_risk(trial.cohort))
     return [*variables, *_for_rows(subjects.covariates, rows), *_design_columns(design, rows.index)]
 
 

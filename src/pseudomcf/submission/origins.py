@@ -34,6 +34,7 @@ _ASSIGNED = {
 _IF_PROGRESSION = "Empty unless the event is a progression."
 _DERIVED = {
     "CNSR": "0 if follow-up ends in a terminal event, and 1 if it is censored, by the rules of ADFU.AVAL.",
+    "ATRISK": "AVAL less the time not at risk, in and just after episodes, by the rules of ADFU.AVAL.",
     "ASEQ": "Numbers each subject's events from 1, in order of time.",
     "EVNTDESC": "The config's name for the component, endpoint or intercurrent event that gave the event.",
     "AWEIGHT": "The event's weight: 1, unless the rules of ADEVENT.AVAL give another.",

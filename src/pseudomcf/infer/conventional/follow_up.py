@@ -45,10 +45,23 @@ class FollowUp:
     def stratum_indicators(self) -> Design:
         return strata_design(self.trial, self.strata)
 
+    @cached_property
+    def events_at_risk(self) -> Cohort:
+        """Those that a rate counts."""
+        return self.trial.gaps.at_risk_only(self.all_events)
+
+    @cached_property
+    def time_at_risk(self) -> Floats:
+        return self.trial.gaps.time_at_risk(self.all_events)
+
     def fit(self, method: RateModel, matrix: Floats) -> Rates:
         if method == "cox":
             return proportional_rates(self.first_events, matrix, self.stratum, robust=False)
         if method == "negative_binomial":  # the one model without a baseline rate
-            return negative_binomial(self.all_events, matrix, self.stratum_indicators.matrix)
-        curve = self.trial.codes(self.censoring_within) if method == "ghosh_lin" else None
+            strata = self.stratum_indicators.matrix
+            return negative_binomial(self.events_at_risk, self.time_at_risk, matrix, strata)
+        if method == "lwyy":
+            gaps = self.trial.gaps
+            return proportional_rates(self.events_at_risk, matrix, self.stratum, robust=True, gaps=gaps)
+        curve = self.trial.codes(self.censoring_within)
         return proportional_rates(self.all_events, matrix, self.stratum, robust=True, curve=curve)

@@ -1,6 +1,6 @@
 """The negative binomial model, by maximum likelihood (Lawless 1987, Canadian Journal of Statistics 15:209).
 
-A subject followed for the time t has a count y with mean m = t exp(b'Z) and variance m + k m^2. Up to a
+A subject at risk for the time t has a count y with mean m = t exp(b'Z) and variance m + k m^2. Up to a
 constant, their log-likelihood is
 
     y b'Z - (y + 1 / k) log(1 + k m) + the sum over j = 0, ..., y - 1 of log(1 + k j).
@@ -100,10 +100,10 @@ class _Counts:
         return maximise(at, at(self.coefficients), self.matrix, self.counts.sum())
 
 
-def negative_binomial(cohort: Cohort, matrix: Floats, strata: Floats) -> Rates:
-    """Of the counts of those with follow-up. `strata` holds further indicators."""
-    followed = cohort.exit_time > 0
-    time = cohort.exit_time[followed]
+def negative_binomial(cohort: Cohort, time_at_risk: Floats, matrix: Floats, strata: Floats) -> Rates:
+    """Of the counts of those who were ever at risk. `strata` holds further indicators."""
+    followed = time_at_risk > 0
+    time = time_at_risk[followed]
     counts = sum_by(cohort.event_subject, None, cohort.size)[followed]
     if not counts.any():
         raise AnalysisError("no subject with follow-up has an event.")

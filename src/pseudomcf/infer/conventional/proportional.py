@@ -14,19 +14,27 @@ import numpy as np
 from pseudomcf.arrays import Floats, Indices
 from pseudomcf.estimate.cohort import Cohort
 from pseudomcf.estimate.cox import fit_cox
+from pseudomcf.estimate.gaps import Gaps
 from pseudomcf.estimate.ghosh_lin import GhoshLinSets
-from pseudomcf.estimate.risk_sets import RiskSets
+from pseudomcf.estimate.risk_sets import RiskSets, RiskSetsWithGaps
 from pseudomcf.infer.conventional.rates import LARGEST_SE, Rates, scaled_columns
+from pseudomcf.units import SAME_TIME
 
 
 def proportional_rates(
-    cohort: Cohort, matrix: Floats, stratum: Indices, robust: bool, curve: Indices | None = None
+    cohort: Cohort,
+    matrix: Floats,
+    stratum: Indices,
+    robust: bool,
+    curve: Indices | None = None,
+    gaps: Gaps | None = None,
 ) -> Rates:
     """The partial likelihood of the cohort's events, with Breslow's ties. A subject is at risk until exit.
 
     With `curve`, which numbers each subject's curve of censoring, the dead stay at risk: Ghosh-Lin's model.
+    With `gaps` instead, a subject leaves the risk set during theirs.
     """
-    sets = _risk_sets(cohort, stratum, curve)
+    sets = _risk_sets_with_gaps(cohort, stratum, gaps) if gaps else _risk_sets(cohort, stratum, curve)
     scaled, spread = scaled_columns(matrix)
     model = fit_cox(sets, scaled, np.ones(cohort.size), finite=False)
     model_se = np.sqrt(np.diag(model.covariance))
@@ -47,3 +55,10 @@ def _risk_sets(cohort: Cohort, stratum: Indices, curve: Indices | None) -> RiskS
     if curve is None:
         return sets
     return GhoshLinSets.keeping_the_dead(sets, last, time, cohort.terminal, curve)
+
+
+def _risk_sets_with_gaps(cohort: Cohort, stratum: Indices, gaps: Gaps) -> RiskSets:
+    sets = RiskSets.build(stratum, cohort.exit_index, cohort.event_subject, cohort.event_index)
+    leaves = np.searchsorted(cohort.times, gaps.start * SAME_TIME, "right")
+    returns = np.searchsorted(cohort.times, gaps.stop * SAME_TIME, "right")
+    return RiskSetsWithGaps.of(sets, gaps.subject, leaves, returns)

@@ -100,11 +100,20 @@ def fit_ratios(follow_up: FollowUp, method: RateModel, model: str, design: Desig
 
 def review_follow_up(follow_up: FollowUp, methods: list[RateModel]) -> pd.DataFrame:
     """What these models leave out of the data."""
-    unfollowed = np.count_nonzero(follow_up.trial.cohort.exit_time == 0)
+    reviews = []
+    unfollowed = np.count_nonzero(follow_up.time_at_risk == 0)
     if unfollowed and "negative_binomial" in methods:
-        message = f"Subjects without follow-up ({unfollowed}) are not in the negative binomial model."
-        return finding("conventional_no_follow_up", "note", message)
-    return combine([])
+        lacking = "time at risk" if follow_up.trial.gaps else "follow-up"
+        message = f"Subjects without {lacking} ({unfollowed}) are not in the negative binomial model."
+        reviews.append(finding("conventional_no_follow_up", "note", message))
+    # A weight that all events share would cancel from a ratio.
+    weight = follow_up.trial.cohort.event_weight
+    weights_differ = len(np.unique(weight[weight > 0])) > 1
+    if weights_differ and methods != ["cox"]:
+        fact = "The models of rates and mean counts take each event as one, whatever its weight."
+        remedy = "If a weight is a number of events, give its column as `count`."
+        reviews.append(finding("weights_ignored", "warning", fact, remedy=remedy))
+    return combine(reviews)
 
 
 def _effects(design: Design, strata: Design, arms: list[str]) -> Design:

@@ -4,17 +4,20 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.arrays import Flags, Floats
-from pseudomcf.config.endpoints import Component
+from pseudomcf.config.endpoints import Component, Episodes
 from pseudomcf.config.progression import Relapses
 from pseudomcf.config.sources import TimedSource
 from pseudomcf.config.text import fold
+from pseudomcf.ingest.events.counts import read_counts, repeat_rows
 from pseudomcf.ingest.events.listing import Listing, Roster, has_time, open_listing
 from pseudomcf.ingest.files.rows import Files
 from pseudomcf.ingest.tables import OCCURRENCES, RELAPSES
 from pseudomcf.ingest.values.contradictions import review_censored_events
-from pseudomcf.ingest.values.periods import Periods
+from pseudomcf.ingest.values.numbers_or_dates import is_counted
+from pseudomcf.ingest.values.periods import Periods, Times, from_days
 from pseudomcf.ingest.values.selection import require_columns
-from pseudomcf.review import findings
+from pseudomcf.review import Severity, findings
+from pseudomcf.units import DAYS_IN
 
 
 def occurrences_table(files: Files, name: str, source: Component, roster: Roster | None) -> pd.DataFrame:
@@ -22,8 +25,14 @@ def occurrences_table(files: Files, name: str, source: Component, roster: Roster
     end = source.episodes.end if source.episodes else None
     by_column = _timed(files, source, roster, "events of this component", end)
     tables = []
-    for column, (listing, periods) in by_column.items():
+    counts = []
+    for column, (timed, all_periods) in by_column.items():
+        count = read_counts(timed.rows, source.count)
+        has_events = count > 0
+        listing = timed.take(has_events)
+        periods = all_periods.take(has_events)
         cells = listing.rows[column]
+        last_day = _last_days(listing, column, source.episodes, periods)
         own = listing.table(
             OCCURRENCES,
             periods,
@@ -32,28 +41,47 @@ def occurrences_table(files: Files, name: str, source: Component, roster: Roster
             row=cells.row_numbers,
             weight=listing.weights(source, counted=np.ones(len(listing.rows), dtype=bool)),
             is_exit=listing.rows.file.is_subjects_file and fold(column) in exit_columns,
-            last_day=_last_days(listing, column, end, periods) if end else periods.at.day,
+            last_day=last_day,
+            at_risk_after=_at_risk_after(listing, column, source.episodes, periods.at, last_day),
         )
         tables.append(own)
+        counts.append(count[has_events])
     table = pd.concat(tables, ignore_index=True)
     fact = "A time that a row has in several columns counts for each, unless events count once a day."
     remedy = "To count it once, set `once_per_day`."
     twice = table[table.duplicated(["file", "row", "time"])]
     files.log.reviews.append(findings("repeated_time", "warning", fact, twice, remedy=remedy))
-    return table
+    return repeat_rows(table, np.concatenate(counts))
 
 
-def _last_days(listing: Listing, start: str, end: str, starts: Periods) -> Floats:
-    ends = listing.periods(end).not_before(starts.at)
-    cells = listing.rows[end]
+def _last_days(listing: Listing, start: str, episodes: Episodes | None, starts: Periods) -> Floats:
+    if episodes is None or episodes.end is None:
+        return starts.at.day
+    ends = listing.periods(episodes.end).not_before(starts.at)
+    cells = listing.rows[episodes.end]
     # Either date may be partial.
     cells.refuse(
         ends.last.day < starts.first.day, f"the event ends before its {start}", "Correct or empty the end."
     )
-    cells.review(
-        cells.missing, "no_episode_end", "note", "Events without an end were taken to end at their start."
-    )
+    # An episode that is still going on has no end, and would add to the time at risk.
+    severity: Severity = "note" if episodes.at_risk else "warning"
+    message = "Events without an end were taken to end at their start."
+    cells.review(cells.missing, "no_episode_end", severity, message)
     return np.fmax(ends.at.day, starts.at.day)
+
+
+def _at_risk_after(
+    listing: Listing, start: str, episodes: Episodes | None, starts: Times, last_day: Floats
+) -> Floats:
+    """The time of each row's last day plus `episodes.days`, counted as the column of starts counts time."""
+    if episodes is None or episodes.at_risk:
+        return np.full(len(last_day), np.nan)
+    day = last_day + episodes.days
+    cells = listing.rows.quietly()[start]
+    intake = cells.file.intake
+    if is_counted(cells, listing.roster.start[listing.owner]) and not cells.file.options.study_day:
+        return starts.time + (day - starts.day) / DAYS_IN[intake.time_unit]
+    return from_days(day, intake).time
 
 
 def relapses_table(files: Files, source: Relapses, roster: Roster | None) -> pd.DataFrame:

@@ -7,6 +7,7 @@ from pseudomcf.arrays import Flags, Floats
 from pseudomcf.config.base import Where, listed_codes
 from pseudomcf.config.records import Records
 from pseudomcf.config.sources import Flag
+from pseudomcf.ingest.events.counts import read_counts, repeat_rows, review_unused_counts
 from pseudomcf.ingest.events.gaps import refuse_gaps, review_signs_of_gaps
 from pseudomcf.ingest.events.listing import Listing, Roster, open_listing
 from pseudomcf.ingest.files.cells import Cells
@@ -33,6 +34,10 @@ def records_table(files: Files, source: Records, roster: Roster | None) -> pd.Da
     )
     event, terminal, censored = _kinds(rows, source)
     review_censored_events(cells.take(event), "Check `event` and `censored`.")
+    counts = np.zeros(len(rows), dtype=np.intp)
+    counts[event] = read_counts(rows.take(event), source.count)
+    if source.count:
+        review_unused_counts(rows, source.count, event)
     if source.start and (periods.at.time < periods.last.time).any():
         starts = listing.periods(source.start, starts=True)
         periods = periods.not_before(starts.first)
@@ -41,15 +46,19 @@ def records_table(files: Files, source: Records, roster: Roster | None) -> pd.Da
     _refuse_after_terminal(listing, cells, times.time, terminal)
     last = times.extreme(np.fmax, ~cells.missing, listing.owner, len(listing.roster.subjects))
     is_last = times.time * SAME_TIME >= last.time[listing.owner]
-    _review_endings(listing, is_last, terminal | censored)
+    # A diary that lists the periods without events too ends where follow-up does.
+    is_full_diary = (event & (counts == 0)).any()
+    _review_endings(listing, is_last, terminal | censored | is_full_diary)
     if source.start:
         refuse_gaps(listing, source.start, periods)
     else:
         censored_early = censored & ~is_last & (times.day > 0)
         review_signs_of_gaps(listing, source, periods, censored_early)
     rows.review_duplicates("were kept")
-    weight = listing.weights(source, event)
-    return listing.table(RECORDS, periods, event=event, terminal=terminal, weight=weight)
+    has_events = counts > 0
+    weight = listing.weights(source, has_events)
+    table = listing.table(RECORDS, periods, event=has_events, terminal=terminal, weight=weight)
+    return repeat_rows(table, np.maximum(counts, 1))  # a row without events still shows follow-up
 
 
 def _kinds(rows: Rows, source: Records) -> tuple[Flags, Flags, Flags]:
@@ -57,7 +66,7 @@ def _kinds(rows: Rows, source: Records) -> tuple[Flags, Flags, Flags]:
     if source.status:
         event, terminal, censored = _statuses(rows[source.status], source)
     else:
-        event = np.zeros(len(rows), dtype=bool)
+        event = np.ones(len(rows), dtype=bool)  # as with `count` alone; otherwise a `where` follows
         terminal = np.zeros(len(rows), dtype=bool)
         censored = np.ones(len(rows), dtype=bool)
     if isinstance(source.event, Flag):

@@ -28,6 +28,7 @@ class File:
     inherited: bool = False  # the source has no path of its own
     added: dict[str, "File"] = field(default_factory=dict)  # by name: see `subjects/added.py`
     origin: "File | None" = None  # of an added column: the file that its row numbers point into
+    is_constant: bool = False  # of an added column: the config gives its one value
     _values: dict[int, Values] = field(default_factory=dict)
 
     @property

@@ -1,4 +1,4 @@
-"""The columns that `subjects.join` and `subjects.derived` add to the subjects file.
+"""The columns that `subjects.join` and `subjects.derived` add to the subjects file, as does a constant `end`.
 
 Each is a `File` of two columns, the subject and the value, with a row for each row of the subjects file. It
 has the name, options and row numbers of the file that the values came from, so messages point there.
@@ -24,6 +24,7 @@ from pseudomcf.ingest.files.cells import Cells
 from pseudomcf.ingest.files.file import NO_ROW, File
 from pseudomcf.ingest.files.formats.raw import RawColumn
 from pseudomcf.ingest.files.rows import Files, Rows
+from pseudomcf.ingest.subjects.constant_end import constant_end, is_constant
 from pseudomcf.ingest.values.contradictions import review_mixed_rows, review_mixed_units, review_studies
 from pseudomcf.ingest.values.identifiers import among, identified, places, review_others
 from pseudomcf.ingest.values.selection import (
@@ -34,7 +35,7 @@ from pseudomcf.ingest.values.selection import (
 )
 from pseudomcf.ingest.values.subject_level import subject_rows
 from pseudomcf.ingest.values.times import moments
-from pseudomcf.ingest.values.transforms import transformed
+from pseudomcf.ingest.values.transforms import any_dates, difference, transformed
 
 
 def open_source(files: Files, source: Source, whole: bool = False) -> Rows:
@@ -94,24 +95,42 @@ def _added(files: Files) -> dict[str, File]:
                 f"{rows.file.name}: there is a column {name} already. Choose another name in {how}."
             )
         rows.file.added[name] = _column(files, rows, name)
+    if subjects.end and is_constant(subjects.end) and not rows.file.has(subjects.end):
+        rows.file.added[subjects.end] = _column(files, rows, subjects.end)
     return rows.file.added
 
 
 def _column(files: Files, rows: Rows, name: str) -> File:
     subjects = files.intake.subjects
+    for join in subjects.join:
+        if name in join.taken:
+            return _joined(files, rows, join, join.taken[name])
     if name not in subjects.derived:
-        join = next(join for join in subjects.join if name in join.taken)
-        return _joined(files, rows, join, join.taken[name])
+        raw, options = constant_end(rows, name)
+        file = _beside(rows, rows.file, name, raw, rows.file.table.rows)
+        return replace(file, options=options, is_constant=True)
     rule = subjects.derived[name]
     require_columns(rows, rule.inputs())
     if rule.first:
         return _first(rows, name, rule)
-    return _transformed(rows, name, rule)
-
-
-def _transformed(rows: Rows, name: str, rule: Derivation) -> File:
+    if rule.difference:
+        return _difference(rows, name, rule)
     cells = rows[rule.inputs()[0]]
-    raw = transformed(cells, rule, f"subjects.derived.{name}")
+    return _made_from(rows, cells, name, rule, transformed(cells, rule, f"subjects.derived.{name}"))
+
+
+def _difference(rows: Rows, name: str, rule: Derivation) -> File:
+    first, second = (rows[column] for column in rule.difference)
+    file = _made_from(rows, first, name, rule, difference(first, second))
+    if any_dates(first, second) or file.options.serial_dates or file.options.study_day:
+        # As a time, it is a number of days whatever the file's other numbers are.
+        in_days = {"input_time_unit": "days", "study_day": False, "serial_dates": None}
+        return replace(file, options=file.options.model_copy(update=in_days))
+    return file
+
+
+def _made_from(rows: Rows, cells: Cells, name: str, rule: Derivation, raw: RawColumn) -> File:
+    """`raw` has a value for each of `rows`. The file's other rows are left empty."""
     codes = np.full(len(rows.file.table.rows), raw.texts.index(""), dtype=np.int32)
     codes[rows.positions] = raw.codes
     file = _beside(rows, cells.file, name, replace(raw, codes=codes), cells.file.table.rows)

@@ -28,7 +28,8 @@ def read_times(cells: Cells, start: Floats, *, starts: bool = False, until: Time
     cells.review(cells.values.stated_missing[cells.codes], "coded_time", "warning", fact, remedy=remedy)
     if cells.missing.all():
         return Periods.unknown(len(start))
-    _check_not_a_flag(cells, starts)
+    if not cells.file.is_constant:
+        _check_not_a_flag(cells, starts)
     if not is_counted(cells, start):
         return _from_dates(cells, start, until)
     times = _from_numbers(cells)

@@ -1,12 +1,14 @@
-"""Logarithms, bins and recoded levels of a column."""
+"""Logarithms, bins and recoded levels of a column, and the difference of two."""
 
 import numpy as np
 
-from pseudomcf.arrays import Indices
+from pseudomcf.arrays import Floats, Indices
 from pseudomcf.config.derived import Derivation
 from pseudomcf.ingest.files.cells import Cells
 from pseudomcf.ingest.files.formats.raw import RawColumn
 from pseudomcf.ingest.text.numbers import rounded_to
+from pseudomcf.ingest.values.dates import read_dates
+from pseudomcf.ingest.values.numbers_or_dates import holds_numbers
 from pseudomcf.ingest.values.selection import misspelt, review_codes
 
 
@@ -26,10 +28,27 @@ def _logarithms(cells: Cells, plus: float, setting: str) -> RawColumn:
         f"`{setting}` takes the logarithm, which needs a number above {0 - plus:g}",
         "Correct the value, list it in `missing_values`, or add a constant to all, as with `plus: 1`.",
     )
-    positive = values > 0
+    return _number_column(np.log(np.where(values > 0, values, np.nan)))
+
+
+def difference(first: Cells, second: Cells) -> RawColumn:
+    """Of numbers, or in days if either column holds dates."""
+    if any_dates(first, second):
+        first_days, _, _ = read_dates(first)
+        second_days, _, _ = read_dates(second)
+        return _number_column(first_days - second_days)
+    return _number_column(first.measurements() - second.measurements())
+
+
+def any_dates(*columns: Cells) -> bool:
+    return not all(map(holds_numbers, columns))
+
+
+def _number_column(values: Floats) -> RawColumn:
+    present = ~np.isnan(values)
     codes = np.zeros(len(values), dtype=np.int32)
-    distinct, places = np.unique(np.log(values[positive]), return_inverse=True)
-    codes[positive] = places + 1
+    distinct, places = np.unique(values[present], return_inverse=True)
+    codes[present] = places + 1
     return RawColumn(codes, ["", *map(repr, distinct.tolist())], "number")
 
 

@@ -61,6 +61,8 @@ def _effects(results: Results) -> Table:
     notes.append(results.adjustment_of("The rows that say so"))
     if results.weighted:
         notes.append("Event weights are not used: each event of positive weight counts once.")
+    if results.study.endpoint.suspends_risk and "lwyy" in models:
+        notes.append("The rate ratios leave out the time not at risk, in and just after episodes.")
     if analysis.strata:
         notes.append(f"Stratified by {names(results, analysis.strata)}.")
     fits = 2 * len(models) if analysis.covariates else len(models)
@@ -91,16 +93,19 @@ def _counts(results: Results) -> Table:
 
 def _all_events_methods(results: Results) -> str:
     pooling = "within each arm" if ARM in results.analysis.within else "from all arms together"
-    return (
+    text = (
         "All events were compared by the "
         "Lin-Wei-Yang-Ying model, with errors clustered by subject, and by a negative binomial model with "
-        "log follow-up as offset. Ties follow Breslow. A terminal event ends the time at risk, so "
+        "log time at risk as offset. Ties follow Breslow. A terminal event ends the time at risk, so "
         "these ratios describe subjects who have had none. The Ghosh-Lin model instead compares the mean "
         "numbers of events of all subjects: after a terminal event a subject stays at risk, weighted by the "
         "Kaplan-Meier probability of still being uncensored, estimated "
         f"{pooling}. Its robust "
-        "errors count that estimation. Without terminal events it is the Lin-Wei-Yang-Ying model."
+        "errors count that estimation."
     )
+    if results.study.endpoint.suspends_risk:
+        return f"{text} Unlike the other two, it keeps subjects at risk during episodes."
+    return f"{text} Without terminal events it is the Lin-Wei-Yang-Ying model."
 
 
 def _methods(results: Results) -> str:

@@ -77,7 +77,8 @@ def _component(study: Study, component: Component) -> str:
     if component.progression is None:
         once = ", at most once a day" if component.once_per_day else ""
         times = listed(component.times)
-        return f"an event at each {times} in {rows}{_weight(component)}{once}{episodes(component)}"
+        events = f"as many events as {component.count} gives" if component.count else "an event"
+        return f"{events} at each {times} in {rows}{_weight(component)}{once}{episodes(component)}"
     baseline = {
         "last": "the last value on or before time zero",
         "mean": "the mean of the daily values on or before time zero",
