@@ -16,6 +16,7 @@ METHODS = {
     "satterthwaite": "Regression, Satterthwaite",
     "marginal": "Regression, marginal",
     "ghosh_lin": "Ghosh-Lin",
+    "lwyy": "LWYY",
 }
 ESTIMAND_NAMES = {"mcf": "mean cumulative function", "aumcf": "area under the mean cumulative function"}
 # What they are under `first_only`.

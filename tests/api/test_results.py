@@ -36,7 +36,11 @@ def write_results(folder, effects=(-1.0, -2.0)):
         Paragraph("Fewer flares (p < 0.05).", style="headline"),
         Paragraph("Few.", "Caution.", "warning"),
     ]
-    sections = [Section("Result", first), Section("More", [Paragraph("Later.", style="headline")])]
+    sections = [
+        Section("Result", first),
+        Section("Curves", []),
+        Section("More", [Paragraph("Later.", style="headline")]),
+    ]
     (folder / "report.html").write_text(render_html(Document("A & B", sections, banner="Synthetic data")))
     (folder / "manifest.json").unlink(missing_ok=True)
     manifest = new_manifest("", {"config": CONFIG}, folder_checksums(folder))

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -92,7 +92,7 @@ def dropout_sensitivity(
     if bootstrap is not None and replicates is not None:
         raise ConfigError("bootstrap and replicates are one number. Give bootstrap alone.")
     samples = replicates if bootstrap is None else bootstrap
-    dropout = {"deltas": np.ravel(deltas).tolist()}
+    dropout: dict[str, Any] = {"deltas": np.ravel(deltas).tolist()}
     if samples is not None:
         dropout["replicates"] = samples
     subjects = as_pandas(subjects, "subjects")

@@ -11,8 +11,7 @@ from pseudomcf.infer.reported import as_ratios
 from pseudomcf.numbers import decimals_for, plain
 from pseudomcf.report.plots.forest import Estimate, Forest
 from pseudomcf.report.trial.results import RATIO_DECIMALS
-from pseudomcf.report.trial.tables import gathered
-from pseudomcf.wording import capitalised, method_name
+from pseudomcf.wording import ESTIMAND_NAMES, capitalised, estimand_abbreviation, method_name
 
 _INTERVAL = ("estimate", "lower", "upper")
 # The first of these that a table has names its rows. Later ones join it while two rows would read alike.
@@ -38,18 +37,20 @@ def forest_of(table: pd.DataFrame, wanted: str | None) -> Forest:
         refuse_rows(table, "table", "lower", (table["lower"] <= 0).to_numpy(), "of a ratio must be positive")
 
     heading, naming = _labelling(table)
-    rows = [
-        Estimate.of(
-            _words(row, naming) or str(index),
-            row,
-            decimals_of(row, ratio),
-            _words(row, heading),
-            strong=row.get("role") == "primary",
-        )
-        for index, row in zip(table.index, table.to_dict("records"), strict=True)
-    ]
-    rows = gathered(rows, lambda row: row.group)
+    groups: dict[str, list[_Row]] = {"": []}  # rows without a heading must not come to stand under another's
+    for index, row in zip(table.index, table.to_dict("records"), strict=True):
+        label = _words(row, naming) or str(index)
+        groups.setdefault(_words(row, heading), []).append(row | {"label": label})
+    rows = [estimate for group, own in groups.items() for estimate in _estimates(group, own, ratio)]
     return Forest(rows, _axis(table, scale), "Estimate (CI)", ratio, null_line=scale != "estimate")
+
+
+def _estimates(group: str, rows: list[_Row], ratio: bool) -> list[Estimate]:
+    """A group is rounded alike, as finely as its most precise row needs."""
+    decimals = max((decimals_of(row, ratio) for row in rows), default=0)
+    return [
+        Estimate.of(row["label"], row, decimals, group, strong=row.get("role") == "primary") for row in rows
+    ]
 
 
 def decimals_of(row: _Row, ratio: bool) -> int:
@@ -115,8 +116,8 @@ def _words(row: _Row, columns: Sequence[str]) -> str:
 def _word(column: str, value: Any) -> str:
     if column == "method":
         return method_name(value)
-    if column in ("estimand", "se_type"):
-        return str(value).upper()
+    if column == "estimand" and value in ESTIMAND_NAMES:  # and not a rate model's hazard, rate or mean
+        return estimand_abbreviation(value, first_only=False)
     if column == "tau":
         return f"τ = {plain(value)}"
     if column in ("delta", "reference_delta"):

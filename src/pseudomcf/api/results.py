@@ -9,9 +9,9 @@ from typing import TypeVar
 import pandas as pd
 
 from pseudomcf.api.display import as_html, as_text
-from pseudomcf.config.study import Marks
 from pseudomcf.errors import DataError
 from pseudomcf.folders import Folder
+from pseudomcf.marks import Marks
 from pseudomcf.store.opening import Statement, opening
 from pseudomcf.store.results import StoredFolder
 from pseudomcf.store.summary import stored_summary

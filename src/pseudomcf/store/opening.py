@@ -10,6 +10,7 @@ from typing import NamedTuple
 _TITLE = re.compile(r"<h1>(.*?)</h1>", re.DOTALL)
 _STATEMENT = re.compile(r'<p class="(synthetic|headline|warning)">(.*?)</p>', re.DOTALL)
 _TAG = re.compile(r"<[^>]*>")
+_SECTIONS = 2  # the primary result follows the decision, in a study with looks
 
 
 class Statement(NamedTuple):
@@ -18,9 +19,9 @@ class Statement(NamedTuple):
 
 
 def opening(page: str) -> list[Statement]:
-    """The title and the banner, then the results and the warnings of the first section."""
+    """The title and the banner, then the results and the warnings of the first sections."""
     header, *sections = page.split("<h2>")
-    start = "".join([header, *sections[:1]])
+    start = "".join([header, *sections[:_SECTIONS]])
     titles = [Statement("title", _plain(title)) for title in _TITLE.findall(header)]
     return titles + [Statement(kind, _plain(text)) for kind, text in _STATEMENT.findall(start)]
 

@@ -122,6 +122,8 @@ class StoredFolder:
     def file(self, *parts: str) -> Path:
         """Checked at each use, as another run may have replaced it since the manifest was read."""
         name = PurePosixPath(*parts).as_posix()
+        if name not in self.manifest["outputs"]:
+            raise DataError(f"{self.root / MANIFEST} does not list {name}.")
         if changed_files(self.root, {name: self.manifest["outputs"][name]}):
             raise DataError(
                 f"{self.root / name} is no longer as these results had it. If there was another run, read "

@@ -15,6 +15,7 @@ from pseudomcf.report.plots.forest import Estimate, Forest
 _LINE = 13
 _BELOW_TIME_SCALE = 46
 _BESIDE_COUNTS = 22
+_BESIDE_AXES = 8
 
 
 def draw_curves(plot: Curves, axes: Axes) -> None:
@@ -63,17 +64,17 @@ def draw_forest(plot: Forest, axes: Axes) -> None:
     inches = axes.bbox.width / axes.figure.dpi
     plot.plot(Canvas(), axes, centres, width=inches / 2)  # the words beside it will take about half
     axes.set_xlabel(plot.scale)
+    axes.spines[["top", "right"]].set_visible(False)
 
     axes.set_yticks(range(len(lines)), [line if isinstance(line, str) else line.label for line in lines])
     axes.tick_params(axis="y", length=0)
     for label, line in zip(axes.get_yticklabels(), lines, strict=True):
         label.set_fontweight("bold" if isinstance(line, str) else "normal")
 
-    def write(text: str, height: float, weight: str = "normal") -> None:
-        place = ("axes fraction", "data")
-        style = {"va": "center", "weight": weight, "annotation_clip": False}
-        axes.annotate(text, (1, height), (8, 0), place, "offset points", **style)
-
-    write(plot.values_title, -1, "bold")
+    axes.annotate(
+        plot.values_title, (1, 1), (_BESIDE_AXES, 3), "axes fraction", "offset points", weight="bold"
+    )
+    place = ("axes fraction", "data")
     for height, row in zip(centres, plot.rows, strict=True):
-        write("No estimate" if math.isnan(row.value) else row.text, height)
+        text = "No estimate" if math.isnan(row.value) else row.text
+        axes.annotate(text, (1, height), (_BESIDE_AXES, 0), place, "offset points", va="center")
