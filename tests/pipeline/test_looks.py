@@ -8,6 +8,7 @@ from support.reports import Page
 from support.studies import execute, published, write_study
 from support.trials import random_trial
 
+from pseudomcf.diff.estimates import compare_estimates
 from pseudomcf.store.results import read_cuts
 
 CUTS = {
@@ -17,8 +18,11 @@ CUTS = {
 }
 PLAN = {
     "analysis": {"tau": 3, "link": "log", "margin": 1.05, "survival": False},
-    "analyses": {"late": {"tau": 3, "estimand": "mcf"}},  # which the first look does not reach
-    "testing": {"method": "holm", "analyses": ["flare", "late"], "spending": {"gamma": -4}},
+    "analyses": {
+        "late": {"tau": 3, "estimand": "mcf"},  # which the first look does not reach
+        "first": {"method": "cox"},
+    },
+    "testing": {"method": "holm", "analyses": ["flare", "late", "first"], "spending": {"gamma": -4}},
 }
 
 
@@ -51,7 +55,13 @@ def test_adding_a_cut_reruns_and_changes_nothing_of_the_earlier_ones(run):
 
 def test_the_boundaries_spend_the_level_and_a_lost_look_passes_it_on(run):
     tests = pd.read_parquet(run[0] / "sequential.parquet").set_index(["analysis", "cut"])
-    assert list(tests.index) == [("flare", "early"), ("flare", "final"), ("late", "final")]
+    assert list(tests.index) == [
+        ("flare", "early"),
+        ("flare", "final"),
+        ("late", "final"),
+        ("first", "early"),
+        ("first", "final"),
+    ]
     first = 0.025 * (1 - np.exp(0.4)) / (1 - np.exp(4))
     assert tests.nominal_level["flare", "early"] == pytest.approx(first)
     assert 0.025 - first < tests.nominal_level["flare", "final"] < 0.025
@@ -59,14 +69,14 @@ def test_the_boundaries_spend_the_level_and_a_lost_look_passes_it_on(run):
 
     early = pd.read_parquet(run[0] / "early/summary.parquet").set_index("analysis")
     assert tests.z["flare", "early"] == pytest.approx(stats.norm.isf(early.margin_p_value["flare"]))
-    assert early.tau.to_dict() == {"flare": 1.5, "late": 3}
+    assert early.tau.dropna().to_dict() == {"flare": 1.5, "late": 3}
 
 
 def test_an_interim_result_is_decided_by_its_boundary_alone(run):
     results, printed, _, _ = run
     summary = pd.read_parquet(results / "early/summary.parquet")
     assert summary.margin_p_value[0] < 0.025
-    assert list(summary.decision) == ["not shown", "not estimated"]
+    assert list(summary.decision[:2]) == ["not shown", "not estimated"]
     verdict = "non-inferiority at the margin of 1.05 is not shown at this look"
     page = text_of(results / "early/report.html")
     assert verdict in printed
@@ -77,6 +87,28 @@ def test_an_interim_result_is_decided_by_its_boundary_alone(run):
     for text in (printed, page, tables):
         assert "is non-inferior" not in text
     assert "Non-inferior" not in tables.replace("Non-inferiority", "")
+
+
+def test_a_cox_model_is_tested_over_the_looks_and_has_no_tau(run):
+    results = run[0]
+    tests = pd.read_parquet(results / "sequential.parquet").set_index(["analysis", "cut"]).loc["first"]
+    (ratio,) = pd.read_parquet(results / "final/first/model_ratios.parquet").itertuples()
+    assert tests.z["final"] == pytest.approx(-np.log(ratio.estimate) / ratio.log_se)
+    assert tests.upper["final"] == pytest.approx(
+        ratio.estimate * np.exp(tests.boundary["final"] * ratio.log_se)
+    )
+    assert f"{ratio.estimate:.3f} ({ratio.lower:.3f}, {ratio.upper:.3f})" in text_of(results / "report.html")
+
+    datasets = results / "final/first/datasets"
+    assert {path.name for path in datasets.glob("*.xpt")} == {"adfu.xpt", "adevent.xpt"}
+    define = (datasets / "define.xml").read_text(encoding="utf-8")
+    assert "The Cox hazard ratio over the whole follow-up" in define
+    assert "tau" not in define.lower()
+
+    cuts = {name: cut.seen_by("first") for name, cut in read_cuts(results).items()}
+    (change,) = compare_estimates(cuts["early"], cuts["final"], "first", 1.0).itertuples()
+    assert change.primary
+    assert change.estimate_new == ratio.estimate
 
 
 def test_a_cut_without_a_fraction_decides_nothing(run):
