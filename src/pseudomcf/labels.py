@@ -1,7 +1,7 @@
 """How arms are named, and the order in which they and the levels of a factor are listed."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 ARM = "arm"
 
@@ -12,11 +12,6 @@ def how_to_merge(column: str = "COLUMN") -> str:
         f" To merge levels, put `NEW: {{recode: {column}, levels: {{AB: [A, B], C: [C]}}}}` under "
         "`subjects.derived`, and use NEW instead."
     )
-
-
-def level_label(labels: Mapping[str, str], column: str, level: str) -> str:
-    """What the config's `labels` calls a level, under the key COLUMN[LEVEL]."""
-    return labels.get(f"{column}[{level}]", level)
 
 
 def sorted_levels(labels: Iterable[str], order: Sequence[str] = ()) -> list[str]:

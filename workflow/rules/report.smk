@@ -41,6 +41,7 @@ rule figures:
     """An analysis's figures, as PDF, PNG and SVG."""
     input:
         tables=planned(ANALYSES),
+        input_labels=planned("ingest_covariates", "input_labels"),
         settings=WORK / "{cut}/{analysis}/figures.json",
     output:
         files=report(
@@ -94,6 +95,7 @@ rule report:
         follow_up=planned("derive", "follow_up"),
         events=planned("derive", "events"),
         intercurrent_events=planned("derive", "intercurrent_events"),
+        input_labels=planned("ingest_covariates", "input_labels"),
         cautions=planned("check_follow_up"),
         figures=planned("figures"),
         settings=WORK / "{cut}/report.json",
@@ -118,6 +120,7 @@ rule overview:
     """With several data cuts, each analysis's effect across them, and the tests of all looks."""
     input:
         tables=planned(ANALYSES),
+        input_labels=planned("ingest_covariates", "input_labels"),
         cautions=planned("check_follow_up"),
         summaries=planned("summarise"),
         settings=WORK / "overview.json",

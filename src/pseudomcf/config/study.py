@@ -281,7 +281,7 @@ class Study(Reading):
         return {scope.name: scope for scope in scopes}
 
     def _scope(self, **own: Any) -> "Scope":
-        settings = dict(self) | own
+        settings = dict(self) | {"whole_population": self.population} | own
         return Scope.model_construct(**settings)
 
     def by_cut(self) -> dict[str, "Study"]:
@@ -313,6 +313,7 @@ class Scope(Study):
     name: str
     endpoint_name: str
     role: str
+    whole_population: str  # before a named analysis narrows it
 
     @property
     def endpoint(self) -> Endpoint:

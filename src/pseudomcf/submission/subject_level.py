@@ -72,7 +72,7 @@ class SubjectLevel:
         name = "TRTA" if actual and self._follows_adam else "TRTP"
         label = "Actual Treatment" if actual else "Planned Treatment"
         arm = self._results.tables["follow_up"].set_index("subject")["arm"].loc[self._subjects]
-        positions = {one: position for position, one in enumerate(self._results.arms)}
+        positions = {one: position for position, one in enumerate(self._results.stored_arms)}
         number = Variable(f"{name}N", f"{label} (N)", arm.map(positions), "arm")
         column = self._arm_numbers(arm) if self._follows_adam else None
         if column:

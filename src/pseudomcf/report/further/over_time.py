@@ -55,7 +55,7 @@ def _joint_rows(results: Results) -> Iterator[Row]:
     cells = {row["term"]: effect_cells(row, results.effect_decimals) for row in fit.to_dict("records")}
     if not results.effects:
         for term, own in cells.items():
-            yield Row([results.label(term), *own])
+            yield Row([results.names.term(term), *own])
     tests = results.tables["joint_tests"]
     for arm in results.effects:
         group = results.contrast(arm)

@@ -1,11 +1,11 @@
 """Effects by subgroup, with their shrinkage estimates."""
 
-from pseudomcf.labels import level_label
 from pseudomcf.numbers import p_phrase, plain, with_interval
 from pseudomcf.report.further import subgroups_offers as offers
 from pseudomcf.report.further.shared import TWO_SIDED, names, not_applied
 from pseudomcf.report.model import Block, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.plots.forest import Estimate, Forest
+from pseudomcf.report.trial.order import in_level_order
 from pseudomcf.report.trial.regression import effect_scale
 from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.report.trial.tables import at_each_tau, columns, estimate_cell
@@ -19,6 +19,10 @@ def section(results: Results) -> Section | None:
     return Section("Subgroups", blocks, [Paragraph(_methods(results), "Subgroups.")])
 
 
+def _rows(results: Results) -> list[Record]:
+    return in_level_order(results.rows("subgroups"), results.level_order)
+
+
 def _with_contrast(results: Results, label: str, arm: str) -> str:
     return f"{label}, {results.contrast(arm)}" if len(results.effects) > 1 else label
 
@@ -29,7 +33,7 @@ def _heading(results: Results, row: Record) -> str:
 
 
 def _level(results: Results, row: Record) -> str:
-    return level_label(results.study.labels, row["variable"], row["level"])
+    return results.names.level(row["variable"], row["level"])
 
 
 def _shrunk(row: Record) -> tuple[float, float, float]:
@@ -43,7 +47,7 @@ def _forest(results: Results) -> Figure:
         subjects = results.sizes[arm] + results.sizes[results.reference]
         label = f"{_with_contrast(results, 'Overall', arm)} (N = {subjects})"
         rows.append(Estimate.of(label, effect, decimals, "All subjects", strong=True))
-    for row in results.rows("subgroups"):
+    for row in _rows(results):
         level = _level(results, row)
         group = _heading(results, row)
         subjects = row["subjects"] + row["reference_subjects"]
@@ -59,7 +63,7 @@ def _forest(results: Results) -> Figure:
         ]
     )
     title = f"{results.effect_name} ({results.level} interval)"
-    compared = results.arm_label(results.arms[1]) if len(results.effects) == 1 else "the compared arm"
+    compared = results.arm_label(results.compared[0]) if len(results.effects) == 1 else "the compared arm"
     favours = (compared, results.arm_label(results.reference))
     plot = Forest(rows, effect_scale(results), title, results.is_ratio, favours=favours)
     return Figure(offers.FOREST.name, caption, plot)
@@ -77,9 +81,9 @@ def _table(results: Results) -> Table:
             ],
             _heading(results, row),
         )
-        for row in results.rows("subgroups")
+        for row in _rows(results)
     ]
-    compared = results.arm_label(results.arms[1]) if len(results.effects) == 1 else "Compared arm"
+    compared = results.arm_label(results.compared[0]) if len(results.effects) == 1 else "Compared arm"
     counts = [f"{arm}\nn/N" for arm in (compared, results.arm_label(results.reference))]
     header = columns(
         "Subgroup", *counts, f"{results.effect_name} ({results.ci})", f"Shrunk ({results.level} CrI)"

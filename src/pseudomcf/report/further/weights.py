@@ -57,7 +57,7 @@ def _model(results: Results) -> Table:
         group = f"Up to {results.at(row['tau']).time}"
         if _by_arm(results):
             group += f": {results.arm_label(row['arm'])}"
-        rows.append(Row([results.label(row["term"]), *effect_cells(row, RATIO_DECIMALS)], group))
+        rows.append(Row([results.names.term(row["term"]), *effect_cells(row, RATIO_DECIMALS)], group))
     header = columns("Term", f"Hazard ratio per unit ({results.ci})", "p-value")
     notes = ["Each term is adjusted for any others in its model.", TWO_SIDED]
     return Table(offers.MODEL.name, offers.MODEL.title, header, rows, notes, data, folded=True)

@@ -1,11 +1,12 @@
 """The covariates at baseline, by arm."""
 
+import math
 from collections.abc import Iterator
 
-from pseudomcf.labels import level_label
 from pseudomcf.numbers import decimals_for, fixed, with_percent
 from pseudomcf.report.model import Row, Section, Table
 from pseudomcf.report.trial import baseline_offers as offers
+from pseudomcf.report.trial.order import in_level_order
 from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.report.trial.tables import columns
 
@@ -15,21 +16,26 @@ def section(results: Results) -> Section | None:
     if table.empty:
         return None
     headings = [results.arm_heading(arm) for arm in results.arms]
-    if len(results.arms) > 1:
+    if results.compared:
         headings.append(f"Total\n(N = {sum(results.sizes.values())})")
     rows = []
-    for (variable, level), block in table.groupby(["variable", "level"], sort=False):
-        cells = block.head(len(headings)).to_dict("records")  # a single arm goes without the total
-        label = results.label(str(variable))
-        is_numeric = block["percent"].isna().all()
+    for total in in_level_order(results.rows("baseline", overall=True), results.level_order):
+        variable = total["variable"]
+        cells = results.rows("baseline", variable=variable, level=total["level"], overall=False)
+        if results.compared:
+            cells.append(total)
+        label = results.label(variable)
+        is_numeric = math.isnan(total["percent"])
         if is_numeric:
             rows += [Row(row, label) for row in _summaries(cells)]
         else:
-            name = level_label(results.study.labels, str(variable), str(level))
+            name = results.names.level(variable, total["level"])
             counts = [with_percent(cell["count"], cell["percent"]) for cell in cells]
             rows.append(Row([name, *counts], f"{label}, n (%)"))
     header = columns("Characteristic", *headings)
-    notes = ["SD: standard deviation. Values are as recorded: not adjusted, imputed or scaled."]
+    notes = ["Values are as recorded: not adjusted, imputed or scaled."]
+    if table["percent"].isna().any():
+        notes.insert(0, "SD: standard deviation.")
     return Section(
         "Baseline", [Table(offers.BASELINE.name, offers.BASELINE.title, header, rows, notes, table)]
     )

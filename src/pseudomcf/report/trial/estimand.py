@@ -45,7 +45,8 @@ def statement(results: Results) -> Table:
 
 
 def _treatments(results: Results) -> str:
-    reference, *others = map(results.arm_label, results.arms)
+    reference = results.arm_label(results.reference)
+    others = [results.arm_label(arm) for arm in results.compared]
     if not others:
         return reference if results.study.subjects.arm else "A single arm"
     if len(others) == 1:
@@ -65,6 +66,10 @@ def strategies_of(results: Results, name: str) -> list[Strategy]:
     return results.analysis.strategies.get(name, ["treatment_policy"])
 
 
+def strategy_names(results: Results, name: str) -> str:
+    return listed(strategy.replace("_", " ") for strategy in strategies_of(results, name))
+
+
 def _intercurrent(results: Results) -> Iterator[tuple[str, str]]:
     for name in results.study.intercurrent:
         yield f"Intercurrent event: {results.intercurrent_label(name)}", _handling(results, name)
@@ -79,9 +84,8 @@ def _intercurrent(results: Results) -> Iterator[tuple[str, str]]:
 def _handling(results: Results, name: str) -> str:
     source = results.study.intercurrent[name]
     strategies = strategies_of(results, name)
-    names = listed(strategy.replace("_", " ") for strategy in strategies)
     effects = listed(_EFFECTS[strategy] for strategy in strategies)
-    text = f"{capitalised(names)}: {effects}"
+    text = f"{capitalised(strategy_names(results, name))}: {effects}"
     if "composite" in strategies and source.weight != 1:
         weight = f"in {source.weight}" if isinstance(source.weight, str) else plain(source.weight)
         text += f" (weight {weight})"
@@ -95,7 +99,7 @@ def _handling(results: Results, name: str) -> str:
 def _summary_measure(results: Results) -> str:
     if results.rate_model:
         return capitalised(results.effect_measure)
-    contrast = f"{results.effect_name} between arms in the" if results.effects else "The"
+    contrast = f"{results.effect_name} between arms in the" if results.compared else "The"
     return f"{contrast} {results.quantity}"
 
 

@@ -27,7 +27,7 @@ def _whole_follow_up(results: Results) -> str:
 
 
 def _exposure(results: Results) -> Table:
-    data = with_annual_rates(results.tables["exposure"], results.study.time_unit)
+    data = with_annual_rates(results.select("exposure"), results.study.time_unit)
     by_arm = [_exposure_cells(results, arm) for arm in data.to_dict("records")]
     rows = [Row([label, *(cells[label] for cells in by_arm)]) for label in by_arm[0]]
     header = columns("", *map(results.arm_heading, results.arms))
@@ -76,7 +76,7 @@ def _components(results: Results) -> Table:
     for arm in results.arms:
         header += [Column(title, span=results.arm_heading(arm)) for title in measures]
 
-    counts = results.tables["event_counts"]
+    counts = results.select("event_counts")
     rows = []
     for component, block in counts.groupby("component", sort=False):
         cells = [results.component_label(str(component))]

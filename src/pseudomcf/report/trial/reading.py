@@ -1,7 +1,7 @@
 """Methods text on who was analysed and how the files were read."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from pseudomcf.config.base import Comparison, Condition, Where
 from pseudomcf.config.derived import Derivation
@@ -27,13 +27,14 @@ def _quoted_settings(section: Source | Study) -> list[str]:
     return [f"{name}: {json.dumps(value, ensure_ascii=False)}" for name, value in given.items()]
 
 
-def conditions(study: Study, where: Where) -> str:
+def conditions(study: Study, where: Where, label: Callable[[str], str] = str) -> str:
+    """`label` gives what a column is called."""
     clauses = []
     for column, condition in where.items():
         if column.casefold() == study.subjects.id.casefold():
             clauses.append(f"{column} is {_on_identifier(condition)}")
         else:
-            clauses.append(f"{column} is {_on_values(condition)}")
+            clauses.append(f"{label(column)} is {_on_values(condition)}")
     return listed(clauses)
 
 

@@ -2,11 +2,11 @@
 
 from pseudomcf.config.editions import in_force
 from pseudomcf.infer.reported import as_ratios
-from pseudomcf.labels import level_label
 from pseudomcf.numbers import decimals_for, plain, stars
 from pseudomcf.report.model import Block, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.plots.forest import Estimate, Forest
 from pseudomcf.report.trial import regression_offers as offers
+from pseudomcf.report.trial.order import rank
 from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.report.trial.tables import at_each_tau, cells_with_error, columns
 from pseudomcf.wording import capitalised, listed, se_name
@@ -32,7 +32,17 @@ def _coefficients(results: Results) -> list[Record]:
         row["decimals"] = results.effect_decimals
         if row["kind"] == "numeric":  # one unit may be a very small step
             row["decimals"] = max(row["decimals"], decimals_for(row["se"]))
-    return rows
+    return _in_order_shown(results, rows)
+
+
+def _in_order_shown(results: Results, terms: list[Record]) -> list[Record]:
+    groups = [(term["kind"], term.get("covariate")) for term in terms]
+
+    def place(term: Record) -> tuple[int, int]:
+        order = results.arms if term["kind"] == "arm" else results.level_order(term.get("covariate", ""))
+        return groups.index((term["kind"], term.get("covariate"))), rank(term.get("level", ""), order)
+
+    return sorted(terms, key=place)
 
 
 def _term_label(results: Results, term: Record) -> str:
@@ -43,8 +53,8 @@ def _term_label(results: Results, term: Record) -> str:
         case "arm":
             return results.contrast(term["level"])
         case "level":
-            level = level_label(results.study.labels, term["covariate"], term["level"])
-            reference = level_label(results.study.labels, term["covariate"], term["reference"])
+            level = results.names.level(term["covariate"], term["level"])
+            reference = results.names.level(term["covariate"], term["reference"])
             return f"{name}: {level} vs {reference}"
         case "standardized":
             rounded = float(f"{term['scale']:.3g}")

@@ -9,12 +9,16 @@ import numpy as np
 import pandas as pd
 
 from pseudomcf.config.analysis import Analysis, RateModel
+from pseudomcf.config.names import Names
 from pseudomcf.config.strategies import under
 from pseudomcf.config.study import Scope
+from pseudomcf.config.text import fold
 from pseudomcf.infer.decisions.reported import Reported, reported_result
 from pseudomcf.infer.decisions.summary import is_estimated
 from pseudomcf.numbers import counted, decimals_for, plain
 from pseudomcf.report.trial.among_cuts import AmongCuts
+from pseudomcf.report.trial.order import rank, reordered
+from pseudomcf.report.trial.reading import conditions
 from pseudomcf.report.trial.terminal import DEATH, own_terminal
 from pseudomcf.wording import (
     ESTIMAND_NAMES,
@@ -43,14 +47,20 @@ class Results:
         return replace(self, target=(estimand or self.estimand, tau))
 
     def select(self, table: str, **equal: Any) -> pd.DataFrame:
-        """The rows whose columns have the given values and, if the table has them, this estimand and tau."""
+        """The rows whose columns have the given values and, if the table has them, this estimand and tau.
+
+        Arms come in the order in which they are shown.
+        """
         rows = self.tables[table]
         if "estimand" in rows:
             equal = {"estimand": self.estimand, "tau": self.tau} | equal
         chosen = np.ones(len(rows), dtype=bool)
         for column, value in equal.items():
             chosen &= rows[column].to_numpy() == value
-        return rows.take(np.flatnonzero(chosen))
+        rows = rows.take(np.flatnonzero(chosen))
+        if "arm" in rows and self.arms != self.stored_arms:
+            return reordered(rows, "arm", self.stored_arms, self.arms)
+        return rows
 
     def rows(self, table: str, **equal: Any) -> list[Record]:
         return self.select(table, **equal).to_dict("records")
@@ -61,12 +71,19 @@ class Results:
 
     @property
     def estimated(self) -> bool:
-        """Else only the settings, the names and `follow_up` can be relied on."""
+        """Else there are only the counts and the curves."""
         return is_estimated(self.reported, self.tables)
 
     @property
     def population(self) -> str:
-        return f"{self.study.population} (N = {sum(self.sizes.values())})"
+        return f"{self.population_name} (N = {sum(self.sizes.values())})"
+
+    @property
+    def population_name(self) -> str:
+        named = self.study.named
+        if not named or not named.where or named.population:
+            return self.study.population
+        return f"{self.study.whole_population}, where {conditions(self.study, named.where, self.label)}"
 
     @property
     def analysis(self) -> Analysis:
@@ -91,16 +108,43 @@ class Results:
 
     @cached_property
     def sizes(self) -> dict[str, int]:
-        """The subjects of each arm, the reference first."""
+        """The subjects of each arm."""
         return {row["arm"]: row["subjects"] for row in self.rows("exposure")}
 
-    @property
+    @cached_property
+    def stored_arms(self) -> list[str]:
+        """In the order of the result tables: the reference first."""
+        return list(self.tables["exposure"]["arm"])
+
+    @cached_property
     def arms(self) -> list[str]:
-        return list(self.sizes)
+        """In the order shown, which may put the reference anywhere."""
+        order = self.level_order(self.study.subjects.arm or "")
+        return sorted(self.stored_arms, key=lambda arm: rank(arm, order))
 
     @property
     def reference(self) -> str:
-        return self.arms[0]
+        return self.stored_arms[0]
+
+    @property
+    def compared(self) -> list[str]:
+        """The arms that are compared with the reference."""
+        return [arm for arm in self.arms if arm != self.reference]
+
+    @cached_property
+    def _columns(self) -> dict[str, Record]:
+        """What the subjects file says of each column, by its folded name."""
+        if "input_labels" not in self.tables:
+            return {}
+        return {row["column"]: row for row in self.tables["input_labels"].to_dict("records")}
+
+    def level_order(self, column: str) -> list[str]:
+        """By the column's numeric companion; empty if it has none."""
+        return list(self._columns.get(fold(column), {}).get("order", []))
+
+    @cached_property
+    def names(self) -> Names:
+        return Names.of(self.study, {name: row["label"] for name, row in self._columns.items()})
 
     @property
     def model(self) -> str:
@@ -316,10 +360,7 @@ class Results:
     @property
     def short_title(self) -> str:
         """Without a named analysis's endpoint."""
-        named = self.study.named
-        if not named:
-            return self.endpoint_title()
-        return named.label or self.label(self.name)
+        return self.names.analysis(self.name)
 
     @property
     def title(self) -> str:
@@ -331,30 +372,22 @@ class Results:
         return f"{kind}: {self.title}"
 
     def endpoint_title(self, name: str = "") -> str:
-        name = name or self.study.endpoint_name
-        return self.study.endpoints[name].label or self.label(name)
+        return self.names.analysis(name or self.study.endpoint_name)
 
-    def label(self, name: str) -> str:
-        """What `labels` calls a covariate, arm, component or endpoint."""
-        return self.study.labels.get(name, name)
+    def label(self, column: str) -> str:
+        return self.names.column(column)
 
     def component_label(self, name: str) -> str:
-        if name in under(self.analysis.strategies, "composite"):
-            return self.intercurrent_label(name)
-        component = self.study.endpoint.components.get(name)
-        if component is None:
-            return self.endpoint_title()
-        return component.label or self.label(name)
+        return self.names.component(self.study.endpoint_name, name)
 
     def intercurrent_label(self, name: str) -> str:
-        return self.study.intercurrent[name].label or self.label(name)
+        return self.names.intercurrent(name)
 
     def arm_label(self, arm: str) -> str:
-        """A bare code would read as a number, so it becomes `Arm 1`."""
-        return f"Arm {arm}" if self._is_code(arm) else self.label(arm)
+        return self.names.arm(arm)
 
     def arm_phrase(self, arm: str) -> str:
-        return f"arm {arm}" if self._is_code(arm) else f"the {self.label(arm)} arm"
+        return self.names.arm_phrase(arm)
 
     def arm_heading(self, arm: str) -> str:
         return f"{self.arm_label(arm)}\n(N = {self.sizes[arm]})"
@@ -367,8 +400,3 @@ class Results:
         """A note for tables that do not show each arm's N."""
         sizes = [f"{size} ({self.arm_label(arm)})" for arm, size in self.sizes.items()]
         return f"N = {listed(sizes)}."
-
-    def _is_code(self, arm: str) -> bool:
-        if arm in self.study.labels:
-            return False
-        return len(arm) == 1 or not any(character.isalpha() for character in arm)

@@ -11,8 +11,9 @@ from pseudomcf.numbers import ABSENT, p_phrase, p_value, plain
 from pseudomcf.report.model import Block, Column, Figure, Row, Table
 from pseudomcf.report.plots.forest import Estimate, Forest
 from pseudomcf.report.trial import summary_offers as offers
+from pseudomcf.report.trial.differences import differences, of_the_result, outline
 from pseudomcf.report.trial.look_decisions import NO_LOOK
-from pseudomcf.report.trial.named import differing_settings, the_settings
+from pseudomcf.report.trial.order import rank
 from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.report.trial.tables import estimate_cell, gathered
 from pseudomcf.report.trial.testing import testing_section
@@ -22,8 +23,6 @@ if TYPE_CHECKING:
     from pseudomcf.report.canvas import Canvas
 
 _ROLES = ("primary", "sensitivity", "supplementary", "secondary")
-# The settings that `_attributes` puts into words. A row only names the others.
-_IN_WORDS = ("tau", "estimand", "link", "covariates", "confidence", "margin")
 
 
 class _Line(NamedTuple):
@@ -47,17 +46,48 @@ class _Line(NamedTuple):
 
     @property
     def compared(self) -> str:
-        if self.results.estimated and self.results.effects:
+        if self.results.compared:
             return self.results.contrast(self.row["arm"])
         return self.results.arm_label(self.row["arm"])
+
+    @property
+    def is_in_hierarchy(self) -> bool:
+        return self.results.name in _hierarchy(self.results)
+
+    @property
+    def title(self) -> str:
+        """In a hierarchy, no heading gives the role."""
+        title = self.results.short_title
+        return f"{title} ({self.row['role']})" if self.is_in_hierarchy else title
+
+
+def _hierarchy(results: Results) -> list[str]:
+    testing = results.study.testing
+    return testing.analyses if testing and testing.method == "fixed_sequence" else []
+
+
+def _in_order(lines: list[_Line]) -> list[_Line]:
+    """A hierarchy in its order, after a primary analysis that is not in it; then the others by role."""
+    names = [line.results.name for line in lines]
+
+    def place(line: _Line) -> tuple[int, ...]:
+        results, row = line
+        leads = line.is_primary and not line.is_in_hierarchy
+        step = -1 if leads else rank(results.name, _hierarchy(results))
+        return step, _ROLES.index(row["role"]), names.index(results.name), rank(row["arm"], results.arms)
+
+    return sorted(lines, key=place)
+
+
+def _primary(lines: list[_Line]) -> _Line:
+    return next(line for line in lines if line.is_primary)
 
 
 def blocks(summary: pd.DataFrame, analyses: Mapping[str, Results]) -> list[Block]:
     study = next(iter(analyses.values())).study
     if not offers.TABLE.applies(study):
         return []
-    lines = [_Line(analyses[row["analysis"]], row) for row in summary.to_dict("records")]
-    lines.sort(key=lambda line: _ROLES.index(line.row["role"]))
+    lines = _in_order([_Line(analyses[row["analysis"]], row) for row in summary.to_dict("records")])
     estimated = [line for line in lines if line.estimated]
     shown: list[Block] = [_table(summary, lines), _figure(estimated)]
     if study.testing:
@@ -66,19 +96,22 @@ def blocks(summary: pd.DataFrame, analyses: Mapping[str, Results]) -> list[Block
 
 
 def _table(summary: pd.DataFrame, lines: list[_Line]) -> Table:
-    primary = lines[0].results
+    primary = _primary(lines).results
     testing = primary.study.testing if summary["decision"].notna().any() else None
-    usual = _attributes(lines[0])
+    usual = outline(primary)
+    del usual["interval"]  # which the column's title gives
     by_arms = sum(line.results is primary for line in lines) > 1
     if by_arms:  # the arms head groups of rows
-        del usual["arms"]
         lines = gathered(lines, lambda line: line.compared)
-    differences = [_differences(line, primary, usual) for line in lines]
+    else:
+        usual["arms"] = _primary(lines).compared
+    definitions = _definitions([_primary(lines), *lines])
+    differing = [_differences(line, primary, usual, definitions) for line in lines]
 
     rows = []
-    for line, difference in zip(lines, differences, strict=True):
-        cells = [line.results.short_title]
-        if any(differences):
+    for line, difference in zip(lines, differing, strict=True):
+        cells = [line.title]
+        if any(differing):
             cells.append(difference)
         cells += _result_cells(line)
         if testing:
@@ -86,50 +119,54 @@ def _table(summary: pd.DataFrame, lines: list[_Line]) -> Table:
         rows.append(Row(cells, _group(line, by_arms), strong=line.is_primary))
 
     columns = [Column("Analysis", numeric=False)]
-    if any(differences):
+    if any(differing):
         columns.append(Column("Where it differs", numeric=False))
     columns += [Column("N"), Column(f"Estimate ({primary.ci})"), Column("p-value")]
     if testing:
         columns += [Column("Adjusted\np-value"), Column("Decision", numeric=False)]
 
-    shared = "; ".join(value for key, value in usual.items() if key != "interval")
     of_rows = dict.fromkeys(note for line in lines for note in _notes(line))
-    notes = [f"Unless a row says otherwise: {shared}.", *of_rows, _multiplicity(primary)]
+    notes = [
+        f"Unless a row says otherwise: {'; '.join(usual.values())}.",
+        *definitions,
+        "CI: confidence interval.",
+        *of_rows,
+        _multiplicity(primary, has_margin=summary.dropna(subset="decision")["margin"].notna().any()),
+    ]
     facts = [("Population", "as listed")]
     return Table(offers.TABLE.name, offers.TABLE.title, columns, rows, notes, summary, facts=facts)
 
 
-def _attributes(line: _Line) -> dict[str, str]:
-    """What a row estimates. The primary analysis's are said once, and another's only where they differ."""
-    results, row = line
-    return {
-        "endpoint": results.endpoint_title(),
-        "population": row["population"],
-        "arms": line.compared,
-        "measure": results.quantity if row["scale"] == "estimate" else results.effect_measure,
-        "adjustment": results.adjustment if row["scale"] != "estimate" else "not adjusted for covariates",
-        "interval": results.ci,
-    }
+def _definitions(lines: list[_Line]) -> list[str]:
+    """Each abbreviation once, with the unit that it first has."""
+    definitions: dict[str, str] = {}
+    for results, _ in lines:
+        definitions.setdefault(results.rate_model or results.abbreviation, results.definition)
+    return list(definitions.values())
 
 
-def _differences(line: _Line, primary: Results, usual: Mapping[str, str]) -> str:
+def _differences(line: _Line, primary: Results, usual: Mapping[str, str], definitions: list[str]) -> str:
+    """What the primary analysis estimates is said once, and another's only where it differs."""
     results = line.results
-    own = _attributes(line)
+    found = {one.topic: one.own for one in differences(results, primary, of_the_result)}
     if not results.study.named:
-        del own["endpoint"]  # which is the row's name
-    found = [value for key, value in own.items() if key in usual and value != usual[key]]
-    changed = [key for key in differing_settings(results, primary) if key not in _IN_WORDS]
-    if results.is_ratio != primary.is_ratio and "variance" in changed:
-        changed.remove("variance")  # which only a ratio has
-    if changed:
-        found.append(the_settings(changed))
-    text = capitalised("; ".join(found))
+        found.pop("endpoint", None)  # which is the row's name
+    if "arms" in usual and line.compared != usual["arms"]:
+        found["arms"] = line.compared
+    if results.definition not in definitions and not results.is_ratio:
+        found["unit"] = f"in {results.unit}"
+    text = capitalised("; ".join(found.values()))
     return "" if text == results.short_title else text
 
 
 def _group(line: _Line, by_arms: bool) -> str:
-    role = "primary analysis" if line.is_primary else f"{line.row['role']} analyses"
-    return f"{line.compared}: {role}" if by_arms else capitalised(role)
+    if line.is_in_hierarchy:
+        group = "hierarchy, in the order of testing"
+    elif line.is_primary:
+        group = "primary analysis"
+    else:
+        group = f"{line.row['role']} analyses"
+    return f"{line.compared}: {group}" if by_arms else capitalised(group)
 
 
 def _result_cells(line: _Line) -> list[str]:
@@ -144,6 +181,8 @@ def _decision_cells(line: _Line, testing: Testing) -> list[str]:
     if pd.isna(row["decision"]):
         return ["", ""]
     decision = row["decision"].capitalize()
+    if row["decision"] == "not shown":
+        decision = "Non-inferiority not shown" if results.analysis.margin else "Superiority not shown"
     if testing.method == "fixed_sequence":
         decision = f"{row['test_order']}. {decision}"
     if results.among_cuts.is_tested_again:
@@ -153,12 +192,10 @@ def _decision_cells(line: _Line, testing: Testing) -> list[str]:
 
 def _notes(line: _Line) -> Iterator[str]:
     results, row = line
-    if line.estimated:
-        yield results.definition
-    elif results.estimated:
-        yield f"{results.title}, {line.compared}, was not estimated. {row['problem']}"
-    else:
+    if not results.estimated:
         yield f"{results.title} was not estimated. {row['problem']}"
+    elif not line.estimated:
+        yield f"{results.title}, {line.compared}, was not estimated. {row['problem']}"
     if pd.notna(row["margin_p_value"]):
         yield (
             f"{results.title}, {line.compared}: against the non-inferiority margin of "
@@ -166,7 +203,7 @@ def _notes(line: _Line) -> Iterator[str]:
         )
 
 
-def _multiplicity(primary: Results) -> str:
+def _multiplicity(primary: Results, has_margin: bool) -> str:
     testing = primary.study.testing
     unadjusted = "P-values are two-sided, and none is adjusted for multiplicity."
     if not testing:
@@ -179,8 +216,11 @@ def _multiplicity(primary: Results) -> str:
         f"{method}"
     )
     if testing.spending:
-        return f"{note}, and for the looks so far. They test for benefit, or against any margin."
-    note += ". With a margin they are of non-inferiority; otherwise of no effect."
+        tested = "for benefit, or against the margin where there is one" if has_margin else "for benefit"
+        return f"{note}, and for the looks so far. They test {tested}."
+    note += "."
+    if has_margin:
+        note += " With a margin they are of non-inferiority; otherwise of no effect."
     if primary.among_cuts.is_tested_again:
         note += " Each data cut is tested at the full level, so over all cuts the level is exceeded."
     return note
@@ -198,7 +238,7 @@ class _Stacked:
 
 def _figure(lines: list[_Line]) -> Figure:
     """Estimates share an axis only if they have the same unit."""
-    primary = lines[0].results
+    primary = _primary(lines).results
     by_arms = len({line.compared for line in lines}) > 1
     plots = []
     for axis in dict.fromkeys(map(_axis, lines)):

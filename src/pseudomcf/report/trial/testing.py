@@ -142,6 +142,8 @@ def _outcomes(tested: list[tuple[Results, Record]]) -> list[Paragraph]:
     paragraphs = []
     for results, row in tested:
         outcome = _OUTCOMES[row["decision"]]
+        if row["decision"] == "not shown" and results.analysis.margin:
+            outcome = "non-inferiority is not shown"
         if row["decision"] not in ("not tested", "not estimated"):
             outcome += f" (adjusted {p_phrase(row['adjusted_p_value'])})"
         if results.among_cuts.is_tested_again:
