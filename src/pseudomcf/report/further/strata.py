@@ -1,11 +1,14 @@
 """The stratified estimates."""
 
+import re
+
 from pseudomcf.infer.model.strata import ALL_STRATA
 from pseudomcf.numbers import fixed
 from pseudomcf.report.further import strata_offers as offers
 from pseudomcf.report.further.shared import TWO_SIDED, both_scales, both_scales_columns, names, not_applied
 from pseudomcf.report.model import Block, Paragraph, Row, Section, Table
-from pseudomcf.report.trial.results import Results
+from pseudomcf.report.trial.order import rank
+from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.report.trial.tables import columns, estimate_cell
 from pseudomcf.wording import capitalised
 
@@ -14,6 +17,25 @@ _SHORT = "There is no stratified estimate: in some stratum, an arm's follow-up e
 
 def _effect_row(results: Results, arm: str) -> Row:
     return Row([results.contrast(arm), *both_scales(results, arm, "stratified")])
+
+
+def _levels(results: Results, stratum: str) -> dict[str, str]:
+    """By column, from a stored name such as `SEX F, stage 2`. All strata together have none."""
+    strata = results.analysis.strata
+    found = re.fullmatch(", ".join(f"{re.escape(column)} (.*)" for column in strata), stratum)
+    return dict(zip(strata, found.groups(), strict=True)) if found else {}
+
+
+def _stratum_label(results: Results, stratum: str) -> str:
+    levels = _levels(results, stratum)
+    parts = [f"{results.label(column)} {results.names.level(column, levels[column])}" for column in levels]
+    return ", ".join(parts) or stratum
+
+
+def _place(results: Results, row: Record) -> tuple[int, bool, list[int]]:
+    levels = _levels(results, row["stratum"])
+    ranks = [rank(level, results.level_order(column)) for column, level in levels.items()]
+    return results.arms.index(row["arm"]), row["stratum"] == ALL_STRATA, ranks
 
 
 def section(results: Results) -> Section:
@@ -32,14 +54,14 @@ def section(results: Results) -> Section:
     rows = [
         Row(
             [
-                row["stratum"],
+                _stratum_label(results, row["stratum"]),
                 fixed(100 * row["weight"], 1),
                 str(row["subjects"]),
                 estimate_cell(row, results.decimals),
             ],
             results.arm_label(row["arm"]),
         )
-        for row in results.rows("strata")
+        for row in sorted(results.rows("strata"), key=lambda row: _place(results, row))
     ]
     by_stratum = Table(
         offers.BY_STRATUM.name,
