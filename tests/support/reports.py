@@ -38,7 +38,7 @@ def analyse(study, records, subjects):
         "subjects": subjects.assign(arm=pd.Categorical(subjects.arm, subjects.arm.unique())),
         "covariates": subjects[["subject", *study.analysis.baseline_columns().modelled]],
         "as_stored": subjects[["subject"]],
-        "input_labels": pd.DataFrame({"column": ["subject"], "label": ""}),
+        "input_labels": pd.DataFrame({"column": ["subject"], "label": "", "order": [[]]}),
         "follow_up": exits.assign(arm=arm).reset_index(),
         "events": pd.DataFrame({"weight": 1.0, "component": scope.name, **records[records.status == 1]}),
     }

@@ -97,6 +97,7 @@ Role = Literal["sensitivity", "secondary", "supplementary"]
 
 class Endpoint(ConfigSection):
     label: Label | None = None
+    unit: Label | None = None  # what it counts, in the plural
     role: Role = "secondary"  # unless it is the first, which is the primary one
     records: Records | None = None
     components: dict[Column, Component] = Field(default_factory=dict)

@@ -11,6 +11,7 @@ from pseudomcf.config.study import Scope, Study
 from pseudomcf.errors import ConfigError, DataError
 from pseudomcf.pipeline.plan import Job, Plan
 from pseudomcf.report.catalogue import impossible_outputs
+from pseudomcf.report.trial import curves_offers
 from pseudomcf.store.files import file_sha256
 from pseudomcf.store.manifest import earlier_config, warn_of_other_config
 
@@ -111,7 +112,8 @@ def _data_jobs(scope: Scope, checksums: Mapping[str, str]) -> Iterator[Job]:
     yield replace(subjects, tables=["dropped"], seeds=seeds)
 
     columns = scope.analysis.baseline_columns().model_dump(mode="json")
-    yield job("ingest_covariates", f"read the covariates{of_name}", {"columns": columns})
+    covariates = job("ingest_covariates", f"read the covariates{of_name}", {"columns": columns})
+    yield replace(covariates, tables=["input_labels"])
 
     endpoint = _endpoint_settings(scope)
     paths = [source.path for source in (*scope.endpoint.sources(), *scope.intercurrent.values())]
@@ -135,10 +137,17 @@ def _data_jobs(scope: Scope, checksums: Mapping[str, str]) -> Iterator[Job]:
 
 
 def _endpoint_settings(scope: Scope) -> dict[str, Any]:
-    only_shown: Any = {"label": True, "role": True, "components": _NO_LABELS}
+    only_shown: Any = {"label": True, "unit": True, "role": True, "components": _NO_LABELS}
     endpoint = scope.endpoint.model_dump(mode="json", exclude=only_shown)
     events = scope.model_dump(mode="json", include={"intercurrent"}, exclude={"intercurrent": _NO_LABELS})
     return {"endpoint": endpoint, "intercurrent": events["intercurrent"]}
+
+
+def _optional_figures(scope: Scope) -> dict[str, str]:
+    """A named analysis draws its curves if `outputs` asks for them. Titles are left out, to redraw less."""
+    curves = f"{scope.name}/{curves_offers.MCF.name}"
+    is_asked_for = any(output.name == curves for output in scope.outputs.values())
+    return {"Figure 1": curves} if scope.named and is_asked_for else {}
 
 
 def _analysis_jobs(scope: Scope, shown: dict[str, Any]) -> Iterator[Job]:
@@ -162,7 +171,6 @@ def _analysis_jobs(scope: Scope, shown: dict[str, Any]) -> Iterator[Job]:
         seeds = {prefix + use: seed for use, seed in own.seeds.items()}
         planned = job(rule, module.TITLE, settings)
         yield replace(planned, tables=[*module.TABLES], seeds=seeds, further=rule not in CORE)
-    has_further = any(rule not in CORE for rule in wanted)
-    if has_further or not scope.named:
-        yield job("figures", "draw the figures of", shown)
+    study = shown["study"] | {"outputs": _optional_figures(scope)}
+    yield job("figures", "draw the figures of", shown | {"study": study})
     yield job("datasets", "write the data sets of", shown)

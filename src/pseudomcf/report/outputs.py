@@ -53,8 +53,7 @@ def _without_body(number: str, entry: Entry, analyses: Mapping[str, Results]) ->
     results = analyses.get(folder)
     sheet = Sheet(number, [entry.title], _absence(entry.kind.lower(), results))
     if results:
-        population = results.population if results.estimated else results.study.population
-        return replace(sheet, subtitle=results.heading, facts=[("Population", population)])
+        return replace(sheet, subtitle=results.heading, facts=[("Population", results.population)])
     if entry.name == summary_offers.TABLE.name:
         return replace(sheet, facts=[("Population", "as listed")])
     return sheet

@@ -7,7 +7,6 @@ from types import ModuleType
 
 import pandas as pd
 
-from pseudomcf.infer.decisions.summary import problem
 from pseudomcf.report import further
 from pseudomcf.report.catalogue import offers_by_section
 from pseudomcf.report.further import weights
@@ -23,6 +22,7 @@ from pseudomcf.report.trial import (
     events,
     methods,
     named,
+    not_estimated,
     primary,
     rate_model,
     regression,
@@ -43,18 +43,20 @@ _FURTHER = [
 # The body has these for the primary endpoint; for another, the appendix has them.
 _DETAILS = [events, regression, comparison, *_FURTHER]
 _APPENDIX = [estimates, concordance, censoring, weights]
+# These need no estimate.
+_DESCRIPTIVE = [curves, events]
 
 
 def analysis_sections(results: Results) -> list[Section]:
     """Wherever in the report they stand."""
     if results.study.named:
-        return _built(results, [*_FURTHER, weights])
+        return [*_described(results), *_built(results, [*_FURTHER, weights])]
     return _built(results, [curves, *_DETAILS, *_APPENDIX])
 
 
 def _built(results: Results, modules: Sequence[ModuleType]) -> list[Section]:
     if not results.estimated:
-        return []
+        modules = [module for module in modules if module in _DESCRIPTIVE]
     sections = []
     for module in modules:
         offers = offers_by_section()[module.__name__]
@@ -63,6 +65,19 @@ def _built(results: Results, modules: Sequence[ModuleType]) -> list[Section]:
         if section := module.section(results):
             sections.append(_filed_section(results, section))
     return sections
+
+
+def _described(results: Results) -> list[Section]:
+    """A named analysis has curves and counts only if it has nothing else, or if `outputs` asks for them."""
+    if not results.estimated:
+        return _built(results, _DESCRIPTIVE)
+    asked = {output.name for output in results.study.outputs.values()}
+
+    def is_asked_for(module: ModuleType) -> bool:
+        offers = offers_by_section()[module.__name__]
+        return any(f"{results.name}/{offer.name}" in asked for offer in offers)
+
+    return _built(results, list(filter(is_asked_for, _DESCRIPTIVE)))
 
 
 def _filed(results: Results, block: Block) -> Block:
@@ -131,9 +146,8 @@ def _opening(
 
 
 def _result(results: Results, fold_estimand: bool = False) -> list[Block]:
-    if not results.estimated:
-        return [Paragraph(problem(results.tables), "Not estimated.", "warning")]
-    blocks = [replace(estimand.statement(results), folded=fold_estimand), *primary.blocks(results)]
+    outcome = primary.blocks(results) if results.estimated else not_estimated.blocks(results)
+    blocks = [replace(estimand.statement(results), folded=fold_estimand), *outcome]
     if results.study.named:
         blocks += events.intercurrent_counts(results)  # an endpoint has them with its events
     return [_filed(results, block) for block in blocks]
@@ -153,6 +167,10 @@ def _named(
     result = [block for block in _result(results, fold_estimand=alike) if not _is_aside(block)]
     shown = _built(results, _FURTHER)
     checks = _built(results, [weights])
+    if results.estimated:
+        checks += _described(results)
+    else:
+        shown += _described(results)
 
     described = [*shown, *checks]
     if results.estimated:  # its model's terms are not shown, but how it was fitted is

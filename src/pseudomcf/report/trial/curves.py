@@ -17,6 +17,8 @@ def time_axis(results: Results) -> tuple[list[float], str]:
 
 
 def tau_marks(results: Results) -> list[tuple[float, str]]:
+    if results.rate_model:
+        return []
     return [(tau, f"τ = {plain(tau)}") for tau in results.analysis.tau]
 
 
@@ -59,14 +61,14 @@ def section(results: Results) -> Section:
     ticks, time_scale = time_axis(results)
     height = results.at(results.tau, "mcf")
     area = results.at(results.tau, "aumcf")
+    has_areas = results.estimated and results.estimand == "aumcf"
     curves = []
-    for arm in area.rows("arms"):
-        steps = results.select("curves", arm=arm["arm"])
+    for arm in results.arms:
+        steps = results.select("curves", arm=arm)
         time, mcf, lower, upper = steps[["time", "mcf", "lower", "upper"]].to_numpy().T
         at_risk = numbers_at_risk(steps, ticks)
-        value = fixed(arm["estimate"], area.decimals)
-        curves.append(Curve(results.arm_label(arm["arm"]), time, mcf, (lower, upper), at_risk, value))
-    has_areas = results.estimand == "aumcf"
+        value = fixed(area.rows("arms", arm=arm)[0]["estimate"], area.decimals) if has_areas else ""
+        curves.append(Curve(results.arm_label(arm), time, mcf, (lower, upper), at_risk, value))
     plot = Curves(
         curves,
         ticks,
@@ -74,7 +76,7 @@ def section(results: Results) -> Section:
         f"{capitalised(height.abbreviation)} ({height.unit})",
         tau_marks(results),
         shade_to=results.tau if has_areas else None,
-        shade_title=f"Area under the curve to {results.time} ({area.unit})",
+        shade_title=f"Area under the curve to {results.time} ({area.unit})" if has_areas else "",
     )
     name = capitalised(height.full_name)
     shown = f"{name} by arm" if len(curves) > 1 else name

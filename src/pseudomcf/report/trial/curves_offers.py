@@ -1,7 +1,7 @@
 """The tables and figures of curves.py."""
 
-from pseudomcf.report.offers import OWN_ANALYSIS, Offer
+from pseudomcf.report.offers import Offer
 
 PLACE = 90
 
-MCF = Offer("Figure", "mcf", "Cumulative events over time", [OWN_ANALYSIS])
+MCF = Offer("Figure", "mcf", "Cumulative events over time")

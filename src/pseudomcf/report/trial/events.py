@@ -19,11 +19,18 @@ def section(results: Results) -> Section:
     tables: list[Block] = [_exposure(results)]
     if offers.COMPONENTS.applies(results.study):
         tables.append(_components(results))
-    return Section("Events and follow-up", [*tables, *intercurrent_counts(results)])
+    if not results.study.named:  # which has them with its result
+        tables += intercurrent_counts(results)
+    return Section("Events and follow-up", tables)
 
 
 def _whole_follow_up(results: Results) -> str:
-    return f"Counts are over the whole of follow-up, not only the first {results.time}. {UNADJUSTED}"
+    return f"Counts are over the whole of follow-up{_not_only(results)}. {UNADJUSTED}"
+
+
+def _not_only(results: Results) -> str:
+    follows_past_tau = results.tables["exposure"]["longest_follow_up"].max() > results.tau
+    return f", not only the first {results.time}" if follows_past_tau else ""
 
 
 def _exposure(results: Results) -> Table:
@@ -47,12 +54,13 @@ def _exposure_cells(results: Results, arm: Record) -> dict[str, str]:
     """One arm's column, by the labels of its rows."""
     with_events = arm["subjects_with_events"]
     cells = {"Subjects with an event, n (%)": with_percent(with_events, arm["percent_with_events"])}
-    cells["Events"] = plain(arm["events"])
+    events = "events" if results.weighted else results.counted
+    cells[capitalised(events)] = plain(arm["events"])
     if results.weighted:
-        cells["Sum of event weights"] = plain(round(arm["weight"], 4))
-    cells["Annual rate of events"] = fixed(arm["annual_event_rate"], 3)
+        cells[capitalised(results.own_unit or "sum of event weights")] = plain(round(arm["weight"], 4))
+    cells[f"Annual rate of {events}"] = fixed(arm["annual_event_rate"], 3)
     if results.weighted:
-        cells["Annual rate of weighted events"] = fixed(arm["annual_weight_rate"], 3)
+        cells[f"Annual rate of {results.counted}"] = fixed(arm["annual_weight_rate"], 3)
 
     if results.first_only:
         cells["Follow-up ended by the first event"] = str(with_events)
@@ -71,7 +79,7 @@ def _exposure_cells(results: Results, arm: Record) -> dict[str, str]:
 def _components(results: Results) -> Table:
     measures = ["Subjects, n (%)", "Events"]
     if results.weighted:
-        measures.append("Weight")
+        measures.append(capitalised(results.own_unit or "weight"))
     header = columns("Component")
     for arm in results.arms:
         header += [Column(title, span=results.arm_heading(arm)) for title in measures]
@@ -91,7 +99,7 @@ def _components(results: Results) -> Table:
         notes.append("A subject counts under the component of their first event.")
     else:
         notes.append("A subject counts under each component of which they had an event.")
-    if results.weighted:
+    if results.weighted and not results.own_unit:
         notes.append("Weight: the sum of the events' weights.")
     return Table(offers.COMPONENTS.name, offers.COMPONENTS.title, header, rows, notes, counts)
 
@@ -111,8 +119,7 @@ def intercurrent_counts(results: Results) -> list[Block]:
                 unrounded.append((name, measure, arm, count, percent))
             rows.append(Row(cells, capitalised(results.intercurrent_label(name))))
     header = columns("n (%)", *map(results.arm_heading, results.arms))
-    not_only = "" if results.rate_model else f", not only the first {results.time}"
-    notes = [f"Counts are over the whole study{not_only}.", UNADJUSTED]
+    notes = [f"Counts are over the whole study{_not_only(results)}.", UNADJUSTED]
     data = pd.DataFrame(unrounded, columns=["event", "measure", "arm", "count", "percent"])
     return [Table(offers.INTERCURRENT.name, offers.INTERCURRENT.title, header, rows, notes, data)]
 

@@ -1,7 +1,7 @@
 """The tables and figures of events.py."""
 
 from pseudomcf.config.study import Scope
-from pseudomcf.report.offers import OWN_ANALYSIS, SEVERAL_COMPONENTS, Need, Offer
+from pseudomcf.report.offers import SEVERAL_COMPONENTS, Need, Offer
 
 PLACE = 80
 
@@ -14,6 +14,6 @@ def _tells_intercurrent(scope: Scope) -> bool:
 
 _INTERCURRENT = Need("`intercurrent`, and in a named analysis `strategies`", _tells_intercurrent)
 
-EXPOSURE = Offer("Table", "exposure", "Events and follow-up by arm", [OWN_ANALYSIS])
-COMPONENTS = Offer("Table", "event_counts", "Events by component and arm", [OWN_ANALYSIS, SEVERAL_COMPONENTS])
+EXPOSURE = Offer("Table", "exposure", "Events and follow-up by arm")
+COMPONENTS = Offer("Table", "event_counts", "Events by component and arm", [SEVERAL_COMPONENTS])
 INTERCURRENT = Offer("Table", "intercurrent_counts", "Intercurrent events by arm", [_INTERCURRENT])

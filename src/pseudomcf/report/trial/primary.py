@@ -92,6 +92,11 @@ def _regression_blocks(results: Results) -> list[Block]:
 def _meaning(results: Results) -> str:
     if results.estimand == "mcf":
         meaning = f"The MCF is the mean number of {results.events} that a subject has by {results.time}."
+    elif results.weighted and results.own_unit:
+        meaning = (
+            f"The AUMCF is the area, up to {results.time}, under the curve of the mean number of "
+            f"{results.own_unit} so far. A smaller area means fewer or later ones."
+        )
     else:
         unit = results.one_time_unit
         weighting = ", times its weight" if results.weighted else ""

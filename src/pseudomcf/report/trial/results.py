@@ -213,8 +213,19 @@ class Results:
         return any(source.weight != 1 for source in (*sources, *composite))
 
     @property
+    def own_unit(self) -> str | None:
+        """What the endpoint says that it counts, unless the composite strategy adds other events."""
+        return None if under(self.analysis.strategies, "composite") else self.study.endpoint.unit
+
+    @property
+    def counted(self) -> str:
+        """What the curves add up."""
+        return self.own_unit or ("weighted events" if self.weighted else "events")
+
+    @property
     def events(self) -> str:
-        return "weighted events" if self.weighted and not self.rate_model else "events"
+        """What the reported result counts. A rate model ignores weights."""
+        return "events" if self.weighted and self.rate_model else self.counted
 
     @property
     def first_only(self) -> bool:
@@ -255,9 +266,11 @@ class Results:
         if self.is_probability:
             return "proportion of subjects"
         if self.estimand == "mcf":
-            return f"{self.events} per subject"
+            return f"{self.counted} per subject"
         if self.first_only:
             return f"weighted {time_unit}" if self.weighted else time_unit
+        if self.weighted and self.own_unit:
+            return f"{self.own_unit} × {time_unit} per subject"
         event = "weighted event" if self.weighted else "event"
         return f"{event}-{time_unit} per subject"
 
