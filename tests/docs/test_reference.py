@@ -17,6 +17,7 @@ from pseudomcf.config.records import Records
 from pseudomcf.config.simulation import PowerPlan
 from pseudomcf.config.study import Study
 from pseudomcf.derive.scope import derive_scope
+from pseudomcf.infer.decisions.looks import latest_look, sequential_table
 from pseudomcf.infer.decisions.summary import summary_table
 from pseudomcf.ingest.all_files import ingest_study
 from pseudomcf.review import gather
@@ -71,7 +72,10 @@ def made():
     plan = PowerPlan(trial=trial, tau=2, subjects=60, replicates=100, looks=looks, spending="pocock")
     sizing = size_trial(plan, power_at(plan, 60))
     planned = {"power": sizing.curve, "sample_size": sizing.sizes, "stopping": sizing.stopping}
-    others = {"data_review": gather([], {scope.name: [review]}, {})}
+    others = {
+        "data_review": gather([], {scope.name: [review]}, {}),
+        "sequential": sequential_table(latest_look([], [])),
+    }
     found = [(name, "", table) for name, table in (subject_level | others | planned).items()]
 
     switches = SWITCHES_ON | {"marginal": True}

@@ -76,8 +76,7 @@ def _shown(study: Study) -> dict[str, Any]:
 def _among_cuts(study: Study, cut: str) -> dict[str, Any]:
     """What a cut's decisions need to know of the other cuts. It names no later one, so adding one is free."""
     looks = {name: look.model_dump(mode="json") for name, look in looks_up_to(study.cuts, cut).items()}
-    is_tested_again = study.testing is not None and not study.spending and len(study.cuts) > 1
-    return {"looks": looks, "is_tested_again": is_tested_again}
+    return {"looks": looks, "is_tested_again": study.is_tested_again}
 
 
 def _cut_jobs(

@@ -47,7 +47,7 @@ def decisions(
     At a look, the sequential p-values in `at_look` replace the summary's. They test for benefit alone.
     """
     rows = summary[summary["analysis"].isin(testing.analyses)]
-    step = rows["analysis"].map(_steps(testing)).to_numpy(np.intp)
+    step = np.asarray(rows["analysis"].map(_steps(testing)), dtype=np.intp)
     has_margin = rows["margin"].notna().to_numpy()
     if at_look is None:
         p_values = _two_sided(rows)
