@@ -69,8 +69,11 @@ def record_kinds(study: Study, records: Records) -> Iterator[str]:
         yield f"In {records.status}, {'; '.join(meanings)}."
     for kind, where in records.flags().items():
         yield f"A record where {conditions(study, where)} is {names[kind]}."
-    if not records.status:
+    if not records.status and records.event:
         yield "Any other record is a censoring."
+    if records.count:
+        which = "A record of an event" if records.event else "Each record"
+        yield f"{which} stands for as many events at its time as {records.count} gives."
 
 
 def episodes(component: Component) -> str:
@@ -79,10 +82,16 @@ def episodes(component: Component) -> str:
     if rule is None:
         return ""
     latest = f"latest end ({rule.end}, or the start if that is empty)" if rule.end else "latest event"
-    return (
+    clause = (
         f"; an event that starts at most {counted(rule.days, 'day')} after the {latest} in the subject's "
         "episode joins it, and an episode counts once, at its first start if that lies within follow-up, "
         "and with its greatest weight up to the end of follow-up"
+    )
+    if rule.at_risk:
+        return clause
+    return (
+        f"{clause}; for annual rates and rate ratios, but not for mean counts, the subject is not at risk "
+        "from just after an episode's start until no event can join it, even if it began before time zero"
     )
 
 
@@ -132,6 +141,8 @@ def derived_text(study: Study, rule: Derivation) -> str:
         return f"the natural logarithm of ({rule.log} {sign} {abs(rule.plus):.15g})"
     if rule.log:
         return f"the natural logarithm of {rule.log}"
+    if rule.difference:
+        return f"{' less '.join(rule.difference)}, in days if they are dates"
     if rule.bin:
         bins = [text.lower() for text in rule.ranges()]
         if rule.labels:
