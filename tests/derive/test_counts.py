@@ -11,11 +11,14 @@ from pydantic import ValidationError
 from support.ingest import Folder
 
 import pseudomcf
+from pseudomcf.config.study import Study
 from pseudomcf.derive.scope import derive_scope
 from pseudomcf.explain.subject import explain_subject
 from pseudomcf.infer.describe import exposure_table
 from pseudomcf.infer.trial import Trial
 from pseudomcf.ingest.all_files import ingest_study
+from pseudomcf.report.trial import events
+from pseudomcf.report.trial.results import Results
 
 DATA = Path(__file__).parents[1] / "data"
 COUNT = {"count": "n"}
@@ -174,22 +177,36 @@ def test_a_column_of_counts_in_a_data_frame_is_not_passed_over_in_silence():
         pseudomcf.conventional_analyses(records)
 
 
-@pytest.mark.parametrize("unit", ["days", "years"])
-def test_rhdnase_agrees_with_r(folder, unit):
-    """coxph with Breslow's ties, and glm.nb, on the (start, stop] rows of the data set's help page."""
+def rhdnase(unit):
     subjects = {"path": str(DATA / "rhDNase.csv"), "id": "id", "arm": "trt", "reference": 0}
     subjects |= {"start": "entry.dt", "end": "end.dt", "derived": {"high": {"bin": "fev", "breaks": 60}}}
     infection = {"path": subjects["path"], "time": "ivstart"}
     infection["episodes"] = {"days": 6, "end": "ivstop", "at_risk": False}
-    settings = {
+    return {
         "time_unit": unit,
         "input_time_unit": "days",
         "subjects": subjects,
         "endpoints": {"infections": {"components": {"infection": infection}}},
         "analysis": {"tau": 0.4, "covariates": "fev", "strata": "high"},
     }
+
+
+def test_the_report_has_the_annual_rates_of_the_time_at_risk():
+    """R's rows hold 206 events in 49,533 days, and 155 in 50,176."""
+    scope = Study.model_validate(rhdnase("years")).scopes()["infections"]
+    tables, _ = derive_scope(scope, ingest_study(scope, DATA))
+    exposure = exposure_table(Trial.of_analysis(tables, scope.components))
+    table, *_ = events.section(Results(scope, {"exposure": exposure})).blocks
+    rows = {row.cells[0]: row.cells[1:] for row in table.rows}
+    assert rows["Annual rate of events"] == ["1.519", "1.128"]
+    assert rows["Time at risk, subject-years"] == ["135.61", "137.37"]
+
+
+@pytest.mark.parametrize("unit", ["days", "years"])
+def test_rhdnase_agrees_with_r(folder, unit):
+    """coxph with Breslow's ties, and glm.nb, on the (start, stop] rows of the data set's help page."""
     with warnings.catch_warnings(action="error"):
-        trial = pseudomcf.load_trial(written(folder, settings))
+        trial = pseudomcf.load_trial(written(folder, rhdnase(unit)))
     plain = ratios(*trial, reference="0")
     adjusted = ratios(*trial, reference="0", covariates=["fev"])
     stratified = ratios(*trial, reference="0", strata=["high"])

@@ -17,9 +17,11 @@ from pseudomcf.config.records import Records
 from pseudomcf.config.simulation import PowerPlan
 from pseudomcf.config.study import Study
 from pseudomcf.derive.scope import derive_scope
+from pseudomcf.derive.tables import NOT_AT_RISK
 from pseudomcf.infer.decisions.looks import latest_look, sequential_table
 from pseudomcf.infer.decisions.summary import summary_table
 from pseudomcf.ingest.all_files import ingest_study
+from pseudomcf.ingest.tables import empty_table
 from pseudomcf.review import gather
 from pseudomcf.simulate.planning import power_at, size_trial
 
@@ -67,6 +69,7 @@ def made():
     scope = next(iter(study.scopes().values())).alone()
     derived, review = derive_scope(scope, ingest_study(scope, ROOT))
     subject_level = {name: derived[name] for name in derived.keys() - {"subjects", "covariates"}}
+    subject_level["not_at_risk"] = empty_table(NOT_AT_RISK)
     trial = {"events": {"rate": 1, "arm_ratio": 0.3}, "duration": 3}
     looks = [{"time": 3, "fraction": 1}]
     plan = PowerPlan(trial=trial, tau=2, subjects=60, replicates=100, looks=looks, spending="pocock")

@@ -7,6 +7,7 @@ from pseudomcf.numbers import fixed, p_value, with_percent
 from pseudomcf.report.further import conventional_offers as offers
 from pseudomcf.report.further.shared import CURVES_STOP, TWO_SIDED, kaplan_meier, names, not_applied
 from pseudomcf.report.model import Block, Figure, Paragraph, Row, Section, Table
+from pseudomcf.report.trial.reading import NOT_AT_RISK
 from pseudomcf.report.trial.results import RATIO_DECIMALS, UNADJUSTED, Record, Results
 from pseudomcf.report.trial.tables import columns, effect_cells
 
@@ -62,7 +63,7 @@ def _effects(results: Results) -> Table:
     if results.weighted:
         notes.append("Event weights are not used: each event of positive weight counts once.")
     if results.study.endpoint.suspends_risk and "lwyy" in models:
-        notes.append("The rate ratios leave out the time not at risk, in and just after episodes.")
+        notes.append(f"The rate ratios are over the time at risk. {NOT_AT_RISK}")
     if analysis.strata:
         notes.append(f"Stratified by {names(results, analysis.strata)}.")
     fits = 2 * len(models) if analysis.covariates else len(models)

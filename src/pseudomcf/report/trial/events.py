@@ -9,6 +9,7 @@ from pseudomcf.numbers import fixed, plain, with_percent
 from pseudomcf.report.model import Block, Column, Row, Section, Table
 from pseudomcf.report.trial import estimand
 from pseudomcf.report.trial import events_offers as offers
+from pseudomcf.report.trial.reading import NOT_AT_RISK
 from pseudomcf.report.trial.results import UNADJUSTED, Record, Results
 from pseudomcf.report.trial.tables import columns
 from pseudomcf.report.trial.terminal import DEATH, UNNAMED
@@ -38,9 +39,12 @@ def _exposure(results: Results) -> Table:
     by_arm = [_exposure_cells(results, arm) for arm in data.to_dict("records")]
     rows = [Row([label, *(cells[label] for cells in by_arm)]) for label in by_arm[0]]
     header = columns("", *map(results.arm_heading, results.arms))
+    rate = "The annual rate is the events over the subject-years of follow-up."
+    if results.study.endpoint.suspends_risk:
+        rate = "The annual rate is the events while at risk over the subject-years at risk. " + NOT_AT_RISK
     notes = [
         _whole_follow_up(results),
-        "The annual rate is the events over the subject-years of follow-up.",
+        rate,
         "The median is of the observed times, however they ended.",
     ]
     if results.first_only:
@@ -73,6 +77,8 @@ def _exposure_cells(results: Results, arm: Record) -> dict[str, str]:
     decimals = 2 if unit == "years" else 1
     cells[f"Median follow-up, {unit}"] = fixed(arm["median_follow_up"], decimals)
     cells[f"Total follow-up, subject-{unit}"] = fixed(arm["total_follow_up"], decimals)
+    if results.study.endpoint.suspends_risk:
+        cells[f"Time at risk, subject-{unit}"] = fixed(arm["time_at_risk"], decimals)
     return cells
 
 

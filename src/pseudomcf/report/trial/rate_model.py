@@ -3,6 +3,7 @@
 from pseudomcf.numbers import ABSENT, fixed, p_phrase, with_percent
 from pseudomcf.report.model import Column, Paragraph, Row, Table
 from pseudomcf.report.trial import primary_offers as offers
+from pseudomcf.report.trial.reading import NOT_AT_RISK
 from pseudomcf.report.trial.regression import coding
 from pseudomcf.report.trial.results import RATIO_DECIMALS, Record, Results
 from pseudomcf.report.trial.tables import columns, effect_cells
@@ -50,10 +51,11 @@ def table(results: Results) -> Table:
     exposure = results.tables["exposure"]
     unit = results.study.time_unit
     counts_all_events = results.rate_model != "cox"
+    time, time_title = ("time_at_risk", "At risk") if _has_gaps(results) else ("total_follow_up", "Follow-up")
 
     header = columns("Arm", "N", "Subjects with an event, n (%)")
     if counts_all_events:
-        header += [Column("Events"), Column(f"Follow-up, subject-{unit}")]
+        header += [Column("Events"), Column(f"{time_title}, subject-{unit}")]
     against = f"Against {results.arm_label(results.reference)}"
     header += [Column(f"{results.effect_name} ({results.ci})", span=against), Column("p-value", span=against)]
 
@@ -63,13 +65,17 @@ def table(results: Results) -> Table:
         cells = [results.arm_label(arm), str(own["subjects"])]
         cells.append(with_percent(own["subjects_with_events"], own["percent_with_events"]))
         if counts_all_events:
-            cells += [str(own["events"]), fixed(own["total_follow_up"], 1)]
+            cells += [str(own["events"]), fixed(own[time], 1)]
         rows.append(Row([*cells, *_ratio_cells(results, arm)]))
 
     title = f"{capitalised(results.quantity)}, with the treatment effect"
-    counts = exposure[["arm", "subjects", "subjects_with_events", "events", "total_follow_up"]]
+    counts = exposure[["arm", "subjects", "subjects_with_events", "events", time]]
     data = counts.join(results.tables["model_ratios"].set_index("arm").add_prefix("ratio_"), on="arm")
     return Table(offers.RESULT.name, title, header, rows, _notes(results), data)
+
+
+def _has_gaps(results: Results) -> bool:
+    return results.study.endpoint.suspends_risk and results.rate_model in ("lwyy", "negative_binomial")
 
 
 def _ratio_cells(results: Results, arm: str) -> list[str]:
@@ -96,6 +102,8 @@ def _caveats(results: Results) -> list[str]:
     caveats = []
     if results.terminal_events:
         caveats.append(_AFTER_TERMINAL[results.model])
+    if _has_gaps(results):
+        caveats.append(NOT_AT_RISK)
     if results.weighted:
         caveats.append("Event weights are not used: each event of positive weight counts once.")
     return caveats

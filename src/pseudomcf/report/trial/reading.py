@@ -15,6 +15,8 @@ from pseudomcf.wording import file_name, listed
 
 # How a file is read. Each is quoted as the config has it, but for those that `rows_of` puts into words.
 _QUOTED = set(Source.model_fields) - {"path", "where", "input_time_unit", "partial_dates"}
+NOT_AT_RISK = "A subject is not at risk during an episode, nor while a further event would join it."
+
 _PARTIAL_DATES = {
     rule: f"the {rule} day of their month or year, or the nearest day in it that keeps the subject's start, "
     "events and end of follow-up in order"
