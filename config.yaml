@@ -36,6 +36,12 @@ endpoints:
     confirmation: &confirmation
       days: 84
       terminal_within: 92           # the longest planned gap between visits: 12 weeks, each visit ± 4 days
+    analysis:                       # for this endpoint alone, on top of `analysis` below
+      subgroups: [AGEGRP, SEX]
+      effect_curve: true
+      component_shares: true
+      conventional: true
+      survival: true
 
   # Counting withdrawers' unconfirmed onsets also counts rating errors, against the arm with more withdrawals.
   ccdp12_imputed:
@@ -43,26 +49,25 @@ endpoints:
     role: sensitivity
     components: *scales
     confirmation: {<<: *confirmation, impute_withdrawn: true}
+    details: false                  # its result, curves and counts, without the diagnostics
 
   ccdp24:
     label: 24-week composite progression
     components: *scales
     confirmation: {<<: *confirmation, days: 168}
+    details: false
 
   # After each event the onset value becomes the reference, so a component can count again.
   ccdp12_repeated:
     label: Repeated 12-week composite progression
     components: *scales
     confirmation: {<<: *confirmation, repeat: true}
+    details: false
 
 analysis:
-  tau: [3, 2]                       # the first is the primary one
+  tau: 3
   covariates: [EDSSBL, NHPTBL, T25FWBL, T2VOLBL, BRVOLBL, AGE]
-  marginal: true
-  subgroups: [AGEGRP, SEX]
-  effect_curve: true
-  component_shares: true
-  conventional: true
+  survival: false
 
 # Each is the primary analysis again, but for what it sets.
 analyses:

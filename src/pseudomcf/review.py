@@ -119,12 +119,12 @@ def gather(
         same_reason = own.duplicated() & (own["kind"] == NOT_ESTIMATED)
         own = own[~same_reason]
         if name in named:
-            own = _without_rows_told(own, parts)
+            own = without_rows_told(own, parts)
         parts.append(own)
     return combine(parts)
 
 
-def _without_rows_told(review: pd.DataFrame, earlier: Iterable[pd.DataFrame]) -> pd.DataFrame:
+def without_rows_told(review: pd.DataFrame, earlier: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """Less the findings about a subject or a file that an earlier review has, under any endpoint."""
     about_data = review[["subject", "file"]].notna().any(axis="columns")
     if not about_data.any():

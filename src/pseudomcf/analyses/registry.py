@@ -35,7 +35,7 @@ class Context(NamedTuple):
     """Settings that are no keys of the config."""
 
     estimands: tuple[Estimand, ...]
-    brief: bool = False  # a named analysis, which does without the diagnostics
+    brief: bool = False  # without the diagnostics, as a named analysis is
     first_only: bool = False  # as the endpoint has it
     over_looks: bool = False  # `testing` lists the analysis, and has `spending`
 
@@ -50,7 +50,7 @@ def wanted_by(scope: Scope) -> dict[str, BaseSettings]:
     """The settings of each analysis that the config asks for, in the order of running."""
     context = Context(
         ESTIMANDS,
-        brief=scope.named is not None,
+        brief=scope.named is not None or not scope.endpoint.details,
         first_only=scope.endpoint.first_only,
         over_looks=scope.is_tested_over_looks,
     )

@@ -13,6 +13,7 @@ TABLES = {
 
 class Settings(Regression):
     subgroups: tuple[str, ...]
+    shrinkage: bool
     shrinkage_scale: float
 
     @property
@@ -26,6 +27,6 @@ def run(trial: Trial, settings: Settings) -> Tables:
         settings.targets,
         settings.model,
         settings.subgroups,
-        settings.shrinkage_scale,
+        settings.shrinkage_scale if settings.shrinkage else None,
     )
     return tables | {"review": review_subgroups(tables["subgroups"])}

@@ -102,6 +102,7 @@ def subgroup_effects(
     reference: Hashable,
     subgroups: Sequence[str],
     scale: Scale = "difference",
+    shrinkage: bool = True,
     shrinkage_scale: float = 0.5,
     **options: Unpack[Options],
 ) -> dict[str, pd.DataFrame]:
@@ -113,6 +114,8 @@ def subgroup_effects(
         As in `compare`.
     subgroups : list of str
         Columns of `subjects`. Each is taken as categorical, and gets a model of its own.
+    shrinkage : bool, default True
+        If false, the columns from shrunk_estimate on are left out.
     shrinkage_scale : float, default 0.5
         The scale of the half-normal prior on the spread of the levels' effects: in log ratios, or for
         differences in multiples of the mean pseudo-value.
@@ -144,7 +147,8 @@ def subgroup_effects(
     0  high     -1.69            -1.75                 0.73
     1   low     -1.92            -1.87                 0.73
     """
-    chosen = {"tau": tau, "scale": scale, "subgroups": subgroups, "shrinkage_scale": shrinkage_scale}
+    chosen = {"tau": tau, "scale": scale, "subgroups": subgroups}
+    chosen |= {"shrinkage": shrinkage, "shrinkage_scale": shrinkage_scale}
     prepared = prepare(records, subjects, reference, options, **chosen)
     if not prepared.analysis.subgroups:
         raise ConfigError("subgroups must name at least one column of subjects.")

@@ -56,6 +56,7 @@ class ModelSettings(ConfigSection):
     censoring_covariates: Columns = Field(default_factory=list)
     censoring_model: Literal["common", "by_arm"] | None = None
     max_censoring_weight: Annotated[float, Field(gt=1)] | None = None
+    shrinkage: bool = True
     shrinkage_scale: Annotated[float, Field(gt=0)] = 0.5
     seed: Annotated[int, Field(ge=0)] = 1
 

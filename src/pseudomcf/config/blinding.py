@@ -25,15 +25,20 @@ def real_columns(subjects: Subjects, arms: Iterable[str | None]) -> set[str]:
     return real
 
 
-def not_making(subjects: Subjects, real: Collection[str]) -> Subjects:
-    """Without the steps that make the `real` columns, so a randomisation list need not exist."""
+def not_joining(subjects: Subjects, real: Collection[str]) -> Subjects:
+    """Without the joins of the `real` columns, so a randomisation list need not exist."""
     joins = []
     for join in subjects.join:
         taken = {name: source for name, source in join.taken.items() if fold(name) not in real}
         if taken:
             joins.append(join.model_copy(update={"taken": taken}))
+    return subjects.model_copy(update={"join": joins})
+
+
+def not_making(subjects: Subjects, real: Collection[str]) -> Subjects:
+    """Without any step that makes the `real` columns."""
     derived = {name: rule for name, rule in subjects.derived.items() if fold(name) not in real}
-    return subjects.model_copy(update={"join": joins, "derived": derived})
+    return not_joining(subjects, real).model_copy(update={"derived": derived})
 
 
 def columns_read(
@@ -44,7 +49,7 @@ def columns_read(
     analysis: Analysis,
     named: Mapping[str, NamedAnalysis],
 ) -> dict[str, list[str]]:
-    """The columns that each setting reads. `blind` lacks the steps that make the real arms."""
+    """The columns that each setting reads. `blind` and `named` lack what the dummy arms stand in for."""
     subjects = blind.subjects
     read = {"subjects": [subjects.id, *blind.subject_columns()]}
     if default("data_sets", edition) == "adam":
@@ -55,6 +60,9 @@ def columns_read(
     read |= {f"intercurrent.{name}": one.columns() for name, one in intercurrent.items()}
     read |= {f"analyses.{name}.where": list(one.where) for name, one in named.items()}
     read["analysis"] = _baseline_columns(analysis)
+    for name, endpoint in endpoints.items():
+        if endpoint.analysis:
+            read[f"endpoints.{name}.analysis"] = _baseline_columns(endpoint.analysis)
     read |= {f"analyses.{name}": _baseline_columns(one) for name, one in named.items()}
     return read
 
@@ -72,5 +80,7 @@ def require_unread(real: Collection[str], read: Mapping[str, Iterable[str]]) -> 
     if uses:
         raise ValueError(
             f"under `dummy_arms` the real arms may not be read, but {' and '.join(uses)}. Leave that out "
-            f"until unblinding; in `within` and `censoring_covariates`, `{ARM}` means the dummy arm"
+            "until unblinding. Only a `where` of `subjects` or of a named analysis can choose among the "
+            f"dummy arms, if it names no other value; in `within` and `censoring_covariates`, `{ARM}` "
+            "means the dummy arm"
         )

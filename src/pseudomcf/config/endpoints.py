@@ -7,6 +7,7 @@ from pydantic import Field, TypeAdapter, field_validator, model_validator
 
 from pseudomcf.config.base import Column, Columns, ConfigSection, Label, Labels
 from pseudomcf.config.editions import with_defaults
+from pseudomcf.config.overrides import Overrides
 from pseudomcf.config.progression import Baseline, Confirmation, Days, Positive, Progression
 from pseudomcf.config.records import Records
 from pseudomcf.config.sources import EventSource, Source
@@ -104,6 +105,8 @@ class Endpoint(ConfigSection):
     confirmation: Confirmation = Confirmation()
     once_per_day: bool = False
     first_only: bool = False
+    analysis: Overrides | None = None
+    details: bool = True
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:

@@ -6,10 +6,11 @@ from typing import Any, Self
 from pydantic import Field, model_serializer, model_validator
 
 from pseudomcf.config.analysis import Analysis, ModelSettings, RateModel
-from pseudomcf.config.base import Column, Label, Where, as_list
+from pseudomcf.config.base import Column, Label, Where
 from pseudomcf.config.editions import with_defaults
 from pseudomcf.config.endpoints import Endpoint, Role
 from pseudomcf.config.methods import RATE_MODELS, Method, require_used, unused_by
+from pseudomcf.config.overrides import merged
 from pseudomcf.config.sources import Subjects
 
 INHERITED = tuple(ModelSettings.model_fields)
@@ -89,7 +90,7 @@ def require_analysable(
 
 
 def with_inherited(name: str, entry: Mapping[str, Any], analysis: Analysis) -> dict[str, Any]:
-    """An inherited setting lapses if the entry removes what it applied to."""
+    """`analysis` is that of the entry's endpoint."""
     inherited = analysis.model_dump(include=set(INHERITED), exclude_unset=True)
     method = entry.get("method")
     if method in RATE_MODELS:
@@ -97,11 +98,4 @@ def with_inherited(name: str, entry: Mapping[str, Any], analysis: Analysis) -> d
         # The warnings about the derivation still quote each arm's estimate at tau.
         lapsed = set(unused_by(method)) - {"tau", "estimand"}
         inherited = {key: value for key, value in inherited.items() if key not in lapsed}
-    settings = inherited | dict(entry)
-    if not settings.get("censoring_covariates"):
-        inherited |= {"censoring_model": None, "max_censoring_weight": None}
-    modelled = []
-    for key in ("covariates", "censoring_covariates", "subgroups"):
-        modelled += as_list(settings.get(key) or [])
-    inherited["categorical"] = [column for column in analysis.categorical if column in modelled]
-    return inherited | dict(entry)
+    return merged(inherited, entry)

@@ -16,6 +16,7 @@ from pydantic_core import to_jsonable_python
 from pseudomcf.config.derived import named_as_they_are
 from pseudomcf.config.named import INHERITED, NamedAnalysis
 from pseudomcf.config.outputs import Output
+from pseudomcf.config.overrides import Overrides
 from pseudomcf.config.progression import Baseline, Progression
 from pseudomcf.config.records import Records
 from pseudomcf.config.simulation import PowerPlan, Rate
@@ -34,7 +35,11 @@ _BARE: dict[type, str] = {
     Rate: "rate",
     Output: "name",
 }
-_FILLED: dict[type, Iterable[str]] = {NamedAnalysis: INHERITED, Records: ("event", "terminal", "censored")}
+_FILLED: dict[type, Iterable[str]] = {
+    NamedAnalysis: INHERITED,
+    Overrides: tuple(Overrides.model_fields),
+    Records: ("event", "terminal", "censored"),
+}
 
 # The loader reads every value as text, while an editor types it as YAML does: 0 may be a code, "3" a number.
 _SCALARS: dict[Any, Schema] = {

@@ -222,18 +222,6 @@ class DummyArms(ConfigSection):
             raise ValueError("give at least two arms with their shares, such as {Placebo: 1, Active: 2}")
         return {plain_label(arm): share for arm, share in allocation.items()}
 
-    def require_reference(self, reference: str | None, owner: str) -> None:
-        if reference is None:
-            raise ValueError(
-                "`dummy_arms` stands in for `subjects.arm`, so give that and `subjects.reference` as they "
-                "will be after unblinding; the column need not exist yet"
-            )
-        if plain_label(reference) not in self.allocation:
-            raise ValueError(
-                f"the reference arm {reference!r} of {owner} is not in `dummy_arms.allocation`, "
-                f"which has {', '.join(self.allocation)}"
-            )
-
 
 def _not_a_timestamp(value: Any) -> Any:
     if isinstance(value, str) and re.fullmatch(r"[\d.]+", value):
@@ -282,6 +270,8 @@ class Intake(Reading):
 
     complete: list[str] = Field(default_factory=list)
     narrowed: Where = Field(default_factory=dict)  # a named analysis's `where`, which chooses whole subjects
+    # Under `dummy_arms`, the arm in which each dummy arm is analysed. Those that it lacks are left out.
+    analysed_arms: dict[str, str] = Field(default_factory=dict)
 
 
 class BaselineColumns(ConfigSection):

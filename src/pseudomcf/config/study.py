@@ -6,7 +6,7 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_serializer, fi
 
 from pseudomcf.config.analysis import Analysis
 from pseudomcf.config.base import Column, Label, Where
-from pseudomcf.config.blinding import columns_read, not_making, real_columns, require_unread
+from pseudomcf.config.blinding import columns_read, not_joining, require_unread
 from pseudomcf.config.cuts import Cut, in_order, looks_among, with_files
 from pseudomcf.config.editions import REQUIRED, Edition, default, with_defaults
 from pseudomcf.config.endpoints import Endpoint, require_new_components
@@ -15,9 +15,11 @@ from pseudomcf.config.limits import MOST_ANALYSES, MOST_CUTS, MOST_ENDPOINTS, at
 from pseudomcf.config.looks import Spending
 from pseudomcf.config.named import NamedAnalysis, require_analysable, with_inherited
 from pseudomcf.config.outputs import Outputs
+from pseudomcf.config.rehearsal import Rehearsal, require_reference
 from pseudomcf.config.sources import Intake, Reading
 from pseudomcf.config.strategies import IntercurrentEvents, require_defined, under
 from pseudomcf.config.testing import Testing, require_testable
+from pseudomcf.config.text import tidy
 from pseudomcf.marks import Marks
 from pseudomcf.units import DAYS_IN
 
@@ -79,10 +81,13 @@ class Study(Reading):
 
     @field_validator("analysis")
     @classmethod
-    def _strategies_agree(cls, analysis: Analysis, info: ValidationInfo) -> Any:
-        if "intercurrent" in info.data and "endpoints" in info.data:
-            require_defined(analysis.strategies, info.data["intercurrent"])
-            require_new_components(analysis.strategies, info.data["endpoints"])
+    def _endpoints_agree(cls, analysis: Analysis, info: ValidationInfo) -> Any:
+        for name, endpoint in info.data.get("endpoints", {}).items():
+            own = _analysis_of(name, endpoint, analysis)
+            if "intercurrent" in info.data:
+                owner = f" of {name}" if endpoint.analysis else ""
+                require_defined(own.strategies, info.data["intercurrent"], owner)
+                require_new_components(own.strategies, {name: endpoint}, owner)
         return analysis
 
     @field_validator("analyses")
@@ -102,9 +107,9 @@ class Study(Reading):
             return {}  # its own problems come first
         if not isinstance(given, dict):
             return given
+        endpoints = info.data.get("endpoints", {})
         return {
-            name: with_inherited(name, entry, info.data["analysis"]) if isinstance(entry, dict) else entry
-            for name, entry in given.items()
+            name: _inheriting(name, entry, endpoints, info.data["analysis"]) for name, entry in given.items()
         }
 
     @field_validator("analyses", mode="wrap")
@@ -211,22 +216,35 @@ class Study(Reading):
     def _stays_blind(self) -> Self:
         if not self.dummy_arms:
             return self
-        self.dummy_arms.require_reference(self.subjects.reference, "`subjects`")
-        for name, entry in self.analyses.items():
-            self.dummy_arms.require_reference(entry.reference or self.subjects.reference, name)
+        if self.subjects.reference is None:
+            raise ValueError(
+                "`dummy_arms` stands in for `subjects.arm`, so give that and `subjects.reference` as they "
+                "will be after unblinding; the column need not exist yet"
+            )
+        rehearsal = self._rehearsal()
+        named = {
+            name: entry.model_copy(update={"where": rehearsal.others(entry.where)})
+            for name, entry in self.analyses.items()
+        }
         read = columns_read(
-            self._blind(), self.edition, self.endpoints, self.intercurrent, self.analysis, self.analyses
+            self.intake(), self.edition, self.endpoints, self.intercurrent, self.analysis, named
         )
-        require_unread(self._real_arms(), read)
+        require_unread(rehearsal.columns, read)
+        for name, scope in self.scopes().items():
+            require_reference(scope.intake(), name if scope.named else "`subjects`")
         return self
 
-    def _real_arms(self) -> set[str]:
-        return real_columns(self.subjects, [self.subjects.arm, *(one.arm for one in self.analyses.values())])
+    def _arm_columns(self) -> list[str | None]:
+        return [self.subjects.arm, *(entry.arm for entry in self.analyses.values())]
+
+    def _rehearsal(self) -> Rehearsal:
+        assert self.dummy_arms
+        return Rehearsal.of(self.dummy_arms, self.subjects, self._arm_columns())
 
     def _blind(self) -> Self:
         if not self.dummy_arms:
             return self
-        return self.model_copy(update={"subjects": not_making(self.subjects, self._real_arms())})
+        return self.model_copy(update={"subjects": not_joining(self.subjects, self._rehearsal().columns)})
 
     @property
     def marks(self) -> Marks:
@@ -253,20 +271,24 @@ class Study(Reading):
         own_files = [source.path for source in sources if source.path]
         return list(dict.fromkeys([*self.subjects.paths(), *own_files]))
 
+    def _narrowed(self) -> Where:
+        return {}
+
     def intake(self) -> Intake:
         columns = self.analysis.baseline_columns()
         complete = [*columns.modelled, *columns.grouping] if columns.missing == "drop" else []
         reading = {name: getattr(self, name) for name in Reading.model_fields}
-        return Intake(**reading, complete=complete)
+        intake = Intake(**reading, complete=complete, narrowed=self._narrowed())
+        return self._rehearsal().blind_intake(intake) if self.dummy_arms else intake
 
     def scopes(self) -> dict[str, "Scope"]:
         """The study as each analysis sees it: the endpoints, the primary one first, then `analyses`."""
         primary, *secondary = self.endpoints
-        scopes = [self._scope(name=primary, endpoint_name=primary, role="primary")]
+        scopes = [self._endpoint_scope(primary, "primary", self.analysis)]
         without_margin = self.analysis.model_copy(update={"margin": None})  # it is on the primary's scale
-        for name in secondary:
-            role = self.endpoints[name].role
-            scopes.append(self._scope(name=name, endpoint_name=name, role=role, analysis=without_margin))
+        scopes += [
+            self._endpoint_scope(name, self.endpoints[name].role, without_margin) for name in secondary
+        ]
         for name, entry in self.analyses.items():
             arms = entry.model_dump(include={"arm", "reference"}, exclude_none=True)
             named = self._scope(
@@ -280,9 +302,14 @@ class Study(Reading):
             scopes.append(named)
         return {scope.name: scope for scope in scopes}
 
+    def _endpoint_scope(self, name: str, role: str, inherited: Analysis) -> "Scope":
+        analysis = _analysis_of(name, self.endpoints[name], inherited)
+        analysis = analysis.in_edition(self.edition, has_arms=self.subjects.arm is not None)
+        return self._scope(name=name, endpoint_name=name, role=role, analysis=analysis)
+
     def _scope(self, **own: Any) -> "Scope":
         settings = dict(self) | {"whole_population": self.population} | own
-        return Scope.model_construct(**settings)
+        return Scope.model_construct(study_arm=self.subjects.arm, **settings)
 
     def by_cut(self) -> dict[str, "Study"]:
         """One study without cuts for each cut. A config without cuts gives itself, named by empty text."""
@@ -299,6 +326,25 @@ class Study(Reading):
         return Study.model_validate(study.model_dump())
 
 
+def _analysis_of(name: str, endpoint: Endpoint, analysis: Analysis) -> Analysis:
+    if endpoint.analysis is None:
+        return analysis
+    try:
+        return endpoint.analysis.applied_to(analysis)
+    except ValueError as error:
+        raise ValueError(f"with the keys of `endpoints.{name}.analysis`, {error}") from None
+
+
+def _inheriting(name: str, entry: Any, endpoints: dict[str, Endpoint], analysis: Analysis) -> Any:
+    """An entry as it was written, with the settings of its endpoint. Its mistakes are told later."""
+    if not isinstance(entry, dict):
+        return entry
+    chosen = tidy(str(entry.get("endpoint") or next(iter(endpoints), "")))
+    if chosen in endpoints:
+        analysis = _analysis_of(chosen, endpoints[chosen], analysis)
+    return with_inherited(name, entry, analysis)
+
+
 def _edition(info: ValidationInfo) -> int:
     return int(info.data.get("edition", 1))
 
@@ -313,6 +359,7 @@ class Scope(Study):
     name: str
     endpoint_name: str
     role: str
+    study_arm: str | None  # `subjects.arm`, before a named analysis replaced it
     whole_population: str  # before a named analysis narrows it
 
     @property
@@ -336,6 +383,8 @@ class Scope(Study):
         """Without the other endpoints, whose files need then not be read."""
         return self.model_copy(update={"endpoints": {self.endpoint_name: self.endpoint}})
 
-    def intake(self) -> Intake:
-        narrowed: Where = self.named.where if self.named else {}
-        return super().intake().model_copy(update={"narrowed": narrowed})
+    def _narrowed(self) -> Where:
+        return self.named.where if self.named else {}
+
+    def _arm_columns(self) -> list[str | None]:
+        return [self.study_arm, *super()._arm_columns()]

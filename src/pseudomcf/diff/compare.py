@@ -92,13 +92,14 @@ def _decisions(cut: StoredCut) -> dict[str, str]:
 
 def _side(cut: StoredCut) -> Side:
     config = cut.config
+    primary = cut.seen_by(cut.endpoints[0]).analysis
     return Side(
         name=cut.title,
         study=config.get("study", "Trial"),
         cutoff=config["cutoff"] or "",
         time_unit=config["time_unit"],
-        confidence=cut.analysis.confidence,
-        se=cut.analysis.se,
+        confidence=primary.confidence,
+        se=primary.se,
         marks=Marks(config.get("synthetic", False), bool(config.get("dummy_arms"))),
     )
 

@@ -73,6 +73,8 @@ def _flattened(values: Mapping[str, Any], parents: _Keys = ()) -> Iterator[tuple
         if keys == ("subjects", "join") and isinstance(value, list):
             joins = {str(place): join for place, join in enumerate(value, start=1)}
             yield from _flattened(joins, keys)
+        elif parents[:1] == ("endpoints",) and parents[2:] == ("analysis",) and value in (None, [], {}):
+            yield keys, "none"  # it replaces the study's value, unlike a key that is left out
         elif isinstance(value, dict):
             in_derived_column = len(parents) > 2 and parents[:2] == ("subjects", "derived")
             if in_derived_column and value:

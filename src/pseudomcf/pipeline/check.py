@@ -19,7 +19,7 @@ from pseudomcf.infer.trial import Trial, require_events, targets
 from pseudomcf.ingest.all_files import StudyData, ingest_study
 from pseudomcf.ingest.subjects.label_slips import review_labels
 from pseudomcf.report.catalogue import impossible_outputs
-from pseudomcf.review import describe_warnings, gather, not_estimated
+from pseudomcf.review import describe_warnings, gather, not_estimated, without_rows_told
 from pseudomcf.store.manifest import warn_of_other_config
 
 
@@ -50,23 +50,26 @@ def check_study(config: Path) -> Checked:
 
 
 def _check_cut(study: Study, base: Path, place: str, checked: Checked) -> None:
-    everyone = ingest_study(study, base)
+    primary = next(iter(study.scopes().values()))
+    everyone = ingest_study(primary, base)
+    of_study = [everyone.subjects.review, everyone.covariates.review]
     checked.summary.append(place + _sizes(study, everyone))
     reviews: dict[str, list[pd.DataFrame]] = {name: [] for name in study.scopes()}
     arms_of_each = []
     for name, scope in study.scopes().items():
         with checked.collecting(f"{place}{name}: "):
             data = everyone
-            if scope.named:
+            if scope.named or scope.analysis.baseline_columns() != primary.analysis.baseline_columns():
                 data = ingest_study(scope.alone(), base)
-                reviews[name] += [data.subjects.review, data.covariates.review]
+                read_again = (data.subjects.review, data.covariates.review)
+                reviews[name] += [without_rows_told(own, of_study) for own in read_again]
             arms_of_each.append(list(data.subjects.table["arm"].cat.categories))
             tables, derivation_review = derive_scope(scope, data)
             reviews[name].append(derivation_review)
             checked.summary.append(f"{place}{name}: {_description(scope, data, tables)}")
             trial = Trial.of_analysis(tables, scope.components, scope.time_unit)
             _check_analyses(scope, trial, reviews[name])
-    of_study = [everyone.subjects.review, everyone.covariates.review, review_labels(study, arms_of_each)]
+    of_study.append(review_labels(study, arms_of_each))
     review = gather(of_study, reviews, study.analyses)
     checked.warnings += [place + line for line in describe_warnings(review)]
 

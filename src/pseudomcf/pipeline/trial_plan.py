@@ -136,7 +136,14 @@ def _data_jobs(scope: Scope, checksums: Mapping[str, str]) -> Iterator[Job]:
 
 
 def _endpoint_settings(scope: Scope) -> dict[str, Any]:
-    only_shown: Any = {"label": True, "unit": True, "role": True, "components": _NO_LABELS}
+    only_shown: Any = {
+        "label": True,
+        "unit": True,
+        "role": True,
+        "analysis": True,
+        "details": True,
+        "components": _NO_LABELS,
+    }
     endpoint = scope.endpoint.model_dump(mode="json", exclude=only_shown)
     events = scope.model_dump(mode="json", include={"intercurrent"}, exclude={"intercurrent": _NO_LABELS})
     return {"endpoint": endpoint, "intercurrent": events["intercurrent"]}

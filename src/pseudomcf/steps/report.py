@@ -20,9 +20,11 @@ from pseudomcf.report.trial.cuts import cuts_document
 from pseudomcf.report.trial.look_decisions import decision_sentences
 from pseudomcf.report.trial.primary import sentences
 from pseudomcf.report.trial.results import Results
-from pseudomcf.review import count_findings, describe_warnings, gather
+from pseudomcf.review import count_findings, describe_warnings, gather, without_rows_told
 from pseudomcf.steps.documents import write_document, write_figures, write_outputs
 from pseudomcf.steps.task import Task
+
+_OF_SUBJECTS = ("ingest_subjects_review", "ingest_covariates_review")
 
 
 def review(task: Task) -> None:
@@ -31,11 +33,10 @@ def review(task: Task) -> None:
     arms = [list(tables.pop("follow_up")["arm"].unique()) for tables in found.values()]
     # What remains are reviews. The primary analysis's of the subjects are the whole study's.
     primary = next(iter(found.values()))
-    of_study = [
-        primary.pop("ingest_subjects_review", None),
-        primary.pop("ingest_covariates_review", None),
-        review_labels(study, arms),
-    ]
+    of_study = [primary.pop(name) for name in _OF_SUBJECTS if name in primary]
+    for tables in found.values():  # an analysis with other covariates reads the subjects again
+        tables |= {name: without_rows_told(tables[name], of_study) for name in _OF_SUBJECTS if name in tables}
+    of_study.append(review_labels(study, arms))
     by_analysis = {name: tables.values() for name, tables in found.items()}
     table = gather(of_study, by_analysis, study.analyses)
     task.write({"data_review": table})

@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from pseudomcf.config.named import NamedAnalysis
+from pseudomcf.config.overrides import merged
 from pseudomcf.errors import DataError
 from pseudomcf.store.manifest import MANIFEST, changed_files, read_manifest
 from pseudomcf.wording import file_name
@@ -47,20 +48,27 @@ class StoredCut:
         return reference
 
     def seen_by(self, name: str) -> "StoredCut":
-        """With the settings and the reference arm of a named analysis."""
+        """With the settings and the reference arm of one analysis."""
+        of_endpoint = merged(self.config.get("analysis", {}), self._endpoint_of(name).get("analysis") or {})
+        seen = replace(self, config={**self.config, "analysis": of_endpoint})
         if name not in self.named:
-            return self
-        entry = {"tau": self.analysis.tau} | self.named[name]  # an inherited tau may follow the cut's
+            return seen
+        entry = {"tau": seen.analysis.tau} | self.named[name]  # an inherited tau may follow the cut's
         subjects = dict(self.config["subjects"])
         if entry["reference"]:
             subjects["reference"] = entry["reference"]
         return replace(self, config={**self.config, "analysis": entry, "subjects": subjects})
 
     def is_first_only(self, analysis: str) -> bool:
+        return bool(self._endpoint_of(analysis).get("first_only"))
+
+    def _endpoint_of(self, analysis: str) -> Mapping[str, Any]:
+        """Its settings; none if only another run has the analysis."""
         endpoint = analysis
         if analysis in self.named:
             endpoint = self.named[analysis]["endpoint"] or self.endpoints[0]
-        return bool(self.config["endpoints"][endpoint].get("first_only"))
+        settings: Mapping[str, Any] = self.config["endpoints"].get(endpoint, {})
+        return settings
 
     @cached_property
     def analysis(self) -> NamedAnalysis:

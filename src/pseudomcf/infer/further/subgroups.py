@@ -102,9 +102,12 @@ def subgroup_tables(
     wanted: Sequence[Target],
     model: Model,
     names: Sequence[str],
-    shrinkage_scale: float,
+    shrinkage_scale: float | None,
 ) -> dict[str, pd.DataFrame]:
-    """The tables subgroups and subgroup_coefficients, from one model for each variable and target."""
+    """The tables subgroups and subgroup_coefficients, from one model for each variable and target.
+
+    Without a `shrinkage_scale`, nothing is shrunk.
+    """
     trial = estimator.trial
     require_contrast(trial, "subgroups")
     variables = [_Variable.of(trial, name, model) for name in names]
@@ -114,7 +117,7 @@ def subgroup_tables(
         outcome = estimator.at(target)
         # A difference spreads in proportion to the outcome's size; a log ratio has no unit.
         prior_scale = shrinkage_scale
-        if model.link != "log":
+        if prior_scale is not None and model.link != "log":
             prior_scale *= float(outcome.values.mean())
         for variable in variables:
             with_events = variable.with_events(trial, target)
@@ -140,7 +143,12 @@ def _require_events(trial: Trial, variable: _Variable, with_events: Indices, tar
 
 
 def _effects(
-    trial: Trial, variable: _Variable, with_events: Indices, fitted: Fit, model: Model, prior_scale: float
+    trial: Trial,
+    variable: _Variable,
+    with_events: Indices,
+    fitted: Fit,
+    model: Model,
+    prior_scale: float | None,
 ) -> Iterator[pd.DataFrame]:
     """A block for each arm but the reference, with a row for each level."""
     covariance = fitted.covariance(model.se)
@@ -155,9 +163,6 @@ def _effects(
         columns = variable.interaction_columns(arm)
         test = joint_test(fitted.estimate[columns], covariance[np.ix_(columns, columns)], fitted.df)
 
-        shrunk = shrink(effect, effect_covariance, prior_scale, model.confidence)
-        if ratio:
-            shrunk |= {name: np.exp(shrunk[name]) for name in ("estimate", "lower", "upper")}
         labels = {
             "arm": trial.arms[arm],
             "variable": variable.name,
@@ -172,9 +177,19 @@ def _effects(
             labels
             | effect_columns(effect, se, ratio, model.confidence, fitted.df)
             | {f"interaction_{name}": value for name, value in test.items()}
-            | {f"shrunk_{name}": values for name, values in shrunk.items()}
-            | {"prior_scale": prior_scale}
+            | _shrunk_columns(effect, effect_covariance, prior_scale, model)
         )
+
+
+def _shrunk_columns(
+    effect: Floats, covariance: Floats, prior_scale: float | None, model: Model
+) -> dict[str, Floats | float]:
+    if prior_scale is None:
+        return {}
+    shrunk = shrink(effect, covariance, prior_scale, model.confidence)
+    if model.link == "log":
+        shrunk |= {name: np.exp(shrunk[name]) for name in ("estimate", "lower", "upper")}
+    return {**{f"shrunk_{name}": values for name, values in shrunk.items()}, "prior_scale": prior_scale}
 
 
 def review_subgroups(table: pd.DataFrame) -> pd.DataFrame:
@@ -188,7 +203,7 @@ def review_subgroups(table: pd.DataFrame) -> pd.DataFrame:
             "thin_subgroup",
             "warning",
             f"In the subgroups of {name} ({', '.join(rows['level'].unique())}), an arm has fewer than "
-            f"{_FEW_WITH_EVENTS} subjects with events, so intervals, test and shrinkage are unreliable.",
+            f"{_FEW_WITH_EVENTS} subjects with events, so their results are unreliable.",
         )
         for name, rows in thin.groupby("variable", sort=False)
     )

@@ -21,7 +21,8 @@ def read_arms(population: Population) -> "pd.Categorical[Any]":
     settings = file.intake.subjects
     if file.intake.dummy_arms:
         file.remark("dummy_arms", "warning", f"{DUMMY_ARMS}.", remedy="Remove `dummy_arms` to unblind.")
-        return dummy_arms(population.subjects, file.intake.dummy_arms, settings.reference or "")
+        analysed = file.intake.analysed_arms
+        return dummy_arms(population.subjects, file.intake.dummy_arms, analysed, settings.reference or "")
     if settings.arm:
         return _from_column(population, settings.arm, settings.reference or "")
     return single_arm(population)

@@ -13,6 +13,7 @@ from pseudomcf.errors import DataError
 from pseudomcf.ingest.files.rows import Files, Rows
 from pseudomcf.ingest.subjects.added import check_added, open_source
 from pseudomcf.ingest.subjects.arms import read_arms, single_arm
+from pseudomcf.ingest.subjects.dummy_arms import in_analysed_arms
 from pseudomcf.ingest.subjects.exits import read_exits, read_withdrawals
 from pseudomcf.ingest.subjects.population import OR_LEAVE_OUT, Population, selected
 from pseudomcf.ingest.tables import SUBJECTS, Ingested
@@ -79,6 +80,7 @@ def _population(files: Files) -> tuple[Population, Floats]:
     check_added(files, population.rows, where={}, names=everyone.file.added)
     _review_selection(everyone, population)
     population = _narrowed(population, intake.narrowed)
+    population = in_analysed_arms(population)
     population, start = _started(population, intake)
     complete = _complete(population, intake.complete)
     if not complete.any():

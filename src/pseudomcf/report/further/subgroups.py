@@ -52,49 +52,55 @@ def _forest(results: Results) -> Figure:
         group = _heading(results, row)
         subjects = row["subjects"] + row["reference_subjects"]
         rows.append(Estimate.of(f"{level} (N = {subjects})", row, decimals, group))
-        rows.append(Estimate(f"{level}, shrunk", *_shrunk(row), decimals, group, shrunk=True))
-    caption = " ".join(
-        [
-            f"The treatment effect in each subgroup, {results.adjustment}. Diamond: the reported result. "
-            f"Squares: a subgroup's own estimate, with its {results.level} confidence interval. Rings: the "
-            "Bayesian shrinkage estimate, which borrows from the variable's other levels, with its credible "
-            "interval. Fewer events are taken to be better.",
-            *not_applied(results, strata=True),
-        ]
-    )
+        if results.analysis.shrinkage:
+            rows.append(Estimate(f"{level}, shrunk", *_shrunk(row), decimals, group, shrunk=True))
     title = f"{results.effect_name} ({results.level} interval)"
     compared = results.arm_label(results.compared[0]) if len(results.effects) == 1 else "the compared arm"
     favours = (compared, results.arm_label(results.reference))
     plot = Forest(rows, effect_scale(results), title, results.is_ratio, favours=favours)
-    return Figure(offers.FOREST.name, caption, plot)
+    return Figure(offers.FOREST.name, _caption(results), plot)
+
+
+def _caption(results: Results) -> str:
+    sentences = [
+        f"The treatment effect in each subgroup, {results.adjustment}. Diamond: the reported result.",
+        f"Squares: a subgroup's own estimate, with its {results.level} confidence interval.",
+    ]
+    if results.analysis.shrinkage:
+        sentences.append(
+            "Rings: the Bayesian shrinkage estimate, which borrows from the variable's other levels, with "
+            "its credible interval."
+        )
+    return " ".join([*sentences, "Fewer events are taken to be better.", *not_applied(results, strata=True)])
+
+
+def _row(results: Results, row: Record) -> Row:
+    cells = [
+        _level(results, row),
+        f"{row['with_events']}/{row['subjects']}",
+        f"{row['reference_with_events']}/{row['reference_subjects']}",
+        estimate_cell(row, results.effect_decimals),
+    ]
+    if results.analysis.shrinkage:
+        cells.append(with_interval(*_shrunk(row), results.effect_decimals))
+    return Row(cells, _heading(results, row))
 
 
 def _table(results: Results) -> Table:
-    rows = [
-        Row(
-            [
-                _level(results, row),
-                f"{row['with_events']}/{row['subjects']}",
-                f"{row['reference_with_events']}/{row['reference_subjects']}",
-                estimate_cell(row, results.effect_decimals),
-                with_interval(*_shrunk(row), results.effect_decimals),
-            ],
-            _heading(results, row),
-        )
-        for row in _rows(results)
-    ]
     compared = results.arm_label(results.compared[0]) if len(results.effects) == 1 else "Compared arm"
     counts = [f"{arm}\nn/N" for arm in (compared, results.arm_label(results.reference))]
-    header = columns(
-        "Subgroup", *counts, f"{results.effect_name} ({results.ci})", f"Shrunk ({results.level} CrI)"
-    )
-    notes = [results.definition, "n: subjects with events by then. CrI: credible interval.", TWO_SIDED]
+    titles = ["Subgroup", *counts, f"{results.effect_name} ({results.ci})"]
+    abbreviations = "n: subjects with events by then."
+    if results.analysis.shrinkage:
+        titles.append(f"Shrunk ({results.level} CrI)")
+        abbreviations += " CrI: credible interval."
+    notes = [results.definition, abbreviations, TWO_SIDED]
     notes += [results.adjustment_note, *not_applied(results, strata=True)]
     return Table(
         offers.EFFECTS.name,
         offers.EFFECTS.title,
-        header,
-        rows,
+        columns(*titles),
+        [_row(results, row) for row in _rows(results)],
         notes,
         results.select("subgroups"),
         folded=True,
@@ -103,12 +109,17 @@ def _table(results: Results) -> Table:
 
 def _methods(results: Results) -> str:
     analysis = results.analysis
-    unit = "on the log ratio" if results.is_ratio else "times the mean pseudo-value"
-    return (
+    text = (
         f"For {names(results, analysis.subgroups)}, one at a time, the variable's levels and their "
         "interactions with arm were added to the regression. The interaction test is Wald's F test with the "
-        f"{se_name(analysis.se)} covariance. For shrinkage, the effects in a variable's levels are normal "
-        "around a common mean with a flat prior, and their standard deviation has a half-normal prior of "
-        f"scale {plain(analysis.shrinkage_scale)} {unit}. Posterior means and equal-tailed intervals were "
+        f"{se_name(analysis.se)} covariance."
+    )
+    if not analysis.shrinkage:
+        return text
+    unit = "on the log ratio" if results.is_ratio else "times the mean pseudo-value"
+    return (
+        f"{text} For shrinkage, the effects in a variable's levels are normal around a common mean with a "
+        "flat prior, and their standard deviation has a half-normal prior of scale "
+        f"{plain(analysis.shrinkage_scale)} {unit}. Posterior means and equal-tailed intervals were "
         "computed by quadrature."
     )

@@ -1,10 +1,10 @@
 """The tables and figures of comparison.py."""
 
-from pseudomcf.report.offers import ARMS, OWN_ANALYSIS, Offer
+from pseudomcf.report.offers import ARMS, DETAILS, OWN_ANALYSIS, Offer
 
 PLACE = 120
 
-_NEEDS = [OWN_ANALYSIS, ARMS]
+_NEEDS = [OWN_ANALYSIS, DETAILS, ARMS]
 
 FOREST = Offer("Figure", "comparison", "Treatment effect by each method", _NEEDS)
 DIFFERENCES = Offer("Table", "comparison", "Difference by each method", _NEEDS)

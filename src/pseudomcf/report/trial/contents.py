@@ -113,9 +113,10 @@ def study_document(
         body.insert(0, decision_section(across, analyses))
     if characteristics := baseline.section(first):
         body.append(characteristics)
-    details = Section(first.heading, _built(first, _DETAILS))
+    details = Section(first.heading, _built(first, _DETAILS), _unshown_model(first))
     body.append(outline.place(first, details, _built(first, _APPENDIX)))
-    body += [_secondary(results, outline) for results in others if not results.study.named]
+    of_primary = list(outline.sections)
+    body += [_secondary(results, first, of_primary, outline) for results in others if not results.study.named]
 
     told = list(outline.sections)
     named_ones = [_named(results, analyses, told, outline) for results in others if results.study.named]
@@ -153,9 +154,26 @@ def _result(results: Results, fold_estimand: bool = False) -> list[Block]:
     return [_filed(results, block) for block in blocks]
 
 
-def _secondary(results: Results, outline: Outline) -> Section:
-    shown = Section(results.heading, [*_result(results), *_built(results, [curves])])
-    return outline.place(results, shown, _built(results, [*_DETAILS, *_APPENDIX]))
+def _unshown_model(results: Results) -> list[Paragraph]:
+    """Without `details` the regression has no section, but Methods still says how it was fitted."""
+    if results.estimated and not results.study.endpoint.details:
+        return regression.methods_text(results)
+    return []
+
+
+def _secondary(results: Results, first: Results, told: list[Section], outline: Outline) -> Section:
+    """If it has settings of its own, the methods that only it has stand under its name."""
+    result = _result(results)
+    over_time = _built(results, [curves])
+    details = _built(results, [*_DETAILS, *_APPENDIX])
+    own_methods = _unshown_model(results)
+    if results.study.endpoint.analysis or first.study.endpoint.analysis:
+        result = [*named.beside_the_primary(results, first), *result]
+        described = [Section("", [], own_methods), *over_time, *details]
+        own_methods = named.own_methods(results, described, told)
+        over_time = _without_methods(over_time)
+        details = _without_methods(details)
+    return outline.place(results, Section(results.heading, [*result, *over_time], own_methods), details)
 
 
 def _named(

@@ -1,9 +1,9 @@
-"""What sets a named analysis apart from its endpoint's own."""
+"""What sets a named analysis apart from its endpoint's own, and an endpoint's from the primary one."""
 
 from collections.abc import Iterator
 
 from pseudomcf.report.model import Paragraph, Section, methods_of
-from pseudomcf.report.trial.differences import differences, of_everything
+from pseudomcf.report.trial.differences import differences, of_everything, of_the_result
 from pseudomcf.report.trial.missing import dropped
 from pseudomcf.report.trial.reading import conditions
 from pseudomcf.report.trial.results import Results
@@ -14,6 +14,17 @@ def description(results: Results, endpoint: Results) -> Paragraph:
     if found := list(_differences(results, endpoint)):
         return Paragraph(f"{text} Where it differs from that endpoint's own: {'; '.join(found)}.")
     return Paragraph(f"{text} It has the same subjects and model as that endpoint's own.")
+
+
+def beside_the_primary(results: Results, first: Results) -> list[Paragraph]:
+    found = [
+        f"{difference.own}, instead of {difference.other}"
+        for difference in differences(results, first, of_the_result)
+        if difference.topic not in ("endpoint", "measure")  # its heading and its result give these
+    ]
+    if not found:
+        return []
+    return [Paragraph(f"Where its analysis differs from the primary one: {'; '.join(found)}.")]
 
 
 def _differences(results: Results, endpoint: Results) -> Iterator[str]:
