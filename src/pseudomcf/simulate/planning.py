@@ -101,7 +101,8 @@ def size_trial(plan: PowerPlan, listed: pd.DataFrame) -> Sizing:
 
 
 def _at_last_look(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[rows["look"] == rows["look"].max()][_CURVE].reset_index(drop=True)
+    is_last = rows["look"].eq(rows["look"].max())
+    return rows.loc[is_last, _CURVE].reset_index(drop=True)
 
 
 def _stopping_table(plan: PowerPlan, by_look: pd.DataFrame) -> pd.DataFrame:

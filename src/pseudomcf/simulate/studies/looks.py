@@ -55,12 +55,16 @@ def _follow(plan: PowerPlan, trials: Trials) -> Courses:
     return follow_looks(plan, trials, ["adjusted"])["adjusted"]
 
 
+def _at_any_look(rejects: Flags) -> Flags:
+    return np.asarray(rejects.any(axis=1))
+
+
 def _errors(trials: Trials, rng: np.random.Generator) -> Iterator[tuple[str, str, Flags]]:
     """For each design and test, the trials in which a true hypothesis is rejected."""
     all_events = {design: _follow(plan, trials) for design, plan in _DESIGNS.items()}
     for design, courses in all_events.items():
-        yield design, "spending", courses.first_crossings().any(axis=1)
-        yield design, "each look at the full level", (courses.z >= _FULL_LEVEL_Z).any(axis=1)
+        yield design, "spending", _at_any_look(courses.first_crossings())
+        yield design, "each look at the full level", _at_any_look(courses.z >= _FULL_LEVEL_Z)
 
     is_severe = rng.random(len(trials.event_time)) < _SEVERE_SHARE
     is_treated = trials.active[trials.event_subject % len(trials.active)]
@@ -73,7 +77,7 @@ def _errors(trials: Trials, rng: np.random.Generator) -> Iterator[tuple[str, str
         yield "The first false, the second true", method, errs
     shown_with_first = fewer_events.first_crossings() & (severe.z >= _FULL_LEVEL_Z)
     test = "the second at the full level, when the first is shown"
-    yield "The first false, the second true", test, shown_with_first.any(axis=1)
+    yield "The first false, the second true", test, _at_any_look(shown_with_first)
 
 
 def _familywise_errors(family: Sequence[Courses], true: list[int]) -> dict[str, Flags]:
