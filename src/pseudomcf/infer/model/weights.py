@@ -83,10 +83,10 @@ def _arms_table(estimator: PseudoValueEstimator, wanted: Sequence[Target], confi
     averaging = in_arm / sizes[:, None]
 
     def block(target: Target) -> pd.DataFrame:
-        values, through_weights, _ = estimator.at(target)
-        assert through_weights is not None
-        means = averaging @ values
-        parts = averaging * (values - means[trial.arm]) + through_weights(averaging)
+        outcome = estimator.at(target)
+        assert outcome.through_weights is not None
+        means = averaging @ outcome.values
+        parts = averaging * (outcome.values - means[trial.arm]) + outcome.through_weights(averaging)
         columns = wald(means, np.linalg.norm(parts, axis=1), confidence)
         return pd.DataFrame({"arm": trial.arms, "subjects": sizes} | columns).drop(columns="p_value")
 
