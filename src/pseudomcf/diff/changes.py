@@ -36,6 +36,7 @@ class AnalysisChanges:
     """Times and estimates are in the new time unit. An analysis that one side lacks has only estimates."""
 
     name: str
+    title: str  # its label, with the name
     kind: str  # "Endpoint", or "Analysis" if it is a named one
     old: Side
     new: Side

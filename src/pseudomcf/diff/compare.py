@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from pseudomcf.config.names import Names
 from pseudomcf.diff.changes import AnalysisChanges, Change, Changes, CutChanges, Side
 from pseudomcf.diff.estimates import compare_estimates
 from pseudomcf.diff.events import changed_events
@@ -60,7 +61,7 @@ def _compare_cut(name: str, old: StoredCut, new: StoredCut) -> CutChanges:
         subject_counts=(len(before), len(after)),
         settings=changed_settings(old, new),
         files=changed_inputs(old, new),
-        subjects=changed_subjects(before, after),
+        subjects=_changed_subjects(before, after, new.names),
         covariates=_changed_covariates(old, new),
         analyses=[_compare_analysis(one, old.seen_by(one), new.seen_by(one)) for one in analyses],
         decisions=_changed_decisions(old, new),
@@ -72,22 +73,36 @@ def _changed_covariates(old: StoredCut, new: StoredCut) -> pd.DataFrame:
     found = [changed_covariates(old.covariates(old.endpoints[0]), new.covariates(new.endpoints[0]))]
     found += [changed_covariates(old.covariates(name), new.covariates(name)) for name in new.named]
     keys = ["subject", "covariate"]
-    return pd.concat(found).drop_duplicates(keys).sort_values(keys)
+    changed = pd.concat(found).drop_duplicates(keys).sort_values(keys)
+    return changed.assign(covariate=changed["covariate"].map(new.names.column))
+
+
+def _changed_subjects(before: pd.DataFrame, after: pd.DataFrame, names: Names) -> pd.DataFrame:
+    changed = changed_subjects(before, after)
+    for arm in ("arm_old", "arm_new"):
+        changed[arm] = changed[arm].map(names.label, na_action="ignore")
+    return changed
 
 
 def _changed_decisions(old: StoredCut, new: StoredCut) -> list[Change] | None:
-    before = _decisions(old)
-    after = _decisions(new)
+    before = _decisions(old, new.names)
+    after = _decisions(new, new.names)
     if not before and not after:
         return None
     return changed_values(before, after)
 
 
-def _decisions(cut: StoredCut) -> dict[str, str]:
+def _decisions(cut: StoredCut, names: Names) -> dict[str, str]:
     if not cut.config.get("testing"):
         return {}
     tested = cut.table("", "summary").dropna(subset="decision")
-    return {f"{row['analysis']}, arm {row['arm']}:": row["decision"] for row in tested.to_dict("records")}
+    decisions = {}
+    for row in tested.to_dict("records"):
+        arm = names.label(row["arm"])
+        if arm != row["arm"]:
+            arm += f" ({row['arm']})"  # two arms may share a label
+        decisions[f"{names.analysis_with_name(row['analysis'])}, arm {arm}:"] = row["decision"]
+    return decisions
 
 
 def _side(cut: StoredCut) -> Side:
@@ -110,10 +125,12 @@ def _compare_analysis(name: str, old: StoredCut, new: StoredCut) -> AnalysisChan
     old_events = _events(old, name)
     new_events = _events(new, name)
     is_named = name in old.named or name in new.named
+    names = new.names if name in new.analyses else old.names
     nothing = pd.DataFrame({"change": []})
     changes = partial(
         AnalysisChanges,
         name=name,
+        title=names.analysis_with_name(name),
         kind="Analysis" if is_named else "Endpoint",
         old=_side(old),
         new=_side(new),
@@ -138,11 +155,13 @@ def _compare_analysis(name: str, old: StoredCut, new: StoredCut) -> AnalysisChan
     if relabelled:
         factor = 1.0
     ends["old"] *= factor
+    events = changed_events(_converted(old_events, factor), new_events, ends, day)
+    events["component"] = events["component"].map(partial(names.component, new.endpoint_of(name)))
     return changes(
         status="",
-        subjects=changed_subjects(before, after) if is_named else nothing,
+        subjects=_changed_subjects(before, after, new.names) if is_named else nothing,
         follow_up=changed_follow_up(_converted(before, factor), after, SAME_DAYS * day),
-        events=changed_events(_converted(old_events, factor), new_events, ends, day),
+        events=events,
         estimates=compare_estimates(old, new, name, factor),
         relabelled=relabelled,
     )

@@ -6,14 +6,15 @@ from typing import Any
 
 import pandas as pd
 
+from pseudomcf.config.names import Names
 from pseudomcf.diff.changes import ESTIMATE_TABLES, MAIN_TABLES
-from pseudomcf.diff.further import further_estimate
+from pseudomcf.diff.further import arm_title, further_estimate, further_label
 from pseudomcf.diff.subjects import SIDES
 from pseudomcf.infer.decisions.reported import reported_result
 from pseudomcf.store.results import StoredCut
 from pseudomcf.wording import estimand_abbreviation, method_name
 
-_KEYS = ["table", "estimand", "tau", "label", "is_regression"]
+_KEYS = ["table", "estimand", "tau", "name", "is_regression"]
 _REGRESSIONS = ("unadjusted", "adjusted", "satterthwaite", "marginal")
 _VALUES = ["estimate", "se", "lower", "upper", "p_value"]
 _ROUNDING = 1e-9  # a smaller relative difference is no change
@@ -32,6 +33,7 @@ def compare_estimates(old: StoredCut, new: StoredCut, analysis: str, factor: flo
     interval_moved = (_shift(both, "lower").abs() > noise) | (_shift(both, "upper").abs() > noise)
     p_value_moved = _shift(both, "p_value").abs() > _ROUNDING
     compared = both.assign(
+        label=both["label_new"].fillna(both["label_old"]),
         estimand_name=[_estimand_name(estimand, old, new, analysis) for estimand in both["estimand"]],
         spread=_spread(both),
         primary=both["primary_old"].eq(True) | both["primary_new"].eq(True),
@@ -66,7 +68,7 @@ def _estimand_name(estimand: str, old: StoredCut, new: StoredCut, analysis: str)
 
 
 def _estimates_table(cut: StoredCut, analysis: str, factor: float) -> pd.DataFrame:
-    table = pd.DataFrame(_estimates(cut, analysis, factor), columns=[*_KEYS, *_VALUES, "primary"])
+    table = pd.DataFrame(_estimates(cut, analysis, factor), columns=[*_KEYS, *_VALUES, "label", "primary"])
     table = table.astype(dict.fromkeys(["tau", *_VALUES], float))
     return table.reset_index(names="position")
 
@@ -81,12 +83,16 @@ def _estimates(cut: StoredCut, analysis: str, factor: float) -> Iterator[dict[An
             if not _is_compared(cut, table, row):
                 continue
             if table in MAIN_TABLES:
-                estimate = row | {"label": _label(cut, table, row)} | _converted(cut, table, row, factor)
+                estimate = row | _converted(cut, table, row, factor)
+                label = _label
             else:
-                estimate = further_estimate(cut, table, row, factor)
+                estimate = further_estimate(row, factor)
+                label = further_label
             tau = row.get("tau", math.nan) * factor
             yield estimate | {
                 "table": table,
+                "name": label(cut, table, row, Names({})),  # rows pair by it, whatever their labels
+                "label": label(cut, table, row, cut.names),
                 "is_regression": _is_regression(table, row),
                 "tau": float(f"{tau:.10g}"),  # so that it pairs after a change of unit
                 "primary": reported.include(table, row),
@@ -115,17 +121,18 @@ def _is_arm_term(term: str) -> bool:
     return term.startswith("arm[")
 
 
-def _label(cut: StoredCut, table: str, row: dict[Any, Any]) -> str:
+def _label(cut: StoredCut, table: str, row: dict[Any, Any], names: Names) -> str:
+    reference = names.label(cut.reference or "")
     if table == "arms":
-        return f"Arm {row['arm']}"
+        return arm_title(row["arm"], names)
     if table != "coefficients":
-        return f"Arm {row['arm']} vs {cut.reference}: {method_name(row['method']).lower()}"
+        return f"{arm_title(row['arm'], names)} vs {reference}: {method_name(row['method']).lower()}"
     model = row["model"].capitalize()
     if cut.analysis.link == "log":
         model += ", log link"
     if _is_arm_term(row["term"]):
-        return f"{model}: {row['term']} vs {cut.reference}"
-    return f"{model}: {row['term']}"
+        return f"{model}: {names.term(row['term'])} vs {reference}"
+    return f"{model}: {names.term(row['term'])}"
 
 
 def _converted(cut: StoredCut, table: str, row: dict[Any, Any], factor: float) -> dict[str, float]:

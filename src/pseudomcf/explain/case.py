@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from pseudomcf.config.names import Names
 from pseudomcf.config.study import Scope
 from pseudomcf.derive.limits import Limit
 from pseudomcf.derive.result import Derived
@@ -39,6 +40,7 @@ class Case:
     def __init__(self, name: str, scope: Scope, derived: Derived, review: pd.DataFrame) -> None:
         self.name = name
         self.scope = scope
+        self.names = Names.of(scope)
         self.derived = derived
         self.standing = derived.standing
         self.subject: Row = self.standing.subjects.loc[name].to_dict()  # with what came after the cut-off
@@ -53,6 +55,9 @@ class Case:
         if component is None:
             return rows
         return rows[rows["component"] == component]
+
+    def component_label(self, name: str) -> str:
+        return self.names.component(self.scope.endpoint_name, name)
 
     @property
     def ends_at_first_event(self) -> bool:

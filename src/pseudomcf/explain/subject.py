@@ -9,6 +9,7 @@ from typing import TypeVar
 import pandas as pd
 
 from pseudomcf.config.loader import load_config
+from pseudomcf.config.names import Names
 from pseudomcf.config.study import Scope, Study
 from pseudomcf.config.text import nearest, tidy
 from pseudomcf.derive.scope import derive_and_review
@@ -35,7 +36,7 @@ def explain_subject(config: Path, subject: str, analysis: str | None, cut: str |
     review = combine([data.subjects.review, data.covariates.review, derived.review])
     findings = _findings(review[review["subject"] == subject])
 
-    setting = f"analysis {scope.name}"
+    setting = f"analysis {Names.of(scope).analysis_with_name(scope.name)}"
     if cut:
         setting += f", cut {cut}"
     names = list(data.subjects.table["subject"])
@@ -52,7 +53,7 @@ def explain_subject(config: Path, subject: str, analysis: str | None, cut: str |
     case.require_all_told()
     if scope.subjects.arm:
         kind = "dummy arm" if scope.marks.dummy_arms else "arm"
-        setting = f"{kind} {case.subject['arm']}, {setting}"
+        setting = f"{kind} {case.names.label(case.subject['arm'])}, {setting}"
     start: date | None = None if pd.isna(case.subject["start"]) else case.subject["start"].date()
     heading = f"Subject {subject}, {setting}"
     return Explanation(
@@ -86,24 +87,23 @@ def _chosen(choices: Mapping[str, Choice], name: str | None, lacks: str) -> tupl
 
 
 def _tracks(case: Case, scope: Scope) -> list[Track]:
-    def title(name: str, label: str | None) -> str:
-        return label or scope.labels.get(name, name)
-
     endpoint = scope.endpoint
-    tracks = [records_track(case, title(scope.endpoint_name, endpoint.label))] if endpoint.records else []
+    tracks = [records_track(case, case.names.analysis(scope.endpoint_name))] if endpoint.records else []
     for name, component in endpoint.components.items():
         tell = scale_track if component.progression else occurrence_track
-        tracks.append(tell(case, name, title(name, component.label)))
+        tracks.append(tell(case, name, case.component_label(name)))
     if endpoint.confirmation.relapses:
         tracks.append(relapse_track(case))
-    for name, event in scope.intercurrent.items():
-        tracks.append(intercurrent_track(case, name, title(name, event.label)))
+    for name in scope.intercurrent:
+        tracks.append(intercurrent_track(case, name, case.names.intercurrent(name)))
     return tracks
 
 
 def _summary(case: Case) -> str:
     events = case.events.to_dict("records")
-    alike = Counter(f"{event['component']} at {moment(event['time'])}" for event in events)
+    alike = Counter(
+        f"{case.component_label(event['component'])} at {moment(event['time'])}" for event in events
+    )
     each = [event if count == 1 else f"{event} ({count} times)" for event, count in alike.items()]
     had = f"{counted(len(events), 'event')}: {', '.join(each)}" if events else "No event"
     if case.ends_at_first_event:

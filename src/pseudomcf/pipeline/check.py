@@ -10,6 +10,7 @@ import pandas as pd
 from pseudomcf.analyses.registry import rehearse, wanted_by
 from pseudomcf.config.analysis import Analysis
 from pseudomcf.config.loader import load_config
+from pseudomcf.config.names import Names
 from pseudomcf.config.study import Scope, Study
 from pseudomcf.derive.scope import derive_scope
 from pseudomcf.errors import AnalysisError, PseudomcfError
@@ -66,7 +67,8 @@ def _check_cut(study: Study, base: Path, place: str, checked: Checked) -> None:
             arms_of_each.append(list(data.subjects.table["arm"].cat.categories))
             tables, derivation_review = derive_scope(scope, data)
             reviews[name].append(derivation_review)
-            checked.summary.append(f"{place}{name}: {_description(scope, data, tables)}")
+            title = Names.of(study).analysis_with_name(name)
+            checked.summary.append(f"{place}{title}: {_description(scope, data, tables)}")
             trial = Trial.of_analysis(tables, scope.components, scope.time_unit)
             _check_analyses(scope, trial, reviews[name])
     of_study.append(review_labels(study, arms_of_each))
@@ -117,7 +119,9 @@ def _counts(scope: Scope, tables: dict[str, pd.DataFrame]) -> str:
 
 def _sizes(study: Study, data: StudyData) -> str:
     arms = data.subjects.table["arm"]
-    counts = ", ".join(f"{arm} {count}" for arm, count in arms.value_counts(sort=False).items())
+    names = Names.of(study)
+    sizes = arms.value_counts(sort=False)
+    counts = ", ".join(f"{names.label(str(arm))} {count}" for arm, count in sizes.items())
     if study.marks.dummy_arms:
         counts = f"dummy arms: {counts}"
     return f"{len(arms)} subjects ({counts})"

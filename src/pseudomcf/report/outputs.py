@@ -55,7 +55,7 @@ def _without_body(number: str, entry: Entry, analyses: Mapping[str, Results]) ->
     if results:
         return replace(sheet, subtitle=results.heading, facts=[("Population", results.population)])
     if entry.name == summary_offers.TABLE.name:
-        return replace(sheet, facts=[("Population", "as listed")])
+        return replace(sheet, facts=[("Population", summary.population(analyses.values()))])
     return sheet
 
 

@@ -94,15 +94,20 @@ class StoredCut:
     def covariates(self, analysis: str) -> pd.DataFrame:
         """By subject, from the analysis data sets; no columns if the results have none."""
         data = self._published(analysis, _SUBJECT_DATA)
-        variables = self._published(analysis, _VARIABLES)
-        if not (data and variables):
+        if not (data and self._published(analysis, _VARIABLES)):
             return pd.DataFrame()
         content = json.loads(data.read_bytes())
         rows = pd.DataFrame(content["rows"], columns=[column["name"] for column in content["columns"]])
-        described = pd.read_csv(variables, dtype="str", keep_default_na=False)
-        covariates = described[(described["dataset"] == "ADFU") & (described["role"] == "covariate")]
+        covariates = self._covariate_variables(analysis)
         values = rows.set_index("USUBJID")[list(covariates["variable"])]
         return values.set_axis(list(covariates["source"]), axis="columns")  # under the input's own names
+
+    def _covariate_variables(self, analysis: str) -> pd.DataFrame:
+        variables = self._published(analysis, _VARIABLES)
+        if not variables:
+            return pd.DataFrame()
+        described = pd.read_csv(variables, dtype="str", keep_default_na=False)
+        return described[(described["dataset"] == "ADFU") & (described["role"] == "covariate")]
 
     def _published(self, analysis: str, file: str) -> Path | None:
         name = PurePosixPath(self.name, analysis, file).as_posix()

@@ -37,6 +37,8 @@ def read_covariates(
     """
     analysed_names = [*columns.modelled, *columns.grouping]
     names = [*analysed_names, *companions(intake)]
+    if not intake.dummy_arms:  # else one of these may be the real arm
+        names += intake.narrowed
     files = Files(intake, base, [*names, *map(numeric_version, analysed_names)])
     with files.log.collecting():
         table = covariates_table(files, columns, subjects)

@@ -62,7 +62,7 @@ def _overview(cut: CutChanges) -> list[Block]:
     rows = []
     for analysis in cut.analyses:
         for record in summary.primary_records(analysis.estimates):
-            group = f"{analysis.name}: {summary.quantity(record, cut)}{_own_levels(analysis, cut)}"
+            group = f"{analysis.title}: {summary.quantity(record, cut)}{_own_levels(analysis, cut)}"
             compares_arms = record["table"] != "arms"
             rows.append(Row(_estimate_cells(record), group, strong=compares_arms))
 
@@ -104,7 +104,7 @@ def _analysis(analysis: AnalysisChanges, cut: CutChanges) -> Section:
 
     kind = f"{analysis.kind} {analysis.status}" if analysis.status else analysis.kind
     facts = _paragraphs(summary.analysis_facts(analysis, cut))
-    return Section(f"{kind}: {analysis.name}", facts + _filled(tables))
+    return Section(f"{kind}: {analysis.title}", facts + _filled(tables))
 
 
 def _filled(tables: Iterable[Table]) -> list[Block]:

@@ -25,7 +25,7 @@ def summary_lines(changes: Changes) -> Iterator[str]:
         yield f"New: {describe_side(cut.new)}"
         yield from (f"{topic}: {text}" for topic, text in cut_facts(cut))
         for analysis in cut.analyses:
-            heading = f"{analysis.kind} {analysis.name}"
+            heading = f"{analysis.kind} {analysis.title}"
             if analysis.status:
                 heading += f" ({analysis.status})"
             yield heading

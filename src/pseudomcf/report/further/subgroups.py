@@ -90,10 +90,10 @@ def _table(results: Results) -> Table:
     compared = results.arm_label(results.compared[0]) if len(results.effects) == 1 else "Compared arm"
     counts = [f"{arm}\nn/N" for arm in (compared, results.arm_label(results.reference))]
     titles = ["Subgroup", *counts, f"{results.effect_name} ({results.ci})"]
-    abbreviations = "n: subjects with events by then."
+    abbreviations = f"n/N: subjects with an event by {results.time}, of all in the subgroup."
     if results.analysis.shrinkage:
         titles.append(f"Shrunk ({results.level} CrI)")
-        abbreviations += " CrI: credible interval."
+        abbreviations += " Shrunk: the Bayesian shrinkage estimate. CrI: credible interval."
     notes = [results.definition, abbreviations, TWO_SIDED]
     notes += [results.adjustment_note, *not_applied(results, strata=True)]
     return Table(

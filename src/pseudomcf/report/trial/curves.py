@@ -79,10 +79,12 @@ def section(results: Results) -> Section:
         shade_title=f"Area under the curve to {results.time} ({area.unit})" if has_areas else "",
     )
     name = capitalised(height.full_name)
-    shown = f"{name} by arm" if len(curves) > 1 else name
+    shown = name if height.first_only else f"{name} ({height.abbreviation})"
+    if results.compared:
+        shown += " by arm"
     caption = f"{shown}, with pointwise {results.level} confidence bands."
     if has_areas:
-        caption += f" The shaded areas below it are the unadjusted {area.quantity}."
+        caption += f" The shaded areas below it are the unadjusted {area.quantity}. {area.definition}"
     if results.analysis.censoring_covariates:
         caption += " The curves are not weighted for censoring."
     return Section(name, [Figure(offers.MCF.name, caption, plot)], methods_text(results))

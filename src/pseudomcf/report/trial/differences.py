@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pseudomcf.config.editions import in_force
 from pseudomcf.labels import ARM
 from pseudomcf.numbers import plain
-from pseudomcf.report.trial.estimand import strategy_names
+from pseudomcf.report.trial.estimand import strategy_phrase
 from pseudomcf.report.trial.results import Results
 from pseudomcf.wording import listed, se_name
 
@@ -73,11 +73,7 @@ def outline(results: Results) -> Words:
 
 
 def _strategies(results: Results) -> Words:
-    words = {}
-    for name in results.study.intercurrent:
-        event = results.intercurrent_label(name)
-        words[f"strategy for {name}"] = f"{strategy_names(results, name)} strategy for {event}"
-    return words
+    return {f"strategy for {name}": strategy_phrase(results, name) for name in results.study.intercurrent}
 
 
 def _covariates(results: Results) -> Words:

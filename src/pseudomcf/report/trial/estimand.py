@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from pseudomcf.config.strategies import Strategy
+from pseudomcf.config.strategies import Strategy, heeded
 from pseudomcf.numbers import counted, plain
 from pseudomcf.report.model import Column, Paragraph, Row, Table
 from pseudomcf.report.trial import estimand_offers as offers
@@ -41,7 +41,8 @@ def statement(results: Results) -> Table:
         ("Summary measure", _summary_measure(results)),
     ]
     columns = [Column("Attribute", numeric=False), Column("Definition", numeric=False)]
-    return Table(offers.STATEMENT.name, offers.STATEMENT.title, columns, [Row(cells) for cells in attributes])
+    rows = [Row(cells) for cells in attributes]
+    return Table(offers.STATEMENT.name, offers.STATEMENT.title, columns, rows, [results.definition])
 
 
 def _treatments(results: Results) -> str:
@@ -66,8 +67,17 @@ def strategies_of(results: Results, name: str) -> list[Strategy]:
     return results.analysis.strategies.get(name, ["treatment_policy"])
 
 
-def strategy_names(results: Results, name: str) -> str:
+def _strategy_names(results: Results, name: str) -> str:
     return listed(strategy.replace("_", " ") for strategy in strategies_of(results, name))
+
+
+def strategy_phrase(results: Results, name: str) -> str:
+    return f"{_strategy_names(results, name)} strategy for {results.intercurrent_label(name)}"
+
+
+def strategy_notes(results: Results) -> list[str]:
+    """For a table of results that stands without its estimand."""
+    return [f"{capitalised(strategy_phrase(results, name))}." for name in heeded(results.analysis.strategies)]
 
 
 def _intercurrent(results: Results) -> Iterator[tuple[str, str]]:
@@ -85,7 +95,7 @@ def _handling(results: Results, name: str) -> str:
     source = results.study.intercurrent[name]
     strategies = strategies_of(results, name)
     effects = listed(_EFFECTS[strategy] for strategy in strategies)
-    text = f"{capitalised(strategy_names(results, name))}: {effects}"
+    text = f"{capitalised(_strategy_names(results, name))}: {effects}"
     if "composite" in strategies and source.weight != 1:
         weight = f"in {source.weight}" if isinstance(source.weight, str) else plain(source.weight)
         text += f" (weight {weight})"

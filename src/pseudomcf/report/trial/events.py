@@ -12,7 +12,7 @@ from pseudomcf.report.trial import events_offers as offers
 from pseudomcf.report.trial.reading import NOT_AT_RISK
 from pseudomcf.report.trial.results import UNADJUSTED, Record, Results
 from pseudomcf.report.trial.tables import columns
-from pseudomcf.report.trial.terminal import DEATH, UNNAMED
+from pseudomcf.report.trial.terminal import UNNAMED
 from pseudomcf.wording import capitalised
 
 
@@ -49,7 +49,7 @@ def _exposure(results: Results) -> Table:
     ]
     if results.first_only:
         notes.append("Only a subject's first event counts, and their follow-up ends with it.")
-    if results.terminal_events and results.terminal_label not in (DEATH, UNNAMED):
+    if results.terminal_events and results.terminal_label != UNNAMED:
         notes.append(f"Terminal event: {results.terminal_label}.")
     return Table(offers.EXPOSURE.name, offers.EXPOSURE.title, header, rows, notes, data)
 

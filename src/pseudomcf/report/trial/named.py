@@ -31,7 +31,7 @@ def _differences(results: Results, endpoint: Results) -> Iterator[str]:
     own = results.study
     usual = endpoint.study
     if own.named and own.named.where:
-        yield f"its subjects are those where {conditions(own, own.named.where, results.label)}"
+        yield f"its subjects are those where {conditions(own, own.named.where, results.names)}"
     elif dropped(results) != dropped(endpoint):
         counts = f"{len(dropped(results))} here and {len(dropped(endpoint))} there"
         yield f"its subjects, as missing covariates leave out {counts}"

@@ -9,6 +9,7 @@ from pseudomcf.numbers import fixed, p_phrase
 from pseudomcf.report.model import Block, Column, Paragraph, Row, Table
 from pseudomcf.report.trial import primary_offers as offers
 from pseudomcf.report.trial import rate_model
+from pseudomcf.report.trial.estimand import strategy_notes
 from pseudomcf.report.trial.results import UNADJUSTED, Record, Results
 from pseudomcf.report.trial.tables import columns, effect_cells, estimate_cell
 from pseudomcf.report.trial.testing import margin_section, margin_sentence
@@ -189,7 +190,7 @@ def _header(results: Results, name: str) -> list[Column]:
 def _notes(results: Results) -> list[str]:
     analysis = results.analysis
     effect = results.effect_name.lower()
-    notes = [results.definition, "CI: confidence interval."]
+    notes = [results.definition, "CI: confidence interval.", *strategy_notes(results)]
     if not results.effects:
         notes.append(UNADJUSTED)
     else:

@@ -3,6 +3,7 @@
 from pseudomcf.numbers import ABSENT, fixed, p_phrase, with_percent
 from pseudomcf.report.model import Column, Paragraph, Row, Table
 from pseudomcf.report.trial import primary_offers as offers
+from pseudomcf.report.trial.estimand import strategy_notes
 from pseudomcf.report.trial.reading import NOT_AT_RISK
 from pseudomcf.report.trial.regression import coding
 from pseudomcf.report.trial.results import RATIO_DECIMALS, Record, Results
@@ -95,7 +96,7 @@ def _notes(results: Results) -> list[str]:
     if results.rate_model == "negative_binomial":
         dispersion = fixed(results.tables["model_ratios"]["dispersion"].iloc[0], RATIO_DECIMALS)
         notes.append(f"The dispersion is k = {dispersion}, where a count of mean m has the variance m + km².")
-    return [*notes, *_caveats(results)]
+    return [*notes, *strategy_notes(results), *_caveats(results)]
 
 
 def _caveats(results: Results) -> list[str]:

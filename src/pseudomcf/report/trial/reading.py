@@ -2,10 +2,12 @@
 
 import json
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from pseudomcf.config.base import Comparison, Condition, Where
 from pseudomcf.config.derived import Derivation
 from pseudomcf.config.endpoints import Component
+from pseudomcf.config.names import Names
 from pseudomcf.config.records import Records
 from pseudomcf.config.sources import DummyArms, Source
 from pseudomcf.config.study import Study
@@ -17,6 +19,7 @@ from pseudomcf.wording import file_name, listed
 _QUOTED = set(Source.model_fields) - {"path", "where", "input_time_unit", "partial_dates"}
 NOT_AT_RISK = "A subject is not at risk during an episode, nor while a further event would join it."
 
+_AS_IN_THE_FILE = Names({})
 _PARTIAL_DATES = {
     rule: f"the {rule} day of their month or year, or the nearest day in it that keeps the subject's start, "
     "events and end of follow-up in order"
@@ -29,14 +32,13 @@ def _quoted_settings(section: Source | Study) -> list[str]:
     return [f"{name}: {json.dumps(value, ensure_ascii=False)}" for name, value in given.items()]
 
 
-def conditions(study: Study, where: Where, label: Callable[[str], str] = str) -> str:
-    """`label` gives what a column is called."""
+def conditions(study: Study, where: Where, names: Names = _AS_IN_THE_FILE) -> str:
     clauses = []
     for column, condition in where.items():
         if column.casefold() == study.subjects.id.casefold():
             clauses.append(f"{column} is {_on_identifier(condition)}")
         else:
-            clauses.append(f"{label(column)} is {_on_values(condition)}")
+            clauses.append(f"{names.column(column)} is {_on_values(condition, partial(names.level, column))}")
     return listed(clauses)
 
 
@@ -52,16 +54,15 @@ def _on_identifier(condition: Condition) -> str:
     return listed(parts)
 
 
-def _on_values(condition: Condition) -> str:
+def _on_values(condition: Condition, label: Callable[[str], str]) -> str:
+    def spelled(value: str) -> str:
+        return label(value) or "empty"
+
     if isinstance(condition, Comparison):
-        return condition.worded(_spelled)
+        return condition.worded(spelled)
     if not condition:
         return "nothing"
-    return listed(map(_spelled, condition), "or")
-
-
-def _spelled(value: str) -> str:
-    return value or "empty"
+    return listed(map(spelled, condition), "or")
 
 
 def record_kinds(study: Study, records: Records) -> Iterator[str]:

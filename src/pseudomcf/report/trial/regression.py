@@ -11,6 +11,8 @@ from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.report.trial.tables import at_each_tau, cells_with_error, columns
 from pseudomcf.wording import capitalised, listed, se_name
 
+_SD = "SD: standard deviation of the covariate."
+
 
 def section(results: Results) -> Section:
     blocks: list[Block] = [*at_each_tau(results, _table)]
@@ -88,7 +90,7 @@ def _forest(results: Results) -> Figure:
     if results.effects:
         caption += " A diamond marks the reported result."
     if results.rows("terms", kind="standardized"):
-        caption += " SD: standard deviation of the covariate."
+        caption += f" {_SD}"
     title = f"{results.effect_name} ({results.ci})"
     key = "* p < 0.05, ** p < 0.01, *** p < 0.001"
     return Figure(
@@ -104,8 +106,10 @@ def _table(results: Results) -> Table:
         titles = [f"Ratio ({results.ci})", "SE of logarithm"]
         notes.append("Coefficients are exponentiated, so the intercept is a mean and the others are ratios.")
     notes.append(
-        f"Intervals (CI) and two-sided p-values use t on {coefficients[0]['df']} degrees of freedom."
+        f"Confidence intervals (CI) and two-sided p-values use t on {coefficients[0]['df']} degrees of freedom."
     )
+    if results.rows("terms", kind="standardized"):
+        notes.append(_SD)
     rows = [
         Row([row["label"], *cells_with_error(row, row["decimals"])], strong=row["kind"] == "arm")
         for row in coefficients

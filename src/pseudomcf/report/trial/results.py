@@ -83,7 +83,7 @@ class Results:
         named = self.study.named
         if not named or not named.where or named.population:
             return self.study.population
-        return f"{self.study.whole_population}, where {conditions(self.study, named.where, self.label)}"
+        return f"{self.study.whole_population}, where {conditions(self.study, named.where, self.names)}"
 
     @property
     def analysis(self) -> Analysis:

@@ -1,6 +1,6 @@
 """Every analysis of the plan in one table and one forest plot."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -17,7 +17,7 @@ from pseudomcf.report.trial.order import rank
 from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.report.trial.tables import estimate_cell, gathered
 from pseudomcf.report.trial.testing import testing_section
-from pseudomcf.wording import capitalised
+from pseudomcf.wording import capitalised, listed
 
 if TYPE_CHECKING:
     from pseudomcf.report.canvas import Canvas
@@ -125,16 +125,23 @@ def _table(summary: pd.DataFrame, lines: list[_Line]) -> Table:
     if testing:
         columns += [Column("Adjusted\np-value"), Column("Decision", numeric=False)]
 
-    of_rows = dict.fromkeys(note for line in lines for note in _notes(line))
+    problems = dict.fromkeys(_problem(line) for line in lines if not line.estimated)
     notes = [
         f"Unless a row says otherwise: {'; '.join(usual.values())}.",
         *definitions,
         "CI: confidence interval.",
-        *of_rows,
+        *problems,
+        *_margins(lines),
         _multiplicity(primary, has_margin=summary.dropna(subset="decision")["margin"].notna().any()),
     ]
-    facts = [("Population", "as listed")]
+    facts = [("Population", population(line.results for line in lines))]
     return Table(offers.TABLE.name, offers.TABLE.title, columns, rows, notes, summary, facts=facts)
+
+
+def population(analyses: Iterable[Results]) -> str:
+    """For the heading of what shows them all."""
+    populations = {results.population for results in analyses}
+    return populations.pop() if len(populations) == 1 else "as given for each analysis"
 
 
 def _definitions(lines: list[_Line]) -> list[str]:
@@ -190,16 +197,26 @@ def _decision_cells(line: _Line, testing: Testing) -> list[str]:
     return [p_value(row["adjusted_p_value"]), decision]
 
 
-def _notes(line: _Line) -> Iterator[str]:
+def _problem(line: _Line) -> str:
     results, row = line
-    if not results.estimated:
-        yield f"{results.title} was not estimated. {row['problem']}"
-    elif not line.estimated:
-        yield f"{results.title}, {line.compared}, was not estimated. {row['problem']}"
-    if pd.notna(row["margin_p_value"]):
+    what = f"{results.short_title}, {line.compared}," if results.estimated else results.short_title
+    return f"{what} was not estimated. {row['problem']}"
+
+
+def _margins(lines: list[_Line]) -> Iterator[str]:
+    """A note for each analysis that was tested against a margin."""
+    by_analysis: dict[str, list[_Line]] = {}
+    for line in lines:
+        if pd.notna(line.row["margin_p_value"]):
+            by_analysis.setdefault(line.results.name, []).append(line)
+    for own in by_analysis.values():
+        results, row = own[0]
+        tests = [
+            f"{p_phrase(line.row['margin_p_value'])} ({results.arm_label(line.row['arm'])})" for line in own
+        ]
         yield (
-            f"{results.title}, {line.compared}: against the non-inferiority margin of "
-            f"{plain(row['margin'])}, one-sided {p_phrase(row['margin_p_value'])}."
+            f"{results.short_title}: against the non-inferiority margin of {plain(row['margin'])}, "
+            f"one-sided {listed(tests)}."
         )
 
 
@@ -255,8 +272,9 @@ def _figure(lines: list[_Line]) -> Figure:
         plots.append(plot)
     caption = (
         f"The estimate of each analysis, with its confidence interval: of the {primary.quantity} for "
-        f"{primary.title}, unless the row says otherwise. A diamond marks the reported primary result."
+        f"{primary.title}, unless the row says otherwise. A diamond marks the reported primary result. "
     )
+    caption += " ".join(_definitions([_primary(lines), *lines]))
     return Figure(offers.FIGURE.name, caption, _Stacked(plots))
 
 
