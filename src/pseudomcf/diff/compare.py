@@ -156,7 +156,7 @@ def _compare_analysis(name: str, old: StoredCut, new: StoredCut) -> AnalysisChan
         factor = 1.0
     ends["old"] *= factor
     events = changed_events(_converted(old_events, factor), new_events, ends, day)
-    events["component"] = events["component"].map(partial(names.component, new.endpoint_of(name)))
+    events["component"] = events["component"].map(partial(names.component, new.endpoint_name(name)))
     return changes(
         status="",
         subjects=_changed_subjects(before, after, new.names) if is_named else nothing,

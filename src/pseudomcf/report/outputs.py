@@ -8,7 +8,7 @@ from pseudomcf.config.study import Study
 from pseudomcf.report.catalogue import Entry, catalogue
 from pseudomcf.report.model import Document, Figure, Table, find, in_folder
 from pseudomcf.report.rtf import Sheet
-from pseudomcf.report.trial import listing_offers, summary_offers
+from pseudomcf.report.trial import listing_offers, summary, summary_offers
 from pseudomcf.report.trial.listing import events_listing
 from pseudomcf.report.trial.results import Results
 from pseudomcf.review import NOT_ESTIMATED, combine

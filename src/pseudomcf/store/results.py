@@ -62,12 +62,24 @@ class StoredCut:
     def is_first_only(self, analysis: str) -> bool:
         return bool(self._endpoint_of(analysis).get("first_only"))
 
+    @cached_property
+    def names(self) -> Names:
+        """The covariates' labels in their file are known from the analysis data sets."""
+        file_labels = {}
+        for analysis in self.analyses:
+            for row in self._covariate_variables(analysis).to_dict("records"):
+                if row["label"] != row["source"]:
+                    file_labels[fold(row["source"])] = row["label"]
+        return Names(self.config, file_labels)
+
+    def endpoint_name(self, analysis: str) -> str:
+        if analysis in self.named:
+            return str(self.named[analysis]["endpoint"] or self.endpoints[0])
+        return analysis
+
     def _endpoint_of(self, analysis: str) -> Mapping[str, Any]:
         """Its settings; none if only another run has the analysis."""
-        endpoint = analysis
-        if analysis in self.named:
-            endpoint = self.named[analysis]["endpoint"] or self.endpoints[0]
-        settings: Mapping[str, Any] = self.config["endpoints"].get(endpoint, {})
+        settings: Mapping[str, Any] = self.config["endpoints"].get(self.endpoint_name(analysis), {})
         return settings
 
     @cached_property

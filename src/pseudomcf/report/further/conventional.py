@@ -54,7 +54,7 @@ def _row(results: Results, row: Record) -> Row:
 
 
 def _effects(results: Results) -> Table:
-    data = results.tables["conventional"]
+    data = results.select("conventional")
     analysis = results.analysis
     models = ["cox"] if results.first_only else [name for name in _METHODS if name != "log_rank"]
     extent = "Over the whole of follow-up."
@@ -77,7 +77,7 @@ def _effects(results: Results) -> Table:
 
 
 def _counts(results: Results) -> Table:
-    data = results.tables["first_events"]
+    data = results.select("first_events")
     rows = [
         Row(
             [

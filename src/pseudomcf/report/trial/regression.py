@@ -105,9 +105,8 @@ def _table(results: Results) -> Table:
     if results.is_ratio:
         titles = [f"Ratio ({results.ci})", "SE of logarithm"]
         notes.append("Coefficients are exponentiated, so the intercept is a mean and the others are ratios.")
-    notes.append(
-        f"Confidence intervals (CI) and two-sided p-values use t on {coefficients[0]['df']} degrees of freedom."
-    )
+    freedom = coefficients[0]["df"]
+    notes.append(f"Confidence intervals (CI) and two-sided p-values use t on {freedom} degrees of freedom.")
     if results.rows("terms", kind="standardized"):
         notes.append(_SD)
     rows = [
