@@ -43,7 +43,10 @@ def test_the_documented_rule_gives_the_arms(tmp_path):
 
 def test_the_allocation_holds_and_seeds_are_independent():
     subjects, allocation = [f"S{i:05}" for i in range(12000)], {"c": 3, "a": 1, "b": 2}
-    one, other = (dummy_arms(subjects, DummyArms(allocation=allocation, seed=seed), "c") for seed in (1, 2))
+    itself = {arm: arm for arm in sorted(allocation)}
+    one, other = (
+        dummy_arms(subjects, DummyArms(allocation=allocation, seed=seed), itself, "c") for seed in (1, 2)
+    )
     assert list(one.categories) == ["c", "a", "b"]
     assert list(one.value_counts() / 12000) == pytest.approx([3 / 6, 1 / 6, 2 / 6], abs=0.015)
     assert (one == other).mean() == pytest.approx((9 + 1 + 4) / 36, abs=0.015)
@@ -72,6 +75,33 @@ def test_the_list_that_the_arm_is_made_from_need_not_exist(tmp_path):
     assert (list(record["inputs"]), record["seeds"]) == (["subjects.csv", "records.csv"], {"dummy_arms": 7})
 
 
+DOSES = {"allocation": {"control": 1, "low": 1, "high": 1}}
+POOLS = {"control": "control", "low": "any", "high": "any"}
+POOLING = {"levels": {"control": "control", "any": ["low", "high"]}}
+BY_CODE = {
+    "TRT": {"recode": "CODE", "levels": {"control": 0, "low": 10, "high": 20}},
+    "POOL": {"recode": "CODE", "levels": {"control": 0}, "other": "any"},
+}
+
+
+@pytest.mark.parametrize(
+    ("subjects", "named", "expected"),
+    [
+        ({"derived": {"POOL": {"recode": "TRT", **POOLING}}}, {"arm": "POOL"}, POOLS),
+        ({"derived": {"TRT": {"recode": "CODE", **POOLING}}}, {}, POOLS),
+        ({"derived": BY_CODE}, {"arm": "POOL"}, POOLS),
+        ({"derived": BY_CODE}, {"where": {"CODE": {"below": 20}}}, {"control": "control", "low": "low"}),
+        ({"where": {"TRT": ["control", "high"]}}, {}, {"control": "control", "high": "high"}),
+    ],
+)
+def test_recodes_and_conditions_apply_to_the_dummy_arms(tmp_path, subjects, named, expected):
+    """The files have no column of arms, so reading one would fail."""
+    drawn = arms_of(blind_study(tmp_path, dummy_arms=DOSES))
+    config = blind_study(tmp_path, subjects, dummy_arms=DOSES, analyses={"a": named}, cuts={"one": {}})
+    assert arms_of(config, cut="one", endpoint="a").to_dict() == drawn.map(expected).dropna().to_dict()
+
+
+DOSED = {"recode": "TRT", "levels": {"no": "control", "yes": "active"}}
 RECODED = {"recode": "CODE", "levels": ["control", "active"]}
 
 
@@ -86,7 +116,15 @@ RECODED = {"recode": "CODE", "levels": ["control", "active"]}
         ({}, {"analysis": {"tau": 3, "covariates": "TRT"}}, "`analysis` reads TRT"),
         ({}, {"analysis": {"tau": 3, "within": "TRT"}}, "`arm` means the dummy arm"),
         ({}, {"analyses": {"a": {"arm": "ACT"}, "b": {"subgroups": "ACT"}}}, "`analyses.b` reads ACT"),
-        ({}, {"analyses": {"a": {"where": {"TRT": "active"}}}}, "`analyses.a.where` reads TRT"),
+        ({}, {"analyses": {"a": {"where": {"TRT": "Active"}}}}, "`analyses.a.where` reads TRT"),
+        ({}, {"analyses": {"a": {"where": {"TRT": {"above": 1}}}}}, "`analyses.a.where` reads TRT"),
+        ({}, {"analyses": {"a": {"where": {"TRT": "active"}}}}, "'control' of a is not in.*gives active"),
+        ({"derived": {"on": DOSED}}, {"analysis": {"tau": 3, "covariates": "on"}}, "`analysis` reads on"),
+        (
+            {},
+            {"endpoints": {"e": {"records": RECORDS, "analysis": {"strata": "TRT"}}}},
+            "e.analysis` reads TRT",
+        ),
         ({}, {"endpoints": {"e": {"records": RECORDS | {"weight": "TRT"}}}}, "`endpoints.e` reads TRT"),
         ({}, {"intercurrent": {"i": {"time": "t", "where": {"TRT": "a"}}}}, "`intercurrent.i` reads TRT"),
         ({"arm": "STUDYID"}, {"edition": 2}, "`edition` reads STUDYID"),
@@ -104,7 +142,7 @@ def test_what_would_read_the_real_arms_is_refused(tmp_path, subjects, settings, 
 
 def test_an_empty_reference_arm_asks_for_another_seed():
     with pytest.raises(DataError, match="Choose another `dummy_arms"):
-        dummy_arms(["A", "B"], DummyArms(allocation={"rare": 1, "common": 1e6}), "rare")
+        dummy_arms(["A", "B"], DummyArms(allocation={"rare": 1, "common": 1e6}), {"common": "common"}, "rare")
 
 
 def test_a_data_sets_label_keeps_both_marks_within_40_characters():

@@ -53,7 +53,9 @@ def with_files(value: Any, files: dict[str, str]) -> Any:
         fields = {name: with_files(inner, files) for name, inner in value}
         if fields.get("path") in files:
             fields["path"] = files[fields["path"]]
-        return value.model_copy(update=fields)
+        # A key that stays as it is must stay unset, if it was.
+        changed = {name: new for name, new in fields.items() if new != getattr(value, name)}
+        return value.model_copy(update=changed)
     if isinstance(value, dict):
         return {key: with_files(inner, files) for key, inner in value.items()}
     if isinstance(value, list):

@@ -14,6 +14,7 @@ import pandas as pd
 from pseudomcf.arrays import Floats
 from pseudomcf.config.analysis import RateModel
 from pseudomcf.errors import AnalysisError
+from pseudomcf.estimate.newton import NoSolutionError
 from pseudomcf.infer.conventional.follow_up import FollowUp
 from pseudomcf.infer.design import Design, without_redundant
 from pseudomcf.infer.intervals import ratio_row
@@ -70,7 +71,15 @@ def fit_ratios(follow_up: FollowUp, method: RateModel, model: str, design: Desig
     if reference in eventless:
         raise AnalysisError(f"the reference arm, {reference}, has no events.")
     effects = _effects(design, follow_up.stratum_indicators, arms)
-    rates = follow_up.fit(method, effects.matrix)
+    try:
+        rates = follow_up.fit(method, effects.matrix)
+    except NoSolutionError as error:
+        terms = error.terms([*effects.names, *follow_up.stratum_indicators.names])
+        raise AnalysisError(
+            f"the effect of {terms} is too large to compute, as it orders the events almost perfectly or "
+            "has an extreme value.",
+            "Remove it from `covariates`, or transform it.",
+        ) from error
 
     of_arms = slice(len(arms))
     of_covariates = slice(len(arms), None)

@@ -12,8 +12,10 @@ from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.units import DAYS_IN
 from pseudomcf.wording import file_name
 
-_WHICH = "Every event within follow-up is listed, whether before or after the truncation time."
-_PROGRESSION = "The time is that of the onset. Change: from the reference value to the value at onset."
+_WHICH = "Every event within follow-up is listed, also those after any truncation time."
+_PROGRESSION = (
+    "A progression has the time and rows of its onset. Change: from the reference value to that at onset."
+)
 
 
 def events_listing(results: Results) -> Table:
@@ -79,9 +81,10 @@ def _confirmed(event: Record, decimals: int) -> str:
 
 def _source(event: Record) -> str:
     noun = "rows" if "," in event["rows"] else "row"
-    parts = [f"{file_name(event['file'])} {noun} {event['rows']}"]
+    own = f"{file_name(event['file'])} {noun} {event['rows']}"
+    parts = []
     if event["reference_rows"]:
         parts.append(f"reference {event['reference_rows']}")
     if event["confirmation_rows"]:
         parts.append(f"confirmation {event['confirmation_rows']}")
-    return "; ".join(parts)
+    return "\n".join(filter(None, [own, "; ".join(parts)]))
