@@ -156,3 +156,11 @@ def test_without_censoring_ghosh_lin_is_the_ratio_of_mean_counts():
 def test_without_deaths_ghosh_lin_is_lwyy():
     found = effects(RECORDS.replace({"status": {2: 0}}), covariates=["age"]).loc["low"]
     pd.testing.assert_frame_equal(found.loc["ghosh_lin"], found.loc["lwyy"])
+
+
+def test_a_fit_that_runs_off_names_the_covariate():
+    """Among those with events it orders the first ones perfectly, and in the others it is extreme."""
+    first = RECORDS[RECORDS.status == 1].groupby("subject").time.min().reindex(SUBJECTS.subject).to_numpy()
+    subjects = SUBJECTS.assign(marker=np.where(np.isnan(first), -1e3, np.exp(-10 * first)))
+    with pytest.warns(UserWarning, match="Cox model .* the effect of marker is too large"):
+        effects(subjects=subjects, covariates=["age", "marker"])

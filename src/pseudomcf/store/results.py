@@ -11,7 +11,9 @@ from typing import Any
 import pandas as pd
 
 from pseudomcf.config.named import NamedAnalysis
+from pseudomcf.config.names import Names
 from pseudomcf.config.overrides import merged
+from pseudomcf.config.text import fold
 from pseudomcf.errors import DataError
 from pseudomcf.store.manifest import MANIFEST, changed_files, read_manifest
 from pseudomcf.wording import file_name
