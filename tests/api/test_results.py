@@ -52,9 +52,9 @@ def test_results_print_the_reports_opening_and_the_reported_rows(tmp_path):
     results = write_results(tmp_path)
     assert " ".join(repr(results).split()) == (
         "A & B Synthetic data. Fewer flares (p < 0.05). Caution. Few. "
-        "cut analysis role arm estimand tau scale estimate (CI) p_value "
-        "early flare primary Active mcf 3 difference -1.00 (-2.00, 0.00) 0.0400 "
-        "final flare primary Active mcf 3 difference -2.00 (-3.00, -1.00) 0.0400 "
+        "cut analysis role arm method estimand tau scale estimate (CI) p_value "
+        "early flare primary Active regression mcf 3 difference -1.00 (-2.00, 0.00) 0.0400 "
+        "final flare primary Active regression mcf 3 difference -2.00 (-3.00, -1.00) 0.0400 "
         f"Report: {tmp_path / 'report.html'}"
     )
     assert "Fewer flares (p &lt; 0.05)." in results._repr_html_()

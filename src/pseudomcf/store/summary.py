@@ -26,6 +26,7 @@ def _reported_rows(cut: StoredCut, endpoint: str) -> pd.DataFrame:
     return rows.assign(
         analysis=endpoint,
         endpoint=endpoint,
+        method="regression",
         role="primary" if endpoint == cut.endpoints[0] else "secondary",
         population=cut.config["population"],
         subjects=len(follow_up),
