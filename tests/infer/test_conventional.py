@@ -31,7 +31,8 @@ def test_stratified_models_are_those_of_r():
 
 def test_the_negative_binomial_model_is_that_of_mass_and_ignores_weights():
     records = RECORDS.assign(weight=np.resize([1, 3], len(RECORDS)))
-    row = effects(records).loc["low", "negative_binomial", "unadjusted"]
+    with pytest.warns(UserWarning, match="whatever its weight"):
+        row = effects(records).loc["low", "negative_binomial", "unadjusted"]
     assert row[["log", "log_se", "dispersion"]].tolist() == pytest.approx(
         [-0.390813643, 0.158562886, 0.138108567]
     )
