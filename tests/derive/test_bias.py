@@ -46,7 +46,7 @@ def test_leaving_within_the_days_warns_with_both_estimates(tmp_path, recwarn):
     given = (tmp_path, people, flares, endpoint, ON_TREATMENT)
     stop = {"stop": {"time": "last", "days_after": 30}}
     config = write(*given, intercurrent=stop)
-    both = r"The MCF at 250 is 1 \(Placebo\) and 1 \(Drug\), against 0.8 \(Placebo\) and 0.5 \(Drug\) if"
+    both = r"The MCF at 250 days is 1 \(Placebo\) and 1 \(Drug\), against 0.8 \(Placebo\) and 0.5 \(Drug\) if"
     with pytest.warns(UserWarning, match=both + r".*`past_end: at_end` under `intercurrent.stop`"):
         load_trial(config)
 

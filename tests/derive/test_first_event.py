@@ -95,7 +95,7 @@ def test_the_warnings_of_bias_count_no_first_event_as_a_terminal_one():
     """Of four subjects, two have the event and one dies."""
     times, terminal = np.array([1.0, 1.0, 2.0, 4.0]), np.array([True, True, True, False])
     cohort = Cohort.from_arrays(times, terminal, np.array([0, 1]), times[:2], np.ones(2))
-    primary = Primary("mcf", 3, first_only=True)
+    primary = Primary("mcf", 3, first_only=True, time_unit="years")
     found = by_arm(cohort, pd.Series(list("AAAA")), primary)
     assert found.loc["A", ["estimate", "risk"]].tolist() == [0.5, 0.25]
-    assert primary.name == "risk at 3"
+    assert primary.name == "risk at 3 years"

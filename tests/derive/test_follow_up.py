@@ -180,7 +180,7 @@ def lagging(leavers):
 
 def test_the_lag_warns_when_an_estimate_moves_by_over_two_percent(write):
     (message,) = warned(write(lagging(3), {}))
-    assert f"MCF at 300 is {10 / 102:.4g} (A) and 0 (B), against {10 / 99:.4g} (A) and 0 (B)" in message
+    assert f"MCF at 300 days is {10 / 102:.4g} (A) and 0 (B), against {10 / 99:.4g} (A) and 0 (B)" in message
     assert "Add `follow_up: confirmable`" in message
     assert warned(write(lagging(1), {})) == []
     for value in ("confirmable", "last_assessment"):
@@ -232,7 +232,7 @@ def test_deaths_after_the_survivors_are_censored_warn(write, cutoff):
     assert "terminal event by 300 is 1, against 0.2 with the censored followed" in message
     assert warned(write(people, rule, cutoff, analysis={"tau": 276})) == []
     (message,) = warned(write(people, {}, cutoff))
-    assert "MCF at 276 is 0, against 0 if" in message
+    assert "MCF at 276 days is 0, against 0 if" in message
 
 
 @pytest.mark.parametrize("rule", [SAFE, SAFE | {"terminal_within": 98}])

@@ -107,7 +107,7 @@ def test_reduction_in_standard_error(se):
 def test_no_events_and_no_events_before_tau():
     with pytest.raises(pseudomcf.AnalysisError, match=r"There are no events\."):
         compare(RECORDS[RECORDS.status != 1])
-    with pytest.raises(pseudomcf.AnalysisError, match=r"no events before tau = 1; the first is at 2"):
+    with pytest.raises(pseudomcf.AnalysisError, match=r"no events before tau = 1\. The first is at 2"):
         compare(RECORDS[(RECORDS.status != 1) | (RECORDS.time == 2)], tau=1)
 
 

@@ -32,7 +32,7 @@ def test_the_critical_value_lies_between_its_exact_extremes():
 
 def test_the_curve_needs_events_in_each_arm():
     records = without_events(RECORDS, SUBJECTS[SUBJECTS.arm == "low"])
-    with pytest.raises(pseudomcf.AnalysisError, match=r"`effect_curve` needs 10 .* arm low has 0"):
+    with pytest.raises(pseudomcf.AnalysisError, match=r"over time needs 10 .* arm low has 0"):
         pseudomcf.effect_curve(records, SUBJECTS, tau=3, **BASE)
 
 

@@ -92,7 +92,7 @@ def test_short_and_empty_replicates_are_kept_and_counted():
     rows = [(s, 0.5, 1) for s in range(5)] + [(s, 1 if s < 5 else 0.7, 0) for s in range(8)]
     trial = records_of(*rows), pd.DataFrame({"subject": range(8), "arm": list("aaaabbbb")})
     with pytest.warns(
-        UserWarning, match="ends before tau|has no events|Fewer than|Censoring differs"
+        UserWarning, match="ends too early|has no events|Fewer than|Censoring differs"
     ) as caught:
         row = plain(trial, bootstrap=1000).loc["b", "nonparametric", "ratio"]
     assert sum("bootstrap replicates" in str(one.message) for one in caught) == 2

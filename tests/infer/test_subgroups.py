@@ -46,7 +46,7 @@ def test_subgroups_that_cannot_be_estimated_are_named():
         subgroups(records, subgroups="sex", scale="ratio")
     with pytest.warns(UserWarning, match=r"subgroups of sex \(M\)"):
         subgroups(records, subgroups="sex", within=["arm", "sex"])
-    with pytest.raises(pseudomcf.AnalysisError, match="lists age, which needs 2 to 50 levels"):
+    with pytest.raises(pseudomcf.AnalysisError, match="age needs 2 to 50 levels"):
         subgroups(subgroups="age")
     with pytest.raises(TypeError, match="'strata' is not an argument"):
         subgroups(strata="sex")

@@ -92,5 +92,5 @@ def test_an_arm_whose_pooled_pseudo_values_have_no_logarithm_is_told_the_remedy(
     records = records_of(*exits, ("C", 2, 1), ("D", 2.99, 1))
     subjects = pd.DataFrame({"subject": list("ABCDEF"), "arm": list("aaabbb")})
     options = MEAN | {"reference": "a", "tau": 3}
-    with pytest.raises(pseudomcf.AnalysisError, match=r"Arm b .* set `within: \[arm\]`"):
+    with pytest.raises(pseudomcf.AnalysisError, match=r"Arm b .* Set `within: \[arm\]`"):
         pseudomcf.coefficients(records, subjects, **options)

@@ -108,7 +108,7 @@ def test_too_few_deaths_give_a_note_and_no_warning():
     results = results_of(study_of({"tau": [3, 0.3]}), RECORDS, SUBJECTS)
     assert set(results.tables["with_survival"].tau) == {3}
     assert list(results.tables["with_survival_review"].severity) == ["note"]
-    assert "left out at tau = 0.3. It needs 5 terminal events in each arm" in section(results).blocks[-1].text
+    assert "left out at 0.3 years. It needs 5 terminal events in each arm" in section(results).blocks[-1].text
     with pytest.raises(pseudomcf.AnalysisError, match="needs 5 terminal events"):
         pseudomcf.with_survival(RECORDS, SUBJECTS, tau=0.3, reference="control")
     with pytest.raises(pseudomcf.AnalysisError, match="and terminal events"):

@@ -11,7 +11,7 @@ def messages(folder, labels):
 def test_labels_must_name_something(folder):
     assert messages(folder, {"A": "Placebo", "age": "Age", "c": "Relapse", "e": "Endpoint"}) == []
     (message,) = messages(folder, {"AGE": "Age"})
-    assert "has AGE, which is no arm" in message
+    assert "for AGE, which is no arm" in message
     assert "Did you mean age?" in message
 
 

@@ -199,7 +199,7 @@ def test_the_advice_for_cnsr_makes_the_event_terminal(folder):
         folder.study(records, source={"time": "AVAL", "status": "cnsr"})
     assert folder.warnings(records, source=FIRST_EVENT) == []
     review = review_of(folder, records, source=FIRST_EVENT | {"terminal": []})
-    assert "too high unless that event is `terminal` too" in review["message"].item()
+    assert "too high. In that case, make that event `terminal` too" in review["message"].item()
 
 
 @pytest.mark.parametrize(
@@ -252,17 +252,19 @@ def test_a_level_that_a_where_removed_is_not_said_never_to_occur(folder):
     subjects = subjects_with("x", "a", "b") + "3,B,2015-01-01,2016-01-01,c\n"
     layout = {
         "where": {"id": [1, 2]},
-        "derived": {"y": {"recode": "x", "levels": ["a", "b", "c", "d"]}},
+        "derived": {"y": {"recode": "x", "levels": ["a", "b", "c", "d", "e"]}},
         "withdrew": {"where": {"x": ["a", "c"]}},
         "terminal": {"where": {"x": "c"}},
     }
     review = review_of(folder, EVENTS, subjects, layout=layout).query("kind != 'not_selected'")
+    left_out = "The plan lists 'c', which occurs only in rows that are left out."
     assert review[["severity", "message"]].to_numpy().tolist() == [
-        ["note", "`subjects.derived.y` lists 'c', which occurs only in rows that are left out."],
-        ["warning", "`subjects.derived.y` lists 'd', which never occurs."],
+        ["note", f"{left_out} See `subjects.derived.y`."],
+        ["warning", "The plan lists 'd' and 'e', which occur in no row. See `subjects.derived.y`."],
         [
             "warning",
-            "`subjects.terminal.where` matches no row of those in use, so there are no terminal events.",
+            "The conditions match no row of those in use, so there are no terminal events. "
+            "Check `subjects.terminal.where`.",
         ],
-        ["note", "`subjects.withdrew.where` lists 'c', which occurs only in rows that are left out."],
+        ["note", f"{left_out} See `subjects.withdrew.where`."],
     ]

@@ -21,7 +21,7 @@ def test_problems_of_the_model_and_of_tau_come_together(tmp_path):
     done = CliRunner().invoke(main, ["check", str(config)])
     assert done.exit_code == 1
     assert "Covariate one is constant" in done.stderr
-    assert "flare: tau = 9 lies past" in done.stderr
+    assert "flare: 9 years lies past" in done.stderr
 
 
 def test_a_tau_too_early_and_one_too_late_come_together(tmp_path):
@@ -30,8 +30,8 @@ def test_a_tau_too_early_and_one_too_late_come_together(tmp_path):
     pd.read_csv(file).query("status != 1 or time > 1").to_csv(file, index=False)
     done = CliRunner().invoke(main, ["check", str(config)])
     assert "2 problems found" in done.stderr
-    assert "no events before tau = 0.5" in done.stderr
-    assert "tau = 9 lies past" in done.stderr
+    assert "no events before 0.5 years" in done.stderr
+    assert "9 years lies past" in done.stderr
 
 
 def test_the_further_analyses_are_checked_together(tmp_path):
@@ -39,7 +39,19 @@ def test_the_further_analyses_are_checked_together(tmp_path):
     done = CliRunner().invoke(main, ["check", str(config)])
     assert "2 problems found" in done.stderr
     assert "needs at least 2 subjects with age" in done.stderr
-    assert "`subgroups` lists start, which needs 2 to 50 levels and has 1" in done.stderr
+    assert "For subgroups, start needs 2 to 50 levels and has 1" in done.stderr
+
+
+def test_a_bad_file_hides_no_problem_of_the_analyses_that_do_not_read_it(tmp_path):
+    endpoints = {
+        "flare": {"records": {"path": "records.csv", "time": "time", "status": "status"}},
+        "fall": {"components": {"fall": {"path": "records.csv", "time": "when"}}},
+    }
+    analyses = {"women": {"where": {"gender": "F"}}}
+    config = write_study(tmp_path, endpoints=endpoints, analyses=analyses, analysis={"tau": 9})
+    done = CliRunner().invoke(main, ["check", str(config)])
+    assert "3 problems found" in done.stderr
+    assert all(cause in done.stderr for cause in ("when", "gender", "flare: 9 years lies past"))
 
 
 def test_a_single_arm_cannot_be_permuted(tmp_path):
@@ -54,7 +66,7 @@ def test_slips_in_the_config_are_warned_of_and_counted(tmp_path):
     settings = {"analysis": {"tau": 3, "survival": False}, "labels": {"agee": "Age", "active": "control"}}
     config = write_study(tmp_path, **settings)
     printed = execute(config)
-    assert "`labels` has agee" in printed
+    assert "A label was given for agee" in printed
     assert "both shown as control" in printed
     copy = shutil.copy(config, tmp_path / "copy.yaml")
     done = CliRunner().invoke(main, ["check", str(copy)])

@@ -170,9 +170,21 @@ def test_the_summary_and_an_analysis_that_cannot_be_estimated(run):
     assert summary.role.tolist() == ["primary", "sensitivity", "supplementary", "sensitivity", "sensitivity"]
     assert summary.estimate["flare"] == pytest.approx(least_squares(SUBJECTS, "HC1").params[1])
     assert summary.problem.notna().tolist() == [False] * 4 + [True]
-    assert "tau = 9 lies past" in summary.problem["too_late"]
-    assert printed.count("Warning: too_late: Not estimated. tau = 9 lies past the last follow-up") == 1
+    assert "9 years lies past" in summary.problem["too_late"]
+    assert printed.count("Warning: too_late: Not estimated. 9 years lies past the last follow-up") == 1
     assert not (results / "too_late/comparison.parquet").exists()
+
+
+def test_only_the_terminal_and_the_data_review_give_a_remedy(run):
+    results, printed = run
+    remedy = "The largest tau that works"
+    assert remedy in printed
+    page = (results / "report.html").read_text()
+    body, _, appendices = page.partition('class="appendix"')
+    assert remedy not in body
+    assert remedy in appendices
+    for path in [results / "report.html", *results.rglob("*.rtf")]:
+        assert "`" not in path.read_text(), path
 
 
 def test_a_named_analysis_has_a_short_section_and_its_own_population(run):

@@ -3,6 +3,7 @@
 import base64
 import html
 import re
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -12,7 +13,8 @@ from support.trials import random_trial
 
 from pseudomcf.marks import SYNTHETIC
 from pseudomcf.report.images import draw_figure
-from pseudomcf.report.model import Figure, Paragraph, Table, find
+from pseudomcf.report.model import Document, Figure, Paragraph, Table, find
+from pseudomcf.report.rtf import Sheet, render_rtf
 from pseudomcf.report.trial import review
 from pseudomcf.report.trial.contents import study_document
 from pseudomcf.review import combine, count_findings, finding
@@ -257,6 +259,22 @@ def test_warnings_are_counted_and_quoted_unless_they_are_cautions_already():
     assert quoted.text == texts[1]
     assert "has 2 warnings," in review.pointer(counts, [], {})[0].text
     assert review.pointer(counts, cautions, {}) == []
+
+
+def test_a_warning_names_its_analysis_and_keeps_its_remedy_for_the_data_review():
+    analyses = {name: SimpleNamespace(title=name.title(), estimated=True) for name in ("flares", "falls")}
+    warning = finding("kind", "warning", "Few are at risk.", remedy="Lower `tau` <now>.", endpoint="falls")
+    counts = count_findings(warning)
+    # The primary analysis has the same caution, which says nothing of the other.
+    _, quoted = review.pointer(counts, [Paragraph("Few are at risk.")], analyses)
+    assert (quoted.lead, quoted.text) == ("Falls:", "Few are at risk.")
+
+    section = review.section(counts, analyses)
+    document = Document("Trial", [section])
+    assert "<td>Lower <code>tau</code> &lt;now&gt;.</td>" in render_html(document)
+    (table,) = section.blocks
+    assert b'Lower "tau" <now>.' in render_rtf([Sheet.of_table("Table 1", table)], document)
+    assert table.for_sponsor().rows[0].cells == ["Few are at risk.", "falls", "1", ""]
 
 
 def test_weighted_pseudo_values_are_described_as_such():

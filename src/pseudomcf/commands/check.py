@@ -5,10 +5,14 @@ import click
 from pseudomcf.errors import DataError
 
 
-@click.command(short_help="List every problem of a config and its data.")
+@click.command(short_help="List the problems of a config and its data.")
 @click.argument("config", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 def check(config: Path) -> None:
-    """Validate CONFIG and its data, and list every problem at once. Nothing is written."""
+    """List the problems of CONFIG and its data, and a run's warnings. Nothing is written.
+
+    The config's problems come first. Once it is valid, those of all files come together, with those of each
+    analysis whose own files are sound. Mending one can reveal another.
+    """
     from pseudomcf.numbers import counted
     from pseudomcf.pipeline.check import check_study
 

@@ -31,7 +31,7 @@ _EXPECTED = {
 
 
 def load_config(path: Path, model: type[Model]) -> Model:
-    """Raise ConfigError, listing every problem, unless the file is a valid `model`."""
+    """Raise ConfigError, listing its problems, unless the file is a valid `model`."""
     document = _read(path)
     if document.value is None:
         raise ConfigError(f"{path}: the config is empty. `pseudomcf init` writes one to start from.")

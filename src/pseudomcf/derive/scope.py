@@ -24,7 +24,7 @@ def derive_and_review(scope: Scope, data: StudyData) -> Derived:
         scope.origin,
         scope.analysis.strategies,
     )
-    bias = review_bias(derived, Primary.of(scope.analysis))
+    bias = review_bias(derived, Primary.of(scope.analysis, scope.time_unit))
     return replace(derived, review=combine([derived.review, bias]))
 
 

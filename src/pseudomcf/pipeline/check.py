@@ -1,4 +1,4 @@
-"""Find every problem of a study's config and data, writing nothing."""
+"""Find the problems of a study, writing nothing. Each analysis is taken as far as its own data allow."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -52,7 +52,12 @@ def check_study(config: Path) -> Checked:
 
 def _check_cut(study: Study, base: Path, place: str, checked: Checked) -> None:
     primary = next(iter(study.scopes().values()))
-    everyone = ingest_study(primary, base)
+    everyone = None
+    with checked.collecting(place):
+        everyone = ingest_study(primary, base)
+    if everyone is None:
+        _check_each_alone(study, base, place, checked)
+        return
     of_study = [everyone.subjects.review, everyone.covariates.review]
     checked.summary.append(place + _sizes(study, everyone))
     reviews: dict[str, list[pd.DataFrame]] = {name: [] for name in study.scopes()}
@@ -69,15 +74,25 @@ def _check_cut(study: Study, base: Path, place: str, checked: Checked) -> None:
             reviews[name].append(derivation_review)
             title = Names.of(study).analysis_with_name(name)
             checked.summary.append(f"{place}{title}: {_description(scope, data, tables)}")
-            trial = Trial.of_analysis(tables, scope.components, scope.time_unit)
-            _check_analyses(scope, trial, reviews[name])
+            _check_analyses(scope, tables, reviews[name])
     of_study.append(review_labels(study, arms_of_each))
     review = gather(of_study, reviews, study.analyses)
     checked.warnings += [place + line for line in describe_warnings(review)]
 
 
-def _check_analyses(scope: Scope, trial: Trial, reviews: list[pd.DataFrame]) -> None:
+def _check_each_alone(study: Study, base: Path, place: str, checked: Checked) -> None:
+    """Some file has problems. An analysis may have more in columns of its own, or not need that file."""
+    for name, scope in study.scopes().items():
+        with checked.collecting(place):  # under the same place, a problem is told once
+            data = ingest_study(scope.alone(), base)
+            with checked.collecting(f"{place}{name}: "):
+                tables, _ = derive_scope(scope, data)
+                _check_analyses(scope, tables, reviews=[])
+
+
+def _check_analyses(scope: Scope, tables: dict[str, pd.DataFrame], reviews: list[pd.DataFrame]) -> None:
     """Adds to `reviews`. As in a run, only the primary analysis's errors are problems; the others' warn."""
+    trial = Trial.of_analysis(tables, scope.components, scope.time_unit)
     errors = [] if scope.analysis.rate_model else list(_errors_behind_tau(trial, scope.analysis))
     outcome = rehearse(trial, wanted_by(scope))
     errors += outcome.errors

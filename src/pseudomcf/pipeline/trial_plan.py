@@ -129,7 +129,7 @@ def _data_jobs(scope: Scope, checksums: Mapping[str, str]) -> Iterator[Job]:
 
     if scope.endpoint.has_progression or strategies:
         primary = {key: getattr(scope.analysis, key) for key in ("estimand", "link", "confidence")}
-        primary["tau"] = scope.analysis.tau[0]
+        primary |= {"tau": scope.analysis.tau[0], "time_unit": scope.time_unit}
         settings = derivation | {"primary": primary}
         check = job("check_follow_up", f"check the follow-up of {name}", settings, paths)
         yield replace(check, tables=["check_follow_up_review"])

@@ -62,11 +62,11 @@ def _without_body(number: str, entry: Entry, analyses: Mapping[str, Results]) ->
 def _absence(kind: str, results: Results | None) -> str:
     tables = results.tables if results else {}
     review = combine(tables[name] for name in tables if name.endswith("_review"))
-    failures = " ".join(dict.fromkeys(review.loc[review["kind"] == NOT_ESTIMATED, "fact"]))
-    if results and not results.estimated:
-        return f"There is no such {kind} for these data. {failures}"
-    if failures:
-        return (
-            f"There is no such {kind} for these data. Of a part of this analysis, the review says: {failures}"
-        )
-    return f"There is no such {kind} for these data: they hold nothing for it to show."
+    failures = review[review["kind"] == NOT_ESTIMATED]
+    absent = f"There is no such {kind} for these data"
+    if not results or failures.empty:
+        return f"{absent}: they hold nothing for it to show."
+    reasons = " ".join(failures["reason"].unique())
+    if results.estimated:
+        return f"{absent}. A part of this analysis was not estimated. {reasons}"
+    return f"{absent}. Not estimated. {reasons}"

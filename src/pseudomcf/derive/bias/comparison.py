@@ -19,7 +19,7 @@ from pseudomcf.estimate.estimands import Estimand, point_estimate, time_kernel
 from pseudomcf.estimate.pseudo import influence
 from pseudomcf.estimate.survival import competing, terminal_as_events
 from pseudomcf.units import SAME_TIME, rounded_down
-from pseudomcf.wording import estimand_abbreviation
+from pseudomcf.wording import estimand_abbreviation, horizon
 
 _MATTERS = 0.02  # of an arm's estimate; for the risk of a terminal event, of all its subjects
 
@@ -32,14 +32,21 @@ class Primary(NamedTuple):
     link: str = "identity"
     confidence: float = 0.95
     first_only: bool = False
+    time_unit: str = ""
 
     @classmethod
-    def of(cls, analysis: Analysis) -> Self:
-        return cls(analysis.estimand, analysis.tau[0], analysis.link, analysis.confidence)
+    def of(cls, analysis: Analysis, time_unit: str) -> Self:
+        return cls(
+            analysis.estimand, analysis.tau[0], analysis.link, analysis.confidence, time_unit=time_unit
+        )
+
+    @property
+    def time(self) -> str:
+        return horizon(self.tau, self.time_unit)
 
     @property
     def name(self) -> str:
-        return f"{estimand_abbreviation(self.estimand, self.first_only)} at {self.tau:g}"
+        return f"{estimand_abbreviation(self.estimand, self.first_only)} at {self.time}"
 
 
 @dataclass(frozen=True)
@@ -124,7 +131,7 @@ class Comparison(NamedTuple):
 
     @property
     def risks(self) -> str:
-        return f"The risk of a terminal event by {self.primary.tau:g} is {self._both('risk')}"
+        return f"The risk of a terminal event by {self.primary.time} is {self._both('risk')}"
 
     def _both(self, column: str) -> str:
         return f"{each_arm(self.now[column])}, against {each_arm(self.other[column])}"

@@ -20,7 +20,7 @@ from pseudomcf.infer.intervals import wald
 from pseudomcf.infer.trial import Group, Target, Trial, require_follow_up, stack
 from pseudomcf.labels import ARM, how_to_merge
 from pseudomcf.review import combine, finding
-from pseudomcf.wording import listed
+from pseudomcf.wording import horizon, listed
 
 ALL_STRATA = "All strata"
 _FEW_SUBJECTS = 5
@@ -119,21 +119,22 @@ def strata_table(trial: Trial, strata: Strata, wanted: Sequence[Target], confide
 
 def review_short_strata(strata: Strata, taus: Sequence[float]) -> pd.DataFrame:
     """One warning, however many cells and truncation times there are."""
-    lost = [f"{tau:g}" for tau in taus if strata.short_of(tau)]
+    time_unit = strata.cells[0][0].time_unit
+    lost = [horizon(tau, time_unit) for tau in taus if strata.short_of(tau)]
     if not lost:
         return combine([])
     cells = "; ".join(cell.name for cell in strata.short_of(max(taus)))
-    message = (
-        f"There is no stratified estimate at tau = {listed(lost, 'or')}, as follow-up ends sooner in "
-        f"{cells}. Merge strata, or list fewer `strata`."
-    )
-    return finding("short_stratum", "warning", message)
+    fact = f"There is no stratified estimate at {listed(lost, 'or')}, as follow-up ends sooner in {cells}."
+    return finding("short_stratum", "warning", fact, remedy="Merge strata, or list fewer `strata`.")
 
 
 def review_small_strata(table: pd.DataFrame) -> pd.DataFrame:
     small = table.loc[table["subjects"] < _FEW_SUBJECTS, "stratum"].unique()
-    message = (
-        f"An arm has fewer than {_FEW_SUBJECTS} subjects in the stratum {{}}, so the stratified standard "
-        "error may be too small. Consider merging strata."
+    which = "the stratum" if len(small) == 1 else "each of the strata"
+    fact = (
+        f"An arm has fewer than {_FEW_SUBJECTS} subjects in {which} {'; '.join(small)}, so the stratified "
+        "standard error may be too small."
     )
-    return combine(finding("small_stratum", "warning", message.format(name)) for name in small)
+    return combine(
+        finding("small_stratum", "warning", fact, remedy="Consider merging strata.") for _ in small
+    )

@@ -125,12 +125,11 @@ def _table(summary: pd.DataFrame, lines: list[_Line]) -> Table:
     if testing:
         columns += [Column("Adjusted\np-value"), Column("Decision", numeric=False)]
 
-    problems = dict.fromkeys(_problem(line) for line in lines if not line.estimated)
     notes = [
         f"Unless a row says otherwise: {'; '.join(usual.values())}.",
         *definitions,
         "CI: confidence interval.",
-        *problems,
+        *_problems(lines),
         *_margins(lines),
         _multiplicity(primary, has_margin=summary.dropna(subset="decision")["margin"].notna().any()),
     ]
@@ -197,10 +196,20 @@ def _decision_cells(line: _Line, testing: Testing) -> list[str]:
     return [p_value(row["adjusted_p_value"]), decision]
 
 
-def _problem(line: _Line) -> str:
-    results, row = line
-    what = f"{results.short_title}, {line.compared}," if results.estimated else results.short_title
-    return f"{what} was not estimated. {row['problem']}"
+def _problems(lines: list[_Line]) -> Iterator[str]:
+    """A note for each reason why rows have no estimate."""
+    by_problem: dict[str, list[str]] = {}
+    for line in lines:
+        if line.estimated:
+            continue
+        what = line.results.short_title
+        if line.results.estimated:  # in its other arms
+            what += f" ({line.compared})"
+        by_problem.setdefault(line.row["problem"], []).append(what)
+    for problem, rows in by_problem.items():
+        names = list(dict.fromkeys(rows))
+        verb = "was" if len(names) == 1 else "were"
+        yield f"{listed(names)} {verb} not estimated. {problem}"
 
 
 def _margins(lines: list[_Line]) -> Iterator[str]:
