@@ -57,9 +57,9 @@ def test_the_boundaries_spend_the_level_and_a_lost_look_passes_it_on(run):
     tests = pd.read_parquet(run[0] / "sequential.parquet").set_index(["analysis", "cut"])
     assert list(tests.index) == [
         ("flare", "early"),
+        ("first", "early"),
         ("flare", "final"),
         ("late", "final"),
-        ("first", "early"),
         ("first", "final"),
     ]
     first = 0.025 * (1 - np.exp(0.4)) / (1 - np.exp(4))
