@@ -8,7 +8,8 @@ WORDS = {
     "Superior": "superiority is shown",
     "Non-inferior": "non-inferiority is shown",
     "Harm": "a significant harm",
-    "Not shown": "not significant",
+    "Superiority not shown": "not significant",
+    "Non-inferiority not shown": "non-inferiority is not shown",
 }
 SEQUENCE = ("bounded", "count", "ratio")
 
@@ -26,13 +27,15 @@ def holm(*names):
 
 def printed(report):
     """The summary's adjusted p-value and decision, by analysis and arm."""
-    return {(row.cells[0], row.group.split()[0]): row.cells[-2:] for row in report.table("summary").rows}
+    rows = report.table("summary").rows
+    return {(row.cells[0].split()[0], row.group.split()[0]): row.cells[-2:] for row in rows}
 
 
 def test_holm_adjusts_over_every_arm_of_the_listed_analyses():
     report = plan_report()
     adjusted = holm("flare", "ratio", "women")
-    decisions = ["Non-inferior", "Not shown", "Superior", "Harm", "Not shown", "Not shown"]
+    decisions = ["Non-inferior", "Non-inferiority not shown", "Superior", "Harm"]
+    decisions += ["Superiority not shown"] * 2
     for (name, arm), decision in zip(adjusted, decisions, strict=True):
         p_value = adjusted[name, arm]
         assert printed(report)[name, arm] == [printed_p(p_value), decision]

@@ -73,7 +73,8 @@ def test_non_inferiority_is_judged_at_half_the_level():
         f"{p_in_words(worse.p_against(MARGIN))}), before any adjustment for multiplicity."
     ) in report.text
     assert "is 1.5 or more was tested at the one-sided level 0.05," in report.text
-    assert f"margin of 1.5, one-sided {p_in_words(worse.p_against(MARGIN))}." in report.text
+    tests = [f"{p_in_words(EXPECTED['flare'][arm].p_against(MARGIN))} ({arm})" for arm in COMPARED]
+    assert f"margin of 1.5, one-sided {tests[0]} and {tests[1]}." in report.text
 
 
 def test_an_arm_that_is_non_inferior_yet_significantly_worse_is_called_both():

@@ -141,13 +141,14 @@ def test_the_table_of_all_analyses(run):
     women = SUBJECTS[SUBJECTS.sex == "F"]
     assert table["flare"][:2] == ["", "61"]
     assert (
-        "Unless a row says otherwise: flare; All analysed subjects; active vs control; difference in the "
-        "AUMCF at 2.5 years; adjusted for age."
+        "Unless a row says otherwise: flare; All analysed subjects; difference in the AUMCF at 2.5 years; "
+        "adjusted for age; active vs control."
     ) in Page((run[0] / "report.html").read_text()).text
-    assert table["In women"] == ["Women; the setting se", str(len(women)), *cell(least_squares(women, "HC3"))]
+    differs = "Women; robust (HC3) standard errors"
+    assert table["In women"] == [differs, str(len(women)), *cell(least_squares(women, "HC3"))]
 
     by_sex = sm.OLS(jackknife(SUBJECTS, "sex", "aumcf"), design(SUBJECTS.sex == "F")).fit()
-    differs = "Arm F vs Arm M; without covariates; 80% CI; the setting se"
+    differs = "Without covariates; 80% CI; model-based standard errors; Arm F vs Arm M"
     assert table["by_sex"] == [differs, "61", *cell(by_sex, 0.2)]
 
     matrix = design(SUBJECTS.arm == "active", SUBJECTS.age)
@@ -155,7 +156,7 @@ def test_the_table_of_all_analyses(run):
     for _ in range(50):  # Newton's method on the quasi-Poisson score
         mean = np.exp(matrix @ coefficients)
         coefficients += np.linalg.solve(matrix.T * mean @ matrix, matrix.T @ (counts - mean))
-    assert table["counts"][0] == "Ratio of the MCF at 2.5 years; the setting within"
+    assert table["counts"][0] == "Ratio of the MCF at 2.5 years; pseudo-values from all subjects pooled"
     assert table["counts"][2].startswith(f"{np.exp(coefficients[1]):.3f} (")
     assert table["too_late"][2] == "Not estimated"
     means = {row[0]: row[3] for row in rows(run[0], "</b> MCF at 2.5 years by arm")[2:]}
@@ -173,6 +174,13 @@ def test_the_summary_and_an_analysis_that_cannot_be_estimated(run):
     assert "9 years lies past" in summary.problem["too_late"]
     assert printed.count("Warning: too_late: Not estimated. 9 years lies past the last follow-up") == 1
     assert not (results / "too_late/comparison.parquet").exists()
+
+    events = RECORDS.merge(SUBJECTS).query("status == 1").groupby("arm").size()
+    counts = rows(results, "Events by arm; the AUMCF at 9 years was not estimated")[1:]
+    assert {row[0]: row[3:] for row in counts} == {
+        arm: [str(events[arm]), "Not estimated"] for arm in events.index
+    }
+    assert (results / "too_late/figures/mcf.pdf").exists()
 
 
 def test_only_the_terminal_and_the_data_review_give_a_remedy(run):
@@ -194,7 +202,7 @@ def test_a_named_analysis_has_a_short_section_and_its_own_population(run):
     (rtf,) = results.glob("rtf/*-women-result.rtf")
     assert f"Population: Women (N = {sum(SUBJECTS.sex == 'F')})" in rtf.read_text()
     text = Page((results / "report.html").read_text()).text
-    assert "its subjects, who are those where sex is F; in the setting se (hc3, instead of hc1)." in text
+    assert "those where sex is F; robust (HC3) standard errors, instead of robust (HC1) standard" in text
     assert "counts (flare): regression. The pseudo-values were regressed" in text
 
 

@@ -111,7 +111,7 @@ def _scales(results: Results, quantities: dict[str, str]) -> list[str]:
 
 
 def _together(results: Results) -> Table:
-    data = results.tables["with_survival"]
+    data = results.in_arm_order(results.tables["with_survival"])
     estimand = results.estimand
     labels = _quantities(results) | {
         "cumulative_hazard": f"Cumulative hazard of {results.terminal_label}",

@@ -21,7 +21,7 @@ def section(results: Results) -> Section:
 
 
 def _weights(results: Results) -> Table:
-    data = results.tables["censoring_weights"]
+    data = results.in_arm_order(results.tables["censoring_weights"])
     rows = [
         Row(
             [

@@ -47,17 +47,16 @@ class Results:
         return replace(self, target=(estimand or self.estimand, tau))
 
     def select(self, table: str, **equal: Any) -> pd.DataFrame:
-        """The rows whose columns have the given values and, if the table has them, this estimand and tau.
-
-        Arms come in the order in which they are shown.
-        """
+        """The rows whose columns have the given values and, if the table has them, this estimand and tau."""
         rows = self.tables[table]
         if "estimand" in rows:
             equal = {"estimand": self.estimand, "tau": self.tau} | equal
         chosen = np.ones(len(rows), dtype=bool)
         for column, value in equal.items():
             chosen &= rows[column].to_numpy() == value
-        rows = rows.take(np.flatnonzero(chosen))
+        return self.in_arm_order(rows.take(np.flatnonzero(chosen)))
+
+    def in_arm_order(self, rows: pd.DataFrame) -> pd.DataFrame:
         if "arm" in rows and self.arms != self.stored_arms:
             return reordered(rows, "arm", self.stored_arms, self.arms)
         return rows
