@@ -93,7 +93,9 @@ def made():
         tables = analyse(study, *with_withdrawers(size=160))
         found += [(name, marks, tables[name]) for name in TABLES if name in tables and TABLES[name].public]
         found.append(("summary", marks, summary_table([(study.scopes()["relapse"], tables)])))
-    return found
+    model = study_of({"tau": 3}, analyses={"own": {"method": "cox"}})
+    tables = analyse(model, *with_withdrawers(size=160), name="own")
+    return found + [(name, "", tables[name]) for name in ("model_ratios", "model_terms")]
 
 
 def rows_of_results(pattern):

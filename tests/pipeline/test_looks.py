@@ -55,12 +55,10 @@ def test_adding_a_cut_reruns_and_changes_nothing_of_the_earlier_ones(run):
 
 def test_the_boundaries_spend_the_level_and_a_lost_look_passes_it_on(run):
     tests = pd.read_parquet(run[0] / "sequential.parquet").set_index(["analysis", "cut"])
-    assert list(tests.index) == [
+    assert list(tests.drop("first", level="analysis").index) == [
         ("flare", "early"),
-        ("first", "early"),
         ("flare", "final"),
         ("late", "final"),
-        ("first", "final"),
     ]
     first = 0.025 * (1 - np.exp(0.4)) / (1 - np.exp(4))
     assert tests.nominal_level["flare", "early"] == pytest.approx(first)

@@ -26,9 +26,9 @@ def study_of(analysis, reference="control", **settings):
     return Study.model_validate(basics | {"analysis": analysis} | settings)
 
 
-def analyse(study, records, subjects):
-    """The tables of the study's first endpoint, from the registry. Arms are in order of appearance."""
-    scope = next(iter(study.scopes().values()))
+def analyse(study, records, subjects, name=None):
+    """The tables of the first or the named analysis. Arms are in order of appearance."""
+    scope = study.scopes()[name or next(iter(study.endpoints))]
     arm = subjects.set_index("subject")["arm"]
     exits = records.assign(terminal=records.status == 2).groupby("subject")[["time", "terminal"]].max()
     if "withdrew" in subjects:
@@ -40,7 +40,9 @@ def analyse(study, records, subjects):
         "as_stored": subjects[["subject"]],
         "input_labels": pd.DataFrame({"column": ["subject"], "label": "", "order": [[]]}),
         "follow_up": exits.assign(arm=arm).reset_index(),
-        "events": pd.DataFrame({"weight": 1.0, "component": scope.name, **records[records.status == 1]}),
+        "events": pd.DataFrame(
+            {"weight": 1.0, "component": scope.endpoint_name, **records[records.status == 1]}
+        ),
     }
     trial = Trial.of_analysis(tables, scope.components, scope.time_unit)
     outcome = run_in_order(trial, wanted_by(scope))
