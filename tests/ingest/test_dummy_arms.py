@@ -102,6 +102,7 @@ def test_recodes_and_conditions_apply_to_the_dummy_arms(tmp_path, subjects, name
 
 
 DOSED = {"recode": "TRT", "levels": {"no": "control", "yes": "active"}}
+LISTED = {"path": "randomisation.csv", "columns": {"TRT": "KIT"}}
 RECODED = {"recode": "CODE", "levels": ["control", "active"]}
 
 
@@ -113,6 +114,8 @@ RECODED = {"recode": "CODE", "levels": ["control", "active"]}
         ({"derived": {"any": {"recode": "TRT", "levels": ["a"]}}}, {}, "`subjects.derived.any` reads TRT"),
         ({"join": {"path": "b.csv", "columns": {"x": "TRT"}}}, {}, "`subjects.join` reads TRT"),
         ({"derived": {"TRT": RECODED}, "where": {"CODE": "a"}}, {}, "`subjects` reads CODE"),
+        ({"join": LISTED, "where": {"KIT": ["control", "active"]}}, {}, "`subjects` reads KIT"),
+        ({"join": LISTED, "derived": {"x": RECODED | {"recode": "KIT"}}}, {}, "derived.x` reads KIT"),
         ({}, {"analysis": {"tau": 3, "covariates": "TRT"}}, "`analysis` reads TRT"),
         ({}, {"analysis": {"tau": 3, "within": "TRT"}}, "`arm` means the dummy arm"),
         ({}, {"analyses": {"a": {"arm": "ACT"}, "b": {"subgroups": "ACT"}}}, "`analyses.b` reads ACT"),

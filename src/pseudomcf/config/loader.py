@@ -152,8 +152,8 @@ def _unknown_key(keys: Keys, sections: dict[Keys, list[str]]) -> tuple[str, str]
     valid = next((names for place, names in sections.items() if is_here(place)), [])
     homes = [
         f"under `{_dotted(place)}`" if place else "at the top level"
-        for place, names in sections.items()
-        if name in names
+        for place in sorted(sections, key=len)  # the plainest first
+        if name in sections[place]
     ]
     # A key that is valid elsewhere is more likely misplaced than misspelt, so needs a closer match.
     meant = nearest(name, valid, 0.8 if homes else 0.6)

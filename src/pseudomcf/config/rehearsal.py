@@ -1,10 +1,9 @@
 """What the columns of arms hold under `dummy_arms`. It follows from the config alone, so no file is read."""
 
-import contextlib
 import operator
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 from pseudomcf.config.base import Comparison, Condition, Where, listed_codes
 from pseudomcf.config.blinding import not_making, real_columns
@@ -15,7 +14,12 @@ from pseudomcf.labels import sorted_levels
 
 Values = dict[str, str]  # what a column holds in each dummy arm
 
-_TESTS = {"at_least": operator.ge, "above": operator.gt, "at_most": operator.le, "below": operator.lt}
+_TESTS: dict[str, Callable[[Any, Any], bool]] = {
+    "at_least": operator.ge,
+    "above": operator.gt,
+    "at_most": operator.le,
+    "below": operator.lt,
+}
 
 
 @dataclass(frozen=True)
@@ -23,10 +27,12 @@ class Rehearsal:
     columns: Mapping[str, Values]  # by folded name: every column that would tell the real arms
 
     @classmethod
-    def of(cls, settings: DummyArms, subjects: Subjects, arms: Iterable[str | None]) -> Self:
+    def of(cls, settings: DummyArms, subjects: Subjects, arms: Sequence[str | None]) -> Self:
         """A column holds the dummy arm itself, unless a `recode` leads from or to one that does."""
         itself = {arm: arm for arm in settings.allocation}
-        columns = dict.fromkeys(real_columns(subjects, arms), itself)
+        here = real_columns(subjects.model_copy(update={"join": []}), arms)
+        # The name that a column has in a joined file is only guarded: it holds nothing among the subjects'.
+        columns = {name: itself if name in here else {} for name in real_columns(subjects, arms)}
         recodes = {fold(name): rule for name, rule in subjects.derived.items() if rule.recode}
         for name, rule in reversed(recodes.items()):
             if name in columns and (codes := _before_recoding(rule, columns[name])):
@@ -50,7 +56,7 @@ class Rehearsal:
             return False
         if isinstance(condition, Comparison) and condition.bounds:
             bounds = map(str, condition.bounds.values())
-            return all(_number(text) is not None for text in (*values, *bounds))
+            return all(map(_is_number, [*values, *bounds]))
         return True
 
     def analysed_arms(self, intake: Intake) -> Values:
@@ -119,7 +125,7 @@ def _meets(value: str, condition: Condition) -> bool:
     is_listed = _are_among([value], listed_codes(condition))
     if not isinstance(condition, Comparison):
         return is_listed
-    within_bounds = all(_TESTS[name](_number(value), bound) for name, bound in condition.bounds.items())
+    within_bounds = all(_TESTS[name](float(value), bound) for name, bound in condition.bounds.items())
     return within_bounds and not is_listed
 
 
@@ -127,7 +133,9 @@ def _are_among(labels: Iterable[str], others: Iterable[str]) -> bool:
     return set(map(plain_label, labels)) <= set(map(plain_label, others))
 
 
-def _number(text: str) -> float | None:
-    with contextlib.suppress(ValueError):
-        return float(text)
-    return None
+def _is_number(text: str) -> bool:
+    try:
+        float(text)
+    except ValueError:
+        return False
+    return True

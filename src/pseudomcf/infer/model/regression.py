@@ -117,7 +117,7 @@ def fit(
         on_basis, converged = solve_log_link(outcome, q, chosen)
         estimate = np.linalg.solve(r, on_basis)
         if not converged:
-            terms = terms_at_fault(estimate, matrix, names)
+            terms = terms_at_fault(estimate.astype(np.float64), matrix, names)
             raise unstable(f"did not converge in {terms}: some subjects' fitted mean heads for 0", chosen)
         fitted = np.exp(matrix @ estimate)
         if chosen == "mean":
