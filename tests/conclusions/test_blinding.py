@@ -32,4 +32,4 @@ def test_every_setting_that_names_a_column_is_guarded(key):
 def test_no_step_that_makes_the_arm_is_taken():
     (study,) = blind({"covariates": ["age"]}).by_cut().values()
     assert study.paths() == ["trial.csv"]
-    assert not study.subjects.derived
+    assert not study.intake().subjects.derived
