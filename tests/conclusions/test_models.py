@@ -101,7 +101,7 @@ def report():
     return Report(
         trial,
         analysis={"tau": 2, "confidence": 0.9, "survival": False},
-        analyses={"rates": {"method": "lwyy", "margin": 1.2}},
+        analyses={"rates": {"method": "lwyy", "margin": 1.2, "strata": ["sex"]}},
         testing={"method": "holm", "analyses": ["rates"]},
     )
 
@@ -118,6 +118,7 @@ def test_the_report_names_the_ratio_and_an_arm_without_events_loses_only_its_own
         f"the rate of events over the whole follow-up in the better arm was {better.estimate:.3f} times that "
         f"in the control arm (Lin-Wei-Yang-Ying rate ratio {better.estimate:.3f}, 90% CI"
     ) in report().text
+    assert "without covariates, stratified by sex." in report().text
     drawn = [
         text.get_text() for text in report().drawing("summary").findobj(lambda one: hasattr(one, "get_text"))
     ]

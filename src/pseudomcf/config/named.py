@@ -95,7 +95,7 @@ def with_inherited(name: str, entry: Mapping[str, Any], analysis: Analysis) -> d
     method = entry.get("method")
     if method in RATE_MODELS:
         require_used(name, method, entry)
-        # The warnings about the derivation still quote each arm's estimate at tau.
-        lapsed = set(unused_by(method)) - {"tau", "estimand"}
+        # The arms' curves, and the warnings about the derivation, still use these.
+        lapsed = set(unused_by(method)) - {"tau", "estimand", "ties"}
         inherited = {key: value for key, value in inherited.items() if key not in lapsed}
     return merged(inherited, entry)

@@ -56,6 +56,7 @@ def _has_terminal(scope: Scope) -> bool:
 _SECOND_TAU = Need("a second `tau`", lambda scope: len(scope.analysis.tau) > 1)
 OWN_ANALYSIS = Need("an endpoint's own analysis, not a named one", lambda scope: not scope.named)
 DETAILS = Need("the endpoint's `details`", lambda scope: scope.endpoint.details)
+REGRESSION = Need("no `method`", lambda scope: not scope.analysis.rate_model)
 ARMS = Need("`subjects.arm`", lambda scope: bool(scope.subjects.arm))
 SEVERAL_COMPONENTS = Need("several components", lambda scope: len(scope.components) > 1)
 TERMINAL = Need("a terminal event", _has_terminal)

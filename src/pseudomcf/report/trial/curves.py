@@ -12,7 +12,8 @@ from pseudomcf.wording import capitalised
 def time_axis(results: Results) -> tuple[list[float], str]:
     """The ticks and the name of an axis that covers all follow-up and every tau."""
     unit = results.study.time_unit
-    end = max(results.tables["exposure"]["longest_follow_up"].max(), *results.analysis.tau)
+    taus = [tau for tau, _ in tau_marks(results)]
+    end = max([results.tables["exposure"]["longest_follow_up"].max(), *taus])
     return time_ticks(end, unit), f"Time ({unit})"
 
 
