@@ -1,4 +1,7 @@
-"""Rewrite python.md, from its heading "Functions" on, from the docstrings: `python docs/write_python.py`."""
+"""Rewrite python.md, from its heading "Functions" on, from the docstrings: `python docs/write_python.py`.
+
+Each docstring is whole. The page leaves out what its opening, a signature or results.md already says.
+"""
 
 import inspect
 import re
@@ -12,6 +15,8 @@ PAGE = Path(__file__).with_name("python.md")
 START = "## Functions\n"
 FUNCTIONS = [name for name in pseudomcf.__all__ if inspect.isfunction(getattr(pseudomcf, name))]
 ERRORS = [name for name in pseudomcf.__all__ if inspect.isclass(getattr(pseudomcf, name))]
+RESULT_TABLES = re.findall(r"^\| `(\w+)` \|", PAGE.with_name("results.md").read_text(encoding="utf-8"), re.M)
+SHARED_MEANINGS = ("As in `compare`.", "Any of the options of `compare`, from `estimand` to `confidence`.")
 
 
 def sections(name: str) -> dict[str, str]:
@@ -40,31 +45,62 @@ def _signature(name: str) -> str:
     return textwrap.fill(f"{name}{plain}", 100, subsequent_indent="    ")
 
 
-def _function(name: str) -> Iterator[str]:
+def _parameters(section: str) -> Iterator[str]:
+    for names, kind, text in entries(section):
+        if text in SHARED_MEANINGS:
+            continue
+        for shared in SHARED_MEANINGS:
+            text = text.removeprefix(f"{shared} ")
+        label = ", ".join(f"`{name}`" for name in names.split(", "))
+        plain_kind = re.sub(r", (optional|default .*)", "", kind)
+        if plain_kind in ("", "bool"):
+            yield f"- {label}: {text}"
+        else:
+            yield f"- {label} ({plain_kind}): {text}"
+
+
+def _returns(name: str, section: str) -> str:
+    returned = list(entries(section))
+    if tables := re.findall(r'^tables\["(\w+)"]', section, flags=re.M):
+        *others, last = [f"`{table}`" for table in tables]
+        return f"Returns a dict of the tables {', '.join(others)} and {last}."
+    if len(returned) > 1:
+        return "Returns:\n\n" + "\n".join(f"- `{names}`: {text}" for names, _, text in returned)
+    [(kind, _, text)] = returned
+    if name in RESULT_TABLES or text.startswith("The table `"):
+        text = text.partition(" Columns: ")[0]
+    return f"Returns ({kind}): {text}"
+
+
+def _example(section: str, setup: list[str]) -> str:
+    prose, prompt, session = section.partition(">>>")
+    lines = "\n".join(line for line in (prompt + session).splitlines() if line not in setup)
+    return f"{prose}```pycon\n{lines}\n```"
+
+
+def _function(name: str, setup: list[str]) -> Iterator[str]:
     parts = sections(name)
-    yield f"### {name}\n\n```text\n{_signature(name)}\n```\n\n{parts['']}\n"
-    yield "| Parameter | Type | Meaning |\n|---|---|---|"
-    for names, kind, text in entries(parts["Parameters"]):
-        yield f"| `{names.replace(', ', '`, `')}` | {kind} | {text} |"
-    yield "\n| Returns | Holds |\n|---|---|"
-    for names, kind, text in entries(parts["Returns"]):
-        yield f"| `{names}` | {text} |" if kind else f"| {names} | {text} |"
-    prose, prompt, session = parts["Examples"].partition(">>>")
-    yield f"\n{prose}```pycon\n{prompt}{session}\n```\n"
+    yield f"### {name}"
+    yield f"```text\n{_signature(name)}\n```"
+    yield parts[""]
+    if parameters := list(_parameters(parts["Parameters"])):
+        yield "\n".join(parameters)
+    yield _returns(name, parts["Returns"])
+    yield _example(parts["Examples"], setup)
 
 
 def page() -> str:
-    lines = [
-        PAGE.read_text(encoding="utf-8").partition(START)[0] + START,
-        "<!-- From here on, write_python.py makes this page from the docstrings. -->\n",
-        "| Function | Does |\n|---|---|",
-        *(f"| [`{name}`](#{name}) | {_summary(name)} |" for name in FUNCTIONS),
-        "",
-        *(line for name in FUNCTIONS for line in _function(name)),
-        "## Errors\n\n| Error | Means |\n|---|---|",
-        *(f"| `{name}` | {_summary(name)} |" for name in ERRORS),
+    opening = PAGE.read_text(encoding="utf-8").partition(START)[0]
+    setup = re.findall(r"^>>> .*", opening, flags=re.M)
+    blocks = [
+        "<!-- From here on, write_python.py makes this page from the docstrings. -->",
+        ", ".join(f"[`{name}`](#{name})" for name in FUNCTIONS),
+        *(block for name in FUNCTIONS for block in _function(name, setup)),
+        "## Errors",
+        "\n".join(f"- `{name}`: {_summary(name)}" for name in ERRORS),
     ]
-    return re.sub(r"As (in|from) `(\w+)`", r"As \1 [`\2`](#\2)", "\n".join(lines)) + "\n"
+    reference = re.sub(r"As (in|from) `(\w+)`", r"As \1 [`\2`](#\2)", "\n\n".join(blocks))
+    return f"{opening}{START}\n{reference}\n"
 
 
 if __name__ == "__main__":

@@ -40,8 +40,10 @@ def resample(
 
     Parameters
     ----------
-    records, subjects, reference, scale, strata, marginal
-        As in `compare`. `scale` sets only the regressions' link.
+    records, subjects, reference, strata, marginal
+        As in `compare`.
+    scale
+        As in `compare`. It sets only the regressions' link.
     tau : float
         The truncation time.
     bootstrap, permutations : int, default 0

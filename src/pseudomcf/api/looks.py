@@ -37,7 +37,7 @@ def boundaries(
     alpha : float, default 0.025
         The one-sided level.
     spending : str or mapping, default "obrien_fleming"
-        Or "pocock", or such as `{"gamma": -4}`.
+        "obrien_fleming", "pocock", or such as `{"gamma": -4}`.
 
     Returns
     -------

@@ -27,7 +27,9 @@ def with_survival(
 
     Parameters
     ----------
-    records, subjects, tau, reference, scale
+    records, subjects, tau, reference
+        As in `compare`.
+    scale
         As in `compare`. With `scale="ratio"`, the effect on survival is the ratio of -log S(tau).
     **options
         Any of the options of `compare`, from `estimand` to `confidence`, but for `first_only`.
