@@ -20,7 +20,8 @@ from support.studies import execute
 import pseudomcf
 from pseudomcf.cli import main
 
-GUIDES = sorted((Path(__file__).parents[2] / "docs" / "guides").glob("*.md"))
+FOLDER = Path(__file__).parents[2] / "docs" / "guides"
+GUIDES = sorted(set(FOLDER.glob("*.md")) - {FOLDER / "worked-configs.md"})  # that one has its own tests
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```\n", re.DOTALL | re.MULTILINE)
 DECIMAL = re.compile(r"(?<![\w.])\d+\.\d+(?!\.?\d)")
 each_guide = pytest.mark.parametrize("guide", GUIDES, ids=lambda path: path.stem)
