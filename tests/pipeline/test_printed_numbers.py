@@ -175,7 +175,7 @@ def test_the_summary_and_an_analysis_that_cannot_be_estimated(run):
     assert printed.count("Warning: too_late: Not estimated. 9 years lies past the last follow-up") == 1
     assert not (results / "too_late/comparison.parquet").exists()
 
-    events = RECORDS.merge(SUBJECTS).query("status == 1").groupby("arm").size()
+    events = RECORDS_TABLE.merge(SUBJECTS).query("status == 1").groupby("arm").size()
     counts = rows(results, "Events by arm; the AUMCF at 9 years was not estimated")[1:]
     assert {row[0]: row[3:] for row in counts} == {
         arm: [str(events[arm]), "Not estimated"] for arm in events.index

@@ -79,9 +79,9 @@ def test_the_one_file_holds_the_published_figures(run):
 def test_an_output_that_a_cut_lacks_has_a_page_that_says_why(run):
     _, results, printed = run
     assert "nothing for it to show" in words(results / "early/outputs/table-14.2.10.rtf")
-    assert re.search("Not estimated.*follow-up", words(results / "early/outputs/table-14.2.3.rtf"))
+    assert re.search("Events.*Not estimated.*follow-up", words(results / "early/outputs/table-14.2.3.rtf"))
     assert "There is no such" not in words(results / "late/outputs/all.rtf")
-    assert "Note (early): these data give no Table 14.2.10, Table 14.2.3;" in printed
+    assert "Note (early): these data give no Table 14.2.10;" in printed
 
 
 def test_everything_says_that_the_arms_are_dummies(run, tmp_path):

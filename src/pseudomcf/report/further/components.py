@@ -31,6 +31,7 @@ def _table(results: Results) -> Table:
     reason = ", as ratios do not add up" if results.is_ratio else ""
     notes = [
         results.definition,
+        "CI: confidence interval.",
         f"From the linear regression {results.adjustment}{reason}. "
         "A negative share works against the total. Shares mean little where the total is near 0.",
         *not_applied(results, strata=True),

@@ -33,6 +33,8 @@ def section(results: Results) -> Section | None:
         titles.append("Permutation p-value")
     ordered = sorted(shown.to_dict("records"), key=lambda row: (results.arms.index(row["arm"]), row["scale"]))
     notes = [results.definition, results.methods_note]
+    if "bootstrap" in found:
+        notes.insert(1, "CI: confidence interval.")
     notes += [_counts(name, table) for name, table in found.items()]
     if results.analysis.censoring_covariates:
         notes.append("Only the regressions are weighted for censoring.")

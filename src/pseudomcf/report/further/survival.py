@@ -132,6 +132,7 @@ def _together(results: Results) -> Table:
         Column(title, span=f"With the {estimand.upper()}") for title in ("Correlation", "Joint p-value")
     ]
     notes = [
+        results.definition,
         f"From pseudo-value regressions {results.adjustment}. The correlation is that of the two estimated "
         "effects, and the joint test is that there is neither.",
         TWO_SIDED,

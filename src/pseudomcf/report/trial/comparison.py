@@ -144,13 +144,14 @@ def _standard_errors(results: Results) -> Table:
     of_arms = coefficients[coefficients["term"].isin(list(arm_of_term))]
     shown = as_ratios(of_arms) if results.is_ratio else of_arms
     rows = []
-    for term, arm in arm_of_term.items():
+    for term, arm in sorted(arm_of_term.items(), key=lambda pair: results.arms.index(pair[1])):
         for row in shown[shown["term"] == term].to_dict("records"):
             cells = [capitalised(se_name(row["se_type"])), *cells_with_error(row, results.effect_decimals)]
             rows.append(Row(cells, results.contrast(arm), strong=row["se_type"] == results.analysis.se))
     error = "SE of logarithm" if results.is_ratio else "SE"
-    header = columns("Standard error (SE)", f"{results.effect_name} ({results.ci})", error, "p-value")
-    notes = [results.definition, f"From the regression {results.adjustment}.", results.arm_sizes]
+    header = columns("Standard error", f"{results.effect_name} ({results.ci})", error, "p-value")
+    notes = [results.definition, "CI: confidence interval. SE: standard error."]
+    notes += [f"From the regression {results.adjustment}.", results.arm_sizes]
     title = f"Treatment effect under each kind of standard error: {results.quantity}"
     return Table(offers.STANDARD_ERRORS.name, title, header, rows, notes, of_arms, folded=True)
 

@@ -53,6 +53,8 @@ def of_everything(results: Results) -> Words:
         return words
     later = [results.at(tau).time for tau in analysis.tau[1:]]
     words["tau"] = f"further results at {listed(later)}" if later else "no further truncation time"
+    if analysis.subgroups:
+        words["shrinkage"] = "shrinkage estimates" if analysis.shrinkage else "no shrinkage estimates"
     if analysis.subgroups and analysis.shrinkage:
         words["shrinkage_scale"] = f"a shrinkage prior of scale {plain(analysis.shrinkage_scale)}"
     if analysis.bootstrap or analysis.permutations:
