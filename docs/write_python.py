@@ -53,7 +53,8 @@ def _parameters(section: str) -> Iterator[str]:
             text = text.removeprefix(f"{shared} ")
         label = ", ".join(f"`{name}`" for name in names.split(", "))
         plain_kind = re.sub(r", (optional|default .*)", "", kind)
-        if plain_kind in ("", "bool"):
+        default_shows_kind = plain_kind in ("bool", "int", "float", "str") and ", default " in kind
+        if not kind or default_shows_kind:
             yield f"- {label}: {text}"
         else:
             yield f"- {label} ({plain_kind}): {text}"
