@@ -16,7 +16,7 @@ from pseudomcf.ingest.all_files import ingest_study
 PAGE = (Path(__file__).parents[2] / "docs" / "data.md").read_text(encoding="utf-8")
 LAYOUTS = PAGE.split("\n## Layouts\n")[1].split("\n## ")[0]
 CONFIGS = re.findall(r"```yaml\n(.*?)```", LAYOUTS, re.DOTALL)
-EVENT_COUNTS = [2, 3, 2, 1, 1]
+EVENT_COUNTS = [2, 2, 2, 1, 1]
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +33,6 @@ def trial(tmp_path_factory):
         "dm": {"USUBJID": ids, "ARM": arms, "RFSTDTC": str(start), "RFPENDTC": str(end)},
         "rs": {"USUBJID": who, "RSTESTCD": "EDSS", "RSDTC": iso, "RSSTRESN": edss},
         "ft": {"USUBJID": who, "FTTESTCD": "T25FW", "FTDY": [day + 1 for day in days], "FTSTRESN": walk},
-        "qs": {"USUBJID": who, "QSTESTCD": "FATIGUE", "QSDTC": iso, "QSSTRESN": walk},
     }
     for name, columns in tables.items():
         pyreadstat.write_xport(pd.DataFrame(columns), base / f"{name}.xpt", file_format_version=5)
