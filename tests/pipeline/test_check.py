@@ -45,7 +45,7 @@ def test_the_further_analyses_are_checked_together(tmp_path):
 def test_a_bad_file_hides_no_problem_of_the_analyses_that_do_not_read_it(tmp_path):
     endpoints = {
         "flare": {"records": {"path": "records.csv", "time": "time", "status": "status"}},
-        "fall": {"components": {"fall": {"path": "records.csv", "time": "when"}}},
+        "fall": {"records": {"path": "records.csv", "time": "when", "status": "status"}},
     }
     analyses = {"women": {"where": {"gender": "F"}}}
     config = write_study(tmp_path, endpoints=endpoints, analyses=analyses, analysis={"tau": 9})

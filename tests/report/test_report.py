@@ -12,6 +12,7 @@ from support.studies import execute, write_study
 from support.trials import random_trial
 
 from pseudomcf.marks import SYNTHETIC
+from pseudomcf.report.html import render_html
 from pseudomcf.report.images import draw_figure
 from pseudomcf.report.model import Document, Figure, Paragraph, Table, find
 from pseudomcf.report.rtf import Sheet, render_rtf
@@ -158,7 +159,7 @@ def test_unequal_censoring_warns_only_if_arms_are_pooled(within, warnings):
     texts = [block.text for block in find(document.sections, Paragraph) if block.style == "warning"]
     texts = [text for text in texts if "still at risk" not in text]
     assert len(texts) == warnings
-    assert all("within: [arm]" in text for text in texts)
+    assert all("pooled" in text and "within: [arm]" not in text for text in texts)
 
 
 @pytest.mark.parametrize("arms", [("control", "active"), ("All",)])

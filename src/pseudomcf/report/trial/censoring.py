@@ -83,8 +83,7 @@ def _verdict(results: Results) -> Paragraph:
     if test["unsafe"]:
         return Paragraph(
             f"Censoring {before} differs between the arms ({evidence}), which can bias a regression on "
-            "pooled pseudo-values. Set within: [arm] under analysis in the config, and run again. The "
-            "nonparametric and augmented estimates do not pool the arms.",
+            "pooled pseudo-values. The nonparametric and augmented estimates do not pool the arms.",
             "Pooling looks unsafe.",
             "warning",
         )
