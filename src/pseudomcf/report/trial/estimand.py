@@ -59,8 +59,7 @@ def _variable(results: Results) -> str:
     parts = [results.component_label(name) for name in results.study.components]
     detail = f" ({listed(parts)})" if len(parts) > 1 else ""
     counts_first = results.first_only or results.rate_model == "cox"
-    events = "events" if results.rate_model else results.events  # those models use no weights
-    counted_events = f"first of the {events}" if counts_first else events
+    counted_events = f"first of the {results.events}" if counts_first else results.events
     return f"{results.endpoint_title()}: the {counted_events}{detail} {results.span}"
 
 
