@@ -159,7 +159,9 @@ def test_the_listed_names_are_those_that_a_run_writes(run):
         for kind, pattern in (("Table", "tables/*.csv"), ("Figure", "figures/*.png"))
         for path in late.rglob(pattern)
     }
-    assert {(kind, name) for kind, name, *_ in lines} == written
+    on_request = {("Figure", "long/mcf"), ("Table", "long/exposure")}
+    on_request |= {("Listing", "flare/events"), ("Listing", "long/events")}
+    assert {(kind, name) for kind, name, *_ in lines} == written | on_request
     assert next(line for line in lines if line[1] == "flare/mcf")[-2:] == ["[Figure", "14.2.1]"]
 
 
