@@ -69,6 +69,7 @@ def _analysis(by_cut: Mapping[str, Results]) -> Section:
         source = "Estimates are nonparametric, and not adjusted for covariates."
     notes = [
         source,
+        "CI: confidence interval.",
         "Cuts share subjects, and these intervals are not adjusted for looking at the data repeatedly.",
     ]
     if _has_several_taus(estimates):

@@ -131,7 +131,7 @@ def _table(summary: pd.DataFrame, lines: list[_Line]) -> Table:
         "CI: confidence interval.",
         *_problems(lines),
         *_margins(lines),
-        _multiplicity(primary, has_margin=summary.dropna(subset="decision")["margin"].notna().any()),
+        _multiplicity(primary, has_margin=any(summary["decision"].notna() & summary["margin"].notna())),
     ]
     facts = [("Population", population(line.results for line in lines))]
     return Table(offers.TABLE.name, offers.TABLE.title, columns, rows, notes, summary, facts=facts)
