@@ -16,6 +16,10 @@ from pseudomcf.errors import ConfigError, DataError
 from pseudomcf.infer.trial import Trial
 
 
+class _DropoutOptions(Options, total=False):
+    bootstrap: int
+
+
 def dropout_sensitivity(
     records: Frame,
     subjects: Frame,
@@ -26,10 +30,9 @@ def dropout_sensitivity(
     withdrew: str = "withdrew",
     scale: Scale = "difference",
     margin: float | None = None,
-    bootstrap: int | None = None,
     replicates: int | None = None,
     seed: int = 1,
-    **options: Unpack[Options],
+    **options: Unpack[_DropoutOptions],
 ) -> dict[str, pd.DataFrame]:
     """Find how far the effect survives other assumptions about those who withdrew.
 
@@ -49,13 +52,13 @@ def dropout_sensitivity(
     margin : float, optional
         The largest acceptable difference or ratio. The tipping points are then those of the test of
         non-inferiority, and not of no difference.
-    bootstrap, replicates : int, optional
-        Two names for the number of bootstrap samples: at least 100, and 1000 if unset.
+    replicates : int, optional
+        The number of bootstrap samples: at least 100, and 1000 if unset.
     seed : int, default 1
         Of the bootstrap.
     **options
         Any of the options of `compare`, from `estimand` to `confidence`. Censoring weights, and `within`
-        other than the arm, are refused.
+        other than the arm, are refused. `bootstrap` stands for `replicates`, as in `resample`.
 
     Returns
     -------
@@ -89,6 +92,7 @@ def dropout_sensitivity(
     3            delta    2.0              2.0     -1.87
     4  reference_based    1.0              1.0     -1.43
     """
+    bootstrap = options.pop("bootstrap", None)
     if bootstrap is not None and replicates is not None:
         raise ConfigError("bootstrap and replicates are one number. Give bootstrap alone.")
     samples = replicates if bootstrap is None else bootstrap

@@ -96,6 +96,10 @@ def resample(
     return prepared.run("resample", regressions=regressions, progress=show)
 
 
+class _SubgroupOptions(Options, total=False):
+    shrinkage: bool
+
+
 def subgroup_effects(
     records: Frame,
     subjects: Frame,
@@ -104,9 +108,8 @@ def subgroup_effects(
     reference: Hashable,
     subgroups: Sequence[str],
     scale: Scale = "difference",
-    shrinkage: bool = True,
     shrinkage_scale: float = 0.5,
-    **options: Unpack[Options],
+    **options: Unpack[_SubgroupOptions],
 ) -> dict[str, pd.DataFrame]:
     """Estimate the treatment effect in subgroups, with interaction tests and shrinkage.
 
@@ -116,13 +119,12 @@ def subgroup_effects(
         As in `compare`.
     subgroups : list of str
         Columns of `subjects`. Each is taken as categorical, and gets a model of its own.
-    shrinkage : bool, default True
-        If false, the columns from shrunk_estimate on are left out.
     shrinkage_scale : float, default 0.5
         The scale of the half-normal prior on the spread of the levels' effects: in log ratios, or for
         differences in multiples of the mean pseudo-value.
     **options
-        Any of the options of `compare`, from `estimand` to `confidence`.
+        Any of the options of `compare`, from `estimand` to `confidence`. `shrinkage=False` leaves out the
+        columns from shrunk_estimate on.
 
     Returns
     -------
@@ -150,7 +152,7 @@ def subgroup_effects(
     1   low     -1.92            -1.87                 0.73
     """
     chosen = {"tau": tau, "scale": scale, "subgroups": subgroups}
-    chosen |= {"shrinkage": shrinkage, "shrinkage_scale": shrinkage_scale}
+    chosen |= {"shrinkage": options.pop("shrinkage", True), "shrinkage_scale": shrinkage_scale}
     prepared = prepare(records, subjects, reference, options, **chosen)
     if not prepared.analysis.subgroups:
         raise ConfigError("subgroups must name at least one column of subjects.")
