@@ -3,10 +3,13 @@
 import ast
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import pseudomcf
 from pseudomcf.errors import AnalysisError
+from pseudomcf.infer.model.strata import review_small_strata
+from pseudomcf.infer.model.weights import review_weights
 from pseudomcf.review import describe_warnings, not_estimated
 
 SOURCE = Path(pseudomcf.__file__).parent
@@ -94,3 +97,12 @@ def test_the_analyst_gets_both_parts_and_the_report_only_the_fact():
     assert describe_warnings(review) == ["Not estimated. Arm A has no events. Use `link: identity`."]
     assert review["fact"].item() == "Not estimated. Arm A has no events."
     assert review["reason"].item() == "Arm A has no events."
+
+
+def test_warnings_that_differ_only_in_a_level_are_one():
+    weights = pd.DataFrame({"arm": list("ABC"), "tau": 2.0, "largest_weight": [30, 1, 25], "balance": 1.0})
+    (line,) = describe_warnings(review_weights(weights, "years"))
+    assert line.startswith("At 2 years, a censoring weight exceeds 20 in arm A and arm C, so")
+    strata = pd.DataFrame({"stratum": ["site 1", "site 2", "site 3"], "subjects": [2, 50, 3]})
+    (line,) = describe_warnings(review_small_strata(strata))
+    assert "in each of the strata site 1; site 3, so" in line

@@ -229,7 +229,7 @@ def test_deaths_after_the_survivors_are_censored_warn(write, cutoff):
     people = [subject([90, 180, 270], death=300), *[subject([90, 180, 270, 360], end=360)] * 4]
     rule = SAFE | {"terminal_within": 90}
     (message,) = warned(write(people, rule, cutoff))
-    assert "terminal event by 300 is 1, against 0.2 with the censored followed" in message
+    assert "terminal event by 300 days is 1, against 0.2 with the censored followed" in message
     assert warned(write(people, rule, cutoff, analysis={"tau": 276})) == []
     (message,) = warned(write(people, {}, cutoff))
     assert "MCF at 276 days is 0, against 0 if" in message
