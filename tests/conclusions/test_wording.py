@@ -15,7 +15,9 @@ from pseudomcf.config.loader import load_config
 from pseudomcf.config.named import INHERITED
 from pseudomcf.config.names import Names
 from pseudomcf.config.study import Study
+from pseudomcf.explain.subject import explain_subject
 from pseudomcf.ingest.subjects.covariates import read_covariates
+from pseudomcf.pipeline.check import check_study
 from pseudomcf.report.model import Table, find
 from pseudomcf.report.trial.contents import analysis_sections
 from pseudomcf.report.trial.differences import differences, of_everything
@@ -78,6 +80,15 @@ def test_the_files_labels_and_order_change_no_number(tmp_path):
 def test_the_configs_label_wins_and_a_shared_label_is_not_used():
     names = Names({"labels": {"AGE": "Years"}}, {"age": "Age", "bmi": "Value", "egfr": "Value"})
     assert [names.column(name) for name in ("AGE", "BMI")] == ["Years", "BMI"]
+
+
+def test_check_and_explain_use_labels(tmp_path):
+    config = write_study(tmp_path, (RECORDS, SUBJECTS), labels={"flare": "Flares", "control": "Placebo"})
+    sizes, endpoint = check_study(config).summary
+    assert "Placebo 40" in sizes
+    assert endpoint.startswith("Flares (flare): ")
+    explanation = explain_subject(config, "S000", None, None)
+    assert explanation.heading == "Subject S000, arm Placebo, analysis Flares (flare)"
 
 
 BASE = {"tau": 3, "covariates": ["age"], "link": "log", "censoring_covariates": ["age"]}

@@ -139,8 +139,10 @@ def _table(summary: pd.DataFrame, lines: list[_Line]) -> Table:
 
 def population(analyses: Iterable[Results]) -> str:
     """For the heading of what shows them all."""
-    populations = {results.population for results in analyses}
-    return populations.pop() if len(populations) == 1 else "as given for each analysis"
+    primary, *others = sorted(analyses, key=lambda results: results.study.role != "primary")
+    if all(results.population == primary.population for results in others):
+        return primary.population
+    return f"{primary.population}, unless a row says otherwise"
 
 
 def _definitions(lines: list[_Line]) -> list[str]:
