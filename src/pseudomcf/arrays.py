@@ -8,7 +8,7 @@ Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
 
-def sum_by(index: Indices, weight: Floats | None, length: int) -> Floats:
+def sum_by(index: NDArray[np.signedinteger], weight: Floats | None, length: int) -> Floats:
     """The total weight at each index from 0 to `length` - 1, or the count if there are no weights."""
     return np.bincount(index, weight, length).astype(np.float64, copy=False)
 

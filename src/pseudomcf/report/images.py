@@ -82,7 +82,7 @@ def _lay_out(figure: Figure, heading: str, banner: str) -> Drawing:
 def _settings(fallbacks: list[str]) -> Any:
     register_short_font()
     defaults = {name: mpl.rcParamsDefault[name] for name in mpl.rcParamsDefault if name != "backend"}
-    settings = {**defaults, **STYLE, "font.family": [SHORT_FONT, WHOLE_FONT, *fallbacks]}
+    settings: dict[Any, Any] = {**defaults, **STYLE, "font.family": [SHORT_FONT, WHOLE_FONT, *fallbacks]}
     if not all(map(_is_truetype, fallbacks)):
         settings["pdf.fonttype"] = 3
     return settings
