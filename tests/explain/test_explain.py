@@ -253,7 +253,7 @@ def test_an_intercurrent_event_at_the_last_row(explain):
     printed = explain(RECORDS, "A", intercurrent={"stop": RELAPSES | {"row": "last"}})
     assert "Only the subject's last row counts, and is shown" in printed
     assert "390 relapses.csv row 3 Ignored." in printed
-    assert "relapses.csv row 2): Rows before a subject's last were not used (`row: last`)." in printed
+    assert "relapses.csv row 2): Rows before a subject's last were not used." in printed
 
 
 @pytest.mark.parametrize(("after_end", "summary"), [(True, "1 event: edss at 800."), (False, "No event.")])

@@ -55,7 +55,7 @@ def test_weights_and_their_truncation_on_a_derived_example():
     tables = weigh(records, subjects, censoring_covariates="arm")
     assert tables["pseudo_values"].pseudo_value.tolist() == pytest.approx([3, 0, 0, 0, 0, 4, 0, 0, 0, 0])
     assert tables["censoring_weights"].effective_subjects[0] == pytest.approx(25 / 9)
-    with pytest.warns(UserWarning, match="add up to 80% of the arm's size"):
+    with pytest.warns(UserWarning, match="add up to 80% of the size of arm All"):
         tables = weigh(records, subjects, censoring_covariates="arm", max_censoring_weight=1.5)
     assert tables["pseudo_values"].pseudo_value[0] == pytest.approx(2.5)
     assert tables["censoring_weights"].truncated[0] == 2

@@ -38,7 +38,7 @@ def test_udca_warns_of_its_late_deaths_once(tmp_path):
     invoke("init", tmp_path, "--example", "udca")
     imputed, late = invoke("check", tmp_path / "config.yaml").stderr.splitlines()
     assert "given the mean" in imputed
-    assert "Terminal events after `subjects.end`" in late
+    assert "Terminal events after the subject's end" in late
 
 
 def test_udca_gives_the_figures_of_the_r_package_mcc(tmp_path):
