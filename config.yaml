@@ -45,7 +45,7 @@ endpoints:
 
   # Counting withdrawers' unconfirmed onsets also counts rating errors, against the arm with more withdrawals.
   ccdp12_imputed:
-    label: 12-week composite progression, imputed for withdrawers
+    label: 12-week composite progression with imputed onsets
     role: sensitivity
     components: *scales
     confirmation: {<<: *confirmation, impute_withdrawn: true}

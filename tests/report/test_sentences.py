@@ -94,4 +94,4 @@ def test_censoring_says_how_many_left_and_what_is_assumed():
         "arm and 1 of 4 subjects (25.0%) in the active arm. Before 3 years, follow-up ended without a "
         "terminal event for 1 of 4 subjects (25.0%) in the control arm and 2 of 4 subjects (50.0%) in the"
     )
-    assert "at the same rates as the subjects with the same arm who stayed" in text
+    assert "at the same rates as the subjects of the same arm who stayed" in text

@@ -66,7 +66,7 @@ def _assumption(results: Results) -> Paragraph:
         counts += f" {_left_early(results, last)}"
     weighted_by = [ARM, *analysis.censoring_covariates] if analysis.censoring_covariates else []
     alike = dict.fromkeys([*analysis.within, *weighted_by])
-    peers = f" with the same {listed(map(results.label, alike))}" if alike else ""
+    peers = f" of the same {listed(map(results.label, alike))}" if alike else ""
     return Paragraph(
         f"{counts} The analysis assumes that they went on to have events, and terminal events, at the same "
         f"rates as the subjects{peers} who stayed. The data cannot confirm this. If subjects left because "

@@ -100,10 +100,13 @@ def _effects(results: Results, ratio: bool) -> Table:
     notes = [results.definition, "CI: confidence interval. SE: standard error. P-values are two-sided."]
     if is_reported_scale:
         notes.append(f"The regressions have {se_name(results.analysis.se)} standard errors.")
+        adjustment = results.methods_note
+    else:
+        adjustment = results.adjustment_of("The augmented estimates")
     arms_without = set(results.effects) - {row["arm"] for row in effects}
     if arms_without:
         notes.append("No ratio is given where an arm has no events.")
-    notes += [results.methods_note, results.arm_sizes]
+    notes += [adjustment, results.arm_sizes]
     data = results.select(offer.name)
     return Table(offer.name, offer.title, header, rows, notes, data, folded=not is_reported_scale)
 

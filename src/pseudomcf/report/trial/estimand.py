@@ -109,8 +109,10 @@ def _handling(results: Results, name: str) -> str:
 def _summary_measure(results: Results) -> str:
     if results.rate_model:
         return capitalised(results.effect_measure)
-    contrast = f"{results.effect_name} between arms in the" if results.compared else "The"
-    return f"{contrast} {results.quantity}"
+    if not results.compared:
+        return f"The {results.quantity}"
+    preposition = "of" if results.is_ratio else "in"
+    return f"{results.effect_name} between arms {preposition} the {results.quantity}"
 
 
 def methods(analyses: list[Results]) -> list[Paragraph]:

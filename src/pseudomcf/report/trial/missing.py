@@ -7,6 +7,9 @@ from pseudomcf.report.model import Paragraph
 from pseudomcf.report.trial.results import Results
 from pseudomcf.wording import listed
 
+_NONE_USED = "No covariate was used, so no subject was left out for lacking one."
+_NONE_MISSING = "No covariate value was missing."
+
 
 def dropped(results: Results) -> set[str]:
     """The subjects whom `missing: drop` took from this analysis."""
@@ -19,7 +22,7 @@ def sentence(results: Results) -> str:
     columns = results.analysis.baseline_columns()
     needed = [*columns.modelled, *columns.grouping]
     if not needed:
-        return "No covariate was used, so no subject was left out for lacking one."
+        return _NONE_USED
     if columns.missing == "drop":
         return _dropped_sentence(len(dropped(results)), listed(needed, "or"))
     if columns.modelled and columns.missing == "impute":
@@ -27,7 +30,7 @@ def sentence(results: Results) -> str:
             "A missing covariate was given the mean over the analysed subjects if numeric, and a level of "
             "its own if categorical."
         )
-    return "No covariate value was missing."
+    return _NONE_MISSING
 
 
 def _dropped_sentence(count: int, columns: str) -> str:
@@ -38,16 +41,13 @@ def _dropped_sentence(count: int, columns: str) -> str:
 
 def paragraphs(analyses: Sequence[Results]) -> list[Paragraph]:
     """Analyses that fared alike are told together."""
-    if not any(_needs_columns(results) for results in analyses):
-        return []
     titles: dict[str, list[str]] = {}
     for results in analyses:
         titles.setdefault(sentence(results), []).append(results.short_title)
-    if len(analyses) == 1:
+    if titles.keys() == {_NONE_USED}:
+        return []
+    if titles.keys() == {_NONE_USED, _NONE_MISSING}:
+        del titles[_NONE_USED]  # what holds of the others is true of these too
+    if len(titles) == 1:
         return [Paragraph(text, "Missing covariates.") for text in titles]
     return [Paragraph(text, f"Missing covariates in {listed(own)}.") for text, own in titles.items()]
-
-
-def _needs_columns(results: Results) -> bool:
-    columns = results.analysis.baseline_columns()
-    return bool(columns.modelled or columns.grouping)
