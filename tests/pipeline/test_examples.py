@@ -25,7 +25,7 @@ def invoke(*arguments):
     [
         ("oratorio", "732 subjects (Placebo 244, Ocrelizumab 488)"),
         ("bladder", "118 subjects (placebo 48, pyridoxine 32, thiotepa 38)"),
-        ("udca", "170 subjects (0 84, 1 86)"),
+        ("udca", "170 subjects (Placebo 84, UDCA 86)"),
     ],
 )
 def test_an_example_passes_the_check(tmp_path, example, first_line):
