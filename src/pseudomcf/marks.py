@@ -1,6 +1,7 @@
 """What keeps results from being evidence, which all that shows them must say."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple, Self
 
 SYNTHETIC = "Synthetic data: not results from real patients"
 DUMMY_ARMS = "Dummy arms: assigned at random, not the real treatments"
@@ -10,6 +11,11 @@ LONGEST_XPT_LABEL = 40
 class Marks(NamedTuple):
     synthetic: bool = False
     dummy_arms: bool = False
+
+    @classmethod
+    def of_stored(cls, config: Mapping[str, Any]) -> Self:
+        """An earlier release's config may lack the keys."""
+        return cls(bool(config.get("synthetic")), bool(config.get("dummy_arms")))
 
     @property
     def banner(self) -> str:

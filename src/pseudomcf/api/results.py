@@ -160,8 +160,7 @@ class Results(Named[Named[pd.DataFrame]]):
         try:
             report = self._stored.file(self._stored.only, _REPORT)
         except DataError:
-            config = self._stored.manifest["config"]
-            marks = Marks(bool(config.get("synthetic")), bool(config.get("dummy_arms")))
+            marks = Marks.of_stored(self._stored.manifest["config"])
             absent = Statement("warning", "The report is missing or was changed, so it is not quoted.")
             return [Statement("synthetic", marks.banner), absent] if marks.banner else [absent]
         return opening(report.read_text(encoding="utf-8"))

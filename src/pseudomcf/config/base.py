@@ -4,6 +4,7 @@ import contextlib
 import datetime
 import itertools
 import math
+import operator
 import re
 from collections.abc import Callable
 from typing import Annotated, Any, Self
@@ -67,6 +68,16 @@ def _number_or_date(given: Any) -> Any:
 
 _DATE_WORDS = {"at_least": "on or after", "above": "after", "at_most": "on or before", "below": "before"}
 Bound = Annotated[float | datetime.date, BeforeValidator(_number_or_date)]
+
+
+# Whether values meet each kind of bound.
+BoundTest = Callable[[Any, Any], Any]
+BOUND_TESTS: dict[str, BoundTest] = {
+    "at_least": operator.ge,
+    "above": operator.gt,
+    "at_most": operator.le,
+    "below": operator.lt,
+}
 
 
 class Comparison(ConfigSection):

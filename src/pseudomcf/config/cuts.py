@@ -47,6 +47,14 @@ def in_order(cuts: dict[str, Cut]) -> dict[str, Cut]:
     return cuts
 
 
+def settings_at(settings: Mapping[str, Any], cut: Mapping[str, Any]) -> dict[str, Any]:
+    """With the cut's own cut-off and tau. Both are plain mappings, so that any release's may be given."""
+    own = {"cutoff": cut.get("cutoff") or settings.get("cutoff")}
+    if cut.get("tau"):
+        own["analysis"] = settings["analysis"] | {"tau": cut["tau"]}
+    return {**settings, **own}
+
+
 def with_files(value: Any, files: dict[str, str]) -> Any:
     """With the `path` of every section replaced, at any depth. A column or label named path is left alone."""
     if isinstance(value, ConfigSection):

@@ -1,11 +1,10 @@
 """What the columns of arms hold under `dummy_arms`. It follows from the config alone, so no file is read."""
 
-import operator
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
-from pseudomcf.config.base import Comparison, Condition, Where, listed_codes
+from pseudomcf.config.base import BOUND_TESTS, Comparison, Condition, Where, listed_codes
 from pseudomcf.config.blinding import not_making, real_columns
 from pseudomcf.config.derived import Derivation
 from pseudomcf.config.sources import DummyArms, Intake, Subjects
@@ -13,13 +12,6 @@ from pseudomcf.config.text import fold, plain_label
 from pseudomcf.labels import sorted_levels
 
 Values = dict[str, str]  # what a column holds in each dummy arm
-
-_TESTS: dict[str, Callable[[Any, Any], bool]] = {
-    "at_least": operator.ge,
-    "above": operator.gt,
-    "at_most": operator.le,
-    "below": operator.lt,
-}
 
 
 @dataclass(frozen=True)
@@ -125,7 +117,7 @@ def _meets(value: str, condition: Condition) -> bool:
     is_listed = _are_among([value], listed_codes(condition))
     if not isinstance(condition, Comparison):
         return is_listed
-    within_bounds = all(_TESTS[name](float(value), bound) for name, bound in condition.bounds.items())
+    within_bounds = all(BOUND_TESTS[name](float(value), bound) for name, bound in condition.bounds.items())
     return within_bounds and not is_listed
 
 

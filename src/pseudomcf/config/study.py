@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_serializer, fi
 from pseudomcf.config.analysis import Analysis
 from pseudomcf.config.base import Column, Label, Where
 from pseudomcf.config.blinding import columns_read, not_joining, require_unread
-from pseudomcf.config.cuts import Cut, in_order, looks_among, with_files
+from pseudomcf.config.cuts import Cut, in_order, looks_among, settings_at, with_files
 from pseudomcf.config.editions import REQUIRED, Edition, default, with_defaults
 from pseudomcf.config.endpoints import Endpoint, require_new_components
 from pseudomcf.config.folders import folder_names
@@ -319,9 +319,7 @@ class Study(Reading):
         return {name: blind._at(cut) for name, cut in self.cuts.items()}
 
     def _at(self, cut: Cut) -> "Study":
-        settings = self.model_dump() | {"cuts": {}, "cutoff": cut.cutoff or self.cutoff}
-        if cut.tau:
-            settings["analysis"]["tau"] = cut.tau
+        settings = settings_at(self.model_dump(), dict(cut)) | {"cuts": {}}
         study = with_files(Study.model_validate(settings), cut.files)
         return Study.model_validate(study.model_dump())
 

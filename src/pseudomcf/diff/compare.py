@@ -115,7 +115,7 @@ def _side(cut: StoredCut) -> Side:
         time_unit=config["time_unit"],
         confidence=primary.confidence,
         se=primary.se,
-        marks=Marks(config.get("synthetic", False), bool(config.get("dummy_arms"))),
+        marks=Marks.of_stored(config),
     )
 
 

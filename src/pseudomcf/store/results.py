@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from pseudomcf.config.cuts import settings_at
 from pseudomcf.config.named import NamedAnalysis
 from pseudomcf.config.names import Names
 from pseudomcf.config.overrides import merged
@@ -226,9 +227,7 @@ def _at(config: Mapping[str, Any], cut: Mapping[str, Any]) -> dict[str, Any]:
         return value
 
     settings = {key: swapped(key, value) for key, value in config.items() if key not in ("cuts", "output")}
-    if cut.get("tau"):
-        settings["analysis"] = settings["analysis"] | {"tau": cut["tau"]}
-    return settings | {"cutoff": cut.get("cutoff") or config.get("cutoff")}
+    return settings_at(settings, cut)
 
 
 def _paths(settings: Mapping[str, Any]) -> Iterator[str]:

@@ -5,18 +5,11 @@ import datetime
 import numpy as np
 
 from pseudomcf.arrays import Flags, Floats
-from pseudomcf.config.base import Comparison, Condition
+from pseudomcf.config.base import BOUND_TESTS, BoundTest, Comparison, Condition
 from pseudomcf.ingest.files.cells import Cells
 from pseudomcf.ingest.text.dates import day_number
 from pseudomcf.ingest.text.numbers import rounded_to
 from pseudomcf.ingest.values.dates import possible_days, read_dates
-
-_TESTS: dict[str, np.ufunc] = {
-    "at_least": np.greater_equal,
-    "above": np.greater,
-    "at_most": np.less_equal,
-    "below": np.less,
-}
 
 
 def meets_codes(cells: Cells, condition: Condition) -> Flags:
@@ -30,7 +23,7 @@ def meets_bounds(cells: Cells, condition: Condition, among: Flags) -> Flags:
     """Only the cells `among` are read, since other rows may hold another kind of value."""
     if not isinstance(condition, Comparison) or not condition.bounds:
         return among
-    limits = {_TESTS[name]: _as_number(bound) for name, bound in condition.bounds.items()}
+    limits = {BOUND_TESTS[name]: _as_number(bound) for name, bound in condition.bounds.items()}
     compared = cells.take(among)
     if any(isinstance(bound, datetime.date) for bound in condition.bounds.values()):
         values = _days(compared, limits)
@@ -50,7 +43,7 @@ def _as_number(bound: float | datetime.date) -> float:
     return day_number(bound) if isinstance(bound, datetime.date) else bound
 
 
-def _days(cells: Cells, limits: dict[np.ufunc, float]) -> Floats:
+def _days(cells: Cells, limits: dict[BoundTest, float]) -> Floats:
     """A partial date needs the rule for partial dates only if a limit falls within it."""
     first, last = possible_days(cells)
     same_at_both_ends = np.all(
