@@ -1,9 +1,11 @@
-"""The folders of files among the results.
+"""The folders of files among the results, and the report beside them.
 
-A step can publish into these alone. The config's names and Snakemake's targets go by the same list.
+A step can publish into these folders alone. The config's names and Snakemake's targets go by the same list.
 """
 
 from enum import StrEnum
+
+REPORT = "report.html"
 
 
 class Folder(StrEnum):

@@ -4,6 +4,7 @@ import math
 from decimal import ROUND_HALF_UP, Context, Decimal
 
 ABSENT = "–"
+RATIO_DECIMALS = 3
 
 _LEAST_P = 0.0001
 _GREATEST_P = 0.9999

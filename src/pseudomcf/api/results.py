@@ -10,13 +10,12 @@ import pandas as pd
 
 from pseudomcf.api.display import as_html, as_text
 from pseudomcf.errors import DataError
-from pseudomcf.folders import Folder
+from pseudomcf.folders import REPORT, Folder
 from pseudomcf.marks import Marks
 from pseudomcf.store.opening import Statement, opening
 from pseudomcf.store.results import StoredFolder
 from pseudomcf.store.summary import stored_summary
 
-_REPORT = "report.html"
 _SHOWN_WIDTH = 700  # in pixels; the files are twice as fine
 
 Item = TypeVar("Item")
@@ -68,7 +67,7 @@ class Results(Named[Named[pd.DataFrame]]):
         names = dict.fromkeys(name for cut in stored.cuts.values() for name in cut.analyses)
         super().__init__("analyses", {name: partial(self._analysis, name) for name in names})
         self._stored = stored
-        self.report = stored.root / stored.only / _REPORT
+        self.report = stored.root / stored.only / REPORT
         # What is printed is read now, so that it outlasts another run into this folder.
         self.summary = self._summary()
         self.sequential = self._sequential()
@@ -158,7 +157,7 @@ class Results(Named[Named[pd.DataFrame]]):
     def _read_opening(self) -> list[Statement]:
         """The tables are still of use without the report."""
         try:
-            report = self._stored.file(self._stored.only, _REPORT)
+            report = self._stored.file(self._stored.only, REPORT)
         except DataError:
             marks = Marks.of_stored(self._stored.manifest["config"])
             absent = Statement("warning", "The report is missing or was changed, so it is not quoted.")

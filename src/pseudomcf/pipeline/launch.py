@@ -11,6 +11,7 @@ from typing import IO
 import click
 
 from pseudomcf.errors import RunError
+from pseudomcf.folders import REPORT
 from pseudomcf.pipeline.arguments import snakemake_command
 from pseudomcf.pipeline.failure import causes_of_failure
 from pseudomcf.pipeline.faults import describe
@@ -84,7 +85,7 @@ def _conclude(plan: Plan, workspace: Workspace) -> None:
         click.echo(line, err=stream == "stderr")
     for line in workspace.blinding_warnings(plan):
         click.echo(line, err=True)
-    click.echo(f"Report: {workspace.results / 'report.html'}")
+    click.echo(f"Report: {workspace.results / REPORT}")
 
 
 def _schedule(

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from pseudomcf.config.outputs import kind_of
 from pseudomcf.config.study import Study
+from pseudomcf.folders import Folder
 from pseudomcf.report.catalogue import Entry, catalogue
 from pseudomcf.report.model import Document, Figure, Table, find, in_folder
 from pseudomcf.report.rtf import Sheet
@@ -34,7 +35,7 @@ def output_sheets(
             sheet = _without_body(number, entries[key], analyses)
         if key in figures:
             figure = figures[key]
-            source = in_folder(figure.folder, f"figures/{figure.name}.pdf")
+            source = in_folder(figure.folder, Folder.FIGURES.file(f"{figure.name}.pdf"))
             sheet = replace(sheet, body=png(figure), notes=[figure.caption], source=source)
         yield replace(sheet, title=output.title or sheet.title, notes=[*sheet.notes, *output.footnotes])
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import NamedTuple, Self
 
+from pseudomcf.folders import Folder
 from pseudomcf.report.model import Document, Row, Table, in_folder
 from pseudomcf.report.rtf_layout import GAP, INDENT, column_widths, lines, paginate, panels, row_lines
 
@@ -50,7 +51,7 @@ class Sheet:
 
     @classmethod
     def of_table(cls, number: str, table: Table) -> Self:
-        source = in_folder(table.folder, f"tables/{table.name}.csv")
+        source = in_folder(table.folder, Folder.TABLES.file(f"{table.name}.csv"))
         return cls(number, [table.title], table, table.subtitle, table.facts, table.notes, source)
 
 

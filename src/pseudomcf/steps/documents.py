@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from pseudomcf.config.outputs import file_stem
-from pseudomcf.folders import Folder
+from pseudomcf.folders import REPORT, Folder
 from pseudomcf.report.delimited import render_csv
 from pseudomcf.report.html import render_html
 from pseudomcf.report.model import Document, Figure, Table, find
@@ -33,7 +33,7 @@ def write_figures(task: Task, figures: Iterable[Figure], heading: str, banner: s
 
 def write_document(task: Task, document: Document, images: Mapping[str, bytes], rtf: bool = True) -> None:
     """Publish report.html, and each table as CSV and RTF."""
-    task.path("report.html").write_bytes(render_html(document, images).encode())
+    task.path(REPORT).write_bytes(render_html(document, images).encode())
     for number, table in enumerate(find(document.sections, Table), start=1):
         task.path_in(Folder.TABLES, f"{table.name}.csv", within=table.folder).write_bytes(render_csv(table))
         if rtf:

@@ -16,11 +16,12 @@ from pseudomcf.config.names import Names
 from pseudomcf.config.overrides import merged
 from pseudomcf.config.text import fold
 from pseudomcf.errors import DataError
+from pseudomcf.folders import Folder
 from pseudomcf.store.manifest import MANIFEST, changed_files, read_manifest
 from pseudomcf.wording import file_name
 
-_SUBJECT_DATA = "datasets/adfu.json"
-_VARIABLES = "datasets/variables.csv"
+_SUBJECT_DATA = Folder.DATASETS.file("adfu.json")
+_VARIABLES = Folder.DATASETS.file("variables.csv")
 
 
 @dataclass(frozen=True)

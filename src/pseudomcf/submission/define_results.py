@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
 from pseudomcf.config.named import INHERITED
+from pseudomcf.folders import REPORT
 from pseudomcf.report.model import Paragraph
 from pseudomcf.report.trial import curves, rate_model, regression
 from pseudomcf.report.trial.results import Results
@@ -20,7 +21,7 @@ _PURPOSES = {"primary": "PRIMARY OUTCOME MEASURE", "secondary": "SECONDARY OUTCO
 
 
 def add_results(metadata: Element, results: Results, datasets: Sequence[Dataset]) -> None:
-    report = leaf(metadata, "REPORT", "../../report.html")
+    report = leaf(metadata, "REPORT", f"../../{REPORT}")
     supplement = add(metadata, "def:SupplementalDoc")
     add(supplement, "def:DocumentRef", leafID=report)
     displays = add(metadata, "arm:AnalysisResultDisplays")

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from pseudomcf.diff.changes import AnalysisChanges, Change, Changes, CutChanges, Side
-from pseudomcf.numbers import ABSENT, counted, decimals_for, p_phrase, with_interval
-from pseudomcf.report.trial.results import RATIO_DECIMALS, Record
-from pseudomcf.wording import capitalised
+from pseudomcf.numbers import ABSENT, RATIO_DECIMALS, counted, decimals_for, p_phrase, with_interval
+from pseudomcf.report.trial.results import Record
+from pseudomcf.wording import capitalised, horizon
 
 _MOST_LISTED = 5
 _SCALES = {"comparison": " (difference)", "ratios": " (ratio)", "model_ratios": " (ratio)"}
@@ -115,7 +115,7 @@ def quantity(row: Record, cut: CutChanges) -> str:
     name = capitalised(row["estimand_name"])
     if math.isnan(row["tau"]):
         return name or "Whole follow-up"
-    time = counted(row["tau"], cut.new.time_unit.removesuffix("s"))
+    time = horizon(row["tau"], cut.new.time_unit)
     return f"{name} at {time}" if name else f"Up to {time}"
 
 

@@ -3,12 +3,12 @@
 import math
 
 from pseudomcf.labels import ARM
-from pseudomcf.numbers import fixed, p_value, with_percent
+from pseudomcf.numbers import RATIO_DECIMALS, fixed, p_value, with_percent
 from pseudomcf.report.further import conventional_offers as offers
 from pseudomcf.report.further.shared import CURVES_STOP, TWO_SIDED, kaplan_meier, names, not_applied
 from pseudomcf.report.model import Block, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.trial.reading import NOT_AT_RISK
-from pseudomcf.report.trial.results import RATIO_DECIMALS, UNADJUSTED, Record, Results
+from pseudomcf.report.trial.results import UNADJUSTED, Record, Results
 from pseudomcf.report.trial.tables import columns, effect_cells
 
 _METHODS = {

@@ -4,11 +4,11 @@ import math
 
 import pandas as pd
 
-from pseudomcf.numbers import fixed, p_value
+from pseudomcf.numbers import RATIO_DECIMALS, fixed, p_value
 from pseudomcf.report.further import resampling_offers as offers
 from pseudomcf.report.further.shared import names
 from pseudomcf.report.model import Paragraph, Row, Section, Table
-from pseudomcf.report.trial.results import RATIO_DECIMALS, Record, Results
+from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.report.trial.tables import columns
 from pseudomcf.wording import method_name
 

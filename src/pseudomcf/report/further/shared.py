@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 from pseudomcf.infer.reported import numbers_at_risk
 from pseudomcf.infer.warnings.assumptions import FEW_AT_RISK
+from pseudomcf.numbers import RATIO_DECIMALS
 from pseudomcf.report.model import Column
 from pseudomcf.report.plots.curves import Curve, Curves
 from pseudomcf.report.trial.curves import time_axis
-from pseudomcf.report.trial.results import RATIO_DECIMALS, Results
+from pseudomcf.report.trial.results import Results
 from pseudomcf.report.trial.tables import columns, effect_cells
 from pseudomcf.wording import listed
 

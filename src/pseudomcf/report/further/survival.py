@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 from pseudomcf.infer.further.survival import RATE
-from pseudomcf.numbers import ABSENT, counted, decimals_for, fixed, p_value
+from pseudomcf.numbers import ABSENT, RATIO_DECIMALS, counted, decimals_for, fixed, p_value
 from pseudomcf.report.further import survival_offers as offers
 from pseudomcf.report.further.shared import CURVES_STOP, TWO_SIDED, kaplan_meier, not_applied
 from pseudomcf.report.model import Block, Column, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.offers import other_tau_name
-from pseudomcf.report.trial.results import RATIO_DECIMALS, Results
+from pseudomcf.report.trial.results import Results
 from pseudomcf.report.trial.tables import columns, effect_cells, estimate_cell, has_interval, stack_tables
 from pseudomcf.wording import capitalised, se_name
 

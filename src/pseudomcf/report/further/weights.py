@@ -3,11 +3,11 @@
 from pseudomcf.config.editions import in_force
 from pseudomcf.infer.reported import as_ratios
 from pseudomcf.labels import ARM
-from pseudomcf.numbers import fixed, plain
+from pseudomcf.numbers import RATIO_DECIMALS, fixed, plain
 from pseudomcf.report.further import weights_offers as offers
 from pseudomcf.report.further.shared import TWO_SIDED, names
 from pseudomcf.report.model import Block, Paragraph, Row, Section, Table
-from pseudomcf.report.trial.results import RATIO_DECIMALS, Results
+from pseudomcf.report.trial.results import Results
 from pseudomcf.report.trial.tables import columns, effect_cells
 
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from functools import partial
 
 from pseudomcf.infer.reported import as_ratios
-from pseudomcf.numbers import fixed
+from pseudomcf.numbers import RATIO_DECIMALS, fixed
 from pseudomcf.report.model import Block, Column, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.plots.forest import Estimate, Forest
 from pseudomcf.report.trial import comparison_offers as offers
 from pseudomcf.report.trial.regression import effect_scale
-from pseudomcf.report.trial.results import RATIO_DECIMALS, Record, Results
+from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.report.trial.tables import at_each_tau, cells_with_error, columns
 from pseudomcf.wording import capitalised, listed, method_name, se_name
 

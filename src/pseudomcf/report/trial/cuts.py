@@ -6,6 +6,7 @@ import pandas as pd
 
 from pseudomcf.config.cuts import looks_among
 from pseudomcf.config.study import Study
+from pseudomcf.folders import REPORT
 from pseudomcf.infer.decisions.summary import problem
 from pseudomcf.report.model import Block, Column, Document, Figure, Link, Paragraph, Row, Section, Table
 from pseudomcf.report.plots.forest import Estimate, Forest
@@ -31,7 +32,7 @@ def cuts_document(
     opening: list[Block] = [
         *(Paragraph(text, f"Data cut: {last}.", "headline") for text in primary.sentences(results)),
         *primary.cautions(results),
-        *(Link(f"Full report: {cut}", f"{cut}/report.html") for cut in primary_by_cut),
+        *(Link(f"Full report: {cut}", f"{cut}/{REPORT}") for cut in primary_by_cut),
     ]
     sections = [Section("Primary result at the last listed cut", opening)]
     if looks := list(looks_among(study.cuts)):

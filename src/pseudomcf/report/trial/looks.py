@@ -7,12 +7,12 @@ import pandas as pd
 
 from pseudomcf.config.looks import Spending
 from pseudomcf.infer.decisions.looks import sequential_table
-from pseudomcf.numbers import ABSENT, fixed, p_value, plain, with_interval
+from pseudomcf.numbers import ABSENT, RATIO_DECIMALS, fixed, p_value, plain, with_interval
 from pseudomcf.report.model import Column, Figure, Paragraph, Row, Table
 from pseudomcf.report.plots.boundaries import Boundaries
 from pseudomcf.report.trial import looks_offers as offers
 from pseudomcf.report.trial.look_decisions import caveats, fraction_text, nominal_texts
-from pseudomcf.report.trial.results import RATIO_DECIMALS, Record, Results
+from pseudomcf.report.trial.results import Record, Results
 
 
 def looks_table(analyses: Mapping[str, Results]) -> Table:

@@ -1,12 +1,12 @@
 """The result of an analysis that reports a Cox, rate or count model: its words, table and methods."""
 
-from pseudomcf.numbers import ABSENT, fixed, p_phrase, with_percent
+from pseudomcf.numbers import ABSENT, RATIO_DECIMALS, fixed, p_phrase, with_percent
 from pseudomcf.report.model import Column, Paragraph, Row, Table
 from pseudomcf.report.trial import primary_offers as offers
 from pseudomcf.report.trial.estimand import strategy_notes
 from pseudomcf.report.trial.reading import NOT_AT_RISK
 from pseudomcf.report.trial.regression import coding
-from pseudomcf.report.trial.results import RATIO_DECIMALS, Record, Results
+from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.report.trial.tables import columns, effect_cells
 from pseudomcf.wording import capitalised, listed
 

@@ -15,7 +15,7 @@ from pseudomcf.config.study import Scope
 from pseudomcf.config.text import fold
 from pseudomcf.infer.decisions.reported import Reported, reported_result
 from pseudomcf.infer.decisions.summary import is_estimated
-from pseudomcf.numbers import counted, decimals_for, plain
+from pseudomcf.numbers import RATIO_DECIMALS, decimals_for, plain
 from pseudomcf.report.trial.among_cuts import AmongCuts
 from pseudomcf.report.trial.order import rank, reordered
 from pseudomcf.report.trial.reading import conditions
@@ -26,11 +26,11 @@ from pseudomcf.wording import (
     capitalised,
     estimand_abbreviation,
     estimand_name,
+    horizon,
     listed,
 )
 
 Record = dict[Any, Any]
-RATIO_DECIMALS = 3
 UNADJUSTED = "Not adjusted for covariates."
 
 
@@ -306,7 +306,7 @@ class Results:
 
     @property
     def time(self) -> str:
-        return counted(self.tau, self.one_time_unit)
+        return horizon(self.tau, self.study.time_unit)
 
     @property
     def span(self) -> str:
