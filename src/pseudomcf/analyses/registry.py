@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from pseudomcf.analyses.base import BaseSettings, Tables, TableSpec
+from pseudomcf.analyses.base import BaseSettings, ReportedSettings, Tables, TableSpec
 from pseudomcf.config.analysis import Analysis
 from pseudomcf.config.study import Scope
 from pseudomcf.errors import AnalysisError
@@ -19,8 +19,6 @@ from pseudomcf.infer.trial import Trial
 
 # In the order in which they build on each other. Each has a rule of its own; the others share a pattern.
 CORE = ("estimate", "pseudo_values", "regress", "compare", "assumptions")
-# All that an analysis with a `method` can need: it has no pseudo-values, and no tau.
-_WITH_A_RATE_MODEL = ("describe", "rate_model", "margin", "look")
 
 _FOUND = {module.name for module in pkgutil.iter_modules([Path(__file__).parent.as_posix()])}
 _FURTHER = sorted(_FOUND - {*CORE, "base", "registry"})
@@ -29,6 +27,11 @@ TABLES: dict[str, TableSpec] = {
     table: spec for module in MODULES.values() for table, spec in module.TABLES.items()
 }
 _MAKER_OF = {table: name for name, module in MODULES.items() for table in module.TABLES}
+
+# An analysis with a `method` has no pseudo-values and no tau. So it has only its counts, its model, and
+# whatever tests the reported effect.
+_OF_THE_EFFECT = [name for name, module in MODULES.items() if issubclass(module.Settings, ReportedSettings)]
+_WITH_A_RATE_MODEL = ("describe", "rate_model", *_OF_THE_EFFECT)
 
 
 class Context(NamedTuple):
