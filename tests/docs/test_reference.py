@@ -11,7 +11,7 @@ from support.reports import SWITCHES_ON, analyse, study_of
 from support.withdrawers import with_withdrawers
 
 from pseudomcf.analyses.registry import TABLES
-from pseudomcf.config.document import Document
+from pseudomcf.config.document import YamlDocument
 from pseudomcf.config.loader import load_config
 from pseudomcf.config.records import Records
 from pseudomcf.config.simulation import PowerPlan
@@ -57,7 +57,7 @@ def test_the_config_page_has_the_models_defaults():
         elif (default := field.get_default(call_default_factory=True)) in (None, [], {}):
             assert not written.startswith(("`", "required")), (model, key)
         else:
-            value = Document(written.strip("`")).value
+            value = YamlDocument(written.strip("`")).value
             assert TypeAdapter(field.rebuild_annotation()).validate_python(value) == default, (model, key)
 
 

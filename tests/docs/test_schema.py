@@ -11,7 +11,7 @@ import yaml
 from jsonschema import Draft7Validator
 from pydantic import ValidationError
 
-from pseudomcf.config.document import Document
+from pseudomcf.config.document import YamlDocument
 from pseudomcf.config.loader import load_config
 from pseudomcf.config.records import Records
 from pseudomcf.config.simulation import PowerPlan
@@ -99,7 +99,7 @@ def model_takes(model, key, value):
 
 
 def test_whatever_value_a_model_takes_for_a_key_the_schema_takes_too():
-    values = [(Document(text).value, as_an_editor_reads(text)) for text in VALUES]
+    values = [(YamlDocument(text).value, as_an_editor_reads(text)) for text in VALUES]
     taken, refused = 0, []
     for model in models_under(Study) | models_under(PowerPlan):
         section = SCHEMA["definitions"][model.__name__]

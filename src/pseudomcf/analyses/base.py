@@ -12,7 +12,7 @@ from pseudomcf.estimate.cohort import Ties
 from pseudomcf.estimate.estimands import Estimand
 from pseudomcf.estimate.pseudo import Method
 from pseudomcf.infer.conventional.follow_up import FollowUp
-from pseudomcf.infer.conventional.reported import reported_ratios
+from pseudomcf.infer.conventional.rate_model import reported_ratios
 from pseudomcf.infer.decisions.effect import ReportedEffect, reported_effect
 from pseudomcf.infer.model.log_link import Variance
 from pseudomcf.infer.model.pseudo_values import CensoringModel, PseudoValueEstimator, PseudoValueOptions

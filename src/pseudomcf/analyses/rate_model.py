@@ -1,7 +1,7 @@
 """The Cox, rate or count model that a named analysis reports in the regression's place."""
 
 from pseudomcf.analyses.base import RateModelSettings, Tables, TableSpec
-from pseudomcf.infer.conventional.reported import rate_model_tables
+from pseudomcf.infer.conventional.rate_model import rate_model_tables
 from pseudomcf.infer.trial import Trial
 
 TITLE = "fit the model of"

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pseudomcf.api.frames import numbers, refuse_rows, require_columns
 from pseudomcf.errors import ConfigError, DataError
-from pseudomcf.infer.reported import as_ratios
+from pseudomcf.infer.for_display import as_ratios
 from pseudomcf.numbers import RATIO_DECIMALS, decimals_for, plain
 from pseudomcf.report.plots.forest import Estimate, Forest
 from pseudomcf.wording import ESTIMAND_NAMES, capitalised, estimand_abbreviation, method_name

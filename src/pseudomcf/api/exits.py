@@ -6,7 +6,7 @@ import pandas as pd
 from pseudomcf.api.frames import CENSORED, EVENT, TERMINAL, numbers, refuse_rows, warn
 from pseudomcf.arrays import Flags
 from pseudomcf.config.progression import Confirmation
-from pseudomcf.derive.assessments import Days, Relapses, follows_relapse
+from pseudomcf.derive.assessments import Days, RelapseWindows, follows_relapse
 from pseudomcf.derive.bias.default_bias import late_deaths
 from pseudomcf.derive.cutoff import subjects_at_cutoff
 from pseudomcf.derive.exits import Assessed, Clock, Exits, visit_follow_up
@@ -40,7 +40,7 @@ def exits_from(subjects: pd.DataFrame | None, withdrew: Flags) -> Exits:
 
 
 def as_records(
-    events: pd.DataFrame, days: Days, exits: Exits, relapses: Relapses | None, rule: Confirmation
+    events: pd.DataFrame, days: Days, exits: Exits, relapses: RelapseWindows | None, rule: Confirmation
 ) -> pd.DataFrame:
     """The events during follow-up, and a closing row for each subject. Subjects are numbered from 0."""
     confirms = days.confirms

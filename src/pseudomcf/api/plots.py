@@ -14,8 +14,8 @@ from pseudomcf.api.options import require_choice_or_unset
 from pseudomcf.api.subjects import first_arm, trial_from_frames
 from pseudomcf.errors import ConfigError
 from pseudomcf.estimate.cohort import Ties
+from pseudomcf.infer.for_display import numbers_at_risk
 from pseudomcf.infer.model.by_arm import curves_table
-from pseudomcf.infer.reported import numbers_at_risk
 from pseudomcf.numbers import plain
 from pseudomcf.report.canvas import STYLE, Canvas
 from pseudomcf.report.plots.curves import Curve, Curves, time_ticks

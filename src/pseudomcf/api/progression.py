@@ -20,9 +20,14 @@ from pseudomcf.api.frames import (
 from pseudomcf.api.options import as_config_error
 from pseudomcf.api.subjects import with_subject_column
 from pseudomcf.arrays import Flags, Floats
-from pseudomcf.config.progression import Confirmation, FollowUpRule, Keep, Progression, Rebaseline
-from pseudomcf.config.progression import Relapses as RelapseSettings
-from pseudomcf.derive.assessments import AssessmentRows, Days, Relapses, find_baselines, find_progressions
+from pseudomcf.config.progression import Confirmation, FollowUpRule, Keep, Progression, Rebaseline, Relapses
+from pseudomcf.derive.assessments import (
+    AssessmentRows,
+    Days,
+    RelapseWindows,
+    find_baselines,
+    find_progressions,
+)
 from pseudomcf.derive.exits import Exits
 from pseudomcf.errors import ConfigError, DataError
 
@@ -140,7 +145,7 @@ def confirmed_progression(
             repeat=repeat,
             rebaseline=rebaseline,
             impute_withdrawn=True,
-            relapses=RelapseSettings(
+            relapses=Relapses(
                 time="day",
                 days=relapse_days,
                 not_reference=not_reference,
@@ -218,14 +223,14 @@ def _assessment_rows(
     return pd.Index(names), AssessmentRows(subject[present], day[present], value[present], confirms[present])
 
 
-def _relapse_windows(given: Frame, names: pd.Index, relapse_days: float) -> Relapses:
+def _relapse_windows(given: Frame, names: pd.Index, relapse_days: float) -> RelapseWindows:
     relapses = with_subject_column(given, "relapses")
     require_columns(relapses, "relapses", ["subject", "day"])
     subject = names.get_indexer(pd.Index(relapses["subject"]))
     day = numbers(relapses, "relapses", "day")
     refuse_rows(relapses, "relapses", "day", ~np.isfinite(day), "must be finite")
     refuse_rows(relapses, "relapses", "subject", subject < 0, "must be a subject of visits")
-    return Relapses(subject, day, relapse_days)
+    return RelapseWindows(subject, day, relapse_days)
 
 
 def _withdrawn(
@@ -247,9 +252,9 @@ def _assessments_to_cutoff(rows: AssessmentRows, exits: Exits) -> AssessmentRows
     return AssessmentRows._make(column[~too_late] for column in rows)
 
 
-def _relapses_to_cutoff(relapses: Relapses, exits: Exits, relapse_days: float) -> Relapses:
+def _relapses_to_cutoff(relapses: RelapseWindows, exits: Exits, relapse_days: float) -> RelapseWindows:
     too_late = relapses.day > exits.cutoff_time[relapses.subject]
-    return Relapses(relapses.subject[~too_late], relapses.day[~too_late], relapse_days)
+    return RelapseWindows(relapses.subject[~too_late], relapses.day[~too_late], relapse_days)
 
 
 def _warn_of_no_baseline(names: pd.Index, baseline: Floats) -> None:

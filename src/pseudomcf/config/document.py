@@ -52,7 +52,7 @@ class _Composer(yaml.BaseLoader):
         return token
 
 
-class Document:
+class YamlDocument:
     """`value` is the content; `lines` gives the line of each key path."""
 
     def __init__(self, text: str) -> None:

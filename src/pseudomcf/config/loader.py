@@ -8,7 +8,7 @@ from typing import Any, TypeVar, get_args, get_origin
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from pseudomcf.config.document import Document, DocumentError, Keys
+from pseudomcf.config.document import DocumentError, Keys, YamlDocument
 from pseudomcf.config.text import UndecodableError, decode, nearest
 from pseudomcf.errors import ConfigError
 
@@ -44,14 +44,14 @@ def load_config(path: Path, model: type[Model]) -> Model:
         raise ConfigError(f"{path}, line {line}{text}" for line, text in problems) from None
 
 
-def _read(path: Path) -> Document:
+def _read(path: Path) -> YamlDocument:
     try:
         with path.open("rb") as file:
             data = file.read(MOST_CONFIG_BYTES + 1)
         if len(data) > MOST_CONFIG_BYTES:
             raise ConfigError(f"{path}: a config may have up to 1 MiB. Is this a data file?")
         # No-break spaces come with text copied from web pages, and YAML does not take them for spaces.
-        return Document(decode(data)[0].replace("\xa0", " "))
+        return YamlDocument(decode(data)[0].replace("\xa0", " "))
     except OSError as error:
         raise ConfigError(f"{path}: the config cannot be read ({error.strerror}).") from None
     except UndecodableError as error:
@@ -61,7 +61,7 @@ def _read(path: Path) -> Document:
 
 
 def _problems(
-    errors: list[ErrorDetails], document: Document, model: type[BaseModel]
+    errors: list[ErrorDetails], document: YamlDocument, model: type[BaseModel]
 ) -> Iterator[tuple[int, str]]:
     sections = dict(_sections(model, (), ()))
     told: set[Keys] = set()
@@ -82,7 +82,7 @@ def _problems(
         yield document.lines[written], f"{place}: {cause}"
 
 
-def _written_part(keys: Keys, document: Document) -> Keys:
+def _written_part(keys: Keys, document: YamlDocument) -> Keys:
     """As many of the keys as the file has: a missing key is told at the line of its section."""
     while keys not in document.lines:
         keys = keys[:-1]

@@ -22,7 +22,7 @@ class AssessmentRows(NamedTuple):
     confirms: Flags
 
 
-class Relapses(NamedTuple):
+class RelapseWindows(NamedTuple):
     subject: Indices
     day: Floats
     window: float
@@ -107,7 +107,7 @@ def find_progressions(
     days: Days,
     baselines: Baselines,
     withdrew: Flags,
-    relapses: Relapses | None,
+    relapses: RelapseWindows | None,
     rule: Progression,
     confirmation: Confirmation,
 ) -> Search:
@@ -122,7 +122,7 @@ def find_progressions(
     return search(visits, baselines.value, stands, imputable, rule, confirmation)
 
 
-def _visits(days: Days, relapses: Relapses | None, confirmation: Confirmation) -> Visits:
+def _visits(days: Days, relapses: RelapseWindows | None, confirmation: Confirmation) -> Visits:
     """The days, with what the relapses leave each of them fit for."""
     settings = confirmation.relapses
     every = np.ones(len(days.day), dtype=bool)
@@ -153,7 +153,7 @@ def _visits(days: Days, relapses: Relapses | None, confirmation: Confirmation) -
     )
 
 
-def follows_relapse(subject: Indices, day: Floats, relapses: Relapses) -> Flags:
+def follows_relapse(subject: Indices, day: Floats, relapses: RelapseWindows) -> Flags:
     """Whether each visit falls 0 to `window` days after one of its subject's relapses."""
     follows: Flags = relapses.near(subject, day, relapses.window, 0) != NONE
     return follows

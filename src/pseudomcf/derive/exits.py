@@ -66,7 +66,7 @@ class Clock(NamedTuple):
         return (time - self.origin) * self.unit >= days - DAY_ROUNDING
 
 
-class FollowUp(NamedTuple):
+class VisitFollowUp(NamedTuple):
     time: Floats
     terminal: Flags
     limit: Indices  # the `Limit` that set the time
@@ -83,7 +83,7 @@ def days_unseen(assessed: Assessed, exits: Exits) -> Floats:
     return np.where(exits.died, exits.terminal_day - np.nan_to_num(last_day), np.nan)
 
 
-def visit_follow_up(assessed: Assessed, exits: Exits, rule: Confirmation, clock: Clock) -> FollowUp:
+def visit_follow_up(assessed: Assessed, exits: Exits, rule: Confirmation, clock: Clock) -> VisitFollowUp:
     """Up to a terminal event, or else as far as `rule.follow_up` says."""
     followed = _to_last_assessment(assessed, exits, rule, clock)
     if not rule.confirmable:
@@ -92,7 +92,7 @@ def visit_follow_up(assessed: Assessed, exits: Exits, rule: Confirmation, clock:
     return _up_to_horizon(followed, exits, rule, clock)
 
 
-def _to_last_assessment(assessed: Assessed, exits: Exits, rule: Confirmation, clock: Clock) -> FollowUp:
+def _to_last_assessment(assessed: Assessed, exits: Exits, rule: Confirmation, clock: Clock) -> VisitFollowUp:
     subjects = len(exits.end_time)
     last = assessed.latest(assessed.time, assessed.in_study(exits), subjects)
     unseen = days_unseen(assessed, exits)
@@ -101,7 +101,7 @@ def _to_last_assessment(assessed: Assessed, exits: Exits, rule: Confirmation, cl
     terminal = exits.died & ~too_late
 
     cases = [terminal, np.isnan(last)]
-    return FollowUp(
+    return VisitFollowUp(
         time=np.select(cases, [exits.terminal_time, clock.origin], last),
         terminal=terminal,
         limit=np.select(cases, [Limit.TERMINAL_EVENT, Limit.NO_ASSESSMENT], Limit.LAST_ASSESSMENT),
@@ -114,8 +114,8 @@ def _to_last_assessment(assessed: Assessed, exits: Exits, rule: Confirmation, cl
 
 
 def _while_confirmable(
-    followed: FollowUp, assessed: Assessed, exits: Exits, rule: Confirmation, clock: Clock
-) -> FollowUp:
+    followed: VisitFollowUp, assessed: Assessed, exits: Exits, rule: Confirmation, clock: Clock
+) -> VisitFollowUp:
     """Censor at the last onset that could have been confirmed, or at the subject's end if that is earlier."""
     usable = assessed.may_confirm
     if not rule.after_end:
@@ -144,7 +144,7 @@ def _while_confirmable(
     )
 
 
-def _up_to_horizon(followed: FollowUp, exits: Exits, rule: Confirmation, clock: Clock) -> FollowUp:
+def _up_to_horizon(followed: VisitFollowUp, exits: Exits, rule: Confirmation, clock: Clock) -> VisitFollowUp:
     """A death is known at once, while survivors are censored back in time: the horizon treats both alike."""
     horizon = clock.shift(exits.cutoff_time, -rule.horizon_days)
     terminal = followed.terminal & ~(followed.time > horizon)

@@ -8,8 +8,8 @@ import pandas as pd
 from pseudomcf.arrays import Flags, Floats
 from pseudomcf.config.endpoints import Endpoint
 from pseudomcf.config.progression import Confirmation
-from pseudomcf.derive.assessments import Relapses, follows_relapse
-from pseudomcf.derive.exits import Assessed, Clock, Exits, FollowUp, visit_follow_up
+from pseudomcf.derive.assessments import RelapseWindows, follows_relapse
+from pseudomcf.derive.exits import Assessed, Clock, Exits, VisitFollowUp, visit_follow_up
 from pseudomcf.derive.limits import Limit
 from pseudomcf.derive.times import subject_codes
 from pseudomcf.ingest.tables import EndpointData
@@ -23,7 +23,7 @@ class Visited(NamedTuple):
     assessed: Assessed
     exits: Exits
     clock: Clock
-    found: FollowUp
+    found: VisitFollowUp
 
 
 class Followed(NamedTuple):
@@ -91,7 +91,7 @@ def _assessed_of(data: EndpointData, subjects: pd.DataFrame, rule: Confirmation)
     day = rows["day"].to_numpy()
     may_confirm = rows["confirms"].to_numpy()
     if rule.relapses and rule.confirmable:
-        relapses = Relapses(
+        relapses = RelapseWindows(
             subject_codes(data.relapses, subjects), data.relapses["day"].to_numpy(), rule.relapses.days
         )
         may_confirm = may_confirm & ~follows_relapse(subject, day, relapses)
@@ -121,7 +121,7 @@ def _review_terminal_after_end(exits: Exits, listed: pd.DataFrame) -> pd.DataFra
 
 
 def _review(
-    found: FollowUp, died: Flags, unshortened: Floats, rule: Confirmation, listed: pd.DataFrame
+    found: VisitFollowUp, died: Flags, unshortened: Floats, rule: Confirmation, listed: pd.DataFrame
 ) -> list[pd.DataFrame]:
     notes = {
         "no_later_assessment": (

@@ -12,7 +12,7 @@ from pseudomcf.derive.assessments import (
     AssessmentRows,
     Baselines,
     Days,
-    Relapses,
+    RelapseWindows,
     find_baselines,
     find_progressions,
 )
@@ -31,7 +31,7 @@ class Scale(NamedTuple):
     days: Days
     baselines: Baselines
     relapse_rows: pd.DataFrame
-    relapses: Relapses | None
+    relapses: RelapseWindows | None
     search: Search
 
     def at(self, positions: Indices) -> pd.DataFrame:
@@ -74,7 +74,7 @@ def search_scale(
     windows = None
     if confirmation.relapses:
         codes = subject_codes(relapses, subjects)
-        windows = Relapses(codes, relapses["day"].to_numpy(), confirmation.relapses.days)
+        windows = RelapseWindows(codes, relapses["day"].to_numpy(), confirmation.relapses.days)
     found = find_progressions(
         days, baselines, subjects["withdrew"].to_numpy(), windows, component.progression, confirmation
     )

@@ -8,7 +8,7 @@ from pseudomcf.arrays import Floats
 from pseudomcf.infer.model.regression import FULL_LEVERAGE, inflation
 
 
-class Estimate(NamedTuple):
+class ArmDifference(NamedTuple):
     value: float
     se: float
 
@@ -28,9 +28,9 @@ class ArmEstimate(NamedTuple):
         return ArmEstimate(float(np.log(self.value)), self.influence / self.value)
 
 
-def difference(treated: ArmEstimate, control: ArmEstimate) -> Estimate:
+def difference(treated: ArmEstimate, control: ArmEstimate) -> ArmDifference:
     """The arms are independent, so their variances add."""
-    return Estimate(treated.value - control.value, float(np.hypot(treated.se, control.se)))
+    return ArmDifference(treated.value - control.value, float(np.hypot(treated.se, control.se)))
 
 
 class Augmented(NamedTuple):

@@ -17,14 +17,14 @@ _SUFFIX = "_offers"
 _MOST_SUGGESTED = 3
 
 
-class Entry(NamedTuple):
+class CatalogueEntry(NamedTuple):
     kind: str
     name: str
     title: str
     lacks: list[str]  # what the config would need for it
 
 
-Catalogue = dict[tuple[str, str], Entry]  # by kind and name
+Catalogue = dict[tuple[str, str], CatalogueEntry]  # by kind and name
 
 
 @cache
@@ -55,8 +55,8 @@ def catalogue(study: Study) -> Catalogue:
     return {(entry.kind, entry.name): entry for entry in entries}
 
 
-def _entry(offer: Offer, name: str, scope: Scope) -> Entry:
-    return Entry(offer.kind, name, offer.title, offer.lacks(scope))
+def _entry(offer: Offer, name: str, scope: Scope) -> CatalogueEntry:
+    return CatalogueEntry(offer.kind, name, offer.title, offer.lacks(scope))
 
 
 def impossible_outputs(study: Study) -> Iterator[str]:

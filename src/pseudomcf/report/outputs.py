@@ -6,7 +6,7 @@ from dataclasses import replace
 from pseudomcf.config.outputs import kind_of
 from pseudomcf.config.study import Study
 from pseudomcf.folders import Folder
-from pseudomcf.report.catalogue import Entry, catalogue
+from pseudomcf.report.catalogue import CatalogueEntry, catalogue
 from pseudomcf.report.model import Document, Figure, Table, find, in_folder
 from pseudomcf.report.rtf import Sheet
 from pseudomcf.report.trial import listing_offers, summary, summary_offers
@@ -48,7 +48,7 @@ def _listing(number: str, results: Results) -> Sheet:
     return sheet
 
 
-def _without_body(number: str, entry: Entry, analyses: Mapping[str, Results]) -> Sheet:
+def _without_body(number: str, entry: CatalogueEntry, analyses: Mapping[str, Results]) -> Sheet:
     """An output's headings, over words that say why it is absent."""
     folder, _, _ = entry.name.rpartition("/")
     results = analyses.get(folder)

@@ -94,7 +94,7 @@ class Variant:
         return float(last_of_arm.fillna(np.inf).min())
 
 
-class Comparison(NamedTuple):
+class BothWays(NamedTuple):
     """The tables of `by_arm` as they are, and as they would be."""
 
     now: pd.DataFrame

@@ -9,7 +9,7 @@ from scipy import special
 
 from pseudomcf.arrays import Floats
 from pseudomcf.config.strategies import heeded, under
-from pseudomcf.derive.bias.comparison import Comparison, Primary, Variant, by_arm
+from pseudomcf.derive.bias.comparison import BothWays, Primary, Variant, by_arm
 from pseudomcf.derive.endpoint import derive_endpoint
 from pseudomcf.derive.exits import Assessed, Exits, days_unseen
 from pseudomcf.derive.ranges import first_of_each
@@ -38,7 +38,7 @@ def review_past_end(trial: Variant, primary: Primary) -> list[pd.DataFrame]:
     at_end = rows.assign(past_end=rows["past_end"].mask(unset, "at_end"))
     other_given = given._replace(data=given.data._replace(intercurrent=at_end))
     other = Variant(derive_endpoint(*other_given))
-    both = Comparison.of(trial, other, primary)
+    both = BothWays.of(trial, other, primary)
     if not both.moves:
         return []
     names = listed(f"`intercurrent.{name}`" for name in rows.loc[unset, "component"].unique())
@@ -67,7 +67,7 @@ def review_confirmation(trial: Variant, primary: Primary) -> list[pd.DataFrame]:
 
 def _review_lag(trial: Variant, primary: Primary) -> list[pd.DataFrame]:
     other = trial.under(follow_up="confirmable")
-    both = Comparison.within_reach(trial, other, primary)
+    both = BothWays.within_reach(trial, other, primary)
     loses_tau = both.lowered and primary.tau <= trial.reach() * SAME_TIME
     if not (both.moves or loses_tau):
         return []
@@ -91,7 +91,7 @@ def _review_late_deaths(trial: Variant, primary: Primary) -> list[pd.DataFrame]:
     if not (has_horizon or (late.unseen > late.gap).any()):
         return []
     other = trial.under(terminal_within=float(late.gap))
-    both = Comparison.within_reach(trial, other, primary)
+    both = BothWays.within_reach(trial, other, primary)
     # Past the other setting's reach there is nothing to compare with, and its deaths are all in doubt.
     lost = trial.cohort.terminal & ~other.cohort.terminal
     in_doubt = both.lowered and (lost & (trial.cohort.exit_time <= primary.tau)).any()
@@ -123,7 +123,7 @@ def _review_last_deaths(trial: Variant, primary: Primary) -> list[pd.DataFrame]:
     left = ~found.terminal & ~reached_cutoff
     last_seen = np.fmin(np.fmax(found.last_assessment, found.time), found.horizon)
     followed_longer = np.where(left, last_seen, found.time)
-    both = Comparison(arms_followed_to(found.time), arms_followed_to(followed_longer), primary)
+    both = BothWays(arms_followed_to(found.time), arms_followed_to(followed_longer), primary)
     if not both.risk_moves:
         return []
     fact = (

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import special
 
 from pseudomcf.config.strategies import under
-from pseudomcf.derive.bias.comparison import Comparison, Primary, Variant, by_arm, each_arm
+from pseudomcf.derive.bias.comparison import BothWays, Primary, Variant, by_arm, each_arm
 from pseudomcf.derive.times import is_after
 from pseudomcf.review import finding, findings
 from pseudomcf.units import DAYS_IN
@@ -28,7 +28,7 @@ def review_unconfirmed_stops(trial: Variant, primary: Primary) -> list[pd.DataFr
     events = other.derived.events
     early = events["imputed"] & (events["time"] <= primary.tau)
     unconfirmed = events[early & ~events["subject"].map(withdrawers).astype(bool)]
-    both = Comparison.of(trial, other, primary)
+    both = BothWays.of(trial, other, primary)
     if len(unconfirmed) < _FEW_UNCONFIRMED or not both.moves:
         return []
     fact = (

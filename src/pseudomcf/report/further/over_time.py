@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from pseudomcf.infer.reported import as_ratios
+from pseudomcf.infer.for_display import as_ratios
 from pseudomcf.numbers import p_value, plain
 from pseudomcf.report.further import over_time_offers as offers
 from pseudomcf.report.further.shared import TWO_SIDED, not_applied

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from pseudomcf.infer.reported import numbers_at_risk
+from pseudomcf.infer.for_display import numbers_at_risk
 from pseudomcf.infer.warnings.assumptions import FEW_AT_RISK
 from pseudomcf.numbers import RATIO_DECIMALS
 from pseudomcf.report.model import Column

@@ -1,7 +1,7 @@
 """The censoring model and its weights."""
 
 from pseudomcf.config.editions import in_force
-from pseudomcf.infer.reported import as_ratios
+from pseudomcf.infer.for_display import as_ratios
 from pseudomcf.labels import ARM
 from pseudomcf.numbers import RATIO_DECIMALS, fixed, plain
 from pseudomcf.report.further import weights_offers as offers

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
-from pseudomcf.infer.reported import as_ratios
+from pseudomcf.infer.for_display import as_ratios
 from pseudomcf.numbers import RATIO_DECIMALS, fixed
 from pseudomcf.report.model import Block, Column, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.plots.forest import Estimate, Forest

@@ -1,6 +1,6 @@
 """The mean cumulative function of each arm."""
 
-from pseudomcf.infer.reported import numbers_at_risk
+from pseudomcf.infer.for_display import numbers_at_risk
 from pseudomcf.numbers import fixed, plain
 from pseudomcf.report.model import Figure, Paragraph, Section
 from pseudomcf.report.plots.curves import Curve, Curves, time_ticks

@@ -1,7 +1,7 @@
 """The coefficients of the regression, as a forest plot and a table."""
 
 from pseudomcf.config.editions import in_force
-from pseudomcf.infer.reported import as_ratios
+from pseudomcf.infer.for_display import as_ratios
 from pseudomcf.numbers import decimals_for, plain, stars
 from pseudomcf.report.model import Block, Figure, Paragraph, Row, Section, Table
 from pseudomcf.report.plots.forest import Estimate, Forest

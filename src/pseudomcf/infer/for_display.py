@@ -1,4 +1,4 @@
-"""Values that only the report asks for."""
+"""Values that only the report and the plots ask for."""
 
 from collections.abc import Sequence
 

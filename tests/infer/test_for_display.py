@@ -3,7 +3,7 @@ import math
 import pandas as pd
 import pytest
 
-from pseudomcf.infer.reported import as_ratios, numbers_at_risk
+from pseudomcf.infer.for_display import as_ratios, numbers_at_risk
 
 
 def test_subjects_are_at_risk_up_to_and_including_their_exit():
