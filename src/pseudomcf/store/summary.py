@@ -22,7 +22,6 @@ def _reported_rows(cut: StoredCut, endpoint: str) -> pd.DataFrame:
     follow_up = cut.table(endpoint, "follow_up")
     single_arm = follow_up["arm"].nunique() == 1
     chosen = reported.arms if single_arm else reported.effects
-    assert chosen is not None  # only a rate model lacks the arms' own estimates
     assert chosen, "the first release reported only the regression"
     rows = chosen.select({chosen.table: cut.table(endpoint, chosen.table)})
     return rows.assign(

@@ -52,7 +52,12 @@ def table(results: Results) -> Table:
     exposure = results.tables["exposure"]
     unit = results.study.time_unit
     counts_all_events = results.rate_model != "cox"
-    time, time_title = ("time_at_risk", "At risk") if _has_gaps(results) else ("total_follow_up", "Follow-up")
+    if _has_gaps(results):
+        time = "time_at_risk"
+        time_title = "At risk"
+    else:
+        time = "total_follow_up"
+        time_title = "Follow-up"
 
     header = columns("Arm", "N", "Subjects with an event, n (%)")
     if counts_all_events:

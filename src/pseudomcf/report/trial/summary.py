@@ -1,102 +1,37 @@
-"""Every analysis of the plan in one table and one forest plot."""
+"""Every analysis of the plan in one table, which its figure and its tests follow."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
 
 from pseudomcf.config.testing import Testing
 from pseudomcf.numbers import ABSENT, p_phrase, p_value, plain
-from pseudomcf.report.model import Block, Column, Figure, Row, Table
-from pseudomcf.report.plots.forest import Estimate, Forest
+from pseudomcf.report.model import Block, Column, Row, Table
 from pseudomcf.report.trial import summary_offers as offers
 from pseudomcf.report.trial.differences import differences, of_the_result, outline
 from pseudomcf.report.trial.look_decisions import NO_LOOK
-from pseudomcf.report.trial.order import rank
-from pseudomcf.report.trial.results import Record, Results
+from pseudomcf.report.trial.results import Results
+from pseudomcf.report.trial.summary_figure import summary_figure
+from pseudomcf.report.trial.summary_lines import Line, definitions_of, in_order, primary_line
 from pseudomcf.report.trial.tables import estimate_cell, gathered
 from pseudomcf.report.trial.testing import testing_section
 from pseudomcf.wording import capitalised, listed
-
-if TYPE_CHECKING:
-    from pseudomcf.report.canvas import Canvas
-
-_ROLES = ("primary", "sensitivity", "supplementary", "secondary")
-
-
-class _Line(NamedTuple):
-    """A row of the summary table, with the analysis that it is of."""
-
-    results: Results
-    row: Record
-
-    @property
-    def is_primary(self) -> bool:
-        return bool(self.row["role"] == "primary")
-
-    @property
-    def estimated(self) -> bool:
-        """One arm may lack its estimate while the analysis has the others'."""
-        return bool(pd.isna(self.row["problem"]))
-
-    @property
-    def decimals(self) -> int:
-        return self.results.effect_decimals if self.results.effects else self.results.decimals
-
-    @property
-    def compared(self) -> str:
-        if self.results.compared:
-            return self.results.contrast(self.row["arm"])
-        return self.results.arm_label(self.row["arm"])
-
-    @property
-    def is_in_hierarchy(self) -> bool:
-        return self.results.name in _hierarchy(self.results)
-
-    @property
-    def title(self) -> str:
-        """In a hierarchy, no heading gives the role."""
-        title = self.results.short_title
-        return f"{title} ({self.row['role']})" if self.is_in_hierarchy else title
-
-
-def _hierarchy(results: Results) -> list[str]:
-    testing = results.study.testing
-    return testing.analyses if testing and testing.method == "fixed_sequence" else []
-
-
-def _in_order(lines: list[_Line]) -> list[_Line]:
-    """A hierarchy in its order, after a primary analysis that is not in it; then the others by role."""
-    names = [line.results.name for line in lines]
-
-    def place(line: _Line) -> tuple[int, ...]:
-        results, row = line
-        leads = line.is_primary and not line.is_in_hierarchy
-        step = -1 if leads else rank(results.name, _hierarchy(results))
-        return step, _ROLES.index(row["role"]), names.index(results.name), rank(row["arm"], results.arms)
-
-    return sorted(lines, key=place)
-
-
-def _primary(lines: list[_Line]) -> _Line:
-    return next(line for line in lines if line.is_primary)
 
 
 def blocks(summary: pd.DataFrame, analyses: Mapping[str, Results]) -> list[Block]:
     study = next(iter(analyses.values())).study
     if not offers.TABLE.applies(study):
         return []
-    lines = _in_order([_Line(analyses[row["analysis"]], row) for row in summary.to_dict("records")])
+    lines = in_order([Line(analyses[row["analysis"]], row) for row in summary.to_dict("records")])
     estimated = [line for line in lines if line.estimated]
-    shown: list[Block] = [_table(summary, lines), _figure(estimated)]
+    shown: list[Block] = [_table(summary, lines), summary_figure(estimated)]
     if study.testing:
         shown.append(testing_section(study.testing, lines))
     return shown
 
 
-def _table(summary: pd.DataFrame, lines: list[_Line]) -> Table:
-    primary = _primary(lines).results
+def _table(summary: pd.DataFrame, lines: list[Line]) -> Table:
+    primary = primary_line(lines).results
     testing = primary.study.testing if summary["decision"].notna().any() else None
     usual = outline(primary)
     del usual["interval"]  # which the column's title gives
@@ -104,8 +39,8 @@ def _table(summary: pd.DataFrame, lines: list[_Line]) -> Table:
     if by_arms:  # the arms head groups of rows
         lines = gathered(lines, lambda line: line.compared)
     else:
-        usual["arms"] = _primary(lines).compared
-    definitions = _definitions([_primary(lines), *lines])
+        usual["arms"] = primary_line(lines).compared
+    definitions = definitions_of([primary_line(lines), *lines])
     differing = [_differences(line, primary, usual, definitions) for line in lines]
 
     rows = []
@@ -145,15 +80,7 @@ def population(analyses: Iterable[Results]) -> str:
     return f"{primary.population}, unless a row says otherwise"
 
 
-def _definitions(lines: list[_Line]) -> list[str]:
-    """Each abbreviation once, with the unit that it first has."""
-    definitions: dict[str, str] = {}
-    for results, _ in lines:
-        definitions.setdefault(results.rate_model or results.abbreviation, results.definition)
-    return list(definitions.values())
-
-
-def _differences(line: _Line, primary: Results, usual: Mapping[str, str], definitions: list[str]) -> str:
+def _differences(line: Line, primary: Results, usual: Mapping[str, str], definitions: list[str]) -> str:
     """What the primary analysis estimates is said once, and another's only where it differs."""
     results = line.results
     found = {one.topic: one.own for one in differences(results, primary, of_the_result)}
@@ -167,7 +94,7 @@ def _differences(line: _Line, primary: Results, usual: Mapping[str, str], defini
     return "" if text == results.short_title else text
 
 
-def _group(line: _Line, by_arms: bool) -> str:
+def _group(line: Line, by_arms: bool) -> str:
     if line.is_in_hierarchy:
         group = "hierarchy, in the order of testing"
     elif line.is_primary:
@@ -177,14 +104,14 @@ def _group(line: _Line, by_arms: bool) -> str:
     return f"{line.compared}: {group}" if by_arms else capitalised(group)
 
 
-def _result_cells(line: _Line) -> list[str]:
+def _result_cells(line: Line) -> list[str]:
     subjects = str(line.row["subjects"])
     if not line.estimated:
         return [subjects, "Not estimated", ABSENT]
     return [subjects, estimate_cell(line.row, line.decimals), p_value(line.row["p_value"])]
 
 
-def _decision_cells(line: _Line, testing: Testing) -> list[str]:
+def _decision_cells(line: Line, testing: Testing) -> list[str]:
     results, row = line
     if pd.isna(row["decision"]):
         return ["", ""]
@@ -198,7 +125,7 @@ def _decision_cells(line: _Line, testing: Testing) -> list[str]:
     return [p_value(row["adjusted_p_value"]), decision]
 
 
-def _problems(lines: list[_Line]) -> Iterator[str]:
+def _problems(lines: list[Line]) -> Iterator[str]:
     """A note for each reason why rows have no estimate."""
     by_problem: dict[str, list[str]] = {}
     for line in lines:
@@ -214,9 +141,9 @@ def _problems(lines: list[_Line]) -> Iterator[str]:
         yield f"{listed(names)} {verb} not estimated. {problem}"
 
 
-def _margins(lines: list[_Line]) -> Iterator[str]:
+def _margins(lines: list[Line]) -> Iterator[str]:
     """A note for each analysis that was tested against a margin."""
-    by_analysis: dict[str, list[_Line]] = {}
+    by_analysis: dict[str, list[Line]] = {}
     for line in lines:
         if pd.notna(line.row["margin_p_value"]):
             by_analysis.setdefault(line.results.name, []).append(line)
@@ -252,59 +179,3 @@ def _multiplicity(primary: Results, has_margin: bool) -> str:
     if primary.among_cuts.is_tested_again:
         note += " Each data cut is tested at the full level, so over all cuts the level is exceeded."
     return note
-
-
-@dataclass(frozen=True)
-class _Stacked:
-    plots: list[Forest]
-
-    def __call__(self, canvas: "Canvas") -> None:
-        for plot in self.plots:
-            plot(canvas)
-            canvas.top += 0.15
-
-
-def _figure(lines: list[_Line]) -> Figure:
-    """Estimates share an axis only if they have the same unit."""
-    primary = _primary(lines).results
-    by_arms = len({line.compared for line in lines}) > 1
-    plots = []
-    for axis in dict.fromkeys(map(_axis, lines)):
-        panel = [line for line in lines if _axis(line) == axis]
-        estimates = [_estimate(line, primary, by_arms) for line in panel]
-        scale = panel[0].row["scale"]
-        plot = Forest(
-            gathered(estimates, lambda estimate: estimate.group),
-            axis,
-            f"Estimate ({primary.ci})",
-            ratio=scale == "ratio",
-            null_line=scale != "estimate",
-        )
-        plots.append(plot)
-    caption = (
-        f"The estimate of each analysis, with its confidence interval: of the {primary.quantity} for "
-        f"{primary.title}, unless the row says otherwise. A diamond marks the reported primary result. "
-    )
-    caption += " ".join(_definitions([_primary(lines), *lines]))
-    return Figure(offers.FIGURE.name, caption, _Stacked(plots))
-
-
-def _axis(line: _Line) -> str:
-    results, row = line
-    if row["scale"] == "ratio":
-        return "Ratio (log scale)"
-    if row["scale"] == "difference":
-        return f"Difference in the {results.abbreviation} ({results.unit})"
-    return f"{capitalised(results.abbreviation)} ({results.unit})"
-
-
-def _estimate(line: _Line, primary: Results, by_arms: bool) -> Estimate:
-    results, row = line
-    same_endpoint = results.study.endpoint_name == primary.name
-    label = results.short_title if same_endpoint else results.title
-    if results.measure_name != primary.measure_name:
-        label += f", {results.measure_name}"
-    if results.ci != primary.ci:
-        label += f", {results.ci}"
-    group = line.compared if by_arms else ""
-    return Estimate.of(label, row, line.decimals, group, strong=line.is_primary)

@@ -1,0 +1,76 @@
+"""The rows of the summary, each with its analysis, in the order shown."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from pseudomcf.report.trial.order import rank
+from pseudomcf.report.trial.results import Record, Results
+
+_ROLES = ("primary", "sensitivity", "supplementary", "secondary")
+
+
+class Line(NamedTuple):
+    """A row of the summary table, with the analysis that it is of."""
+
+    results: Results
+    row: Record
+
+    @property
+    def is_primary(self) -> bool:
+        return bool(self.row["role"] == "primary")
+
+    @property
+    def estimated(self) -> bool:
+        """One arm may lack its estimate while the analysis has the others'."""
+        return bool(pd.isna(self.row["problem"]))
+
+    @property
+    def decimals(self) -> int:
+        return self.results.effect_decimals if self.results.effects else self.results.decimals
+
+    @property
+    def compared(self) -> str:
+        if self.results.compared:
+            return self.results.contrast(self.row["arm"])
+        return self.results.arm_label(self.row["arm"])
+
+    @property
+    def is_in_hierarchy(self) -> bool:
+        return self.results.name in _hierarchy(self.results)
+
+    @property
+    def title(self) -> str:
+        """In a hierarchy, no heading gives the role."""
+        title = self.results.short_title
+        return f"{title} ({self.row['role']})" if self.is_in_hierarchy else title
+
+
+def _hierarchy(results: Results) -> list[str]:
+    testing = results.study.testing
+    return testing.analyses if testing and testing.method == "fixed_sequence" else []
+
+
+def in_order(lines: list[Line]) -> list[Line]:
+    """A hierarchy in its order, after a primary analysis that is not in it; then the others by role."""
+    names = [line.results.name for line in lines]
+
+    def place(line: Line) -> tuple[int, ...]:
+        results, row = line
+        leads = line.is_primary and not line.is_in_hierarchy
+        step = -1 if leads else rank(results.name, _hierarchy(results))
+        return step, _ROLES.index(row["role"]), names.index(results.name), rank(row["arm"], results.arms)
+
+    return sorted(lines, key=place)
+
+
+def primary_line(lines: list[Line]) -> Line:
+    return next(line for line in lines if line.is_primary)
+
+
+def definitions_of(lines: list[Line]) -> list[str]:
+    """Each abbreviation once, with the unit that it first has."""
+    definitions: dict[str, str] = {}
+    for results, _ in lines:
+        definitions.setdefault(results.rate_model or results.abbreviation, results.definition)
+    return list(definitions.values())
