@@ -11,6 +11,7 @@ Severity = Literal["warning", "note"]
 
 NOT_ESTIMATED = "not_estimated"
 DROPPED = "dropped_incomplete"
+ARM_NOT_STARTED = "arm_not_started"
 
 REVIEW_COLUMNS = {
     "endpoint": "str",

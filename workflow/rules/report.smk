@@ -21,6 +21,7 @@ rule summarise:
     """A row for each analysis and arm: its treatment effect, or why it has none."""
     input:
         follow_up=planned("derive", "follow_up"),
+        later_arms=planned("ingest_subjects", "review"),
         tables=planned(ANALYSES),
         looks=at_looks("summarise", "look"),
         settings=WORK / "{cut}/summarise.json",

@@ -9,6 +9,7 @@ from pydantic import Field
 from pseudomcf.config.analysis import Taus
 from pseudomcf.config.base import ConfigSection
 from pseudomcf.config.looks import Fraction, require_looks
+from pseudomcf.config.overrides import merged
 from pseudomcf.config.sources import Cutoff
 
 
@@ -49,9 +50,9 @@ def in_order(cuts: dict[str, Cut]) -> dict[str, Cut]:
 
 def settings_at(settings: Mapping[str, Any], cut: Mapping[str, Any]) -> dict[str, Any]:
     """With the cut's own cut-off and tau. Both are plain mappings, so that any release's may be given."""
-    own = {"cutoff": cut.get("cutoff") or settings.get("cutoff")}
+    own = {"cuts": {}, "cutoff": cut.get("cutoff") or settings.get("cutoff")}
     if cut.get("tau"):
-        own["analysis"] = settings["analysis"] | {"tau": cut["tau"]}
+        own["analysis"] = merged(settings["analysis"], {"tau": cut["tau"]})
     return {**settings, **own}
 
 

@@ -2,7 +2,15 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, ValidationInfo, field_serializer, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
 
 from pseudomcf.config.analysis import Analysis
 from pseudomcf.config.base import Column, Label, Where
@@ -198,6 +206,20 @@ class Study(Reading):
         return self
 
     @model_validator(mode="after")
+    def _joint_fits_keep_their_taus(self) -> Self:
+        """That of `analysis` lapses at a cut with one tau. An analysis's own would lose what it asked for."""
+        for name, cut in self.cuts.items():
+            if cut.tau and len(cut.tau) == 1:
+                try:
+                    self._at(cut)
+                except ValidationError as error:
+                    raise ValueError(
+                        f"with the `tau` of cut {name}, {error.errors()[0]['ctx']['error']}; give the cut "
+                        "another, or give that analysis its own"
+                    ) from None
+        return self
+
+    @model_validator(mode="after")
     def _terminal_within_is_given(self) -> Self:
         if default("terminal_within", self.edition) is not REQUIRED:
             return self
@@ -319,7 +341,7 @@ class Study(Reading):
         return {name: blind._at(cut) for name, cut in self.cuts.items()}
 
     def _at(self, cut: Cut) -> "Study":
-        settings = settings_at(self.model_dump(), dict(cut)) | {"cuts": {}}
+        settings = settings_at(self.model_dump(), dict(cut))
         study = with_files(Study.model_validate(settings), cut.files)
         return Study.model_validate(study.model_dump())
 

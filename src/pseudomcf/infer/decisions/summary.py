@@ -11,7 +11,7 @@ from pseudomcf.config.text import plain_label
 from pseudomcf.infer.decisions.reported import Reported, reported_result
 from pseudomcf.infer.decisions.testing import COLUMNS, decisions
 from pseudomcf.labels import sorted_levels
-from pseudomcf.review import NOT_ESTIMATED, combine
+from pseudomcf.review import ARM_NOT_STARTED, NOT_ESTIMATED, combine
 
 StoredTables = Mapping[str, pd.DataFrame]
 _Row = dict[Any, Any]
@@ -48,7 +48,7 @@ def summary_table(
 
     Under `spending`, only a look decides, by its tests in `at_look`.
     """
-    rows = [row for scope, tables in analyses for row in _rows(scope, tables)]
+    rows = [row for scope, tables in analyses for row in _rows(scope, tables, at_look)]
     summary = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
     if testing is None or (testing.spending and at_look is None):
         return summary
@@ -69,7 +69,7 @@ def problem(tables: StoredTables) -> str:
     return str(failures["reason"].iloc[0])
 
 
-def _rows(scope: Scope, tables: StoredTables) -> list[_Row]:
+def _rows(scope: Scope, tables: StoredTables, at_look: pd.DataFrame | None) -> list[_Row]:
     reported = reported_result(scope.analysis)
     follow_up = tables["follow_up"]
     arms = sorted_levels(follow_up["arm"].unique())
@@ -80,6 +80,9 @@ def _rows(scope: Scope, tables: StoredTables) -> list[_Row]:
         rows = _own_estimate(reported, tables)
     else:
         rows = _effects(reported, tables)
+    if at_look is not None and scope.is_tested_over_looks:
+        absent = [arm for arm in _arms_of_other_looks(scope, tables, at_look) if arm not in arms]
+        rows += [{"arm": arm, "problem": "The arm has no subjects at this cut."} for arm in absent]
     labels = {
         "analysis": scope.name,
         "endpoint": scope.endpoint_name,
@@ -93,6 +96,14 @@ def _rows(scope: Scope, tables: StoredTables) -> list[_Row]:
         "margin": scope.analysis.margin,
     }
     return [row | labels for row in rows]
+
+
+def _arms_of_other_looks(scope: Scope, tables: StoredTables, at_look: pd.DataFrame) -> list[str]:
+    """Those tested so far, and those yet to start. Leaving one out would give its level to the others."""
+    review = tables.get("ingest_subjects_review", combine([]))
+    to_come = review.loc[review["kind"] == ARM_NOT_STARTED, "value"]
+    tested = at_look.loc[at_look["analysis"] == scope.name, "arm"]
+    return sorted_levels({*tested, *to_come})
 
 
 def _arms_shown(scope: Scope, arms: list[str]) -> list[str]:

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from pseudomcf.arrays import Flags
 from pseudomcf.config.limits import MOST_ARMS
 from pseudomcf.config.sources import ONLY_ARM
 from pseudomcf.errors import DataError
@@ -13,6 +14,7 @@ from pseudomcf.ingest.subjects.dummy_arms import dummy_arms
 from pseudomcf.ingest.subjects.population import OR_LEAVE_OUT, Population
 from pseudomcf.labels import sorted_levels
 from pseudomcf.marks import DUMMY_ARMS
+from pseudomcf.review import ARM_NOT_STARTED, findings
 
 
 def read_arms(population: Population) -> "pd.Categorical[Any]":
@@ -30,6 +32,21 @@ def read_arms(population: Population) -> "pd.Categorical[Any]":
 
 def single_arm(population: Population) -> "pd.Categorical[Any]":
     return pd.Categorical([ONLY_ARM] * len(population.subjects))
+
+
+def review_later_arms(population: Population, later: Flags) -> None:
+    """The arms of only those subjects who start `later` than the cut-off. A test over looks counts them."""
+    file = population.rows.file
+    name = file.intake.subjects.arm
+    if not (later.any() and name and file.has(name)) or file.intake.dummy_arms:
+        return
+    labels = population.rows[name].labels()
+    arms = pd.DataFrame({"value": labels, "later": later[population.owner]})
+    only_later = arms.groupby("value", as_index=False).all().query("later")
+    fact = "No subject of this arm had started by the cut-off."
+    file.log.reviews.append(
+        findings(ARM_NOT_STARTED, "note", fact, only_later, file=str(file.options.path), column=name)
+    )
 
 
 def _from_column(population: Population, name: str, stated_reference: str) -> "pd.Categorical[Any]":

@@ -12,7 +12,7 @@ from pseudomcf.config.sources import Intake
 from pseudomcf.errors import DataError
 from pseudomcf.ingest.files.rows import Files, Rows
 from pseudomcf.ingest.subjects.added import check_added, open_source
-from pseudomcf.ingest.subjects.arms import read_arms, single_arm
+from pseudomcf.ingest.subjects.arms import read_arms, review_later_arms, single_arm
 from pseudomcf.ingest.subjects.dummy_arms import in_analysed_arms
 from pseudomcf.ingest.subjects.exits import read_exits, read_withdrawals
 from pseudomcf.ingest.subjects.population import OR_LEAVE_OUT, Population, selected
@@ -144,6 +144,7 @@ def _started(population: Population, intake: Intake) -> tuple[Population, Floats
     cells.review(
         later, "started_after_cutoff", "note", "Subjects who started after the cut-off were removed."
     )
+    review_later_arms(population, later)
     return population.keep(~later), start[~later]
 
 

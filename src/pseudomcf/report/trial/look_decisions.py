@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 import pandas as pd
 
 from pseudomcf.infer.decisions.testing import SUCCESSES
 from pseudomcf.numbers import fixed, p_phrase, plain
 from pseudomcf.report.model import Paragraph, Section
+from pseudomcf.report.trial.order import rank
 from pseudomcf.report.trial.results import Record, Results
 from pseudomcf.wording import listed
 
@@ -31,7 +33,12 @@ def decision_sentences(summary: pd.DataFrame, analyses: Mapping[str, Results]) -
     if not next(iter(analyses.values())).among_cuts.looks:
         return [NO_LOOK]
     tested = summary.dropna(subset="decision").sort_values("test_order", kind="stable")
-    return [_sentence(analyses[row["analysis"]], row["arm"]) for row in tested.to_dict("records")]
+    sentences = []
+    for name, rows in tested.groupby("analysis", sort=False):
+        results = analyses[str(name)]
+        arms = sorted(rows["arm"], key=partial(rank, order=results.arms))
+        sentences += [_sentence(results, arm) for arm in arms]
+    return sentences
 
 
 def _sentence(results: Results, arm: str) -> str:
@@ -103,6 +110,11 @@ def caveats(analyses: Mapping[str, Results]) -> Iterator[str]:
                 f"{results.study.time_unit}), and so does the estimand. A crossing shows the effect at that "
                 "look's truncation time, and each repeated interval is for its own look's effect."
             )
+            if results.analysis.margin and not results.is_ratio:
+                yield (
+                    f"{results.title}: the margin is the same difference at every look, and so is easier to "
+                    "meet at a shorter truncation time, by which fewer events have accrued."
+                )
     recomputed = [name for name, look in among_cuts.looks.items() if look.cutoff and not look.files]
     if recomputed:
         yield (

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 import pandas as pd
 
@@ -12,6 +13,7 @@ from pseudomcf.report.model import Column, Figure, Paragraph, Row, Table
 from pseudomcf.report.plots.boundaries import Boundaries
 from pseudomcf.report.trial import looks_offers as offers
 from pseudomcf.report.trial.look_decisions import caveats, fraction_text, nominal_texts
+from pseudomcf.report.trial.order import rank
 from pseudomcf.report.trial.results import Record, Results
 
 
@@ -55,8 +57,9 @@ def _hypotheses(analyses: Mapping[str, Results]) -> Iterator[tuple[str, Results,
     tests = first.among_cuts.tests
     for name in first.study.testing.analyses:
         results = analyses[name]
-        for arm, own in tests[tests["analysis"] == name].groupby("arm", sort=False):
-            yield f"{results.title}, {results.arm_phrase(str(arm))}", results, own
+        own = tests[tests["analysis"] == name]
+        for arm in sorted(own["arm"].unique(), key=partial(rank, order=results.arms)):
+            yield f"{results.title}, {results.arm_phrase(arm)}", results, own[own["arm"] == arm]
 
 
 def _cells(results: Results, test: Record) -> list[str]:
