@@ -3,7 +3,7 @@
 import pandas as pd
 
 from pseudomcf.config.strategies import under
-from pseudomcf.derive.bias.comparison import Comparison, Primary, Variant
+from pseudomcf.derive.bias.comparison import BothWays, Primary, Variant
 from pseudomcf.derive.endpoint import derive_endpoint
 from pseudomcf.review import findings
 from pseudomcf.units import SAME_TIME
@@ -31,7 +31,7 @@ def review_stops_at_closing(trial: Variant, primary: Primary) -> list[pd.DataFra
     rows = given.data.intercurrent
     is_suspect = rows["subject"].isin(suspect["subject"]) & rows["component"].isin(suspect["component"])
     without = given._replace(data=given.data._replace(intercurrent=rows[~is_suspect]))
-    both = Comparison.of(trial, Variant(derive_endpoint(*without)), primary)
+    both = BothWays.of(trial, Variant(derive_endpoint(*without)), primary)
     if not both.moves:
         return []
     fact = (
