@@ -235,6 +235,8 @@ def test_composite_events_after_the_last_visit_warn(one):
     assert one("composite", [271], **progression()).reviewed("composite_after_follow_up") == ["warning"]
     assert one("composite", [270], **progression()).times == [90, 270]
     assert one(BOTH, [271], **progression()).times == [90, 271]
+    at_a_cut = progression(follow_up="confirmable") | {"cutoff": date(270)}
+    assert one(BOTH, [200], **at_a_cut).reviewed("composite_after_follow_up") == ["note"]
 
 
 def test_a_missing_column_is_refused(one):

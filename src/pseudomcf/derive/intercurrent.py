@@ -175,7 +175,9 @@ def composite_events(
     # Follow-up that another intercurrent event ended was meant to end.
     meant = cut_short(rows, follow_up) & (rows["subject"].map(follow_up["reason"]) != rows["component"])
     lost = late & ~meant
-    many = lost.groupby(rows["component"]).transform("mean") > USUAL_LOSS
+    # So was that which a cut-off's horizon ended, for everyone alike.
+    suspect = lost & ~rows["subject"].map(follow_up["at_horizon"]).astype(bool)
+    many = suspect.groupby(rows["component"]).transform("mean") > USUAL_LOSS
     message = "Intercurrent events after the end of follow-up were not counted under the composite strategy."
     too_many = f"{message} They are over {USUAL_LOSS:.0%} of this kind."
     remedy = (
