@@ -211,6 +211,9 @@ def _methods(results: Results) -> str:
     analysis = results.analysis
     assert analysis.dropout
     change = "logarithm of the ratio of" if results.is_ratio else "difference between"
+    onset = ""
+    if results.study.endpoint.has_progression:
+        onset = "δ acts from the censoring time, which the visits can put months before the withdrawal. "
     return (
         f"Withdrawers are the subjects censored before {results.time} because they withdrew, or under a "
         "hypothetical strategy. The reported estimate takes them to go on like the "
@@ -218,7 +221,7 @@ def _methods(results: Results) -> str:
         f"That part of each arm's {results.abbreviation} was multiplied by δ, or replaced by what the "
         f"reference arm's {_peers(results)} went on to, and the change in the {change} the arms' "
         f"nonparametric estimates was added to the reported effect. {_reference_based_note(results)} "
-        "Nothing was imputed at random, and other censoring was taken to be independent. "
+        f"{onset}Nothing was imputed at random, and other censoring was taken to be independent. "
         "The variance is the reported one, plus that of the "
         "change and twice their covariance; the change's variance and the correlation come from "
         f"{analysis.dropout.replicates} bootstrap samples within arms, from the seed {analysis.seed}. "

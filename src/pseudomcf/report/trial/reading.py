@@ -131,6 +131,7 @@ def _subjects(study: Study, subjects: int) -> Iterator[str]:
         arms = ", in dummy arms"
         yield f"{dummy_arms_sentence(study.dummy_arms)} No result here is evidence about any treatment."
     yield f"The analysis has {counted(subjects, 'subject')} of {rows_of(study, study.subjects)}{arms}."
+    yield "They are taken to be independent, as those of a cluster-randomised trial are not."
     for join in study.subjects.join:
         names = [old if new == old else f"{old} as {new}" for new, old in join.taken.items()]
         yield f"Each subject's {listed(names)} came from {rows_of(study, join)}."
