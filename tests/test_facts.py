@@ -10,7 +10,7 @@ import pseudomcf
 from pseudomcf.errors import AnalysisError
 from pseudomcf.infer.model.strata import review_small_strata
 from pseudomcf.infer.model.weights import review_weights
-from pseudomcf.review import describe_warnings, not_estimated
+from pseudomcf.review import describe_warnings, not_estimated, reasons_not_estimated
 
 SOURCE = Path(pseudomcf.__file__).parent
 JARGON = ("`", "tau = ")
@@ -96,7 +96,7 @@ def test_the_analyst_gets_both_parts_and_the_report_only_the_fact():
     review = not_estimated(error)
     assert describe_warnings(review) == ["Not estimated. Arm A has no events. Use `link: identity`."]
     assert review["fact"].item() == "Not estimated. Arm A has no events."
-    assert review["reason"].item() == "Arm A has no events."
+    assert reasons_not_estimated(review) == ["Arm A has no events."]
 
 
 def test_warnings_that_differ_only_in_a_level_are_one():
@@ -104,5 +104,5 @@ def test_warnings_that_differ_only_in_a_level_are_one():
     (line,) = describe_warnings(review_weights(weights, "years"))
     assert line.startswith("At 2 years, a censoring weight exceeds 20 in arm A and arm C, so")
     strata = pd.DataFrame({"stratum": ["site 1", "site 2", "site 3"], "subjects": [2, 50, 3]})
-    (line,) = describe_warnings(review_small_strata(strata))
+    (line,) = describe_warnings(review_small_strata(strata, list(strata["stratum"])))
     assert "in each of the strata site 1; site 3, so" in line

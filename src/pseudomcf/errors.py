@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from pseudomcf import mention
+
 MOST_SHOWN = 50
 
 
@@ -51,9 +53,10 @@ class AnalysisError(PseudomcfError):
     def __init__(self, problems: str | Iterable[str], remedy: str = "") -> None:
         # Reports print the fact alone, so settings are named only in the remedy.
         facts = [problems] if isinstance(problems, str) else list(dict.fromkeys(problems))
-        self.fact = " ".join(facts)
-        self.remedy = remedy
-        super().__init__(with_remedy(self.fact, remedy) if remedy else facts)
+        self.marked = " ".join(facts)  # what a longer fact must quote, to keep its mentions
+        self.fact = mention.resolved(self.marked)
+        self.remedy = mention.resolved(remedy)
+        super().__init__(with_remedy(self.fact, self.remedy) if remedy else map(mention.resolved, facts))
 
 
 class RunError(PseudomcfError):

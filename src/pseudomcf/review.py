@@ -1,15 +1,17 @@
 """The data review: one row for each thing that was left out, merged, imputed or odd."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, Literal
 
 import pandas as pd
 
+from pseudomcf import mention
 from pseudomcf.errors import AnalysisError, with_remedy
 
 Severity = Literal["warning", "note"]
 
 NOT_ESTIMATED = "not_estimated"
+_NOT_ESTIMATED_LEAD = "Not estimated. "
 DROPPED = "dropped_incomplete"
 ARM_NOT_STARTED = "arm_not_started"
 
@@ -26,6 +28,7 @@ REVIEW_COLUMNS = {
     "value": "str",
     "fact": "str",
 }
+_MARKED = "marked"
 _NOTHING = pd.DataFrame(columns=list(REVIEW_COLUMNS)).astype(REVIEW_COLUMNS)
 
 
@@ -36,21 +39,24 @@ def findings(
 
     `fact` is for a clinician: it names no setting, and the report's body prints it alone. `remedy` is for the
     analyst, in the config's words. They are printed with a count, so must tell nothing of one subject.
+    A fact with mentions is also kept as it came, in the further column `marked`, for `labelled`.
     """
     if not len(items):
         return _NOTHING.copy(deep=False)  # most checks find nothing, and there are hundreds
     given: dict[Any, Any] = {name: items[name].array for name in REVIEW_COLUMNS if name in items}
+    plain = mention.resolved(fact)
     given |= {
         "kind": kind,
         "severity": severity,
-        "message": with_remedy(fact, remedy),
-        "fact": fact,
+        "message": with_remedy(plain, mention.resolved(remedy)),
+        "fact": plain,
         **shared,
     }
     rows = pd.RangeIndex(len(items))
-    return pd.DataFrame(
-        {name: pd.Series(given.get(name), rows, dtype) for name, dtype in REVIEW_COLUMNS.items()}
-    )
+    columns = {name: pd.Series(given.get(name), rows, dtype) for name, dtype in REVIEW_COLUMNS.items()}
+    if fact != plain:
+        columns[_MARKED] = pd.Series(fact, rows, "str")
+    return pd.DataFrame(columns)
 
 
 def finding(kind: str, severity: Severity, fact: str, *, remedy: str = "", **shared: str) -> pd.DataFrame:
@@ -62,6 +68,24 @@ def combine(reviews: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """Stack reviews; the result has the review's columns even when there is nothing to say."""
     filled = [review for review in reviews if len(review)]
     return pd.concat([_NOTHING, *filled], ignore_index=True) if filled else _NOTHING.copy(deep=False)
+
+
+def labelled(review: pd.DataFrame, in_labels: Callable[[str], str]) -> pd.DataFrame:
+    """Each fact as `in_labels` words it. Remedies stay in the data's words, which the analyst must type."""
+    if _MARKED not in review:
+        return review
+    facts = []
+    messages = []
+    for marked, fact, message in zip(review[_MARKED], review["fact"], review["message"], strict=True):
+        shown = fact if pd.isna(marked) else in_labels(marked)
+        facts.append(shown)
+        messages.append(shown + message.removeprefix(fact))
+    return review.drop(columns=_MARKED).assign(fact=facts, message=messages).astype(REVIEW_COLUMNS)
+
+
+def review_among(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """All that the jobs of one analysis found."""
+    return combine(tables[name] for name in tables if name.endswith("_review"))
 
 
 def count_findings(review: pd.DataFrame) -> pd.DataFrame:
@@ -99,12 +123,13 @@ def _describe(found: Mapping[Any, Any]) -> str:
 
 
 def not_estimated(error: AnalysisError) -> pd.DataFrame:
-    """The warning that takes the place of an error in any analysis but the primary one.
+    """The warning that takes the place of an error in any analysis but the primary one."""
+    return finding(NOT_ESTIMATED, "warning", _NOT_ESTIMATED_LEAD + error.marked, remedy=error.remedy)
 
-    Its further column `reason` is for the summary, and does not go into the data review.
-    """
-    warning = finding(NOT_ESTIMATED, "warning", f"Not estimated. {error.fact}", remedy=error.remedy)
-    return warning.assign(reason=error.fact)
+
+def reasons_not_estimated(review: pd.DataFrame) -> list[str]:
+    facts = review.loc[review["kind"] == NOT_ESTIMATED, "fact"].unique()
+    return [fact.removeprefix(_NOT_ESTIMATED_LEAD) for fact in facts]
 
 
 def gather(

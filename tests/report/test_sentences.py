@@ -77,7 +77,7 @@ def test_a_sentence_an_arm_and_a_caution_if_one_has_no_events(last, cautions):
     assert "differed by 0.00 event-years per subject between the low arm and the control arm" in first
     assert "lower in the high arm" in second
     warnings = [block.text for block in shown if getattr(block, "style", "") == "warning"]
-    assert sum("Arm high has no events before 3 years" in text for text in warnings) == cautions
+    assert sum("The high arm has no events before 3 years" in text for text in warnings) == cautions
     assert any("still at risk" in text for text in warnings)
 
 

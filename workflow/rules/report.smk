@@ -3,6 +3,7 @@ rule review:
     input:
         reviews=planned(["ingest_subjects", "ingest_covariates", "derive", "check_follow_up", *ANALYSES], "review"),
         follow_up=planned("derive", "follow_up"),
+        input_labels=planned("ingest_covariates", "input_labels"),
         settings=WORK / "{cut}/review.json",
     output:
         data_review=WORK / "{cut}/data_review.parquet",
@@ -23,6 +24,7 @@ rule summarise:
         follow_up=planned("derive", "follow_up"),
         later_arms=planned("ingest_subjects", "review"),
         tables=planned(ANALYSES),
+        input_labels=planned("ingest_covariates", "input_labels"),
         looks=at_looks("summarise", "look"),
         settings=WORK / "{cut}/summarise.json",
     output:

@@ -21,5 +21,5 @@ class Settings(Targets):
 def run(trial: Trial, settings: Settings) -> Tables:
     strata = Strata.of(trial, settings.strata)
     table = strata_table(trial, strata, settings.targets, settings.confidence)
-    reviews = [review_short_strata(strata, settings.tau), review_small_strata(table)]
+    reviews = [review_short_strata(strata, settings.tau), review_small_strata(table, strata.names)]
     return {"strata": table, "review": combine(reviews)}

@@ -1,12 +1,25 @@
 """What readers are shown in place of the names in a config and its data."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
+from pseudomcf import mention
 from pseudomcf.config.study import Study
 from pseudomcf.config.text import fold
+from pseudomcf.errors import AnalysisError
 from pseudomcf.labels import ARM
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def file_labels_among(tables: Mapping[str, "pd.DataFrame"]) -> dict[str, str]:
+    """The columns' labels in their file, if an analysis's tables have them."""
+    if "input_labels" not in tables:
+        return {}
+    columns = tables["input_labels"]
+    return dict(zip(columns["column"], columns["label"], strict=True))
 
 
 @dataclass(frozen=True)
@@ -20,6 +33,23 @@ class Names:
     def of(cls, study: Study, file_labels: Mapping[str, str] | None = None) -> Self:
         config = study.model_dump(include={"labels", "endpoints", "analyses", "intercurrent"})
         return cls(config, file_labels or {})
+
+    @classmethod
+    def among(cls, study: Study, tables: Mapping[str, "pd.DataFrame"]) -> Self:
+        return cls.of(study, file_labels_among(tables))
+
+    def fact(self, marked: str) -> str:
+        """With a label for each mention."""
+        return mention.resolved(marked, self._mentioned)
+
+    def error(self, error: AnalysisError) -> AnalysisError:
+        """The same, with its fact in labels."""
+        fact = self.fact(error.marked)
+        return error if fact == error.fact else AnalysisError(fact, error.remedy)
+
+    def _mentioned(self, kind: str, names: Sequence[str]) -> str:
+        """Each kind of mention is named after its method here."""
+        return str(getattr(self, kind)(*names))
 
     def _section(self, key: str) -> Mapping[str, Any]:
         return self.config.get(key) or {}
@@ -40,8 +70,17 @@ class Names:
     def level(self, column: str, level: str) -> str:
         return str(self._section("labels").get(f"{column}[{level}]", level))
 
+    def level_phrase(self, column: str, level: str) -> str:
+        """`stage 2`. A label may end in a number, as `Age Group 1` does, so a colon follows it."""
+        label = self.column(column)
+        colon = "" if label == column else ":"
+        return f"{label}{colon} {self.level(column, level)}"
+
     def term(self, term: str) -> str:
-        """Of a regression: a column, or COLUMN[LEVEL]."""
+        """Of a regression: a column, COLUMN[LEVEL], or arm[ARM]:TERM."""
+        if term.startswith(f"{ARM}[") and "]:" in term:
+            arm, _, other = term.partition("]:")
+            return f"{self.term(arm + ']')} by {self.term(other)}"
         column, bracket, rest = term.partition("[")
         if not bracket or not rest.endswith("]"):
             return self.column(term)

@@ -6,6 +6,7 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
+from pseudomcf import mention
 from pseudomcf.arrays import Flags, Floats
 from pseudomcf.errors import AnalysisError
 
@@ -40,7 +41,7 @@ class NoSolutionError(AnalysisError):
         self.columns = columns
 
     def terms(self, names: Sequence[str]) -> str:
-        return ", ".join(compress(names, self.columns))
+        return mention.terms(compress(names, self.columns))
 
 
 def furthest_reaching(coefficients: Floats, matrix: Floats) -> Flags:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from pseudomcf import mention
 from pseudomcf.arrays import Floats, Indices
 from pseudomcf.errors import AnalysisError
 from pseudomcf.labels import sorted_levels
@@ -55,7 +56,8 @@ def covariate_design(covariates: pd.DataFrame, standardize: bool = True) -> Desi
     for name, values in covariates.items():
         if values.isna().all():
             raise AnalysisError(
-                f"Covariate {name} has no value for any subject.", "Remove it from the covariates."
+                f"Covariate {mention.column(str(name))} has no value for any subject.",
+                f"Remove {name} from the covariates.",
             )
         if pd.api.types.is_numeric_dtype(values):
             design += _numeric(str(name), values.to_numpy(dtype=float, na_value=np.nan), standardize)
@@ -120,7 +122,8 @@ def level_codes(name: str, values: pd.Series) -> tuple[Indices, list[str]]:
         levels.append(MISSING_LEVEL)
     if len(levels) > MOST_LEVELS:
         raise AnalysisError(
-            f"{name} has {len(levels)} levels; the limit is {MOST_LEVELS}.", "Is it an identifier?"
+            f"{mention.column(name)} has {len(levels)} levels; the limit is {MOST_LEVELS}.",
+            f"Is {name} an identifier?",
         )
     filled = values.astype(object).fillna(MISSING_LEVEL)
     return pd.Index(levels).get_indexer(pd.Index(filled)), levels
@@ -153,5 +156,6 @@ def indicators(name: str, kind: str, codes: Indices, levels: list[str]) -> Desig
 
 def _constant(name: str, value: str) -> AnalysisError:
     return AnalysisError(
-        f"Covariate {name} is constant ({value} for every subject).", "Remove it from the covariates."
+        f"Covariate {mention.column(name)} is constant ({mention.level(name, value)} for every subject).",
+        f"Remove {name} from the covariates.",
     )

@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from pseudomcf import mention
 from pseudomcf.arrays import Floats, Indices
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.cohort import Cohort, Ties
@@ -39,7 +40,7 @@ def target_name(target: Target, first_only: bool, time_unit: str) -> str:
 class Group:
     """Some of a trial's subjects, estimated by themselves."""
 
-    name: str
+    name: str  # as facts mention it
     members: Indices
     cohort: Cohort
     time_unit: str = ""  # for messages, if known
@@ -152,7 +153,8 @@ class Trial:
             own = self.arm if name == ARM else pd.factorize(self.baseline[name], sort=True)[0]
             if (own < 0).any():
                 raise AnalysisError(
-                    f"{name} defines groups, so it cannot be imputed, and some subjects have no value in it.",
+                    f"{mention.column(name)} defines groups, so it cannot be imputed, and some subjects have "
+                    "no value in it.",
                     f"The first is subject {self.subjects[own < 0][0]}. "
                     "Fill it in, or leave such subjects out.",
                 )
@@ -162,11 +164,11 @@ class Trial:
         return codes
 
     def describe(self, columns: Sequence[str], subjects: Indices) -> list[str]:
-        """The values that some subjects have in `columns`, such as `arm Active, stage 2`."""
+        """Mentions of the values that some subjects have in `columns`, such as `arm Active, stage 2`."""
         phrases: list[list[str]] = [[] for _ in subjects]
         for name in columns:
             for own, label in zip(phrases, self._labels(name, subjects), strict=True):
-                own.append(f"{name} {label}")
+                own.append(mention.level_phrase(name, label))
         return [", ".join(own) for own in phrases]
 
     def _labels(self, column: str, subjects: Indices) -> list[str]:

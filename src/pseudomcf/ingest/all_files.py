@@ -3,11 +3,15 @@
 from pathlib import Path
 from typing import NamedTuple
 
+import pandas as pd
+
 from pseudomcf.config.study import Study
 from pseudomcf.ingest.events.endpoint import endpoint_tables
 from pseudomcf.ingest.events.listing import Roster
 from pseudomcf.ingest.files.rows import Files
+from pseudomcf.ingest.subjects.as_stored import file_labels
 from pseudomcf.ingest.subjects.covariates import covariates_table
+from pseudomcf.ingest.subjects.population import analysed
 from pseudomcf.ingest.subjects.table import subjects_table
 from pseudomcf.ingest.tables import EndpointData, Ingested
 
@@ -16,6 +20,7 @@ class StudyData(NamedTuple):
     subjects: Ingested
     covariates: Ingested
     endpoints: dict[str, EndpointData]
+    file_labels: dict[str, str]  # of the covariates, by folded name
 
 
 def ingest_study(study: Study, base: Path) -> StudyData:
@@ -35,4 +40,6 @@ def ingest_study(study: Study, base: Path) -> StudyData:
         for name, endpoint in study.endpoints.items()
     }
     log.raise_problems()
-    return StudyData(subjects, covariates, endpoints)
+    population = analysed(files, pd.Index(subjects.table["subject"]))
+    labels = file_labels(population, [*baseline.modelled, *baseline.grouping])
+    return StudyData(subjects, covariates, endpoints, labels)

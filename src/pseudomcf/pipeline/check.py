@@ -20,7 +20,7 @@ from pseudomcf.infer.trial import Trial, require_events, targets
 from pseudomcf.ingest.all_files import StudyData, ingest_study
 from pseudomcf.ingest.subjects.label_slips import review_labels
 from pseudomcf.report.catalogue import impossible_outputs
-from pseudomcf.review import describe_warnings, gather, not_estimated, without_rows_told
+from pseudomcf.review import describe_warnings, gather, labelled, not_estimated, without_rows_told
 from pseudomcf.store.manifest import warn_of_other_config
 
 
@@ -71,10 +71,11 @@ def _check_cut(study: Study, base: Path, place: str, checked: Checked) -> None:
                 reviews[name] += [without_rows_told(own, of_study) for own in read_again]
             arms_of_each.append(list(data.subjects.table["arm"].cat.categories))
             tables, derivation_review = derive_scope(scope, data)
-            reviews[name].append(derivation_review)
-            title = Names.of(study).analysis_with_name(name)
+            names = Names.of(study, data.file_labels)
+            reviews[name].append(labelled(derivation_review, names.fact))
+            title = names.analysis_with_name(name)
             checked.summary.append(f"{place}{title}: {_description(scope, data, tables)}")
-            _check_analyses(scope, tables, reviews[name])
+            _check_analyses(scope, tables, names, reviews[name])
     of_study.append(review_labels(study, arms_of_each))
     review = gather(of_study, reviews, study.analyses)
     checked.warnings += [place + line for line in describe_warnings(review)]
@@ -87,16 +88,18 @@ def _check_each_alone(study: Study, base: Path, place: str, checked: Checked) ->
             data = ingest_study(scope.alone(), base)
             with checked.collecting(f"{place}{name}: "):
                 tables, _ = derive_scope(scope, data)
-                _check_analyses(scope, tables, reviews=[])
+                _check_analyses(scope, tables, Names.of(study, data.file_labels), reviews=[])
 
 
-def _check_analyses(scope: Scope, tables: dict[str, pd.DataFrame], reviews: list[pd.DataFrame]) -> None:
+def _check_analyses(
+    scope: Scope, tables: dict[str, pd.DataFrame], names: Names, reviews: list[pd.DataFrame]
+) -> None:
     """Adds to `reviews`. As in a run, only the primary analysis's errors are problems; the others' warn."""
     trial = Trial.of_analysis(tables, scope.components, scope.time_unit)
     errors = [] if scope.analysis.rate_model else list(_errors_behind_tau(trial, scope.analysis))
     outcome = rehearse(trial, wanted_by(scope))
-    errors += outcome.errors
-    reviews.extend(outcome.reviews.values())
+    errors = [names.error(error) for error in [*errors, *outcome.errors]]
+    reviews.extend(labelled(review, names.fact) for review in outcome.reviews.values())
     if errors and scope.role == "primary":
         raise AnalysisError(text for error in errors for text in error.problems)
     reviews.extend(not_estimated(error) for error in errors)

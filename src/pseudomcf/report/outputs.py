@@ -12,7 +12,7 @@ from pseudomcf.report.rtf import Sheet
 from pseudomcf.report.trial import listing_offers, summary, summary_offers
 from pseudomcf.report.trial.listing import events_listing
 from pseudomcf.report.trial.results import Results
-from pseudomcf.review import NOT_ESTIMATED, combine
+from pseudomcf.review import reasons_not_estimated
 
 
 def output_sheets(
@@ -61,13 +61,10 @@ def _without_body(number: str, entry: CatalogueEntry, analyses: Mapping[str, Res
 
 
 def _absence(kind: str, results: Results | None) -> str:
-    tables = results.tables if results else {}
-    review = combine(tables[name] for name in tables if name.endswith("_review"))
-    failures = review[review["kind"] == NOT_ESTIMATED]
+    reasons = " ".join(reasons_not_estimated(results.review())) if results else ""
     absent = f"There is no such {kind} for these data"
-    if not results or failures.empty:
+    if not results or not reasons:
         return f"{absent}: they hold nothing for it to show."
-    reasons = " ".join(failures["reason"].unique())
     if results.estimated:
         return f"{absent}. A part of this analysis was not estimated. {reasons}"
     return f"{absent}. Not estimated. {reasons}"

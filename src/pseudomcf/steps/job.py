@@ -5,10 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from pseudomcf.config.names import Names, file_labels_among
 from pseudomcf.errors import AnalysisError, RunError
 from pseudomcf.pipeline.receipts import Receipt, checksum, remove
 from pseudomcf.pipeline.workspace import Workspace
-from pseudomcf.steps.task import MissingTableError, Task
+from pseudomcf.steps.task import JobTables, MissingTableError, Task
 from pseudomcf.store.files import file_sha256, read_json, scratch_path, write_json
 from pseudomcf.store.manifest import changed_files
 from pseudomcf.store.software import software
@@ -51,8 +52,16 @@ def run_job(
             draft.rename(work / name)
         receipt = Receipt(read=read, wrote=wrote, public=public, messages=task.messages)
         write_json(workspace.receipt(job), receipt, workspace.scratch)
+    except AnalysisError as error:
+        raise _names(work / job, outline).error(error) from error
     finally:
         remove(draft_folder)
+
+
+def _names(job: Path, outline: Mapping[str, Any]) -> Names:
+    """Only to word a failure, which leaves no output. So a label is no reason to run the job again."""
+    tables = JobTables(job.parent.glob("input_labels.parquet"))
+    return Names(outline["record"]["config"], file_labels_among(tables))
 
 
 def _read_order(path: Path) -> dict[str, Any]:

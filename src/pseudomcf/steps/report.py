@@ -6,6 +6,7 @@ from functools import partial
 import pandas as pd
 
 from pseudomcf.config.cuts import Cut, looks_among
+from pseudomcf.config.names import Names
 from pseudomcf.config.study import Study
 from pseudomcf.folders import Folder
 from pseudomcf.infer.decisions.looks import Look, latest_look, sequential_table, with_decisions
@@ -20,7 +21,7 @@ from pseudomcf.report.trial.cuts import cuts_document
 from pseudomcf.report.trial.look_decisions import decision_sentences
 from pseudomcf.report.trial.primary import sentences
 from pseudomcf.report.trial.results import Results
-from pseudomcf.review import count_findings, describe_warnings, gather, without_rows_told
+from pseudomcf.review import count_findings, describe_warnings, gather, labelled, without_rows_told
 from pseudomcf.steps.documents import write_document, write_figures, write_outputs
 from pseudomcf.steps.task import Task
 
@@ -31,6 +32,10 @@ def review(task: Task) -> None:
     study, cut = _study(task)
     found = {name: dict(task.tables(cut or ONLY_CUT, name)) for name in study.scopes()}
     arms = [list(tables.pop("follow_up")["arm"].unique()) for tables in found.values()]
+    for tables in found.values():
+        names = Names.among(study, tables)
+        del tables["input_labels"]
+        tables |= {key: labelled(own, names.fact) for key, own in tables.items()}
     # What remains are reviews. The primary analysis's of the subjects are the whole study's.
     primary = next(iter(found.values()))
     of_study = [primary.pop(name) for name in _OF_SUBJECTS if name in primary]

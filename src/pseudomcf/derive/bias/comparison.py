@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 
+from pseudomcf import mention
 from pseudomcf.config.analysis import Analysis
 from pseudomcf.config.progression import Confirmation
 from pseudomcf.derive.endpoint import derive_from
@@ -140,7 +141,7 @@ class BothWays(NamedTuple):
 def each_arm(values: pd.Series, digits: int = 4) -> str:
     if len(values) == 1:
         return f"{values.iloc[0]:.{digits}g}"
-    return " and ".join(f"{value:.{digits}g} ({arm})" for arm, value in values.items())
+    return " and ".join(f"{value:.{digits}g} ({mention.arm(str(arm))})" for arm, value in values.items())
 
 
 def by_arm(cohort: Cohort, arm: pd.Series, primary: Primary) -> pd.DataFrame:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from pseudomcf import mention
 from pseudomcf.config.strategies import under
 from pseudomcf.derive.bias.comparison import BothWays, Primary, Variant, by_arm, each_arm
 from pseudomcf.derive.times import is_after
@@ -112,5 +113,5 @@ def _effects(arms: pd.DataFrame, primary: Primary) -> str:
         if primary.link == "log":
             values = np.exp(values)
         text = "undefined" if np.isnan(margin) else "{:#.3g} ({:#.3g} to {:#.3g})".format(*values)
-        texts.append(f"{text} in {arm}" if len(arms) > 2 else text)
+        texts.append(f"{text} in {mention.arm(str(arm))}" if len(arms) > 2 else text)
     return " and ".join(texts)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from pseudomcf import mention
 from pseudomcf.config.analysis import RateModel
 from pseudomcf.errors import AnalysisError
 from pseudomcf.infer.conventional.follow_up import FollowUp
@@ -28,7 +29,7 @@ def reported_ratios(follow_up: FollowUp, method: RateModel, model: Model) -> Rat
     try:
         return fit_ratios(follow_up, method, name, design)
     except AnalysisError as error:
-        fact = f"The {model_title(method, name)} has no finite result: {error.fact}"
+        fact = f"The {model_title(method, name)} has no finite result: {error.marked}"
         raise AnalysisError(fact, error.remedy) from None
 
 
@@ -36,9 +37,11 @@ def rate_model_tables(follow_up: FollowUp, method: RateModel, model: Model) -> d
     """The tables model_ratios and model_terms, and the review. An arm without a ratio has a `problem`."""
     ratios = reported_ratios(follow_up, method, model)
     title = model_title(method, ratios.model)
-    problems = {arm: f"The {title} leaves out one ratio: {why.fact}" for arm, why in ratios.problems.items()}
+    problems = {
+        arm: f"The {title} leaves out one ratio: {why.marked}" for arm, why in ratios.problems.items()
+    }
     table = pd.DataFrame(ratios.rows(model.confidence))
-    table["problem"] = table["arm"].map(problems).astype("str")
+    table["problem"] = table["arm"].map(problems).map(mention.resolved, na_action="ignore").astype("str")
 
     reviews = [
         finding("conventional_not_estimable", "warning", problems[arm], remedy=why.remedy)
@@ -57,7 +60,7 @@ def _few_events(follow_up: FollowUp) -> Iterator[pd.DataFrame]:
     trial = follow_up.trial
     counts = np.bincount(trial.arm[follow_up.first_events.terminal], minlength=len(trial.arms))
     few = [
-        f"arm {arm} ({count})"
+        f"{mention.arm_phrase(arm)} ({count})"
         for arm, count in zip(trial.arms, counts, strict=True)
         if 0 < count < FEW_WITH_EVENTS
     ]

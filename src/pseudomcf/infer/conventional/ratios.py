@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pseudomcf import mention
 from pseudomcf.arrays import Floats
 from pseudomcf.config.analysis import RateModel
 from pseudomcf.errors import AnalysisError
@@ -46,8 +47,9 @@ class Ratios:
     def notes(self) -> pd.DataFrame:
         if not self.unbounded_covariates:
             return combine([])
+        terms = mention.terms(self.unbounded_covariates)
         message = (
-            f"In the {model_title(self.method, self.model)}, {', '.join(self.unbounded_covariates)} has no "
+            f"In the {model_title(self.method, self.model)}, {terms} has no "
             "finite, unique coefficient, as when a level has no events. "
             "The arms' ratios are finite, and are given."
         )
@@ -69,7 +71,7 @@ def fit_ratios(follow_up: FollowUp, method: RateModel, model: str, design: Desig
     reference, *arms = follow_up.trial.arms
     eventless = arms_without_events(follow_up)
     if reference in eventless:
-        raise AnalysisError(f"the reference arm, {reference}, has no events.")
+        raise AnalysisError(f"the reference arm, {mention.arm(reference)}, has no events.")
     effects = _effects(design, follow_up.stratum_indicators, arms)
     try:
         rates = follow_up.fit(method, effects.matrix)
@@ -78,7 +80,7 @@ def fit_ratios(follow_up: FollowUp, method: RateModel, model: str, design: Desig
         raise AnalysisError(
             f"the effect of {terms} is too large to compute, as it orders the events almost perfectly or "
             "has an extreme value.",
-            "Remove it from `covariates`, or transform it.",
+            f"Remove {terms} from `covariates`, or transform it.",
         ) from error
 
     of_arms = slice(len(arms))
@@ -87,7 +89,7 @@ def fit_ratios(follow_up: FollowUp, method: RateModel, model: str, design: Desig
     problems = {}
     for arm, is_unbounded in zip(arms, rates.unbounded[of_arms], strict=True):
         if arm in eventless:
-            problems[arm] = AnalysisError(f"arm {arm} has no events.")
+            problems[arm] = AnalysisError(f"{mention.arm_phrase(arm)} has no events.")
         elif is_unbounded:
             problems[arm] = _why_unbounded(arm, covariates)
     if len(problems) == len(arms):
@@ -135,9 +137,9 @@ def _effects(design: Design, strata: Design, arms: list[str]) -> Design:
 
 
 def _why_unbounded(arm: str, covariates: list[str]) -> AnalysisError:
-    cause = f"the data do not bound the ratio of arm {arm}"
+    cause = f"the data do not bound the ratio of {mention.arm_phrase(arm)}"
     if covariates:
         return AnalysisError(
-            f"{cause}, nor the effect of {', '.join(covariates)}.", "List fewer `covariates`."
+            f"{cause}, nor the effect of {mention.terms(covariates)}.", "List fewer `covariates`."
         )
     return AnalysisError(f"{cause}. One arm has no event that the model can compare with the other arm.")

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pseudomcf import mention
 from pseudomcf.arrays import Flags, Indices
 from pseudomcf.config.analysis import RateModel
 from pseudomcf.config.methods import RATE_MODELS
@@ -94,8 +95,9 @@ def _add_log_rank_tests(results: _Results, trial: Trial, follow_up: FollowUp) ->
         else:
             where = " in the same stratum" if follow_up.stratum.any() else ""
             results.leave_out(
-                f"The log-rank test of arm {arm} is left out: no first event occurs while both it and arm "
-                f"{trial.arms[0]} are at risk{where}, except where all who are at risk have one at once."
+                f"The log-rank test of {mention.arm_phrase(arm)} is left out: no first event occurs while "
+                f"both it and {mention.arm_phrase(trial.arms[0])} are at risk{where}, except where all who "
+                "are at risk have one at once."
             )
 
 
@@ -106,7 +108,10 @@ def _add_ratios(
     eventless = arms_without_events(follow_up)
     for arm in eventless:
         whose = "any arm" if arm == reference else "it"
-        results.leave_out(f"Arm {arm} has no events, so no hazard ratio or rate ratio is given for {whose}.")
+        results.leave_out(
+            f"{mention.arm_opening(arm)} has no events, so no hazard ratio or rate ratio is given "
+            f"for {whose}."
+        )
     if reference in eventless or eventless == compared:
         return
     designs = model.designs(trial)
@@ -117,11 +122,11 @@ def _add_ratios(
                 ratios = fit_ratios(follow_up, method, name, design)
             except AnalysisError as error:
                 results.leave_out(
-                    f"The {title} has no finite result and is left out: {error.fact}", error.remedy
+                    f"The {title} has no finite result and is left out: {error.marked}", error.remedy
                 )
                 continue
             results.reviews.append(ratios.notes())
             results.rows.extend(row for row in ratios.rows(model.confidence) if np.isfinite(row["estimate"]))
             for arm, problem in ratios.problems.items():
                 if arm not in eventless:
-                    results.leave_out(f"The {title} leaves out one ratio: {problem.fact}", problem.remedy)
+                    results.leave_out(f"The {title} leaves out one ratio: {problem.marked}", problem.remedy)

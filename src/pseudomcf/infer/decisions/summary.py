@@ -5,13 +5,14 @@ from typing import Any
 
 import pandas as pd
 
+from pseudomcf.config.names import Names
 from pseudomcf.config.study import Scope
 from pseudomcf.config.testing import Testing
 from pseudomcf.config.text import plain_label
 from pseudomcf.infer.decisions.reported import Reported, reported_result
 from pseudomcf.infer.decisions.testing import COLUMNS, decisions
 from pseudomcf.labels import sorted_levels
-from pseudomcf.review import ARM_NOT_STARTED, NOT_ESTIMATED, combine
+from pseudomcf.review import ARM_NOT_STARTED, combine, labelled, reasons_not_estimated, review_among
 
 StoredTables = Mapping[str, pd.DataFrame]
 _Row = dict[Any, Any]
@@ -62,11 +63,9 @@ def is_estimated(reported: Reported, tables: StoredTables) -> bool:
     return all(name in tables for name in reported.needs)
 
 
-def problem(tables: StoredTables) -> str:
+def problem(tables: StoredTables, names: Names) -> str:
     """Why an analysis has no estimate."""
-    review = combine(tables[name] for name in tables if name.endswith("_review"))
-    failures = review[review["kind"] == NOT_ESTIMATED]
-    return str(failures["reason"].iloc[0])
+    return reasons_not_estimated(labelled(review_among(tables), names.fact))[0]
 
 
 def _rows(scope: Scope, tables: StoredTables, at_look: pd.DataFrame | None) -> list[_Row]:
@@ -74,12 +73,13 @@ def _rows(scope: Scope, tables: StoredTables, at_look: pd.DataFrame | None) -> l
     follow_up = tables["follow_up"]
     arms = sorted_levels(follow_up["arm"].unique())
     single_arm = len(arms) == 1
+    names = Names.among(scope, tables)
     if not is_estimated(reported, tables):
-        rows = [{"arm": arm, "problem": problem(tables)} for arm in _arms_shown(scope, arms)]
+        rows = [{"arm": arm, "problem": problem(tables, names)} for arm in _arms_shown(scope, arms)]
     elif single_arm:
         rows = _own_estimate(reported, tables)
     else:
-        rows = _effects(reported, tables)
+        rows = _effects(reported, tables, names)
     if at_look is not None and scope.is_tested_over_looks:
         absent = [arm for arm in _arms_of_other_looks(scope, tables, at_look) if arm not in arms]
         rows += [{"arm": arm, "problem": "The arm has no subjects at this cut."} for arm in absent]
@@ -118,8 +118,12 @@ def _own_estimate(reported: Reported, tables: StoredTables) -> list[_Row]:
     return reported.arms.select(tables).to_dict("records")
 
 
-def _effects(reported: Reported, tables: StoredTables) -> list[_Row]:
+def _effects(reported: Reported, tables: StoredTables, names: Names) -> list[_Row]:
     effects = reported.effects.select(tables)
+    if "problem" in effects:  # each is also the fact of a warning, which has its mentions
+        review = review_among(tables)
+        in_labels = dict(zip(review["fact"], labelled(review, names.fact)["fact"], strict=True))
+        effects = effects.replace({"problem": in_labels})
     if "non_inferiority" in tables:
         p_value_of_arm = tables["non_inferiority"].set_index("arm")["p_value"]
         effects = effects.join(p_value_of_arm.rename("margin_p_value"), on="arm")

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from pseudomcf import mention
 from pseudomcf.arrays import Floats
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.estimands import Estimand
@@ -101,7 +102,7 @@ def _review_gaps(failures: Sequence[AnalysisError]) -> pd.DataFrame:
     if not failures:
         return combine([])
     first = failures[0]
-    fact = f"The effect curve lacks {len(failures)} of its times. The first: {first.fact}"
+    fact = f"The effect curve lacks {len(failures)} of its times. The first: {first.marked}"
     return finding("effect_curve_gaps", "warning", fact, remedy=first.remedy)
 
 
@@ -126,8 +127,8 @@ def _time_of_enough_events(trial: Trial, largest_tau: float) -> float:
         own = np.sort(first_event[(trial.arm == code) & (first_event < largest_tau)])
         if len(own) < LEAST_WITH_EVENTS:
             raise AnalysisError(
-                f"The effect over time needs {LEAST_WITH_EVENTS} subjects with events in each arm, and arm "
-                f"{arm} has {len(own)} in the time analysed.",
+                f"The effect over time needs {LEAST_WITH_EVENTS} subjects with events in each arm, and "
+                f"{mention.arm_phrase(arm)} has {len(own)} in the time analysed.",
                 "Choose a larger tau, or remove `effect_curve`.",
             )
         start = max(start, own[LEAST_WITH_EVENTS - 1])

@@ -82,7 +82,7 @@ def _common_fit(by_tau: dict[float, PseudoValues], design: Design, model: Model)
     try:
         fitted = fit(values, matrix, names, model.link, model.variance)
     except AnalysisError as error:
-        raise AnalysisError(f"In the joint fit: {error.fact}", error.remedy) from error
+        raise AnalysisError(f"In the joint fit: {error.marked}", error.remedy) from error
 
     gradient = matrix  # of the mean in the coefficients
     if model.link == "log":

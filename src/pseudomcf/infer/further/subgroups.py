@@ -15,6 +15,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from pseudomcf import mention
 from pseudomcf.arrays import Floats, Indices
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.estimands import time_kernel
@@ -57,12 +58,13 @@ class _Variable:
         codes, levels = level_codes(name, as_labels(trial.baseline[name]))
         if not 2 <= len(levels) <= _MOST_LEVELS:
             raise AnalysisError(
-                f"For subgroups, {name} needs 2 to {_MOST_LEVELS} levels and has {len(levels)}.",
+                f"For subgroups, {mention.column(name)} needs 2 to {_MOST_LEVELS} levels "
+                f"and has {len(levels)}.",
                 f"Remove it from `subgroups`. To bin a measurement, put `NEW: {{bin: {name}, "
                 "breaks: [...]}` under `subjects.derived`.",
             )
         advice = f"Merge that level with another, or remove {name} from `subgroups`.{how_to_merge(name)}"
-        subgroups = [f"{name} {level}" for level in levels]
+        subgroups = [mention.level_phrase(name, level) for level in levels]
         sizes = require_each_cell(trial, codes, subgroups, 2, advice)
 
         intercept_and_arms = arm_design(trial.arm, trial.arms)
@@ -123,7 +125,7 @@ def subgroup_tables(
             with_events = variable.with_events(trial, target)
             if model.link == "log":
                 _require_events(trial, variable, with_events, target)
-            fitted = model.fit(outcome, variable.design, f"{variable.name} subgroup", target)
+            fitted = model.fit(outcome, variable.design, f"{mention.column(variable.name)} subgroup", target)
             blocks = _effects(trial, variable, with_events, fitted, model, prior_scale)
             effects += [(target, block) for block in blocks]
             table = fitted.table(model.confidence, [model.se])
@@ -135,9 +137,10 @@ def subgroup_tables(
 def _require_events(trial: Trial, variable: _Variable, with_events: Indices, target: Target) -> None:
     if not with_events.all():
         arm, level = np.argwhere(with_events == 0)[0]
+        subgroup = mention.level_phrase(variable.name, variable.levels[level])
         raise AnalysisError(
-            f"Arm {trial.arms[arm]} has no events before {horizon(target[1], trial.time_unit)} in the "
-            f"subgroup {variable.name} {variable.levels[level]}, so it has no ratio there.",
+            f"{mention.arm_opening(trial.arms[arm])} has no events before "
+            f"{horizon(target[1], trial.time_unit)} in the subgroup {subgroup}, so it has no ratio there.",
             "Merge levels, or use `link: identity`." + how_to_merge(variable.name),
         )
 
@@ -198,12 +201,13 @@ def review_subgroups(table: pd.DataFrame) -> pd.DataFrame:
     at_first_target = (table["estimand"] == first["estimand"]) & (table["tau"] == first["tau"])
     fewest_with_events = table[["with_events", "reference_with_events"]].min(axis=1)
     thin = table[at_first_target & (fewest_with_events < _FEW_WITH_EVENTS)]
-    return combine(
-        finding(
-            "thin_subgroup",
-            "warning",
-            f"In the subgroups of {name} ({', '.join(rows['level'].unique())}), an arm has fewer than "
-            f"{_FEW_WITH_EVENTS} subjects with events, so their results are unreliable.",
-        )
-        for name, rows in thin.groupby("variable", sort=False)
+    return combine(_thin(str(name), rows) for name, rows in thin.groupby("variable", sort=False))
+
+
+def _thin(name: str, rows: pd.DataFrame) -> pd.DataFrame:
+    levels = ", ".join(mention.level(name, level) for level in rows["level"].unique())
+    fact = (
+        f"In the subgroups of {mention.column(name)} ({levels}), an arm has fewer than "
+        f"{_FEW_WITH_EVENTS} subjects with events, so their results are unreliable."
     )
+    return finding("thin_subgroup", "warning", fact)

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pseudomcf import mention
 from pseudomcf.arrays import Floats
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.counting import reciprocal
@@ -103,7 +104,7 @@ def _fits(
         _require_terminal_events(deaths.trial, tau)
         fits: dict[str, Fit] = {estimand: model.fit(events.at(target), design, name, target)}
     except AnalysisError as error:
-        fact = f"The joint regression of events and terminal events {left_out}. {error.fact}"
+        fact = f"The joint regression of events and terminal events {left_out}. {error.marked}"
         return {}, [finding(_LEFT_OUT, "note", fact, remedy=error.remedy)]
 
     # Under the log link, survival is fitted as log(-log S), so its effect is a ratio of cumulative hazards.
@@ -138,8 +139,8 @@ def _require_terminal_events(deaths: Trial, tau: float) -> None:
     counts = np.bincount(arm, weights=reached, minlength=len(deaths.arms))
     if counts.min() < FEWEST_TERMINAL:
         raise AnalysisError(
-            f"It needs {FEWEST_TERMINAL} terminal events in each arm by then, and arm "
-            f"{deaths.arms[counts.argmin()]} has {counts.min():.0f}."
+            f"It needs {FEWEST_TERMINAL} terminal events in each arm by then, and "
+            f"{mention.arm_phrase(deaths.arms[counts.argmin()])} has {counts.min():.0f}."
         )
 
 

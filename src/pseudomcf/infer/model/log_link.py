@@ -12,6 +12,7 @@ from typing import Literal
 
 import numpy as np
 
+from pseudomcf import mention
 from pseudomcf.arrays import Floats
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.newton import furthest_reaching
@@ -74,7 +75,7 @@ def _derivatives(outcome: Floats, mean: Floats, basis: Floats, variance: Varianc
 
 def terms_at_fault(direction: Floats, matrix: Floats, names: Sequence[str]) -> str:
     """Given the `direction` in which the coefficients run off."""
-    return ", ".join(compress(names, furthest_reaching(direction, matrix)))
+    return mention.terms(compress(names, furthest_reaching(direction, matrix)))
 
 
 def unstable(symptom: str, variance: Variance) -> AnalysisError:

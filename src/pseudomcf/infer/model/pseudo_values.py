@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from pseudomcf import mention
 from pseudomcf.arrays import Floats, Indices
 from pseudomcf.config.editions import in_force
 from pseudomcf.errors import AnalysisError
@@ -80,7 +81,7 @@ class PseudoValues(NamedTuple):
             plain = fit(self.values, design.matrix, design.names, link, variance)
         except AnalysisError as error:
             place = f"In the {name} model of the {target_name(target, self.first_only, self.time_unit)}"
-            raise AnalysisError(f"{place}: {error.fact}", error.remedy) from error
+            raise AnalysisError(f"{place}: {error.marked}", error.remedy) from error
         if self.through_weights is None:
             return plain
         return replace(plain, through_weights=self.through_weights(plain.sensitivity))
@@ -131,7 +132,10 @@ class PseudoValueEstimator:
             names = [self.censoring_design.names[column] for column in terms.covariate]
             if several_blocks:
                 arms = [self.trial.arms[block] for block in terms.block]
-                names = [f"{name} in arm {arm}" for name, arm in zip(names, arms, strict=True)]
+                names = [
+                    f"{mention.term(name)} in {mention.arm_phrase(arm)}"
+                    for name, arm in zip(names, arms, strict=True)
+                ]
             or_common = " Or set `censoring_model: common`." if several_blocks else ""
             raise AnalysisError(
                 f"The Cox model of the {len(sets.failing)} censorings before "

@@ -19,6 +19,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from pseudomcf import mention
 from pseudomcf.arrays import Floats
 from pseudomcf.config.editions import in_force
 from pseudomcf.errors import AnalysisError
@@ -174,10 +175,11 @@ def _refuse_collinear(r: Floats, names: Sequence[str]) -> None:
     length = length[*trial, ...]
     on_earlier_columns = np.linalg.solve(r[:column, :column], r[:column, column])
     part = np.abs(on_earlier_columns) * length[:column]
-    others = ", ".join(compress(names, part > 1e-6 * length[column]))
+    others = mention.terms(compress(names, part > 1e-6 * length[column]))
     cause = f"is collinear with {others}" if others else "is 0 for every subject"
     raise AnalysisError(
-        f"Term {names[column]} {cause}, so its effect cannot be told apart.", "Remove a covariate."
+        f"Term {mention.term(names[column])} {cause}, so its effect cannot be told apart.",
+        "Remove a covariate.",
     )
 
 
@@ -188,7 +190,7 @@ def _refuse_full_leverage(q: Floats, r: Floats, matrix: Floats, names: Sequence[
     *trial, subject = alone[0]
     moved_by_subject = np.linalg.solve(r[*trial, ...], q[*trial, subject])
     part = np.abs(moved_by_subject) * np.linalg.norm(matrix[*trial, ...], axis=0)
-    terms = ", ".join(compress(names, part > 1e-6 * part.max()))
+    terms = mention.terms(compress(names, part > 1e-6 * part.max()))
     raise AnalysisError(
         f"One subject alone determines {terms} (leverage 1), so robust standard errors do not exist.",
         "The usual cause is an arm or a level with one subject: merge the level, or remove the covariate."

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pseudomcf import mention
 from pseudomcf.errors import AnalysisError
 from pseudomcf.infer.decisions.reported import reported_regression
 from pseudomcf.infer.design import Design, Term, arm_design, covariate_design
@@ -88,12 +89,13 @@ def _require_logarithms(trial: Trial, outcome: PseudoValues, target: Target) -> 
     for name, arm, total in zip(trial.arms, trial.by_arm, totals, strict=True):
         if arm.estimate(target).value == 0:
             raise AnalysisError(
-                f"Arm {name} has no events before {horizon(tau, trial.time_unit)}, so no ratio exists.",
+                f"{mention.arm_opening(name)} has no events before {horizon(tau, trial.time_unit)}, "
+                "so no ratio exists.",
                 "For a difference, use `link: identity`.",
             )
         if total <= 0:
             raise AnalysisError(
-                f"Arm {name} has so few events that its pooled pseudo-values of the "
+                f"{mention.arm_opening(name)} has so few events that its pooled pseudo-values of the "
                 f"{target_name(target, outcome.first_only, trial.time_unit)} have no positive mean, "
                 "and so no logarithm.",
                 "Set `within: [arm]`.",

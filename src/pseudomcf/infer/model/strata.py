@@ -12,6 +12,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from pseudomcf import mention
 from pseudomcf.arrays import Floats, Indices
 from pseudomcf.errors import AnalysisError
 from pseudomcf.infer.contrasts import ArmEstimate
@@ -28,7 +29,7 @@ _FEW_SUBJECTS = 5
 
 @dataclass(frozen=True)
 class Strata:
-    names: list[str]
+    names: list[str]  # as facts mention them
     weights: Floats
     cells: list[list[Group]]  # by arm, then by stratum
 
@@ -84,8 +85,8 @@ def require_each_cell(trial: Trial, codes: Indices, names: list[str], least: int
     if (sizes < least).any():
         arm, group = np.argwhere(sizes < least)[0]
         raise AnalysisError(
-            f"Arm {trial.arms[arm]} needs at least {least} subjects with {names[group]}, and has "
-            f"{sizes[arm, group]}.",
+            f"{mention.arm_opening(trial.arms[arm])} needs at least {least} subjects with {names[group]}, "
+            f"and has {sizes[arm, group]}.",
             advice,
         )
     return sizes
@@ -99,7 +100,7 @@ def strata_table(trial: Trial, strata: Strata, wanted: Sequence[Target], confide
         _, tau = target
         reached = [cell.reaches(tau) for cell in cells]
         found = [cell.estimate(target) for cell in compress(cells, reached)]
-        names = list(compress(strata.names, reached))
+        names = [mention.resolved(name) for name in compress(strata.names, reached)]
         weights = list(compress(strata.weights, reached))
         if not strata.short_of(tau):
             found.append(strata.average(found))
@@ -128,8 +129,12 @@ def review_short_strata(strata: Strata, taus: Sequence[float]) -> pd.DataFrame:
     return finding("short_stratum", "warning", fact, remedy="Merge strata, or list fewer `strata`.")
 
 
-def review_small_strata(table: pd.DataFrame) -> pd.DataFrame:
-    small = table.loc[table["subjects"] < _FEW_SUBJECTS, "stratum"].unique()
+def review_small_strata(table: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
+    """`names` are those of `Strata`."""
+    in_table = set(table.loc[table["subjects"] < _FEW_SUBJECTS, "stratum"])
+    small = [name for name in names if mention.resolved(name) in in_table]
+    if not small:
+        return combine([])
     which = "the stratum" if len(small) == 1 else "each of the strata"
     fact = (
         f"An arm has fewer than {_FEW_SUBJECTS} subjects in {which} {'; '.join(small)}, so the stratified "

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pseudomcf import mention
 from pseudomcf.estimate.censoring import censored_before
 from pseudomcf.infer.intervals import wald
 from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator
@@ -107,8 +108,9 @@ def _large_weights(arms: pd.DataFrame, when: str) -> pd.DataFrame:
     large = arms[arms["largest_weight"] > LARGE_WEIGHT]
     if large.empty:
         return combine([])
+    where = listed(map(mention.arm_phrase, large["arm"]))
     fact = (
-        f"{when}, a censoring weight exceeds {LARGE_WEIGHT:g} in {listed('arm ' + large['arm'])}, so a few "
+        f"{when}, a censoring weight exceeds {LARGE_WEIGHT:g} in {where}, so a few "
         "subjects may decide the result."
     )
     remedy = "See how it changes with `max_censoring_weight` or a smaller tau."
@@ -119,7 +121,10 @@ def _unbalanced_weights(arms: pd.DataFrame, when: str) -> pd.DataFrame:
     off = arms[(arms["balance"] - 1).abs() > _BALANCE_TOLERANCE]
     if off.empty:
         return combine([])
-    shares = [f"{row['balance']:.0%} of the size of arm {row['arm']}" for row in off.to_dict("records")]
+    shares = [
+        f"{row['balance']:.0%} of the size of {mention.arm_phrase(row['arm'])}"
+        for row in off.to_dict("records")
+    ]
     fact = (
         f"{when}, the weights of the uncensored add up to {listed(shares)}. The censoring model fits badly, "
         "or the weights are truncated too far."

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from pseudomcf import mention
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.estimands import times_in_reach
 from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator
@@ -19,7 +20,7 @@ from pseudomcf.infer.warnings.shifts import Shift, refitted_shifts
 from pseudomcf.labels import ARM, how_to_merge
 from pseudomcf.review import combine, finding, findings
 from pseudomcf.units import SAME_TIME, rounded_down
-from pseudomcf.wording import capitalised, horizon, listed
+from pseudomcf.wording import horizon, listed
 
 FEW_AT_RISK = 10
 FEW_WITH_EVENTS = 5
@@ -89,9 +90,9 @@ def _few_events(groups: Sequence[Group], wanted: Sequence[Target], tau: float) -
     if without:
         have = "has" if len(without) == 1 else "have"
         fact = (
-            f"{capitalised(_named(without))} {have} no events {before}. The standard error there is 0, its "
-            "ratios and the p-value of any term with a standard error of 0 do not exist, and other intervals "
-            "are unreliable."
+            f"{mention.opening(_named(without))} {have} no events {before}. The standard error there is 0, "
+            "its ratios and the p-value of any term with a standard error of 0 do not exist, and other "
+            "intervals are unreliable."
         )
         a_row_each = pd.DataFrame(index=without)
         yield findings("arm_without_events", "warning", fact, a_row_each, remedy=remedy)
@@ -145,11 +146,12 @@ def _earlier_tau(groups: Sequence[Group]) -> str:
 
 
 def _dependence(trial: Trial, found: Dependence, tau: float) -> pd.DataFrame:
-    place = "" if found.arm is None else f" in arm {found.arm}"
+    place = "" if found.arm is None else f" in {mention.arm_phrase(found.arm)}"
     fact = (
-        f"Censoring before {horizon(tau, trial.time_unit)} depends on {found.column} within arms: "
-        f"{found.censored} subjects with {found.level}{place} were censored, where {found.expected:.1f} were "
-        "expected. If it also predicts events or terminal events, the estimates are biased."
+        f"Censoring before {horizon(tau, trial.time_unit)} depends on {mention.column(found.column)} "
+        f"within arms: {found.censored} subjects with {found.level}{place} were censored, where "
+        f"{found.expected:.1f} were expected. If it also predicts events or terminal events, the estimates "
+        "are biased."
     )
     cohort = trial.cohort
     members = np.flatnonzero(found.most_censored)

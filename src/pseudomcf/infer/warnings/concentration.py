@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from pseudomcf import mention
 from pseudomcf.errors import AnalysisError
 from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator, robust
 from pseudomcf.infer.model.regressions import Model
@@ -34,9 +35,10 @@ def review_concentration(estimator: PseudoValueEstimator, target: Target, model:
     except AnalysisError:
         return combine([])  # the regression says so itself
     fact = (
-        f"{found.share:.0%} of the variance of the result for arm {found.arm} comes from {found.few} of "
-        f"{found.subjects} subjects. The estimate is still that of the mean, which such subjects dominate. "
-        "But with counts this skewed, intervals cover less often than stated, and miss mostly on one side."
+        f"{found.share:.0%} of the variance of the result for {mention.arm_phrase(found.arm)} comes from "
+        f"{found.few} of {found.subjects} subjects. The estimate is still that of the mean, which such "
+        "subjects dominate. But with counts this skewed, intervals cover less often than stated, and miss "
+        "mostly on one side."
     )
     remedy = "Check those subjects' events."
     if len(estimator.trial.arms) > 1:

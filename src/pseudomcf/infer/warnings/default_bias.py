@@ -8,6 +8,7 @@ from dataclasses import replace
 import pandas as pd
 from scipy import special
 
+from pseudomcf import mention
 from pseudomcf.arrays import Floats
 from pseudomcf.errors import AnalysisError
 from pseudomcf.estimate.cox import Cox
@@ -120,7 +121,7 @@ def review_ties(default: PseudoValueEstimator, wanted: Sequence[Target], model: 
             after = model.fit(exact.at(target), design, name, target)
             effects += _beyond(_TIES_SHIFT, effect_shifts(before, after, design, model.link, place))
             for code, arm in enumerate(trial.arms[1:], start=1):
-                quantity = f"{scale} for arm {arm}{place}"
+                quantity = f"{scale} for {mention.arm_phrase(arm)}{place}"
                 errors += _error_shift(before.se(model.se)[code], after.se(model.se)[code], quantity)
         nonparametric += _nonparametric_shifts(trial, exact.trial, target)
     return _warn_of_largest("tied_terminal_events", effects or errors or nonparametric)
@@ -170,7 +171,7 @@ def _nonparametric_shifts(default: Trial, exact: Trial, target: Target) -> Itera
         return difference(trial.by_arm[code].estimate(target), trial.by_arm[0].estimate(target)).se
 
     for code, arm in enumerate(default.arms[1:], start=1):
-        quantity = f"nonparametric difference for arm {arm}{place_of(default, target)}"
+        quantity = f"nonparametric difference for {mention.arm_phrase(arm)}{place_of(default, target)}"
         yield from _error_shift(se(default, code), se(exact, code), quantity)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from pseudomcf import mention
 from pseudomcf.arrays import Flags, Floats, Indices
 from pseudomcf.estimate.censoring import censored_before, censoring_sets
 from pseudomcf.estimate.cox import fit_cox
@@ -104,11 +105,13 @@ def _levels(name: str, values: pd.Series) -> _Levels:
         low, high = np.quantile(codes[~missing], [1 / 3, 2 / 3])
         low = min(low, len(levels) - 2)  # the largest value is never low, however many share it
         third = np.select([missing, codes <= low, codes >= high], [-1, 0, 1], -1)
-        return _Levels(third, [f"low {name}", f"high {name}"])
+        return _Levels(third, [f"low {mention.column(name)}", f"high {mention.column(name)}"])
     labels = [f"{level:.12g}" if isinstance(level, float) else level for level in levels.tolist()]
     if missing.any():
         labels.append(MISSING_LEVEL)
-    return _Levels(np.where(missing, len(levels), codes), [f"{name} {label}" for label in labels])
+    return _Levels(
+        np.where(missing, len(levels), codes), [mention.level_phrase(name, str(label)) for label in labels]
+    )
 
 
 def _totals(values: Floats, arm: Indices, codes: Indices) -> Floats:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pseudomcf import mention
 from pseudomcf.infer.design import Design
 from pseudomcf.infer.model.pseudo_values import PseudoValueEstimator
 from pseudomcf.infer.model.regression import Fit, Link
@@ -30,12 +31,11 @@ def effect_shifts(default: Fit, other: Fit, design: Design, link: Link, place: s
         before = default.estimate[column]
         after = other.estimate[column]
         size = abs(after - before) / se[column]
+        arm = mention.arm_phrase(term.level)
         if link == "log":
-            yield Shift(
-                size, f"ratio for arm {term.level}{place}", *told_apart(np.exp(before), np.exp(after))
-            )
+            yield Shift(size, f"ratio for {arm}{place}", *told_apart(np.exp(before), np.exp(after)))
         else:
-            yield Shift(size, f"difference for arm {term.level}{place}", *told_apart(before, after))
+            yield Shift(size, f"difference for {arm}{place}", *told_apart(before, after))
 
 
 def refitted_shifts(

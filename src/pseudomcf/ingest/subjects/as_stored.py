@@ -46,6 +46,12 @@ def stored_tables(population: Population, names: Iterable[str]) -> tuple[pd.Data
     return pd.DataFrame(values), described.astype({"column": "str", "label": "str"})
 
 
+def file_labels(population: Population, names: Iterable[str]) -> dict[str, str]:
+    """Only the labels of `stored_tables`."""
+    found = {name: _subject_cells(population, name) for name in names}
+    return {fold(name): _label(cells, name) for name, cells in found.items() if cells is not None}
+
+
 def _order(population: Population, name: str, cells: Cells) -> list[str]:
     """The levels by ADaM's numeric companion, as AGEGR1's by AGEGR1N. Empty unless the two are one to one."""
     companion = numeric_version(name)

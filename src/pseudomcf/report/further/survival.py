@@ -50,8 +50,7 @@ def section(results: Results) -> Section | None:
     if "with_survival" in results.tables:
         blocks.append(_together(results))
         methods += _together_methods(results)
-    if "with_survival_review" in results.tables:
-        blocks += [Paragraph(row["fact"], style="aside") for row in results.rows("with_survival_review")]
+    blocks += [Paragraph(fact, style="aside") for fact in results.review("with_survival_review")["fact"]]
     return Section(name, blocks, [Paragraph(methods, f"{name}.")])
 
 

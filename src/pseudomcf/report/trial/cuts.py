@@ -49,7 +49,7 @@ def cuts_document(
 def _analysis(by_cut: Mapping[str, Results]) -> Section:
     last = list(by_cut.values())[-1]
     problems: list[Block] = [
-        Paragraph(problem(results.tables), f"Not estimated at the cut {cut}.", "warning")
+        Paragraph(problem(results.tables, results.names), f"Not estimated at the cut {cut}.", "warning")
         for cut, results in by_cut.items()
         if not results.estimated
     ]

@@ -10,7 +10,7 @@ from pseudomcf.wording import capitalised
 
 
 def blocks(results: Results) -> list[Block]:
-    return [Paragraph(problem(results.tables), "Not estimated.", "warning"), _counts(results)]
+    return [Paragraph(problem(results.tables, results.names), "Not estimated.", "warning"), _counts(results)]
 
 
 def _counts(results: Results) -> Table:
@@ -22,5 +22,9 @@ def _counts(results: Results) -> Table:
         rows.append(Row([*cells, "Not estimated"]))
     header = columns("Arm", "N", "Subjects with an event, n (%)", "Events", capitalised(results.measure_name))
     title = f"Events by arm; the {results.measure_name} was not estimated"
-    notes = [problem(results.tables), "Counts are over the whole of follow-up.", results.definition]
+    notes = [
+        problem(results.tables, results.names),
+        "Counts are over the whole of follow-up.",
+        results.definition,
+    ]
     return Table(offers.RESULT.name, title, header, rows, notes, data)

@@ -13,7 +13,6 @@ from pseudomcf.report.trial.estimand import strategy_notes
 from pseudomcf.report.trial.results import UNADJUSTED, Record, Results
 from pseudomcf.report.trial.tables import columns, effect_cells, estimate_cell
 from pseudomcf.report.trial.testing import margin_section, margin_sentence
-from pseudomcf.review import combine
 from pseudomcf.wording import capitalised, se_name
 
 
@@ -131,12 +130,7 @@ def _first_event_meaning(results: Results) -> str:
 
 def cautions(results: Results) -> list[Paragraph]:
     """The warnings that the estimate itself may be wrong, which must not wait for the data review."""
-    names = [
-        name
-        for name in ("check_follow_up_review", "assumptions_review", "rate_model_review")
-        if name in results.tables
-    ]
-    review = combine(results.tables[name] for name in names)
+    review = results.review("check_follow_up_review", "assumptions_review", "rate_model_review")
     texts = review.loc[review["severity"] == "warning", "fact"].unique()
     return [Paragraph(text, "Caution.", "warning") for text in texts]
 

@@ -20,6 +20,7 @@ from pseudomcf.report.trial.among_cuts import AmongCuts
 from pseudomcf.report.trial.order import rank, reordered
 from pseudomcf.report.trial.reading import conditions
 from pseudomcf.report.trial.terminal import DEATH, own_terminal
+from pseudomcf.review import labelled, review_among
 from pseudomcf.wording import (
     ESTIMAND_NAMES,
     RATE_MODEL_WORDS,
@@ -143,7 +144,12 @@ class Results:
 
     @cached_property
     def names(self) -> Names:
-        return Names.of(self.study, {name: row["label"] for name, row in self._columns.items()})
+        return Names.among(self.study, self.tables)
+
+    def review(self, *tables: str) -> pd.DataFrame:
+        """The findings in those of these tables that it has, or else all, with their facts in labels."""
+        chosen = {name: self.tables[name] for name in tables if name in self.tables}
+        return labelled(review_among(chosen if tables else self.tables), self.names.fact)
 
     @property
     def model(self) -> str:
