@@ -1,5 +1,6 @@
 """The Python functions warn as a run does."""
 
+import re
 import warnings
 
 import pytest
@@ -22,14 +23,18 @@ def raised(function, *arguments, **options):
     return {str(one.message) for one in caught}
 
 
+def in_the_functions_words(line):
+    """They know neither the unit of time nor the report's names."""
+    warning = line.removeprefix("Warning: flare").lstrip(",: ").replace("4 years", "tau = 4")
+    return re.sub(r"the (active|control) arm", r"arm \1", warning)
+
+
 @pytest.fixture(scope="module")
 def printed(tmp_path_factory):
     analysis = {"tau": 4, "covariates": ["sex"], "survival": False}
     trial = RECORDS.drop_duplicates(), SUBJECTS
     lines = execute(write_study(tmp_path_factory.mktemp("warned"), trial, analysis=analysis)).splitlines()
-    found = {
-        line.removeprefix("Warning: flare").lstrip(",: ") for line in lines if line.startswith("Warning")
-    }
+    found = {in_the_functions_words(line) for line in lines if line.startswith("Warning")}
     for expected in ("Censoring differs between arms", "depends on sex within arms", "still at risk at tau"):
         assert any(expected in line for line in found), expected
     return found

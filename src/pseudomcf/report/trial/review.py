@@ -41,7 +41,7 @@ def pointer(
 def _quoted(rows: Sequence[Record], analyses: Mapping[str, Results]) -> Paragraph:
     """One fact, led by the analyses that it was found in."""
     text = rows[0]["fact"]
-    places = list(dict.fromkeys(filter(None, map(_place, rows))))
+    places = list(dict.fromkeys(filter(None, (_place(_in_labels(row, analyses)) for row in rows))))
     if len(places) == 1:
         text += f" ({places[0]})"
     elif places:
@@ -53,6 +53,13 @@ def _quoted(rows: Sequence[Record], analyses: Mapping[str, Results]) -> Paragrap
     if len(titles) > _MOST_TITLES:
         titles = [titles[0], f"{len(titles) - 1} other analyses"]
     return Paragraph(text, f"{listed(titles)}:", "item")
+
+
+def _in_labels(row: Record, analyses: Mapping[str, Results]) -> Record:
+    """A column of a file is a place to look, and keeps its name. Any other is a covariate."""
+    if row["file"] or not row["endpoint"]:
+        return row
+    return row | {"column": analyses[row["endpoint"]].names.column(row["column"])}
 
 
 def _title(row: Record, analyses: Mapping[str, Results]) -> str:
