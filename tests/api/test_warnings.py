@@ -12,7 +12,9 @@ import pseudomcf
 RECORDS, SUBJECTS = random_trial(size=100)
 # The active arm's men leave early.
 _EARLY = SUBJECTS.query("arm == 'active' and sex == 'M'").subject
-RECORDS = RECORDS.assign(time=RECORDS.time.mask(RECORDS.subject.isin(_EARLY), RECORDS.time / 4))
+RECORDS = RECORDS.assign(
+    time=RECORDS.time.mask(RECORDS.subject.isin(_EARLY), RECORDS.time / 4)
+).drop_duplicates()
 OPTIONS = {"tau": 4, "reference": "control", "covariates": ["sex"]}
 
 
@@ -25,14 +27,15 @@ def raised(function, *arguments, **options):
 
 def in_the_functions_words(line):
     """They know neither the unit of time nor the report's names."""
-    warning = line.removeprefix("Warning: flare").lstrip(",: ").replace("4 years", "tau = 4")
+    warning = line.removeprefix("Warning: flare").lstrip(",: ")
+    warning = warning.replace("AUMCF at 4 years", "AUMCF at 4").replace("4 years", "tau = 4")
     return re.sub(r"the (active|control) arm", r"arm \1", warning)
 
 
 @pytest.fixture(scope="module")
 def printed(tmp_path_factory):
     analysis = {"tau": 4, "covariates": ["sex"], "survival": False}
-    trial = RECORDS.drop_duplicates(), SUBJECTS
+    trial = RECORDS, SUBJECTS
     lines = execute(write_study(tmp_path_factory.mktemp("warned"), trial, analysis=analysis)).splitlines()
     found = {in_the_functions_words(line) for line in lines if line.startswith("Warning")}
     for expected in ("Censoring differs between arms", "depends on sex within arms", "still at risk at tau"):

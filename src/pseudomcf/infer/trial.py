@@ -189,7 +189,7 @@ def require_follow_up(groups: Iterable[Group], tau: float) -> None:
     """Refuse a tau at which the curve of some group is unknown."""
     short = [group for group in groups if not group.reaches(tau)]
     if short:
-        shortest = min(short, key=lambda group: (largest_tau(group.cohort), group.name))
+        shortest = min(short, key=lambda group: (largest_tau(group.cohort), mention.resolved(group.name)))
         limit = largest_tau(shortest.cohort)
         raise AnalysisError(
             f"{horizon(tau, shortest.time_unit)} lies past the last follow-up in {shortest.name}, which ends "
