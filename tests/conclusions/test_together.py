@@ -33,7 +33,8 @@ def analysed(study, folder):
     data = ingest_study(scope, folder)
     tables, _ = derive_scope(scope, data)
     outcome = run_in_order(Trial.of_analysis(tables, scope.components), wanted_by(scope))
-    return scope, tables | outcome.tables | {"ingest_subjects_review": data.subjects.review}
+    later_arms = data.subjects.review.query("kind == 'arm_not_started'").rename(columns={"value": "arm"})
+    return scope, tables | outcome.tables | {"later_arms": later_arms}
 
 
 @pytest.mark.parametrize("absent_at", ["first", "second"])

@@ -184,6 +184,7 @@ def test_the_methods_give_every_derivation(folder):
     ).text
     assert (
         "The analysis has 2 subjects of s.csv, with arms from arm. "
+        "They are taken to be independent, as those of a cluster-randomised trial are not. "
         "Each subject's bmi came from labs.csv (where visit is 1). "
         "a is the natural logarithm of (bmi plus 1). "
         "b is x in the bins Young (under 40), Middle (40 to under 50) and Aged (50 or more). "

@@ -6,6 +6,7 @@ rule ingest_subjects:
     output:
         subjects=WORK / "{cut}/{analysis}/subjects.parquet",
         dropped=WORK / "{cut}/{analysis}/dropped.parquet",
+        later_arms=WORK / "{cut}/{analysis}/later_arms.parquet",
         review=WORK / "{cut}/{analysis}/ingest_subjects_review.parquet",
     log:
         WORK / "{cut}/{analysis}/ingest_subjects.log",

@@ -22,7 +22,7 @@ rule summarise:
     """A row for each analysis and arm: its treatment effect, or why it has none."""
     input:
         follow_up=planned("derive", "follow_up"),
-        later_arms=planned("ingest_subjects", "review"),
+        later_arms=planned("ingest_subjects", "later_arms"),
         tables=planned(ANALYSES),
         input_labels=planned("ingest_covariates", "input_labels"),
         looks=at_looks("summarise", "look"),

@@ -108,7 +108,7 @@ def _data_jobs(scope: Scope, checksums: Mapping[str, str]) -> Iterator[Job]:
     of_name = f" of {name}" if scope.named else ""
     seeds = {"dummy_arms": scope.dummy_arms.seed} if scope.dummy_arms else {}
     subjects = job("ingest_subjects", f"read the subjects{of_name}", {})
-    yield replace(subjects, tables=["dropped"], seeds=seeds)
+    yield replace(subjects, tables=["dropped", "later_arms"], seeds=seeds)
 
     columns = scope.analysis.baseline_columns().model_dump(mode="json")
     covariates = job("ingest_covariates", f"read the covariates{of_name}", {"columns": columns})

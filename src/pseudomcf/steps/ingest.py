@@ -6,14 +6,15 @@ from pseudomcf.config.strategies import Intercurrent
 from pseudomcf.ingest.events.endpoint import read_endpoint
 from pseudomcf.ingest.subjects.covariates import read_covariates
 from pseudomcf.ingest.subjects.table import read_subjects
-from pseudomcf.review import DROPPED
+from pseudomcf.review import ARM_NOT_STARTED, DROPPED
 from pseudomcf.steps.task import Task
 
 
 def subjects(task: Task) -> None:
     table, review = read_subjects(Intake.model_validate(task.settings["intake"]), task.base)
     dropped = review.loc[review["kind"] == DROPPED, ["subject"]].drop_duplicates()
-    task.write({"subjects": table, "dropped": dropped}, public=False)
+    later_arms = review.loc[review["kind"] == ARM_NOT_STARTED, ["value"]].rename(columns={"value": "arm"})
+    task.write({"subjects": table, "dropped": dropped, "later_arms": later_arms}, public=False)
     task.review(review)
 
 

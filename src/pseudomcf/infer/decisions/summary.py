@@ -12,7 +12,7 @@ from pseudomcf.config.text import plain_label
 from pseudomcf.infer.decisions.reported import Reported, reported_result
 from pseudomcf.infer.decisions.testing import COLUMNS, decisions
 from pseudomcf.labels import sorted_levels
-from pseudomcf.review import ARM_NOT_STARTED, combine, labelled, reasons_not_estimated, review_among
+from pseudomcf.review import labelled, reasons_not_estimated, review_among
 
 StoredTables = Mapping[str, pd.DataFrame]
 _Row = dict[Any, Any]
@@ -100,10 +100,8 @@ def _rows(scope: Scope, tables: StoredTables, at_look: pd.DataFrame | None) -> l
 
 def _arms_of_other_looks(scope: Scope, tables: StoredTables, at_look: pd.DataFrame) -> list[str]:
     """Those tested so far, and those yet to start. Leaving one out would give its level to the others."""
-    review = tables.get("ingest_subjects_review", combine([]))
-    to_come = review.loc[review["kind"] == ARM_NOT_STARTED, "value"]
     tested = at_look.loc[at_look["analysis"] == scope.name, "arm"]
-    return sorted_levels({*tested, *to_come})
+    return sorted_levels({*tested, *tables["later_arms"]["arm"]})
 
 
 def _arms_shown(scope: Scope, arms: list[str]) -> list[str]:
