@@ -50,7 +50,7 @@ def in_order(cuts: dict[str, Cut]) -> dict[str, Cut]:
 
 def settings_at(settings: Mapping[str, Any], cut: Mapping[str, Any]) -> dict[str, Any]:
     """With the cut's own cut-off and tau. Both are plain mappings, so that any release's may be given."""
-    own = {"cuts": {}, "cutoff": cut.get("cutoff") or settings.get("cutoff")}
+    own: dict[str, Any] = {"cuts": {}, "cutoff": cut.get("cutoff") or settings.get("cutoff")}
     if cut.get("tau"):
         own["analysis"] = merged(settings["analysis"], {"tau": cut["tau"]})
     return {**settings, **own}
