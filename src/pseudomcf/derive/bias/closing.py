@@ -46,4 +46,5 @@ def _followed_to_closing(subjects: pd.DataFrame) -> pd.Index:
     """Nobody, if there are no start dates."""
     entry = (subjects["start"] - subjects["start"].min()).dt.days
     leaving = entry + subjects["end_day"]
-    return pd.Index(subjects.index[leaving >= (1 - _CLOSING) * leaving.max()])
+    at_closing: pd.Series = leaving >= (1 - _CLOSING) * leaving.max()
+    return subjects[at_closing].index
