@@ -139,7 +139,8 @@ def test_the_further_analyses_are_compared_and_converted(tmp_path):
         trial = records.assign(time=records.time * factor), subjects
         folders.append(store(tmp_path / name, *trial, analysis, time_unit=unit))
     same, other = (compare_results(folders[0], new).cuts[0].analyses[0].estimates for new in folders[1:])
-    assert set(same.table) >= set(ESTIMATE_TABLES) - {"dropout"}  # it excludes censoring weights
+    # Dropout excludes censoring weights, and only a named analysis has a `method`.
+    assert set(same.table) >= set(ESTIMATE_TABLES) - {"dropout", "model_ratios"}
     assert same.table[same.changed].tolist() == []
     assert other.groupby("table").changed.any().all()
     assert set(other.table[other.primary]) == {"weighted_arms", "comparison"}

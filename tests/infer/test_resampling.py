@@ -66,6 +66,7 @@ def test_the_permutation_p_value_approaches_the_exact_one_and_other_arms_stay_ou
     assert row.p_value == pytest.approx(exact, abs=3 * np.sqrt(exact / 2000))
 
 
+@pytest.mark.filterwarnings("ignore:An arm has fewer than 5 subjects in each of the strata")
 def test_resampling_stays_within_strata():
     """Counts depend on the stratum alone, so no resample or relabelling within strata changes anything."""
     trial = counts_trial([1, 1, 1, 1, 1, 5, 5, 5, 5, 5], "aaabbaabbb", stage=[0] * 5 + [1] * 5)

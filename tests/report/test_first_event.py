@@ -57,7 +57,7 @@ def test_the_report_has_no_name_of_recurrent_events_or_of_survival(results):
     blocks = [*find(document.sections, Table), *find(document.sections, Figure)]
     held = {(type(block).__name__, in_folder(block.folder, block.name)) for block in blocks}
     listed = {key for key, entry in catalogue(STUDY).items() if not entry.lacks}
-    assert held | {("Table", "data_review")} == listed
+    assert held | {("Table", "data_review"), ("Listing", "relapse/events")} == listed
 
     images = {figure.key: b"" for figure in find(document.sections, Figure)}
     text = Page(render_html(document, images)).text

@@ -10,7 +10,8 @@ from support.studies import execute, write_study
 from support.withdrawers import added, counts, with_withdrawers
 
 import pseudomcf
-from pseudomcf.diff.further import further_estimate
+from pseudomcf.config.names import Names
+from pseudomcf.diff.further import further_label
 from pseudomcf.errors import AnalysisError
 from pseudomcf.report.further.dropout import section
 from pseudomcf.report.images import draw_figure
@@ -63,7 +64,7 @@ def test_a_trial_that_names_no_withdrawer_is_refused():
 def test_a_comparison_of_results_names_both_deltas():
     row = {"arm": "active", "assumption": "delta", "delta": 2.0, "reference_delta": 0.5}
     cut = SimpleNamespace(reference="control")
-    label = further_estimate(cut, "dropout", row, 1.0)["label"]
+    label = further_label(cut, "dropout", row, Names.of(study_of({"tau": 1})))
     assert label == "Arm active vs control: delta, δ = 2, reference δ = 0.5"
 
 

@@ -124,7 +124,7 @@ def test_each_analysis_tells_of_its_own_dropped_subjects(run):
     page = Page((results / "report.html").read_text()).text
     assert f"Missing covariates in flare and same. {lost}" in page
     assert f"Missing covariates in plain. {kept}" in page
-    assert page.count("in its subjects, as missing covariates leave out 0 here and 3 there") == 1
+    assert page.count("its subjects, as missing covariates leave out 0 here and 3 there") == 1
     assert lost in define_text(results / "same/datasets")
     assert kept in define_text(results / "plain/datasets")
 
