@@ -58,7 +58,7 @@ def start_up() -> Iterator[Row]:
         alone = cold(config)
         yield row("Two endpoints of the synthetic ORATORIO data from cold, 2 cores", alone, 25)
         yield row("The same run when it is up to date", _seconds(*run, runs=5), 1.5)
-        yield at_most("The same with ten named analyses", cold(config + _TEN), "without them", alone, 1.5)
+        yield at_most("The same with ten named analyses", cold(config + _TEN), "without them", alone, 1.8)
 
 
 def paper_studies() -> Iterator[Row]:

@@ -47,3 +47,9 @@ def test_differences_and_ratios_share_no_axis():
     with pytest.raises(pseudomcf.ConfigError, match="scale='difference' or scale='ratio'"):
         effects(table)
     assert effects(table, scale="ratio")[1] == ["two"]
+
+
+def test_estimates_of_first_events_are_named_as_such():
+    table = pd.DataFrame({"estimand": ["aumcf"], "tau": 2.0, "estimate": -0.2, "lower": -0.3, "upper": -0.1})
+    ax = pseudomcf.plot_effects(table, first_only=True, ax=Figure().subplots())
+    assert ax.get_xlabel() == "Difference: RMTL, τ = 2"

@@ -24,7 +24,7 @@ _HEADING = ("cut", "estimand", "tau", "arm", "variable")
 _Row = Mapping[Any, Any]
 
 
-def forest_of(table: pd.DataFrame, wanted: str | None) -> Forest:
+def forest_of(table: pd.DataFrame, wanted: str | None, first_only: bool) -> Forest:
     """`wanted` is the caller's `scale`."""
     require_columns(table, "table", _INTERVAL)
     table = table.assign(**{column: numbers(table, "table", column) for column in _INTERVAL})
@@ -35,6 +35,9 @@ def forest_of(table: pd.DataFrame, wanted: str | None) -> Forest:
     if ratio:
         refuse_rows(table, "table", "lower", (table["lower"] <= 0).to_numpy(), "of a ratio must be positive")
 
+    if "estimand" in table:  # a rate model's hazard, rate or mean keeps its name
+        names = {estimand: estimand_abbreviation(estimand, first_only) for estimand in ESTIMAND_NAMES}
+        table = table.assign(estimand=table["estimand"].astype("str").replace(names))
     heading, naming = _labelling(table)
     groups: dict[str, list[_Row]] = {"": []}  # rows without a heading must not come to stand under another's
     for index, row in zip(table.index, table.to_dict("records"), strict=True):
@@ -115,8 +118,6 @@ def _words(row: _Row, columns: Sequence[str]) -> str:
 def _word(column: str, value: Any) -> str:
     if column == "method":
         return method_name(value)
-    if column == "estimand" and value in ESTIMAND_NAMES:  # and not a rate model's hazard, rate or mean
-        return estimand_abbreviation(value, first_only=False)
     if column == "tau":
         return f"τ = {plain(value)}"
     if column in ("delta", "reference_delta"):

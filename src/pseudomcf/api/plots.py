@@ -103,6 +103,7 @@ def plot_effects(
     table: Frame,
     *,
     scale: Literal["difference", "ratio", "estimate"] | None = None,
+    first_only: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw a table's estimates and intervals as the report's forest plot.
@@ -117,6 +118,8 @@ def plot_effects(
     scale : {"difference", "ratio", "estimate"}, optional
         Which rows to draw, if the table has several scales. For a table that does not say, such as that of
         `regress`, it is what the rows are.
+    first_only : bool, default False
+        True if the estimates are of first events, and so risks and restricted mean times lost.
     ax : Axes, optional
         As in `plot_mcf`.
 
@@ -135,7 +138,7 @@ def plot_effects(
     """
     if scale is not None:
         require_choice("scale", scale, ["difference", "ratio", "estimate"])
-    plot = forest_of(as_pandas(table, "table"), scale)
+    plot = forest_of(as_pandas(table, "table"), scale, first_only)
     with _styled(ax, height=0.8 + 0.25 * len(forest_lines(plot))) as axes:
         draw_forest(plot, axes)
     return axes

@@ -12,7 +12,7 @@ from pseudomcf.report.trial.differences import differences, of_the_result, outli
 from pseudomcf.report.trial.look_decisions import NO_LOOK
 from pseudomcf.report.trial.results import Results
 from pseudomcf.report.trial.summary_figure import summary_figure
-from pseudomcf.report.trial.summary_lines import Line, definitions_of, in_order, primary_line
+from pseudomcf.report.trial.summary_lines import Line, definitions_of, lines_of, primary_line
 from pseudomcf.report.trial.tables import estimate_cell, gathered
 from pseudomcf.report.trial.testing import testing_section
 from pseudomcf.wording import capitalised, listed
@@ -22,7 +22,7 @@ def blocks(summary: pd.DataFrame, analyses: Mapping[str, Results]) -> list[Block
     study = next(iter(analyses.values())).study
     if not offers.TABLE.applies(study):
         return []
-    lines = in_order([Line(analyses[row["analysis"]], row) for row in summary.to_dict("records")])
+    lines = lines_of(analyses, summary)
     estimated = [line for line in lines if line.estimated]
     shown: list[Block] = [_table(summary, lines), summary_figure(estimated)]
     if study.testing:
@@ -112,7 +112,7 @@ def _result_cells(line: Line) -> list[str]:
 
 
 def _decision_cells(line: Line, testing: Testing) -> list[str]:
-    results, row = line
+    results, row, _ = line
     if pd.isna(row["decision"]):
         return ["", ""]
     decision = row["decision"].capitalize()

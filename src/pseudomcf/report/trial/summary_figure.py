@@ -51,7 +51,7 @@ def summary_figure(lines: list[Line]) -> Figure:
 
 
 def _axis(line: Line) -> str:
-    results, row = line
+    results, row, _ = line
     if row["scale"] == "ratio":
         return "Ratio (log scale)"
     if row["scale"] == "difference":
@@ -60,7 +60,7 @@ def _axis(line: Line) -> str:
 
 
 def _estimate(line: Line, primary: Results, by_arms: bool) -> Estimate:
-    results, row = line
+    results, row, _ = line
     same_endpoint = results.study.endpoint_name == primary.name
     label = results.short_title if same_endpoint else results.title
     if results.measure_name != primary.measure_name:

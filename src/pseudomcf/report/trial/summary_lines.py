@@ -1,5 +1,6 @@
 """The rows of the summary, each with its analysis, in the order shown."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import pandas as pd
@@ -15,6 +16,7 @@ class Line(NamedTuple):
 
     results: Results
     row: Record
+    decimals: int
 
     @property
     def is_primary(self) -> bool:
@@ -24,10 +26,6 @@ class Line(NamedTuple):
     def estimated(self) -> bool:
         """One arm may lack its estimate while the analysis has the others'."""
         return bool(pd.isna(self.row["problem"]))
-
-    @property
-    def decimals(self) -> int:
-        return self.results.effect_decimals if self.results.effects else self.results.decimals
 
     @property
     def compared(self) -> str:
@@ -51,12 +49,26 @@ def _hierarchy(results: Results) -> list[str]:
     return testing.analyses if testing and testing.method == "fixed_sequence" else []
 
 
-def in_order(lines: list[Line]) -> list[Line]:
+def lines_of(analyses: Mapping[str, Results], summary: pd.DataFrame) -> list[Line]:
+    """Rows that give one quantity of one endpoint are rounded alike, as the first of them is."""
+    rounding: dict[tuple[str, str, str], int] = {}
+    lines = []
+    for row in summary.to_dict("records"):
+        results = analyses[row["analysis"]]
+        decimals = 0
+        if pd.isna(row["problem"]):
+            own = results.effect_decimals if results.effects else results.decimals
+            decimals = rounding.setdefault((row["endpoint"], results.measure_name, row["scale"]), own)
+        lines.append(Line(results, row, decimals))
+    return _in_order(lines)
+
+
+def _in_order(lines: list[Line]) -> list[Line]:
     """A hierarchy in its order, after a primary analysis that is not in it; then the others by role."""
     names = [line.results.name for line in lines]
 
     def place(line: Line) -> tuple[int, ...]:
-        results, row = line
+        results, row, _ = line
         leads = line.is_primary and not line.is_in_hierarchy
         step = -1 if leads else rank(results.name, _hierarchy(results))
         return step, _ROLES.index(row["role"]), names.index(results.name), rank(row["arm"], results.arms)
@@ -71,6 +83,6 @@ def primary_line(lines: list[Line]) -> Line:
 def definitions_of(lines: list[Line]) -> list[str]:
     """Each abbreviation once, with the unit that it first has."""
     definitions: dict[str, str] = {}
-    for results, _ in lines:
+    for results, *_ in lines:
         definitions.setdefault(results.rate_model or results.abbreviation, results.definition)
     return list(definitions.values())
