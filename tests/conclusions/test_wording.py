@@ -158,3 +158,13 @@ def test_an_endpoint_names_what_its_weights_count():
     )
     assert "days on antibiotics × years per subject lower in the better arm" in report.text
     assert "weighted event" not in report.text
+
+
+def test_the_summary_rounds_one_quantity_of_an_endpoint_alike():
+    """In these units only the women's errors are over 10, which alone would cost them a decimal."""
+    scale = 25
+    trial = RECORDS.assign(time=RECORDS.time * scale), SUBJECTS
+    report = Report(trial, analysis={"tau": 2 * scale}, analyses={"women": {"where": {"sex": "F"}}})
+    assert [results.decimals for results in report.analyses.values()] == [2, 1]
+    estimates = [cell for row in report.cells("summary") for cell in row if re.match(r"-?\d+\.\d+ \(", cell)]
+    assert [len(cell.split()[0].partition(".")[2]) for cell in estimates] == [2] * 4
