@@ -26,7 +26,7 @@ def blocks(summary: pd.DataFrame, analyses: Mapping[str, Results]) -> list[Block
     estimated = [line for line in lines if line.estimated]
     shown: list[Block] = [_table(summary, lines), summary_figure(estimated)]
     if study.testing:
-        shown.append(testing_section(study.testing, lines))
+        shown.append(testing_section(study.testing, [(line.results, line.row) for line in lines]))
     return shown
 
 
@@ -148,7 +148,7 @@ def _margins(lines: list[Line]) -> Iterator[str]:
         if pd.notna(line.row["margin_p_value"]):
             by_analysis.setdefault(line.results.name, []).append(line)
     for own in by_analysis.values():
-        results, row = own[0]
+        results, row, _ = own[0]
         tests = [
             f"{p_phrase(line.row['margin_p_value'])} ({results.arm_label(line.row['arm'])})" for line in own
         ]
