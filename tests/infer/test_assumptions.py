@@ -13,6 +13,7 @@ from pseudomcf.infer.model.regressions import Model
 from pseudomcf.infer.trial import targets
 from pseudomcf.infer.warnings.assumptions import review_assumptions, review_counts
 from pseudomcf.infer.warnings.dependent_censoring import dependences
+from pseudomcf.mention import resolved
 
 ARMS = np.arange(400) % 2
 Z = stats.norm.ppf((np.arange(400) + 0.5) / 400)
@@ -88,7 +89,7 @@ def test_the_p_value_is_binomial_times_the_number_of_tests():
     """Four of twenty leave at once, all of the five with the flag: each has chance 1/4 of being flagged."""
     trial = trial_of([1.0] * 4 + [3.0] * 16, np.zeros(20, int), flag=np.arange(20) < 5, other=ARMS[:20])
     found, _ = dependences(PseudoValueEstimator(trial), ["flag", "other"], 3)
-    assert (found.level, found.censored, found.expected) == ("flag True", 4, pytest.approx(1))
+    assert (resolved(found.level), found.censored, found.expected) == ("flag True", 4, pytest.approx(1))
     assert found.p_value == pytest.approx(2 * 2 * 0.25**4)
 
 

@@ -47,7 +47,7 @@ def test_a_killed_run_in_an_awkward_folder_finishes_with_the_bytes_of_a_clean_on
 
     (results / "flare/arms.parquet").write_bytes(b"")
     assert "output flare/arms.parquet has changed" in call("verify", results).stderr
-    succeed("run", config)
+    succeed("run", config, own_workers=False)
     assert published(results) == published(clean.parent / "results")
 
 
@@ -64,7 +64,7 @@ def test_bare_snakemake_follows_old_looking_data_and_a_failure_keeps_the_results
     file.write_text("".join([header, *rows]))
     os.utime(file, (1e9, 1e9))
     shutil.rmtree(tmp_path / ".snakemake")
-    succeed(*bare, module="snakemake", cwd=tmp_path)
+    succeed(*bare, module="snakemake", cwd=tmp_path, own_workers=False)
     assert len(pd.read_parquet(results / "flare/events.parquet")) == events - 1
 
     before = published(results)

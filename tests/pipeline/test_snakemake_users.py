@@ -13,7 +13,7 @@ QUICK = {"tau": 3, "survival": False}
 
 
 def snakemake(*arguments, cwd, status=0):
-    done = call("--cores", 1, *arguments, module="snakemake", cwd=cwd)
+    done = call("--cores", 1, *arguments, module="snakemake", cwd=cwd, own_workers=False)
     assert done.returncode == status, done.stderr
     return done.stdout + done.stderr
 

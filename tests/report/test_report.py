@@ -11,6 +11,7 @@ from support.reports import Page, analyse, results_of, study_of
 from support.studies import execute, write_study
 from support.trials import random_trial
 
+from pseudomcf.config.names import Names
 from pseudomcf.marks import SYNTHETIC
 from pseudomcf.report.html import render_html
 from pseudomcf.report.images import draw_figure
@@ -263,7 +264,10 @@ def test_warnings_are_counted_and_quoted_unless_they_are_cautions_already():
 
 
 def test_a_warning_names_its_analysis_and_keeps_its_remedy_for_the_data_review():
-    analyses = {name: SimpleNamespace(title=name.title(), estimated=True) for name in ("flares", "falls")}
+    names = Names.of(study_of({"tau": 1}))
+    analyses = {
+        name: SimpleNamespace(title=name.title(), estimated=True, names=names) for name in ("flares", "falls")
+    }
     warning = finding("kind", "warning", "Few are at risk.", remedy="Lower `tau` <now>.", endpoint="falls")
     counts = count_findings(warning)
     # The primary analysis has the same caution, which says nothing of the other.

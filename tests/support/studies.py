@@ -47,9 +47,15 @@ def command(*arguments, module="pseudomcf"):
     return [sys.executable, "-m", module, *map(str, arguments)]
 
 
-def call(*arguments, module="pseudomcf", cwd=None):
+def call(*arguments, module="pseudomcf", cwd=None, own_workers=True):
+    shared = {} if own_workers else {SOCKET_VARIABLE: _workers()}
     return subprocess.run(
-        command(*arguments, module=module), cwd=cwd, capture_output=True, text=True, check=False
+        command(*arguments, module=module),
+        cwd=cwd,
+        env=os.environ | shared,
+        capture_output=True,
+        text=True,
+        check=False,
     )
 
 
