@@ -27,8 +27,10 @@ def main() -> int:
     deltas, ratios = np.linspace(0.25, 5, 20).tolist(), []
     for name, model in MODELS.items():
         given = {"records": records, "subjects": subjects, "tau": 3, "reference": 0} | model
-        bootstrap = seconds(partial(pseudomcf.resample, bootstrap=REPLICATES, **given))
-        grid = seconds(partial(pseudomcf.dropout_sensitivity, deltas=deltas, replicates=REPLICATES, **given))
+        bootstrap, grid = seconds(
+            partial(pseudomcf.resample, bootstrap=REPLICATES, **given),
+            partial(pseudomcf.dropout_sensitivity, deltas=deltas, replicates=REPLICATES, **given),
+        )
         ratios.append(grid / bootstrap)
         print(f"{name}: grid {grid:.2f} s, bootstrap {bootstrap:.2f} s, ratio {ratios[-1]:.2f}")
     return int(max(ratios) > MOST)

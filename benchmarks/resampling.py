@@ -3,6 +3,7 @@
 Run: python benchmarks/resampling.py. It fails if the nonparametric replicates cost more than the calls.
 """
 
+import math
 import sys
 import time
 from collections.abc import Callable
@@ -25,14 +26,15 @@ def frames() -> tuple[pd.DataFrame, pd.DataFrame]:
     return pd.concat([events, exits]), trial.baseline.assign(subject=trial.subjects, arm=trial.arm)
 
 
-def seconds(work: Callable[[], object]) -> float:
-    """The least processor time of three runs."""
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
+def seconds(*works: Callable[[], object]) -> list[float]:
+    """Each one's least processor time of five. They take turns, so that a slow spell falls on all."""
+    least = [math.inf] * len(works)
+    for _ in range(5):
+        for place, work in enumerate(works):
+            start = time.process_time()
+            work()
+            least[place] = min(least[place], time.process_time() - start)
+    return least
 
 
 def main() -> int:
@@ -44,7 +46,7 @@ def main() -> int:
         "nonparametric permutations": partial(resample, permutations=REPLICATES, regressions=False),
         "bootstrap replicates of all four methods": partial(resample, bootstrap=REPLICATES, covariates="Z"),
     }
-    times = [seconds(work) for work in cases.values()]
+    times = seconds(*cases.values())
     for name, taken in zip(cases, times, strict=True):
         print(f"{REPLICATES} {name}: {taken:.2f} s")
     return int(max(times[1:3]) > times[0])

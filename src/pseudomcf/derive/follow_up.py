@@ -117,7 +117,8 @@ def _unit_of(time: float, days: float) -> float:
 def _review_terminal_after_end(exits: Exits, listed: pd.DataFrame) -> pd.DataFrame:
     after_end = ~np.isnan(exits.terminal_time) & ~exits.died
     fact = "Terminal events after the subject's end of follow-up were left out, and those subjects censored."
-    return findings("terminal_after_end", "warning", fact, listed[after_end], remedy="Check `subjects.end`.")
+    remedy = "If events were recorded until then, let `subjects.end` reach them; else test with `dropout`."
+    return findings("terminal_after_end", "warning", fact, listed[after_end], remedy=remedy)
 
 
 def _review(

@@ -119,6 +119,5 @@ def caveats(analyses: Mapping[str, Results]) -> Iterator[str]:
     if recomputed:
         yield (
             f"A look with only a cut-off ({', '.join(recomputed)}) is recomputed from today's files, and may "
-            "differ from what was decided then. To keep it as it was, give that cut its own files, under the "
-            "key files."
+            "differ from what was decided then. A cut with `files` of its own stays as it was."
         )
