@@ -14,7 +14,7 @@ import matplotlib as mpl
 from fontTools import subset
 from matplotlib.font_manager import fontManager
 
-from pseudomcf.store.files import scratch_path
+from pseudomcf.store.files import write_whole
 
 WHOLE_FONT = "DejaVu Sans"
 SHORT_FONT = "Short Sans"  # the font's licence asks for another name
@@ -32,9 +32,7 @@ def register_short_font() -> None:
         content = _shortened(Path(mpl.get_data_path(), "fonts", "ttf", name))
         path = folder / f"{hashlib.sha256(content).hexdigest()[:16]}.ttf"
         if not path.exists():
-            draft = scratch_path(folder)  # another process must never read half a font
-            draft.write_bytes(content)
-            draft.replace(path)
+            write_whole(path, content, scratch=folder)
         fontManager.addfont(path)
 
 

@@ -48,12 +48,16 @@ def json_bytes(value: Any) -> bytes:
     return (json.dumps(value, indent=2) + "\n").encode()
 
 
-def write_json(path: Path, value: Any, scratch: Path) -> None:
-    """`scratch` is a folder on the same file system."""
+def write_whole(path: Path, content: bytes, scratch: Path) -> None:
+    """No reader sees a part of it. `scratch` is a folder on the same file system."""
     draft = scratch_path(scratch)
-    write_durably(draft, json_bytes(value))
+    write_durably(draft, content)
     path.parent.mkdir(parents=True, exist_ok=True)
     draft.replace(path)
+
+
+def write_json(path: Path, value: Any, scratch: Path) -> None:
+    write_whole(path, json_bytes(value), scratch)
 
 
 def read_json(path: Path) -> dict[str, Any] | None:
